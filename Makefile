@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
+
+.PHONY: run test lint bench constraints
+
+run: .venv/.run
+	$(BIN)/pvte run
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.bench
+	$(BIN)/python benchmarks/run.py
+
+# Pin the newest versions that fit pyproject.toml, for every platform and Python.
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --all-extras --upgrade --no-header --no-annotate \
+		--python-version 3.11 pyproject.toml -o constraints.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/.run: EXTRAS :=
+.venv/.dev: EXTRAS := [dev,dask]
+.venv/.bench: EXTRAS := [bench]
+.venv/.run .venv/.dev .venv/.bench: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) -e ".$(EXTRAS)"
+	touch $@

@@ -1,0 +1,1 @@
+"""Reading and checking what people type and save. Private to pvte's three packages."""

@@ -1,0 +1,97 @@
+"""Frozen parameter models with dotted keys, units and plain error messages."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from _pvte_shared.errors import InputError, suggest
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def quantity(default: Any, low: float, high: float, unit: str, description: str) -> Any:
+    """A number in a closed range. A default of `...` makes it required."""
+    extra: dict[str, Any] = {"unit": unit, "range": f"{low:g} to {high:g} {unit}".strip()}
+    return Field(default, ge=low, le=high, description=description, json_schema_extra=extra)
+
+
+def described(field: FieldInfo, aspect: str) -> str:
+    """The "unit" or the "range" of a quantity, and "" for any other field."""
+    extra = field.json_schema_extra
+    return str(extra.get(aspect, "")) if isinstance(extra, dict) else ""
+
+
+@cache
+def leaf_fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """Every dotted key of a model, over all the alternatives of its sections."""
+    leaves: dict[str, FieldInfo] = {}
+    for name, field in model.model_fields.items():
+        kinds: Any = get_args(field.annotation) or (field.annotation,)
+        sections = [kind for kind in kinds if isinstance(kind, type(Parameters))]
+        for section in sections:
+            leaves |= {f"{name}.{key}": leaf for key, leaf in leaf_fields(section).items()}
+        if not sections:
+            leaves[name] = field
+    return leaves
+
+
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for key, value in flat.items():
+        *sections, name = key.split(".")
+        table = nested
+        for section in sections:
+            table = table.setdefault(section, {})
+        table[name] = value
+    return nested
+
+
+def require_known(keys: Iterable[str], known: Iterable[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise InputError(f"Unknown key {key!r}. {suggest(key, known)}")
+
+
+def validate(model: type[Model], values: Mapping[str, Any]) -> Model:
+    """Build a model, or say in a sentence or two what is wrong with the values."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        problems = (_explain(problem, leaf_fields(model)) for problem in error.errors())
+        raise InputError(" ".join(dict.fromkeys(problems))) from None
+
+
+def _explain(problem: ErrorDetails, fields: Mapping[str, FieldInfo]) -> str:
+    path = [str(part) for part in problem["loc"]]
+    if problem["type"] == "extra_forbidden":
+        return f"Unknown key {'.'.join(path)!r}. {suggest('.'.join(path), fields)}"
+    # Pydantic adds the name of a section's alternative, or a position in a list, to the path.
+    candidates = [path, path[:1] + path[2:], path[:-1], path[:1]]
+    key = next((key for parts in candidates if (key := ".".join(parts)) in fields), ".".join(path))
+    reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    allowed = described(fields[key], "range") if key in fields else ""
+    if problem["type"] == "missing":
+        return f"Give {key}" + (f", from {allowed}." if allowed else ".")
+    if isinstance(problem["input"], dict) and problem["type"] == "value_error":
+        return f"{reason}."
+    if allowed:
+        return f"{key} = {problem['input']} is out of range: give a number from {allowed}."
+    return f"{key} = {problem['input']!r}: {reason[:1].lower()}{reason[1:]}."

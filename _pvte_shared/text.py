@@ -1,0 +1,95 @@
+"""Text and tables as editors and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from pathlib import Path
+
+from _pvte_shared.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECIMAL_COMMA = re.compile(r"[-+]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?")
+_SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ \u202f']\d{3})+([.,]\d+)?")
+_UNTIDY = (" ,", ", ", '"', "\n\n", "\n,", "\n ", " \n", "\t")
+
+
+def read_text(path: Path) -> str:
+    try:
+        return decode(path.read_bytes())
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.")
+
+
+def decode(content: bytes) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16 or else Windows' western code page."""
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    head = content[:400]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode(encoding or "cp1252", errors="replace")
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", "\n", text)
+    return text.replace("\xa0", " ").replace("\u2212", "-").lstrip("\ufeff").rstrip("\x1a")
+
+
+def tidy_table(text: str) -> str:
+    """The same table with commas, decimal points, trimmed cells and no blank rows."""
+    text = re.sub(r"\A\"?sep=.\"?\n", "", text).strip("\n") + "\n"
+    delimiter = _delimiter(text)
+    *head, body = text.split("\n", 10)
+    if delimiter == "," and not any(mark in f"\n{body}" for mark in _UNTIDY):
+        return _rewrite("\n".join(head), delimiter) + body  # most files: spare them the pass
+    return _rewrite(text, delimiter)
+
+
+def table_rows(text: str) -> list[list[str]]:
+    """The cells of a small table, without its `#` comment lines."""
+    rows = csv.reader(io.StringIO(tidy_table(text)))
+    return [row for row in rows if row and not row[0].startswith("#")]
+
+
+def _delimiter(text: str) -> str:
+    lines = [line for line in text[:200_000].split("\n")[:200] if line.strip()]
+    for delimiter in ";\t|":
+        counts = Counter(delimiter in line.strip() for line in lines)
+        if counts[True] > counts[False]:
+            return delimiter
+    return ","
+
+
+def _rewrite(text: str, delimiter: str) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    try:
+        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                writer.writerow([_plain_number(cell, delimiter) for cell in cells])
+    except csv.Error as error:
+        raise InputError(f"The table is damaged ({error}). Look for a stray quote.") from None
+    return output.getvalue()
+
+
+def _plain_number(cell: str, delimiter: str) -> str:
+    if len(cell) > 4 and _SPACED_THOUSANDS.fullmatch(cell):
+        cell = re.sub(r"[ \u202f']", "", cell)
+    if "," not in cell:
+        return cell
+    grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell)
+    if grouped and (delimiter == "," or grouped[2]):
+        return cell.replace(",", "")
+    return cell.replace(".", "").replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell

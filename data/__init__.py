@@ -1,0 +1,1 @@
+"""Design presets, materials, cells, site climates and the example study."""

@@ -1,0 +1,12 @@
+from ._design import Design as Design
+from ._design import Layer as Layer
+from ._design import effective_conductivity as effective_conductivity
+from ._dominance import dominance_map as dominance_map
+from ._errors import ConvergenceError as ConvergenceError
+from ._errors import InputError as InputError
+from ._presets import baselines as baselines
+from ._presets import load_design as load_design
+from ._presets import preset_names as preset_names
+from ._solve import solve as solve
+from ._time_constant import time_constant as time_constant
+from ._wave import ThermalWave as ThermalWave

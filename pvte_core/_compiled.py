@@ -1,0 +1,51 @@
+"""The decorator of compiled physics, and two functions that let it use SIMD instructions.
+
+The solver's loop runs several steps at once only if it calls no outside function, so `cube_root`
+and `power` stand in for the C library's.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No flag here assumes finite numbers: a failed step must still show as NaN.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+_ROOT_HALF_AS_BITS = 0x3FE6A09E667F3BCD
+_INVERSE_CUBE_ROOT_BIAS = 0x54A2FA8C
+
+
+def compiled(function: Function) -> Function:
+    """Compile a scalar function into its callers."""
+    options = OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+@compiled
+def cube_root(x: float) -> float:
+    """x^(1/3) for x from 0 to 1e38, to rounding error."""
+    # A float's bits are nearly its logarithm, so a third of them guesses within 4 %.
+    third = np.int32(np.float32(np.float32(x).view(np.int32)) * np.float32(1 / 3))
+    inverse = float(np.float64(np.int32(_INVERSE_CUBE_ROOT_BIAS - third).view(np.float32)))
+    for _ in range(4):
+        inverse += inverse / 3 * (1 - x * inverse * (inverse * inverse))
+    return x * inverse * inverse
+
+
+@compiled
+def power(x: float, exponent: float) -> float:
+    """x^exponent to 1e-10, where the result is between 0.1 and 10."""
+    bits = np.float64(x).view(np.int64)
+    octaves = (bits - _ROOT_HALF_AS_BITS) >> 52
+    rest = float(np.float64(np.int64(bits - (octaves << 52)).view(np.float64)))
+    z = (rest - 1) / (rest + 1)
+    zz = z * z
+    atanh = z * (1 + zz * (1 / 3 + zz * (1 / 5 + zz * (1 / 7 + zz * (1 / 9 + zz / 11)))))
+    y = exponent * (2 * atanh + 0.6931471805599453 * int(np.int32(octaves))) / 32
+    exp = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y / 720)))))
+    for _ in range(5):
+        exp *= exp
+    return exp

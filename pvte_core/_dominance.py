@@ -1,0 +1,37 @@
+"""Which loss dominates where, without weather (after Mejdal 2025, Table 3)."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pvte_core._constants import LOSSES
+from pvte_core._design import Design
+from pvte_core._presets import load_design
+from pvte_core._solve import solve
+
+
+def dominance_map(
+    design: Design,
+    irradiance: ArrayLike = (200, 400, 600, 800, 1000),
+    wind_speed: ArrayLike = (0, 1, 2, 4, 8),
+    temp_air: ArrayLike = (0, 20, 40),
+    concentration: ArrayLike | None = None,
+) -> pd.DataFrame:
+    """The dominant loss and the six shares of the total, at every combination of the values.
+
+    Units are W/m², m/s and °C. The concentration defaults to the design's. A model that cannot
+    split its losses gives null shares.
+    """
+    axes = {"irradiance_w_m2": irradiance, "wind_speed_m_s": wind_speed, "temp_air_c": temp_air}
+    values = [np.atleast_1d(np.asarray(axis, dtype=float)) for axis in axes.values()]
+    grid = pd.MultiIndex.from_product(values, names=list(axes)).to_frame(index=False)
+    maps = []
+    for suns in np.atleast_1d(
+        design.optics.concentration if concentration is None else concentration
+    ):
+        variant = load_design(design, {"optics.concentration": float(suns)})
+        steps = solve(variant, grid["irradiance_w_m2"], grid["temp_air_c"], grid["wind_speed_m_s"])
+        shares = {f"{name}_share": steps[f"{name}_w_m2"] / steps["loss_w_m2"] for name in LOSSES}
+        results = steps[["temp_cell_c", "loss_w_m2", "dominant_loss"]].assign(**shares)
+        maps.append(grid.assign(concentration=float(suns)).join(results))
+    return pd.concat(maps, ignore_index=True)

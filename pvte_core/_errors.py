@@ -1,0 +1,9 @@
+"""What the core raises."""
+
+from _pvte_shared.errors import InputError, RunError
+
+__all__ = ["ConvergenceError", "InputError"]
+
+
+class ConvergenceError(RunError):
+    """A step has no steady state that the solver can find. The message names the step."""

@@ -1,0 +1,137 @@
+"""`solve`: weather in, a table out."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from _pvte_shared.errors import InputError
+from pvte_core._columns import Columns, dominant_codes, solve_columns
+from pvte_core._constants import LOSSES, MECHANISMS
+from pvte_core._design import Design
+from pvte_core._steady import Conditions
+from pvte_core._surroundings import Array
+
+TILT_WITHOUT_SITE = 30.0  # °
+_MECHANISM_TYPE = pd.CategoricalDtype(MECHANISMS)
+_RANGES = {
+    "irradiance": (-50, 1e6, "W/m²"),  # a sensor reads a little below zero at night
+    "temp_air": (-100, 100, "°C"),
+    "wind_speed": (0, 120, "m/s"),
+    "diffuse": (-50, 2000, "W/m²"),
+    "tilt": (0, 90, "°"),
+    "sky_infrared": (1, 1000, "W/m²"),
+}
+
+
+def solve(
+    design: Design,
+    irradiance: ArrayLike,
+    temp_air: ArrayLike,
+    wind_speed: ArrayLike,
+    *,
+    diffuse: ArrayLike = 0.0,
+    tilt: ArrayLike | None = None,
+    sky_infrared: ArrayLike | None = None,
+    exergy: bool = False,
+) -> pd.DataFrame:
+    """The steady state of a design at each step.
+
+    Parameters
+    ----------
+    design
+        From `load_design`.
+    irradiance
+        Light on the plane of the module [W/m²]. A concentrator treats it as beam.
+    temp_air
+        Air temperature [°C].
+    wind_speed
+        Wind speed [m/s].
+    diffuse
+        Further light, which a concentrator does not multiply [W/m²].
+    tilt
+        Tilt at each step [°]. The default is the design's, or 30 if that follows the latitude.
+    sky_infrared
+        Infrared from the sky on the horizontal [W/m²]. Where NaN, Swinbank's sky is used.
+    exergy
+        Add the terms of the exergy balance.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each step, per m² of cell, on the index of any Series given. A step with a NaN
+        in its weather is a row of NaN.
+
+    Raises
+    ------
+    InputError
+        For weather out of its physical range.
+    ConvergenceError
+        For a step without a steady state.
+    """
+    if tilt is None:
+        tilt = TILT_WITHOUT_SITE if design.mount.tilt is None else design.mount.tilt
+    given = dict(zip(_RANGES, (irradiance, temp_air, wind_speed, diffuse, tilt), strict=False))
+    if sky_infrared is not None:
+        given["sky_infrared"] = sky_infrared
+    values = {name: _checked(name, value) for name, value in given.items()}
+    index = _shared_index(given, values)
+
+    known = np.ones(len(index), dtype=bool)
+    for name in values.keys() - {"sky_infrared"}:
+        known &= ~np.isnan(values[name])
+    keep = slice(None) if known.all() else known
+    rows = {name: np.broadcast_to(row, len(index))[keep] for name, row in values.items()}
+    conditions = Conditions(
+        beam=np.maximum(rows["irradiance"], 0),
+        diffuse=np.maximum(rows["diffuse"], 0),
+        temp_air=rows["temp_air"],
+        wind_speed=rows["wind_speed"],
+        tilt=values["tilt"] if len(values["tilt"]) == 1 else rows["tilt"],
+        sky_infrared=rows.get("sky_infrared"),
+    )
+    sunlight = design.optics.concentration * (conditions.beam + conditions.diffuse)
+    columns = solve_columns(design, conditions, index[keep], sunlight if exergy else None)
+    return _as_frame(columns, known, index)
+
+
+def _checked(name: str, value: Any) -> Array:
+    low, high, unit = _RANGES[name]
+    try:
+        if isinstance(value, pd.Series):
+            value = value.to_numpy(dtype=float, na_value=np.nan)
+        array = np.atleast_1d(np.asarray(value, dtype=float))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, in {unit}.") from None
+    if array.ndim > 1:
+        raise InputError(f"{name} has {array.ndim} dimensions: flatten it to one.")
+    for wrong in array[(array < low) | (array > high)]:
+        raise InputError(f"{name} = {wrong:g} is out of range: give {low:g} to {high:g} {unit}.")
+    return array
+
+
+def _shared_index(given: dict[str, Any], values: dict[str, Array]) -> pd.Index:
+    indexes = [value.index for value in given.values() if isinstance(value, pd.Series)]
+    lengths = {len(row) for row in values.values() if len(row) != 1} | set(map(len, indexes))
+    if len(lengths) > 1:
+        sizes = ", ".join(f"{name} has {len(row)}" for name, row in values.items() if len(row) != 1)
+        raise InputError(f"Give the same number of steps for each input: {sizes}.")
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+        raise InputError("The Series have different indexes: align them first.")
+    return indexes[0] if indexes else pd.RangeIndex(lengths.pop() if lengths else 1)
+
+
+def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd.DataFrame:
+    frame: dict[str, Any] = {}
+    missing = ~known
+    for name, solved in columns.items():
+        # Always a new array: several columns may share one.
+        column = np.full(len(index), False if solved.dtype == bool else np.nan)
+        column[known if len(solved) < len(index) else slice(None)] = solved
+        is_flag = solved.dtype == bool
+        frame[name] = pd.arrays.BooleanArray(column, missing.copy()) if is_flag else column
+        if name == f"{LOSSES[-1]}_w_m2":
+            codes = dominant_codes([frame[f"{loss}_w_m2"] for loss in LOSSES])
+            frame["dominant_loss"] = pd.Categorical.from_codes(codes, dtype=_MECHANISM_TYPE)
+    return pd.DataFrame(frame, index=index, copy=False)
