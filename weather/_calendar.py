@@ -1,0 +1,42 @@
+"""Which year, month and local hour each step counts towards."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_SLACK_HOURS = 3  # a whole year may lack this much at its ends
+
+
+class Calendar(NamedTuple):
+    years: NDArray[np.int64]
+    hours: NDArray[np.float64]  # of data, in each year
+    partial: NDArray[np.bool_]
+    year_index: NDArray[np.intp]  # for each step, into `years`
+    month: NDArray[np.int64]
+    local_hour: NDArray[np.int64]
+
+
+def calendar_of(moments: pd.DatetimeIndex, step_minutes: float, utc_offset: float) -> Calendar:
+    step = pd.Timedelta(minutes=step_minutes)
+    clock = moments.tz_localize(None)
+    clock -= _offset_from_new_year(clock[0] - step / 2, clock[-1] + step / 2)
+    year, month = clock.year.to_numpy(np.int64), clock.month.to_numpy(np.int64)
+    if pd.Timedelta(days=364.8) < clock[-1] - clock[0] + step <= pd.Timedelta(days=366):
+        year = np.full_like(year, year[len(year) // 2])  # twelve months, from whichever day
+    years, year_index, counts = np.unique(year, return_inverse=True, return_counts=True)
+    hours = counts * step_minutes / 60
+    # Many sources leave the leap day out, and their year is whole without it.
+    with_leap_day = years[np.unique(year_index[(month == 2) & (clock.day == 29)])]
+    whole_hours = 8760 + 24 * np.isin(years, with_leap_day)
+    local = moments.tz_convert(None) + pd.Timedelta(hours=utc_offset)
+    partial = hours < whole_hours - _SLACK_HOURS
+    return Calendar(years, hours, partial, year_index, month, local.hour.to_numpy(np.int64))
+
+
+def _offset_from_new_year(start: pd.Timestamp, end: pd.Timestamp) -> pd.Timedelta:
+    """Whole years stamped in another time zone begin and end some hours off New Year."""
+    offsets = [edge - pd.Timestamp(edge.year + (edge.month > 6), 1, 1) for edge in (start, end)]
+    whole_years = offsets[0] == offsets[1] and abs(offsets[0]) < pd.Timedelta(days=1)
+    return offsets[0] if whole_years else pd.Timedelta(0)

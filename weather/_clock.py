@@ -1,0 +1,109 @@
+"""From a file's stamps to a regular, ordered series in one time zone."""
+
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from _pvte_shared.errors import InputError
+from weather._options import fixed_offset
+from weather._weather import TYPICAL_YEAR, Notes
+
+SHORTEST_STEP, LONGEST_STEP = pd.Timedelta(minutes=1), pd.Timedelta(hours=3)
+_MOST_BAD_ROWS = 0.05  # share; beyond it the file is misunderstood, not damaged
+
+
+def standard_offset(zone: tzinfo, year: int = 2020) -> float:
+    """Hours ahead of UTC without daylight saving."""
+    seasons = (pd.Timestamp(year, month, 15, tz=zone).utcoffset() for month in (1, 7))
+    return float(min(seasons).total_seconds() / 3600)
+
+
+def in_standard_time(data: pd.DataFrame, zone: tzinfo, notes: Notes) -> pd.DataFrame:
+    """Put rows on a fixed offset from UTC. Naive stamps are taken to be in `zone`."""
+    stamps = data.index
+    standard = fixed_offset(standard_offset(zone, int(np.median(stamps.year))))
+    if stamps.tz is None:
+        repeated = stamps.duplicated()
+        local = stamps.tz_localize(zone, ambiguous=~repeated, nonexistent="NaT")
+        if local.hasnans and not repeated.any():
+            notes.warnings.append(
+                f"{stamps[local.isna()][0]} does not exist in {zone}, so the stamps are taken as "
+                f"standard time ({standard}) all year."
+            )
+            local = stamps.tz_localize(standard)
+        stamps = local
+    return data.set_axis(stamps.tz_convert(standard))[stamps.notna()]
+
+
+def find_step(stamps: pd.DatetimeIndex) -> pd.Timedelta:
+    gaps = pd.Series(stamps.unique().sort_values()).diff().dropna()
+    if gaps.empty:
+        raise InputError("It has fewer than two different times. Give a series of steps.")
+    step = gaps.dt.round("min" if gaps.median() > pd.Timedelta(seconds=150) else "10s").mode()[0]
+    if not SHORTEST_STEP <= step <= LONGEST_STEP:
+        raise InputError(
+            f"Its step is {step.total_seconds() / 60:g} minutes, and must be from 1 to 180. "
+            "Resample finer data; for monthly means, use a site's climate."
+        )
+    return step
+
+
+def as_one_year_if_typical(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.DataFrame:
+    """Months from different years that join up into one series are a typical year."""
+    clock = data.index.tz_localize(None)
+    if len(clock) * step > pd.Timedelta(days=370) or clock.year.nunique() == 1:
+        return data
+    month_starts = clock.to_numpy().astype("datetime64[M]")
+    typical_starts = np.datetime64(f"{TYPICAL_YEAR}-01") + month_starts.astype(int) % 12
+    moved = pd.DatetimeIndex(typical_starts + (clock.to_numpy() - month_starts))
+    # A few hours of 29 February come from a shift of zone; a whole one has no place.
+    leap_day = (clock.month == 2) & (clock.day == 29)
+    moved -= pd.to_timedelta((leap_day & (clock.hour >= 12)).astype(int), unit="D")
+    keep = ~leap_day | (leap_day.sum() * step < pd.Timedelta(hours=15))
+    span, rows = moved.max() - moved.min() + step, moved.nunique()
+    joins_up = rows * step > 0.9 * span and rows > 0.95 * clock.nunique()
+    if not joins_up or clock.max() - clock.min() < span + pd.Timedelta(days=180):
+        return data
+    notes.assumed.append(f"A typical year: its months are dated {TYPICAL_YEAR}.")
+    return data.set_axis(moved.tz_localize(data.index.tz))[keep]
+
+
+def on_regular_grid(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.DataFrame:
+    """Sort, snap to the step, and drop strays and repeats."""
+    if not data.index.is_monotonic_increasing:
+        data = data.sort_index(kind="stable")
+        notes.repaired.append("Sorted the rows by time.")
+    seconds, step_seconds = data.index.as_unit("s").asi8, int(step.total_seconds())
+    phase = pd.Series(seconds % step_seconds).mode()[0]
+    miss = (seconds - phase + step_seconds // 2) % step_seconds - step_seconds // 2
+    gaps = np.diff(seconds, prepend=-(2**62), append=2**62)
+    stray = (np.abs(miss) > step_seconds / 10) | (np.minimum(gaps[:-1], gaps[1:]) > 86_400)
+    if stray.mean() > _MOST_BAD_ROWS:
+        raise InputError(
+            f"{stray.sum()} stamps, such as {data.index[stray][0]}, are off the step of "
+            f"{step_seconds / 60:g} minutes. Resample the data to one regular step."
+        )
+    if stray.any():
+        notes.repaired.append(f"Dropped {stray.sum()} rows whose stamps are off the step.")
+    data = data.set_axis(data.index.floor("s") - pd.to_timedelta(miss, unit="s"))[~stray]
+    return _without_repeats(data, notes) if data.index.has_duplicates else data
+
+
+def _without_repeats(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    copies = data.reset_index().duplicated().to_numpy()
+    if copies.any():
+        notes.repaired.append(f"Dropped {copies.sum()} duplicate rows.")
+    data = data[~copies]
+    clashing = data.index.duplicated(keep=False)
+    if not clashing.any():
+        return data
+    problem = (
+        f"{clashing.sum()} rows share a stamp with a different row, first at "
+        f"{data.index[clashing][0]:%Y-%m-%d %H:%M}."
+    )
+    remedy = "If the clock changes for daylight saving, give the time zone by name."
+    if clashing.mean() > _MOST_BAD_ROWS:
+        raise InputError(f"{problem} Keep one station and one row for each time. {remedy}")
+    notes.warnings.append(f"{problem} These duplicates count as missing. {remedy}")
+    return data[~clashing]

@@ -1,0 +1,35 @@
+"""NASA POWER's hourly CSV. pvlib can download it, but has no reader for a saved file."""
+
+import re
+
+from _pvte_shared.errors import InputError
+from weather._columns import read_table
+from weather._options import fixed_offset
+from weather._raw import Document, Raw
+
+NAME = "nasa-power"
+_NUMBER = r"[\s,]*(-?[\d.]+)"
+
+
+def matches(document: Document) -> bool:
+    return document.row_starting("-BEGIN HEADER-") is not None
+
+
+def read(document: Document) -> Raw:
+    header, _, body = document.table.partition("-END HEADER-")
+    place = re.search(rf"latitude{_NUMBER}[\s,]*longitude{_NUMBER}", header, re.I)
+    if not place:
+        raise InputError("The header gives no single location. Download a point, not a region.")
+    height = re.search(rf"={_NUMBER} meters", header)
+    # The units stand in the header's list of parameters: put each beside its column's name.
+    units = dict(re.findall(r"^\"?([A-Z0-9_]+)[ ,].*\(([^()]+)\)[\s\",]*$", header, re.M))
+    names, rows = body.lstrip(",\n").split("\n", 1)
+    titles = [f"{name} ({units[name]})" if name in units else name for name in names.split(",")]
+    raw = read_table(document, f"{','.join(titles)}\n{rows}")
+
+    raw.latitude, raw.longitude = float(place[1]), float(place[2])
+    raw.altitude = float(height[1]) if height else None
+    in_utc = re.search(r"\bin UTC\b", header)  # otherwise in the zone of 15° around the site
+    raw.data = raw.data.tz_localize(fixed_offset(0 if in_utc else round(raw.longitude / 15)))
+    raw.stamp = "start"
+    return raw

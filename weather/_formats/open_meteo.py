@@ -1,0 +1,41 @@
+"""Open-Meteo's hourly or 15-minute data, as CSV or JSON."""
+
+import json
+import re
+
+import pandas as pd
+
+from weather._columns import read_frame, read_table
+from weather._options import fixed_offset
+from weather._raw import Document, Raw
+
+NAME = "open-meteo"
+
+
+def matches(document: Document) -> bool:
+    return "utc_offset_seconds" in document.text[:1000]
+
+
+def read(document: Document) -> Raw:
+    if document.is_json:
+        site = json.loads(document.text)
+        site = site[0] if isinstance(site, list) and len(site) == 1 else site
+        part = "hourly" if "hourly" in site else "minutely_15"
+        units = site[f"{part}_units"]
+        frame = pd.DataFrame(site[part]).rename(columns=lambda name: f"{name} ({units[name]})")
+        raw = read_frame(frame, document.options, document.notes)
+    else:
+        site = dict(zip(*document.head[:2], strict=False))
+        sections = re.split(r"\n(?=time,)", document.table)[1:]  # current, hourly, daily
+        raw = read_table(document, max(sections, key=len).rstrip("\n") + "\n")
+    if raw.data.index.tz is None:
+        raw.data = raw.data.tz_localize(fixed_offset(float(site["utc_offset_seconds"]) / 3600))
+    if "ghi" in raw.data:
+        raw.data = raw.data.drop(columns="poa_global", errors="ignore")
+    # Radiation is the mean of the step before its stamp, unless it is the instant's.
+    instant = "shortwave_radiation_instant" in document.text[:5000]
+    averaged = re.search(r"shortwave_radiation(?!_instant)", document.text[:5000])
+    raw.stamp = "middle" if instant and not averaged else "end"
+    raw.latitude, raw.longitude = float(site["latitude"]), float(site["longitude"])
+    raw.altitude = float(site["elevation"])
+    return raw

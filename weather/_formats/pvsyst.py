@@ -1,0 +1,18 @@
+"""PVsyst's hourly export. It has no coordinates and no time zone."""
+
+from weather._columns import read_table
+from weather._raw import Document, Raw
+
+NAME = "pvsyst"
+
+
+def matches(document: Document) -> bool:
+    return document.head[0][0].upper().startswith("PVSYST")
+
+
+def read(document: Document) -> Raw:
+    raw = read_table(document, document.table, usual_date_order="dmy")
+    if "ghi" in raw.data and "poa_global" not in document.options.columns:
+        raw.data = raw.data.drop(columns="poa_global", errors="ignore")  # of some other plane
+    raw.stamp, raw.local_standard_time = "start", True
+    return raw

@@ -1,0 +1,39 @@
+"""NREL's typical meteorological year, second edition."""
+
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pvlib.iotools import read_tmy2
+
+from weather._raw import Document, Raw
+from weather._weather import TYPICAL_YEAR
+
+NAME = "tmy2"
+_STATION = re.compile(r"\s*\d{5} .*? (-?\d+ +[NS] *\d+ +\d+ +[EW] *\d+ +\d+ +-?\d+) *\n")
+_COLUMNS = {"GHI": "ghi", "DNI": "dni", "DHI": "dhi", "DryBulb": "temp_air", "Wspd": "wind_speed"}
+
+
+def matches(document: Document) -> bool:
+    return bool(_STATION.match(document.text[:200]))
+
+
+def read(document: Document) -> Raw:
+    station = _STATION.match(document.text)
+    assert station
+    rows = [f" {line.strip()}" for line in document.text[station.end() :].split("\n")]
+    # pvlib reads only from a path, and stumbles on a city of two words.
+    place = re.sub("([NSEW])", r"\1 ", station[1])
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "weather.tm2")
+        path.write_text("\n".join([f"0 - - {place}", *(row for row in rows if len(row) == 142)]))
+        data, meta = read_tmy2(path)
+    data.index = data.index.map(lambda stamp: stamp.replace(year=TYPICAL_YEAR))
+    return Raw(
+        data.rename(columns=_COLUMNS),
+        "start",
+        meta["latitude"],
+        meta["longitude"],
+        meta["altitude"],
+        units={"temp_air": "0.1 °C", "wind_speed": "0.1 m/s"},
+    )

@@ -1,0 +1,97 @@
+"""What a user can say about their weather."""
+
+import re
+from datetime import timedelta, timezone, tzinfo
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from _pvte_shared.errors import suggest
+from _pvte_shared.parameters import Parameters, quantity, require_known
+
+IRRADIANCES = ("ghi", "dni", "dhi", "poa_global")
+VARIABLES = (*IRRADIANCES, "temp_air", "wind_speed", "ghi_infrared")
+Stamp = Literal["start", "middle", "end"]
+
+
+def parse_timezone(name: str) -> tzinfo:
+    """A name such as Europe/Paris, or an offset such as +2, -03:30 or UTC+1."""
+    if match := re.fullmatch(r"(?:UTC|GMT)? ?([-+]?)(\d\d?(?:\.\d+)?)(?::?(\d\d))?", name, re.I):
+        hours = float(match[2]) + int(match[3] or 0) / 60
+        if hours > 14:
+            raise ValueError("an offset from UTC is between -12 and +14 hours")
+        return fixed_offset(-hours if match[1] == "-" else hours)
+    zones = {zone.casefold(): zone for zone in available_timezones()}
+    if name.casefold() not in zones:
+        hint = suggest(name, zones.values())
+        raise ValueError(f"give an offset such as +2 or a name such as Europe/Paris. {hint}")
+    return ZoneInfo(zones[name.casefold()])
+
+
+def fixed_offset(hours: float) -> tzinfo:
+    return timezone(timedelta(minutes=round(hours * 60)))
+
+
+class ReadOptions(Parameters):
+    """Each of these is both a key of a study's site and a flag."""
+
+    latitude: float | None = quantity(None, -90, 90, "°", "North is positive")
+    longitude: float | None = quantity(None, -180, 180, "°", "East is positive")
+    altitude: float | None = quantity(None, -500, 9000, "m", "Above the sea")
+    timezone: str | None = Field(default=None, description="For stamps that do not state theirs")
+    stamp: Stamp | None = Field(default=None, description="Where in its interval a stamp lies")
+    date_order: Literal["dmy", "mdy"] | None = Field(default=None, description="For 01/02/2024")
+    columns: dict[str, str] = Field(default={}, description="Headers by variable")
+    units: dict[str, str] = Field(default={}, description="Units by variable")
+    wind_height: float | None = quantity(None, 0.5, 200, "m", "Height of the anemometer")
+    default_wind_speed: float = quantity(2.0, 0, 40, "m/s", "For a file without wind")
+    time_shift: float = quantity(0.0, -1440, 1440, "minutes", "Added to every stamp")
+
+    @field_validator("timezone", mode="before")
+    @classmethod
+    def _is_a_timezone(cls, value: Any) -> str | None:
+        if value is not None:
+            parse_timezone(value := str(value).strip())
+        return None if value is None else str(value)
+
+    @field_validator("stamp", mode="before")
+    @classmethod
+    def _usual_spellings(cls, value: Any) -> Any:
+        return "middle" if value in ("centre", "center") else value
+
+    @model_validator(mode="after")
+    def _names_known_variables(self) -> Self:
+        require_known(self.columns, ("time", "date", *VARIABLES))
+        require_known(self.units, VARIABLES)
+        return self
+
+
+class Climate(Parameters):
+    """Twelve monthly means, January first."""
+
+    ghi_kwh_m2_day: tuple[float, ...]
+    temp_mean_c: tuple[float, ...]
+    wind_10m_m_s: tuple[float, ...]
+    dhi_kwh_m2_day: tuple[float, ...] | None = None
+    temp_daily_range_k: tuple[float, ...] = (10.0,) * 12
+    estimated: bool = Field(default=False, description="The irradiation was not measured")
+    seed: int = Field(default=0, ge=0)
+
+    @model_validator(mode="after")
+    def _has_twelve_plausible_months(self) -> Self:
+        for name, low, high in (
+            ("ghi_kwh_m2_day", 0, 12),
+            ("dhi_kwh_m2_day", 0, 12),
+            ("temp_mean_c", -70, 50),
+            ("temp_daily_range_k", 0, 35),
+            ("wind_10m_m_s", 0, 25),
+        ):
+            values = getattr(self, name)
+            if values is not None and len(values) != 12:
+                raise ValueError(f"{name} has {len(values)} values: give one for each of 12 months")
+            for wrong in (value for value in values or () if not low <= value <= high):
+                raise ValueError(f"{name} = {wrong:g} is out of range: give {low} to {high}")
+        if any(d > g for d, g in zip(self.dhi_kwh_m2_day or (), self.ghi_kwh_m2_day, strict=False)):
+            raise ValueError("dhi_kwh_m2_day is part of ghi_kwh_m2_day and cannot exceed it")
+        return self

@@ -1,0 +1,68 @@
+"""`read_weather`: any file or table to checked `Weather`."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from _pvte_shared.errors import InputError
+from _pvte_shared.parameters import validate
+from _pvte_shared.text import unreadable
+from weather._columns import read_frame, read_table
+from weather._container import open_file, require_rows
+from weather._formats import FORMATS
+from weather._options import ReadOptions
+from weather._prepare import prepare
+from weather._raw import Document
+from weather._weather import Notes, Weather
+
+
+def read_weather(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Weather:
+    """Read, check and repair a weather file of any known format, or one's own table.
+
+    Parameters
+    ----------
+    source
+        A path, or a DataFrame with a time index or column.
+    **options
+        What the source does not say: `latitude`, `longitude`, `altitude`, `timezone`, `stamp`,
+        `date_order`, `columns`, `units`, `wind_height`, `default_wind_speed`, `time_shift`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or could be read in more than one way.
+    """
+    return load(source, validate(ReadOptions, options))
+
+
+def load(
+    source: str | os.PathLike[str] | pd.DataFrame, options: ReadOptions, need_location: bool = True
+) -> Weather:
+    """As `read_weather`. Without a location, the weather can be described but not used."""
+    origin = "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
+    notes, name = Notes(), "table"
+    try:
+        with warnings.catch_warnings(action="ignore"):  # pandas' remarks; the notes have ours
+            content = source if isinstance(source, pd.DataFrame) else open_file(Path(source))
+            if isinstance(content, pd.DataFrame):
+                require_rows(len(content))
+                raw = read_frame(content, options, notes)
+            else:
+                document = Document(content, options, notes)
+                reader = next((module for module in FORMATS if module.matches(document)), None)
+                name = reader.NAME if reader else name
+                raw = reader.read(document) if reader else read_table(document, document.table)
+            return prepare(raw, options, notes, name, origin, need_location)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+    except FileNotFoundError as error:
+        raise unreadable(Path(str(source)), error) from None
+    except Exception as error:  # each parser has its own ways to fail on a damaged file
+        reason = str(error).split("\n")[0][:160]
+        raise InputError(
+            f"{origin}: It cannot be read as {name} data ({type(error).__name__}: {reason}). "
+            "If it was cut or edited, save or download it again."
+        ) from error

@@ -1,0 +1,41 @@
+"""The sites whose monthly climate ships with pvte."""
+
+import csv
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from _pvte_shared.errors import InputError, suggest
+from weather._options import Climate
+
+
+class BundledSite(NamedTuple):
+    latitude: float
+    longitude: float
+    altitude: float
+    utc_offset_hours: float
+    timezone: str
+    origin: str
+    climate: Climate
+
+
+@cache
+def bundled_sites() -> dict[str, BundledSite]:
+    data = files("pvte_data")
+    months = list(csv.DictReader((data / "climates.csv").read_text(encoding="utf-8").splitlines()))
+    sites = {}
+    for name, site in tomllib.loads((data / "sites.toml").read_text(encoding="utf-8")).items():
+        rows = [row for row in months if row["site"] == name]
+        means = {
+            key: [row[key] for row in rows] for key in Climate.model_fields if rows[0].get(key)
+        }
+        climate = Climate.model_validate(means | {"estimated": site.pop("estimated", False)})
+        sites[name] = BundledSite(**site, climate=climate)
+    return sites
+
+
+def bundled_site(name: str) -> BundledSite:
+    if name.casefold() not in bundled_sites():
+        raise InputError(f"Unknown site {name!r}. {suggest(name, bundled_sites())}")
+    return bundled_sites()[name.casefold()]

@@ -1,0 +1,55 @@
+"""Units as headers spell them, and their conversion to W/m², °C and m/s."""
+
+import re
+import unicodedata
+
+import pandas as pd
+
+from _pvte_shared.errors import InputError
+
+_POWER = {"wm2": 1, "wattsm2": 1, "kwm2": 1e3}
+_ENERGY_WH = {  # over one step
+    "whm2": 1,
+    "whrm2": 1,
+    "kwhm2": 1e3,
+    "kwhrm2": 1e3,
+    "jm2": 1 / 3600,
+    "kjm2": 1 / 3.6,
+    "mjm2": 1e3 / 3.6,
+    "jcm2": 10 / 3.6,
+}
+_POWER |= {"mjhr": 1e3 / 3.6, "mjm2h": 1e3 / 3.6, "mjm2hr": 1e3 / 3.6, "kjhm2": 1 / 3.6}
+_TEMPERATURE = {"c": (1, 0), "01c": (0.1, 0), "k": (1, -273.15), "f": (5 / 9, -160 / 9)}
+_SPEED = {"ms": 1, "ms1": 1, "mps": 1, "01ms": 0.1, "kmh": 1 / 3.6, "kph": 1 / 3.6}
+_SPEED |= {"kmhr": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "kt": 1852 / 3600}
+_WORDS = {"celsius": "c", "kelvin": "k", "fahrenheit": "f", "knots": "kn", "kts": "kn", "oc": "c"}
+_EXAMPLES = {"temp_air": "°C, K, °F or 0.1 °C", "wind_speed": "m/s, km/h, mph, kn or 0.1 m/s"}
+
+
+def is_unit(variable: str, unit: str) -> bool:
+    known = {"temp_air": _TEMPERATURE, "wind_speed": _SPEED}.get(variable, _POWER | _ENERGY_WH)
+    return _letters(unit) in known
+
+
+def convert(values: pd.Series, variable: str, unit: str, step_hours: float) -> pd.Series:
+    if not is_unit(variable, unit):
+        raise InputError(f"The unit {unit!r} of {variable} is not known. {unit_remedy(variable)}")
+    letters = _letters(unit)
+    if variable == "temp_air":
+        scale, offset = _TEMPERATURE[letters]
+        return values * scale + offset
+    if variable == "wind_speed":
+        return values * _SPEED[letters]
+    return values * (_POWER[letters] if letters in _POWER else _ENERGY_WH[letters] / step_hours)
+
+
+def unit_remedy(variable: str) -> str:
+    examples = _EXAMPLES.get(variable, "W/m2, kW/m2, Wh/m2, MJ/m2 or J/cm2")
+    return f"State it with --unit {variable}=UNIT (units.{variable} in a study): {examples}."
+
+
+def _letters(unit: str) -> str:
+    # A degree sign that went through the wrong code page leaves a stray letter.
+    plain = unicodedata.normalize("NFKC", re.sub("[\xc2\xba]", "", unit)).lower()
+    letters = re.sub(r"deg(rees?)?|per|[^a-z0-9]", "", plain).replace("sqm", "m2")
+    return _WORDS.get(letters, letters)
