@@ -1,0 +1,6 @@
+"""Studies, their runs through Prefect, and the Parquet results."""
+
+import lazy_loader
+
+# Loaded on first use, so that the command line starts at once.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

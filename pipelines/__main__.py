@@ -1,0 +1,3 @@
+from pipelines._cli import main
+
+main()

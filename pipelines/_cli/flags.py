@@ -1,0 +1,84 @@
+"""Arguments and options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from _pvte_shared.errors import InputError
+
+Study = Annotated[Path | None, Argument(metavar="[STUDY.toml]", help="A study file.")]
+Sites = Annotated[list[str] | None, Option("--site", metavar="NAME", help="Only this site.")]
+Designs = Annotated[list[str] | None, Option("--design", metavar="NAME", help="Only this design.")]
+Design = Annotated[str, Argument(help="A name from `pvte designs`.")]
+Weather = Annotated[
+    str | None, Option(metavar="FILE|pvgis", help="Make this file the site, or download a year.")
+]
+Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a design key.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The results folder.")]
+Direct = Annotated[bool, Option("--direct", help="Do the same work without Prefect.")]
+Force = Annotated[bool, Option("--force", help="Compute even the cases that are stored.")]
+Dask = Annotated[str | None, Option(metavar="local|ADDRESS", help="Run the tasks on Dask.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Format = Annotated[Literal["table", "csv", "json"], Option("--format", help="How to print.")]
+Figures = Annotated[Path | None, Option(metavar="DIR", help="Write figures here, as SVG and PNG.")]
+RESULTS = Path("results")
+
+
+def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f"{flag} {text} has no value. Write it as {flag} KEY=VALUE.")
+    parts = (text.split("=", 1) for text in texts or ())
+    return {key.strip(): value.strip().strip("'\"") for key, value in parts}
+
+
+def weather_options(
+    latitude: Annotated[float | None, Option(help="Degrees north.")] = None,
+    longitude: Annotated[float | None, Option(help="Degrees east.")] = None,
+    altitude: Annotated[float | None, Option(help="Metres above the sea.")] = None,
+    timezone: Annotated[str | None, Option(help="Of the stamps: +2 or Europe/Paris.")] = None,
+    stamp: Annotated[str | None, Option(help="start, middle or end of the interval.")] = None,
+    date_order: Annotated[str | None, Option(help="dmy or mdy.")] = None,
+    column: Annotated[list[str] | None, Option(metavar="NAME=HEADER", help="As ghi=Pyr1.")] = None,
+    unit: Annotated[list[str] | None, Option(metavar="NAME=UNIT", help="As temp_air=K.")] = None,
+    wind_height: Annotated[float | None, Option(help="Of the anemometer, m.")] = None,
+    default_wind_speed: Annotated[float | None, Option(help="If there is no wind, m/s.")] = None,
+    time_shift: Annotated[float | None, Option(help="Minutes added to every stamp.")] = None,
+) -> dict[str, Any]:
+    given = dict(locals())
+    given["columns"] = pairs(given.pop("column"), "--column") or None
+    given["units"] = pairs(given.pop("unit"), "--unit") or None
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def economics(
+    price: Annotated[float | None, Option(help="Of a kWh; 0.10 unless the study says.")] = None,
+    life: Annotated[float | None, Option(help="In years; 25 unless the study says.")] = None,
+    discount_rate: Annotated[float | None, Option(help="0.05 unless the study says.")] = None,
+) -> dict[str, Any]:
+    return dict(locals())
+
+
+def with_flags(group: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command a group's options. It receives their result under the group's name."""
+    added = inspect.signature(group).parameters
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> None:
+            gathered = group(**{name: values.pop(name) for name in added})
+            command(**values, **{group.__name__: gathered})
+
+        own = [
+            p for p in inspect.signature(command).parameters.values() if p.name != group.__name__
+        ]
+        merged = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *added.values())]
+        wrapper.__signature__ = inspect.Signature(merged)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in merged}
+        return wrapper
+
+    return decorate

@@ -1,0 +1,163 @@
+"""The commands that need no weather: point, designs, dominance, wave and validate."""
+
+import json
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from pipelines._cli import flags
+
+Values = Annotated[str | None, Option(metavar="VALUES", help="A,B,C or START:STOP:COUNT[:log].")]
+
+
+def point(
+    design: flags.Design,
+    irradiance: Annotated[float, Option(help="W/m² on the module, counted as beam.")],
+    temp_air: Annotated[float, Option(help="°C.")],
+    wind_speed: Annotated[float, Option(help="m/s.")],
+    overrides: flags.Set = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Solve one design at one operating point."""
+    from pvte_core import load_design
+
+    chosen = load_design(design, flags.pairs(overrides, "--set"))
+    from pipelines._cli import show
+    from pipelines._point import operating_point
+
+    values = operating_point(chosen, irradiance, temp_air, wind_speed)
+    if as_json:
+        show.as_json({"design": design} | values)
+        return
+    verdict = values.pop("verdict")
+    known = {name: value for name, value in values.items() if value is not None}
+    texts = (f"{value:.3f}" if isinstance(value, float) else value for value in known.values())
+    show.table({design: known, "Value": texts})
+    show.say(verdict)
+
+
+def designs(
+    name: Annotated[str | None, Argument(help="A design, to see its every key.")] = None,
+    overrides: flags.Set = None,
+) -> None:
+    """List the presets, or one design's keys, values and units."""
+    from _pvte_shared.parameters import described
+    from pipelines._cli import show
+    from pvte_core._presets import DESIGN_FIELDS, load_design, preset_names, read_preset
+
+    if name is None:
+        descriptions = (read_preset(each)["description"] for each in preset_names())
+        show.table({"Design": preset_names(), "What it is": descriptions}, left=(0, 1))
+        show.say("`pvte designs NAME` shows a design's keys.")
+        return
+    values = load_design(name, flags.pairs(overrides, "--set")).parameters()
+    fields = [DESIGN_FIELDS[key] for key in values]
+    show.say(f"{read_preset(name)['description']}.", f"Source: {read_preset(name)['source']}", "")
+    columns = {
+        "Key": values,
+        "Value": map(_as_typed, values.values()),
+        "Unit": (described(field, "unit") for field in fields),
+        "Meaning": (field.description or "" for field in fields),
+    }
+    show.table(columns, left=(0, 1, 2, 3), wide=True)
+
+
+def dominance(
+    design: flags.Design,
+    irradiance: Values = None,
+    wind_speed: Values = None,
+    temp_air: Values = None,
+    concentration: Values = None,
+    overrides: flags.Set = None,
+    layout: flags.Format = "table",
+) -> None:
+    """Map the dominant loss over a grid of conditions."""
+    from math import prod
+
+    from _pvte_shared.errors import InputError
+    from pipelines._cli import show
+    from pipelines._sweep import read_sweep, require_case_count
+    from pvte_core import dominance_map, load_design
+
+    axes = {"irradiance": irradiance, "wind_speed": wind_speed, "temp_air": temp_air}
+    grid = read_sweep({k: v for k, v in (axes | {"concentration": concentration}).items() if v})
+    for name in (name for name, values in grid.items() if any(isinstance(v, str) for v in values)):
+        raise InputError(f"Give numbers for {name}, such as 1,2,4 or 0:10:6.")
+    require_case_count(prod(map(len, grid.values())))
+    rows = dominance_map(load_design(design, flags.pairs(overrides, "--set")), **grid)
+    if rows["dominant_loss"].isna().all():
+        show.warn([f"{design} cannot split its losses, so only their total is given."])
+    if layout != "table":
+        show.frame(rows, layout)
+        return
+    headings = {
+        "concentration": "C",
+        "irradiance_w_m2": "W/m²",
+        "wind_speed_m_s": "m/s",
+        "temp_air_c": "°C",
+    }
+    columns: dict[str, Any] = {text: show.numbers(rows[n], "g") for n, text in headings.items()}
+    columns["Cell\n°C"] = show.numbers(rows["temp_cell_c"], ".0f")
+    columns["Loss\nW/m²"] = show.numbers(rows["loss_w_m2"], ".0f")
+    for name in rows.filter(like="_share"):
+        _, face, mechanism, _ = name.split("_")
+        columns[f"{face}\n{mechanism[:3]}. %"] = show.numbers(rows[name], ".0f", 100)
+    show.table(columns | {"Dominant": rows["dominant_loss"].astype(object).fillna("-")}, left=(12,))
+
+
+def wave(
+    thickness: Annotated[float, Option(help="Of the slab, m.")] = 0.005,
+    conductivity: Annotated[float, Option(help="W/m/K.")] = 1.6,
+    diffusivity: Annotated[float, Option(help="m²/s.")] = 1.3493e-6,
+    loss_coefficient: Annotated[float, Option(help="Of the cooled face, W/m²/K.")] = 200.0,
+    surface_flux: Annotated[float, Option(help="Mean and amplitude, W/m².")] = 500.0,
+    period: Annotated[float, Option(help="s.")] = 600.0,
+    wavenumber: Annotated[float, Option(help="Along the surface, 1/m.")] = 0.0,
+    wave_heat: Annotated[float, Option(help="In the slab; mean and amplitude, W/m³.")] = 0.0,
+    decaying_heat: Annotated[float, Option(help="In the slab; steady, at depth 0, W/m³.")] = 0.0,
+    absorption: Annotated[float, Option(help="How fast that decays with depth, 1/m.")] = 1000.0,
+    layout: flags.Format = "table",
+) -> None:
+    """Give a thermal wave's swing and lag through a slab."""
+    given = {name: value for name, value in locals().items() if name != "layout"}
+    import numpy as np
+    import pandas as pd
+
+    from _pvte_shared.parameters import validate
+    from pipelines._cli import show
+    from pvte_core import ThermalWave
+
+    slab, depth = validate(ThermalWave, given), np.linspace(0, thickness, 11)
+    lag = np.unwrap(slab.lag(depth), period=360)
+    profile = {"depth_m": depth, "mean_rise_k": slab.mean_rise(depth), "swing_k": slab.swing(depth)}
+    show.frame(pd.DataFrame(profile | {"lag_deg": lag, "lag_s": lag / 360 * period}), layout)
+
+
+def validate(figures: flags.Figures = None, layout: flags.Format = "table") -> None:
+    """Check the papers' claims against the models, now."""
+    from pipelines._cli import show
+    from pipelines._validation.claims import check_claims
+
+    rows = check_claims()
+    if layout == "table":
+        for paper, claims in rows.groupby("paper", sort=False):
+            ours = (f"{value:.4g}" for value in claims["ours"])
+            columns = {paper: claims["claim"], "Paper": claims["stated"], "Ours": ours}
+            show.table(columns | {"Verdict": claims["verdict"]}, left=(0, 3))
+        show.say(
+            f"{rows['within_tolerance'].sum()} of {len(rows)} values are within their tolerance."
+        )
+    else:
+        show.frame(rows, layout)
+    if figures:
+        from pipelines._validation.figures import write_figures
+
+        show.warn([f"{write_figures(figures)} figures in {figures}"], "Wrote")
+    if not rows["within_tolerance"].all():
+        raise Exit(1)
+
+
+def _as_typed(value: Any) -> str:
+    if value is None:
+        return "auto"
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"')

@@ -1,0 +1,35 @@
+"""A run's progress, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+
+@contextmanager
+def progress(unit: str) -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, and otherwise a line for each quarter."""
+    console, quarters = Console(stderr=True), [0]
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    bar = Progress(
+        *columns,
+        TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = bar.add_task("Starting", total=None)
+
+    def update(site: str, done: int, total: int) -> None:
+        bar.update(task, description=site, completed=done, total=total)
+        if bar.disable and (quarter := 4 * done // total) > quarters[0]:
+            quarters[0] = quarter
+            print(f"{site}: {done}/{total} {unit}", file=sys.stderr)
+
+    if bar.disable:
+        yield update
+    else:
+        with bar:
+            yield update

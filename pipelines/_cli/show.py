@@ -1,0 +1,104 @@
+"""Printing: results to standard output, warnings to standard error."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+WIDTH = 100
+_MOST_WARNINGS = 12
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+
+
+def _console(width: int | None = None) -> Console:
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.width = width or (min(console.width, WIDTH) if console.is_terminal else WIDTH)
+    return console
+
+
+def say(*paragraphs: str) -> None:
+    for paragraph in paragraphs:
+        print(fill(paragraph, _console().width, break_long_words=False, break_on_hyphens=False))
+
+
+def warn(messages: Sequence[str], kind: str = "Warning") -> None:
+    for message in messages[:_MOST_WARNINGS]:
+        print(f"{kind}: {message}", file=sys.stderr)
+    if len(messages) > _MOST_WARNINGS:
+        print(f"{kind}: and {len(messages) - _MOST_WARNINGS} more.", file=sys.stderr)
+
+
+def table(
+    columns: Mapping[str, Iterable[Any]], left: Iterable[int] = (0,), wide: bool = False
+) -> None:
+    """Columns of text by their headings. `left` are the positions of those that are not numbers."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    cells = [
+        [_CONTROL_CHARACTERS.sub("?", str(cell)) for cell in each] for each in columns.values()
+    ]
+    for position, heading in enumerate(columns):
+        is_text = position in left
+        grid.add_column(
+            heading, justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text
+        )
+    for row in zip(*cells, strict=True):
+        grid.add_row(*row)
+    console = _console(width=100_000 if wide else None)
+    with console.capture() as captured:
+        console.print(grid)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
+
+
+def numbers(values: Iterable[Any], layout: str, scale: float = 1) -> list[str]:
+    return ["-" if pd.isna(value) else format(value * scale, layout) for value in values]
+
+
+def frame(rows: pd.DataFrame, layout: str) -> None:
+    """Any DataFrame as a table, CSV or JSON."""
+    if layout == "json":
+        print(
+            rows.to_json(
+                orient="records",
+                date_format="iso",
+                double_precision=15,
+                force_ascii=False,
+                default_handler=str,
+            )
+        )
+    elif layout == "csv":
+        safe = rows.rename(columns=_not_a_formula)
+        for name in safe.select_dtypes(["object", "string", "category"]):
+            safe[name] = safe[name].map(_not_a_formula)
+        safe.to_csv(sys.stdout, index=False, lineterminator="\n")
+    else:
+        texts = {str(name): map(_cell, column) for name, column in rows.items()}
+        left = [i for i, kind in enumerate(rows.dtypes) if kind.kind not in "iuf"]
+        table(texts, left, wide=True)
+
+
+def as_json(values: Mapping[str, Any]) -> None:
+    print(json.dumps(values, indent=2, ensure_ascii=False, allow_nan=False))
+
+
+def out_flag(out: Path) -> str:
+    return "" if out == Path("results") else f" --out {shlex.quote(str(out))}"
+
+
+def _cell(value: Any) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _not_a_formula(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -1,0 +1,95 @@
+"""Sites and designs side by side, and one run against another."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from pipelines._folder import find_run, stored_study
+from pipelines._query import CURRENT, query
+from pipelines._study import Economics
+from pipelines._study_file import PathLike
+
+_SIDE_BY_SIDE = """
+    SELECT a.site, a.design, a.variant, a.year, a.partial, a.hours, a.weather_source,
+        ghi_kwh_m2, poa_kwh_m2, temp_air_mean_c, wind_speed_mean_m_s,
+        net_kwh_m2_aperture, net_kwh_m2, te_generated_kwh_m2, te_consumed_kwh_m2, te_share,
+        round(net_kwh_m2 - plain_pv_kwh_m2, 10) + 0 AS plain_gain_kwh_m2,
+        plain_gain_kwh_m2 / nullif(plain_pv_kwh_m2, 0) AS gain_over_plain,
+        te_gain_kwh_m2, te_gain_kwh_m2 / nullif(sink_only_kwh_m2, 0) AS gain_over_sink,
+        (loss_front_radiation_kwh_m2 + loss_rear_radiation_kwh_m2) / nullif(loss_kwh_m2, 0)
+            AS radiation_share,
+        (loss_front_forced_kwh_m2 + loss_rear_forced_kwh_m2) / nullif(loss_kwh_m2, 0)
+            AS forced_convection_share,
+        (loss_front_natural_kwh_m2 + loss_rear_natural_kwh_m2) / nullif(loss_kwh_m2, 0)
+            AS natural_convection_share,
+        dominant_loss, temp_cell_max_c, hours_over_limit,
+        coalesce("te.model" != 'none', true) AS has_layer,
+        coalesce("sink.ideal" OR "te.model" IN ('carnot', 'efficiency_curve'), false) AS upper_bound,
+        a.case_id
+    FROM annual a LEFT JOIN cases c USING (case_id, site, design)"""
+_KEYS = ["site", "design", "variant"]
+_COMPARED = ["net_kwh_m2_aperture", "te_share", "te_gain_kwh_m2", "weather_source", "partial"]
+
+
+def compare(
+    out: PathLike = "results",
+    run: str = CURRENT,
+    economics: Mapping[str, float | None] | None = None,
+) -> pd.DataFrame:
+    """A row for each site, design and year: the climate, the yield, both gains and the losses.
+
+    By default each site and design comes from its own last run. Shares and gains are fractions.
+    `break_even_per_m2` is the most that the layer may cost, at the study's `economics` (`price`,
+    `life`, `discount_rate`) or those given. Cautions are in ``attrs["warnings"]``.
+    """
+    folder = Path(out)
+    study = stored_study(folder, find_run(folder, "last" if run == CURRENT else run))
+    prices: Economics = study.economics.changed(economics)
+    rows = query(_SIDE_BY_SIDE, out, run)
+    recorded = query("SELECT case_id FROM runs WHERE status != 'failed'", out, run)["case_id"]
+    order = {"site": list(study.sites), "design": list(study.designs)}
+
+    def as_in_study(column: pd.Series) -> pd.Series:
+        names = dict.fromkeys([*order.get(column.name, []), *sorted(set(column))])
+        return column.map({name: place for place, name in enumerate(names)})
+
+    rows = rows.sort_values([*_KEYS, "year"], key=as_in_study, ignore_index=True)
+    worth = rows["te_gain_kwh_m2"] * prices.worth_of_yearly_kwh
+    rows["break_even_per_m2"] = worth.where(rows["has_layer"] & ~rows["partial"])
+    cautions = _mixtures(rows["weather_source"], rows["partial"])
+    if lost := len(set(recorded) - set(rows["case_id"])):
+        cautions.append(
+            f"{lost} cases are missing from the store. `pvte rerun` computes them again."
+        )
+    rows.attrs = {"warnings": cautions, "economics": str(prices)}
+    return rows
+
+
+def compare_runs(old: str, new: str, out: PathLike = "results") -> pd.DataFrame:
+    """Two runs row by row, in columns that end in `_old` and `_new`, with the change in yield."""
+    before, after = compare(out, old), compare(out, new)
+    # A typical year and a real one are comparable although they have other dates.
+    keys = _KEYS + ["year"] * any(rows.duplicated(_KEYS).any() for rows in (before, after))
+    columns = [*keys, *_COMPARED]
+    rows = (
+        after[columns]
+        .reset_index()
+        .merge(before[columns], "outer", keys, suffixes=("_new", "_old"))
+    )
+    rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
+    rows["change"] = rows["net_kwh_m2_aperture_new"] / rows["net_kwh_m2_aperture_old"] - 1
+    both = pd.concat([before[_COMPARED].copy(), after[_COMPARED].copy()])
+    rows.attrs = {"warnings": _mixtures(both["weather_source"], both["partial"])}
+    return rows
+
+
+def _mixtures(source: pd.Series, partial: pd.Series) -> list[str]:
+    cautions = []
+    if source.str.startswith("synthetic").nunique() > 1:
+        cautions.append(
+            "This mixes synthetic with real weather: some differences are the source's."
+        )
+    if partial.nunique() > 1:
+        cautions.append("This mixes whole with partial years, whose sums are not comparable.")
+    return cautions

@@ -1,0 +1,63 @@
+"""Start a checked study on the chosen engine."""
+
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from _pvte_shared.errors import InputError
+from pipelines._folder import require_writable
+from pipelines._prefect.server import prefect_server
+from pipelines._site import require_file
+from pipelines._study import Study
+
+if TYPE_CHECKING:
+    from pipelines._execute import Execution, Progress, Run
+
+
+def launch(
+    study: Study,
+    out: Path,
+    command: str,
+    direct: bool = False,
+    force: bool = False,
+    dask: str | None = None,
+    progress: "Progress | None" = None,
+) -> "Run":
+    # The slow imports wait until the input is checked and the server is on its way up.
+    if dask and direct:
+        raise InputError("Dask runs through Prefect: give --dask or --direct, not both.")
+    if dask and not find_spec("prefect_dask"):
+        raise InputError('--dask needs prefect-dask. Install it: pip install ".[dask]".')
+    require_writable(out)
+    for site in study.sites.values():
+        require_file(site)
+    if all(site.path or site.climate for site in study.sites.values()):
+        from pipelines._ingest import require_usable_site
+
+        require_usable_site(study)
+
+    if direct:
+        from pipelines._engine import CORES, Threads
+
+        pool = ThreadPoolExecutor(CORES)
+        try:
+            return execution(study, out, command, force, progress)(Threads(pool))
+        finally:
+            pool.shutdown(cancel_futures=True)
+    with prefect_server() as server:
+        from pipelines._prefect.flows import run_as_flow
+
+        return run_as_flow(execution(study, out, command, force, progress), server, dask)
+
+
+def execution(
+    study: Study, out: Path, command: str, force: bool, progress: "Progress | None" = None
+) -> "Execution":
+    from pipelines._execute import Execution
+
+    if study.search:
+        from pipelines._optimize import Optimization
+
+        return Optimization(study, out, command, force, progress)
+    return Execution(study, out, command, force, progress)

@@ -1,0 +1,67 @@
+"""A stored file: Parquet whose footer lists its cases, and whose name holds its checksum."""
+
+import json
+import re
+import uuid
+import zlib
+from collections.abc import Collection, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+_NAME = re.compile(r"[0-9T]+-[0-9a-f]+-([0-9a-f]{8})\.parquet")
+_CASES_KEY = b"pvte.cases"
+Names = Mapping[str, list[str]]  # site and design by case_id
+
+
+def encode(table: pa.Table, cases: Names) -> bytes:
+    sink = pa.BufferOutputStream()
+    unique = "design_json"
+    repeated = [f.name for f in table.schema if not _is_measurement(f) and f.name != unique]
+    # Without Arrow's own schema, repeated text opens as plain text rather than as a category.
+    with pq.ParquetWriter(
+        sink, table.schema, compression="zstd", use_dictionary=repeated, store_schema=False
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({_CASES_KEY: json.dumps(cases)})
+    return bytes(sink.getvalue())
+
+
+def _is_measurement(field: pa.Field) -> bool:
+    return field.name.endswith(("_kwh_m2", "_w_m2", "_c")) and not re.search(
+        "_m(in|ax)_", field.name
+    )
+
+
+def cases_in(source: Path | bytes) -> dict[str, list[str]]:
+    footer = pq.read_metadata(pa.BufferReader(source) if isinstance(source, bytes) else source)
+    return dict(json.loads(footer.metadata[_CASES_KEY]))
+
+
+def without(content: bytes, case_ids: Collection[str]) -> bytes | None:
+    """The same file less some cases, or None if no case is left."""
+    cases = cases_in(content)
+    kept = {case: names for case, names in cases.items() if case not in case_ids}
+    if len(kept) in (0, len(cases)):
+        return content if kept else None
+    table = pq.ParquetFile(pa.BufferReader(content)).read()
+    return encode(table.filter(table["case_id"].to_pandas().isin(kept).to_numpy()), kept)
+
+
+def file_name(content: bytes) -> str:
+    now = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}"
+    return f"{now}-{uuid.uuid4().hex[:6]}-{zlib.crc32(content):08x}.parquet"
+
+
+def is_ours(name: str) -> bool:
+    return bool(_NAME.fullmatch(name))
+
+
+def is_intact(path: Path) -> bool:
+    checksum = 0
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 20):
+            checksum = zlib.crc32(chunk, checksum)
+    return path.stem.endswith(f"-{checksum:08x}")

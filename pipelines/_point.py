@@ -1,0 +1,56 @@
+"""One operating point, beside its two baselines."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from _pvte_shared.errors import InputError
+from pipelines._verdict import NEGLIGIBLE
+from pvte_core._design import Design
+from pvte_core._presets import baselines
+from pvte_core._solve import solve
+
+
+def operating_point(
+    design: Design, irradiance: float, temp_air: float, wind_speed: float
+) -> dict[str, Any]:
+    """`solve`'s columns as plain values, with the baselines and a verdict."""
+    weather = irradiance, temp_air, wind_speed
+    if any(map(math.isnan, weather)):
+        raise InputError("Give a number for each of --irradiance, --temp-air and --wind-speed.")
+    [row] = solve(design, *weather, exergy=True).to_dict("records")
+    values = {name: None if pd.isna(value) else value for name, value in row.items()}
+    plain, sink_only = (
+        float(solve(each, *weather)["net_w_m2"].iloc[0]) for each in baselines(design)
+    )
+    gain = row["net_w_m2"] - sink_only
+    return values | {
+        "plain_pv_w_m2": plain,
+        "sink_only_w_m2": sink_only,
+        "te_gain_w_m2": gain,
+        "cooling_pays": gain > 0 if row["te_w_m2"] < 0 else None,
+        "verdict": _verdict(design, row, sink_only),
+    }
+
+
+def _verdict(design: Design, row: dict[str, Any], sink_only: float) -> str:
+    gain = row["net_w_m2"] - sink_only
+    if design.te.model == "none":
+        sentence = "This design has no thermoelectric layer."
+    elif row["te_w_m2"] < 0:
+        sentence = (
+            f"Cooling {'pays' if gain > 0 else 'does not pay'}: it draws {-row['te_w_m2']:.1f} W/m² "
+            f"to win back {row['pv_w_m2'] - sink_only:.1f} W/m²."
+        )
+    else:
+        effect = "adds almost nothing" if gain < NEGLIGIBLE * sink_only else "adds power"
+        sentence = (
+            f"The layer {effect if gain >= 0 else 'costs power'}: {gain:+.3f} W/m² against the "
+            "same module and sink without it."
+        )
+    if design.sink.ideal or design.te.model in ("carnot", "efficiency_curve"):
+        sentence += " This model is an upper bound that no real device reaches."
+    if row["cell_over_limit"] or row["te_over_limit"]:
+        sentence += " It runs beyond its temperature limit."
+    return sentence + (" The setpoint is out of reach." if row["setpoint_missed"] else "")

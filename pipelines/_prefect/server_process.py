@@ -1,0 +1,96 @@
+"""pvte's own Prefect server: on loopback, closed to other web pages, and up only while in use."""
+
+import gc
+import os
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from filelock import FileLock
+
+from pipelines._prefect.leases import ServerFolder
+
+_RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
+
+
+def main(wanted_port: int) -> None:
+    folder = ServerFolder()
+    with FileLock(folder.running):  # waits for a server that is still stopping
+        try:
+            listener = socket.create_server(("127.0.0.1", wanted_port))
+        except OSError:
+            listener = socket.create_server(("127.0.0.1", 0))
+        port = listener.getsockname()[1]
+        draft = folder.port_file.with_suffix(".new")
+        draft.write_text(str(port))
+        draft.replace(folder.port_file)
+        os.environ.update(_settings(folder, port))
+
+        gc.disable()  # collecting during these imports finds nothing and costs a second
+        import uvicorn
+        from prefect.server.api.server import create_app
+
+        app = only_from_own_pages(create_app(final=True))
+        gc.freeze()
+        gc.enable()
+        config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1)
+        server = uvicorn.Server(config)
+        threading.Thread(target=_stop_when_unused, args=(folder, server), daemon=True).start()
+        server.run([listener])
+        os._exit(0)  # the database is closed, and unloading the modules takes a second
+
+
+def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
+    return {
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder.path / "ui"),
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+        f"{_RECORDER}_READ_BATCH_SIZE": "100",
+        f"{_RECORDER}_BATCH_SIZE": "100",
+        f"{_RECORDER}_FLUSH_INTERVAL": "0.1",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_READ_BATCH_SIZE": "100",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
+    }
+
+
+def _stop_when_unused(folder: ServerFolder, server: Any) -> None:
+    while True:
+        with folder.door():
+            if not folder.has_users():
+                folder.port_file.unlink(missing_ok=True)
+                server.should_exit = True
+                return
+        time.sleep(0.1)
+
+
+def only_from_own_pages(app: Any) -> Callable[..., Any]:
+    """Refuse what a browser sends for another site, and a foreign name that points here."""
+    names = (b"127.0.0.1", b"localhost")
+
+    async def guarded(scope: dict[str, Any], receive: Any, send: Any) -> None:
+        headers = dict(scope.get("headers", ()))
+        host = headers.get(b"host", names[0])
+        is_foreign = (
+            host.split(b":")[0] not in names
+            or headers.get(b"origin", b"http://" + host) != b"http://" + host
+            or headers.get(b"sec-fetch-dest") in (b"iframe", b"frame", b"embed", b"object")
+        )
+        if not is_foreign:
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await send({"type": "http.response.start", "status": 403, "headers": []})
+            await send({"type": "http.response.body", "body": b"Open this server at 127.0.0.1."})
+
+    return guarded
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

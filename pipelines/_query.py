@@ -1,0 +1,94 @@
+"""SQL over a results folder, through DuckDB."""
+
+import re
+import warnings
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow.dataset
+
+from _pvte_shared.errors import InputError
+from pipelines._folder import find_run, run_ids
+from pipelines._schemas import CASE_TABLES, TABLES, schema
+from pipelines._store import Store
+from pipelines._study_file import PathLike
+
+CURRENT = "current"
+_LATEST_OF_EACH = """
+    SELECT * FROM stored_runs WHERE status != 'failed'
+    QUALIFY run_id = max(run_id) OVER (PARTITION BY site, design)"""
+# DuckDB would otherwise download an extension that a query mentions.
+_OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
+
+
+def query(
+    sql: str | None = None, out: PathLike = "results", run: str | None = None
+) -> pd.DataFrame:
+    """The result of DuckDB SQL over the stored tables; with no SQL, the tables and their columns.
+
+    `annual` and the others hold every case ever stored. `latest.annual` holds the last run's, and
+    `current.annual` those of each site and design's own last run. Given `run` (an id, "last" or
+    "current"), the plain names hold only that run's too. Those views add the column `variant`.
+    """
+    folder = Path(out)
+    last = run_ids(folder)[-1]
+    if sql is None:
+        columns = [(table, f.name, str(f.type)) for table in TABLES for f in schema(table)]
+        return pd.DataFrame(columns, columns=["table", "column", "type"])
+    main = find_run(folder, run) if run and run != CURRENT else run
+    chosen = {"main": main, "latest": last, CURRENT: CURRENT}
+    # Checking a table means reading it, so leave out those that the SQL cannot mean.
+    named = [table for table in TABLES if re.search(rf"\b{table}\b", sql, re.IGNORECASE)]
+    store = Store(folder)
+    with duckdb.connect(config=_OFFLINE) as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        for table in {"runs", *(named or TABLES)}:
+            files = [str(path) for path in store.intact_files(table)]
+            connection.register(
+                f"stored_{table}", pyarrow.dataset.dataset(files, schema(table), "parquet")
+            )
+        for scope, run_id in chosen.items():
+            if scope == "main" or scope in sql.lower():
+                _add_views(connection, scope, run_id, named or list(TABLES))
+        for warning in store.warnings:
+            warnings.warn(warning, stacklevel=2)
+        try:
+            return connection.execute(sql).df()
+        except duckdb.Error as error:
+            raise InputError(f"{error}\n`pvte query` with no SQL lists the tables.") from None
+
+
+def _add_views(
+    connection: duckdb.DuckDBPyConnection, scope: str, run_id: str | None, tables: list[str]
+) -> None:
+    connection.execute(f'CREATE SCHEMA IF NOT EXISTS "{scope}"')
+    if run_id is None:
+        for table in tables:
+            connection.execute(f"CREATE VIEW {table} AS FROM stored_{table}")
+        return
+    runs = f'"{scope}".runs'
+    if run_id == CURRENT:
+        connection.execute(f"CREATE TABLE {runs} AS {_LATEST_OF_EACH}")
+    else:
+        connection.execute(f"CREATE TABLE {runs} AS FROM stored_runs WHERE run_id = ?", [run_id])
+    for table in (table for table in tables if table in CASE_TABLES):
+        # The run's own names count: a case keeps those under which it was first stored.
+        connection.execute(
+            f"""CREATE VIEW "{scope}".{table} AS
+            SELECT t.* REPLACE (r.site AS site, r.design AS design), r.variant
+            FROM stored_{table} t JOIN {runs} r USING (case_id) WHERE r.status != 'failed'"""
+        )
+
+
+def runs(out: PathLike = "results") -> pd.DataFrame:
+    """A row for each run, oldest first, with its counts of computed, reused and failed cases."""
+    return query(
+        """SELECT run_id, min(started_at) AS started_at, any_value(command) AS command,
+            any_value(study) AS study, count(DISTINCT site) AS sites,
+            count(*) FILTER (status = 'computed') AS computed,
+            count(*) FILTER (status = 'reused') AS reused,
+            count(*) FILTER (status = 'failed') AS failed
+        FROM runs GROUP BY run_id ORDER BY run_id""",
+        out,
+    )

@@ -1,0 +1,110 @@
+"""The columns of the stored tables. docs/tables.md explains each."""
+
+from typing import get_args
+
+import pyarrow as pa
+from pydantic.fields import FieldInfo
+
+from pvte_core._constants import LOSSES
+from pvte_core._presets import DESIGN_FIELDS
+
+LIBRARIES = ("pvte", "pvlib", "numpy", "scipy", "pandas", "numba")
+_KINDS = {"text": pa.string(), "whole": pa.int64(), "number": pa.float64(), "flag": pa.bool_()}
+
+
+def _fields(kind: str, names: str) -> list[pa.Field]:
+    return [pa.field(name, _KINDS[kind]) for name in names.split()]
+
+
+def _parameter(key: str, field: FieldInfo) -> pa.Field:
+    types = (field.annotation, *get_args(field.annotation))
+    return pa.field(
+        key, _KINDS["number" if float in types else "flag" if bool in types else "text"]
+    )
+
+
+_MOMENT = pa.timestamp("us", tz="UTC")
+_CASE = _fields("text", "case_id site design weather_source")
+_YEAR = [*_fields("whole", "year"), *_fields("flag", "partial"), *_fields("number", "hours")]
+_LOSSES = [
+    *_fields("number", " ".join(f"{name}_kwh_m2" for name in ("loss", *LOSSES))),
+    *_fields("text", "dominant_loss"),
+]
+_ENERGIES = [
+    *_fields(
+        "number",
+        """poa_kwh_m2 sunlight_kwh_m2 absorbed_kwh_m2 pv_kwh_m2 te_generated_kwh_m2
+        te_consumed_kwh_m2 te_night_kwh_m2 net_kwh_m2 net_kwh_m2_aperture te_share plain_pv_kwh_m2
+        sink_only_kwh_m2 te_gain_kwh_m2""",
+    ),
+    *_LOSSES,
+    *_fields("number", "hours_over_limit hours_setpoint_missed"),
+]
+_MAP = [*_fields("number", "hours pv_kwh_m2 te_kwh_m2"), *_LOSSES]
+
+# In the order of a commit: a case is in `annual` only once it is in the others.
+SCHEMAS = {
+    "hourly": [
+        *_CASE,
+        pa.field("time", _MOMENT),
+        pa.field("local_time", pa.timestamp("us")),
+        *_fields(
+            "number",
+            """ghi_w_m2 dni_w_m2 dhi_w_m2 poa_w_m2 temp_air_c wind_speed_m_s temp_cell_c temp_hot_c
+            temp_cold_c absorbed_w_m2 pv_w_m2 te_w_m2 net_w_m2 loss_w_m2""",
+        ),
+        *_fields("number", " ".join(f"{name}_w_m2" for name in LOSSES)),
+        *_fields("text", "dominant_loss"),
+        *_fields("number", "te_current_density_a_m2 cooler_modules_per_m2"),
+        *_fields("flag", "cell_over_limit te_over_limit setpoint_missed"),
+    ],
+    "monthly": [*_CASE, *_fields("whole", "year month"), *_fields("number", "hours"), *_ENERGIES],
+    "loss_calendar": [*_CASE, *_fields("whole", "month hour"), *_MAP],
+    "loss_regimes": [
+        *_CASE,
+        *_fields(
+            "number",
+            """irradiance_min_w_m2 irradiance_max_w_m2 wind_speed_min_m_s wind_speed_max_m_s
+            temp_air_min_c temp_air_max_c""",
+        ),
+        *_MAP,
+    ],
+    "exergy": [
+        *_CASE,
+        *_YEAR,
+        *_fields(
+            "number",
+            """exergy_input_kwh_m2 exergy_optical_kwh_m2 exergy_conversion_kwh_m2
+            exergy_surfaces_kwh_m2 exergy_te_kwh_m2 exergy_output_kwh_m2 exergy_efficiency""",
+        ),
+    ],
+    "cases": [
+        *_CASE,
+        *_fields("number", "latitude longitude altitude_m step_minutes"),
+        *_fields("text", "weather_hash weather_format weather_record"),
+        *(_parameter(key, field) for key, field in DESIGN_FIELDS.items()),
+        *_fields("text", "design_json"),
+        *_fields("whole", "model_version"),
+        *_fields("text", " ".join(f"{library}_version" for library in LIBRARIES)),
+    ],
+    "annual": [
+        *_CASE,
+        *_YEAR,
+        *_fields("number", "ghi_kwh_m2 temp_air_mean_c wind_speed_mean_m_s"),
+        *_ENERGIES,
+        *_fields("number", "temp_cell_max_c"),
+    ],
+    "runs": [
+        *_fields("text", "run_id"),
+        pa.field("started_at", _MOMENT),
+        *_fields("text", "command study"),
+        *_CASE,
+        *_fields("text", "variant status reason"),
+    ],
+}
+TABLES = tuple(SCHEMAS)
+CASE_TABLES = tuple(name for name in TABLES if name != "runs")
+
+
+def schema(table: str) -> pa.Schema:
+    return pa.schema(SCHEMAS[table])

@@ -1,0 +1,97 @@
+"""A site of a study, and lists of sites in CSV."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from _pvte_shared.errors import InputError, suggest
+from _pvte_shared.parameters import leaf_fields, nest, require_known, validate
+from _pvte_shared.text import read_text, table_rows, unreadable
+from weather._options import Climate, ReadOptions
+from weather._sites import bundled_sites
+
+PVGIS = "pvgis"
+_HEADER_SYNONYMS = {"site": "name", "lat": "latitude", "lon": "longitude", "elevation": "altitude"}
+
+
+class Site(ReadOptions):
+    """With neither `weather` nor `climate`, it is the bundled site of its name."""
+
+    weather: str | None = Field(default=None, description="A file's full path, or pvgis")
+    climate: Climate | None = None
+    schedule: str | None = Field(default=None, description="A cron expression")
+
+    @property
+    def path(self) -> Path | None:
+        return None if self.weather in (None, PVGIS) else Path(str(self.weather))
+
+    @property
+    def coordinates(self) -> tuple[float, float]:
+        if self.latitude is None or self.longitude is None:
+            raise InputError("Give its latitude and longitude (--latitude and --longitude).")
+        return self.latitude, self.longitude
+
+
+def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
+    """Check a site's keys. `folder` is where its relative paths start."""
+    values, bundled = dict(values), bundled_sites().get(name.casefold())
+    if isinstance(weather := values.get("weather"), str):
+        is_pvgis = weather.lower() == PVGIS
+        values["weather"] = (
+            PVGIS if is_pvgis else str((folder / Path(weather).expanduser()).absolute())
+        )
+        if is_pvgis and bundled:
+            values = {"latitude": bundled.latitude, "longitude": bundled.longitude} | values
+    site = validate(Site, values)
+    if site.weather and site.climate:
+        raise InputError("It has both weather and a climate. Keep one.")
+    if not site.weather and not site.climate:
+        if not bundled:
+            raise InputError(
+                "It is not bundled, and has no weather. Give it a weather file, pvgis or a "
+                f"monthly climate. Bundled sites: {suggest(name, bundled_sites())}"
+            )
+        for key in site.model_fields_set - {"schedule", "timezone"}:
+            raise InputError(f"A bundled site takes no {key} unless you also give it weather.")
+    elif not site.path:
+        _ = site.coordinates  # only a file can bring its own
+    return site
+
+
+def require_file(site: Site) -> None:
+    if site.path:
+        try:
+            site.path.open("rb").close()
+        except OSError as error:
+            raise unreadable(site.path, error) from None
+
+
+def read_site_list(path: Path) -> dict[str, dict[str, Any]]:
+    """Each row's values by its name. The headers are `name` and the keys of a site."""
+    rows = [row for row in table_rows(read_text(path)) if any(row)]
+    headers = [[_header(cell) for cell in row] for row in rows]
+    top = next((i for i, row in enumerate(headers) if "name" in row), None)
+    if top is None:
+        raise InputError(f"{path} has no header. Start it with name,latitude,longitude,weather.")
+    keys = (key for key in headers[top] if key and not key.startswith(("columns.", "units.")))
+    require_known(keys, ["name", *leaf_fields(Site)])
+    sites: dict[str, dict[str, Any]] = {}
+    for row in rows[top + 1 :]:
+        if any(row[len(headers[top]) :]):
+            raise InputError(f"{path}: the row {row} has too many cells. Quote any with a comma.")
+        values = {key: cell for key, cell in zip(headers[top], row, strict=False) if key and cell}
+        name = values.pop("name", "")
+        if not name or name in sites:
+            raise InputError(f"{path}: give the row {row} a name of its own.")
+        sites[name] = nest(values)
+    if not sites:
+        raise InputError(f"{path} lists no site. Add a row below its header.")
+    return sites
+
+
+def _header(cell: str) -> str:
+    key = re.sub(r"\s*\(.*\)$", "", cell).lower().replace(" ", "_")
+    return _HEADER_SYNONYMS.get(key, key)

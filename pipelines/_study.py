@@ -1,0 +1,120 @@
+"""A study with every name and path resolved, as it is run and stored."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Literal, Self
+
+from _pvte_shared.errors import InputError
+from _pvte_shared.parameters import Parameters, flatten, quantity, require_known, validate
+from pipelines._site import Site
+from pipelines._sweep import count_variants, require_case_count, swept_keys
+from pvte_core._design import Design
+from pvte_core._presets import DESIGN_FIELDS, keys_of, load_design
+
+
+class Economics(Parameters):
+    price: float = quantity(0.10, 0, 1e6, "per kWh", "Price of electricity, in any currency")
+    life: float = quantity(25.0, 1, 100, "years", "Life of the layer")
+    discount_rate: float = quantity(0.05, 0, 1, "per year", "0.05 is 5 %")
+
+    @property
+    def worth_of_yearly_kwh(self) -> float:
+        """The present value of one kWh at the end of each year of the life."""
+        rate = self.discount_rate
+        return self.price * ((1 - (1 + rate) ** -self.life) / rate if rate else self.life)
+
+    def changed(self, values: Mapping[str, float | None] | None) -> "Economics":
+        given = {key: value for key, value in (values or {}).items() if value is not None}
+        return validate(Economics, self.model_dump() | given)
+
+    def __str__(self) -> str:
+        return f"{self.price:g} per kWh, {self.life:g} years and {100 * self.discount_rate:g} %"
+
+
+class Search(Parameters):
+    """What `optimize` looks for."""
+
+    bounds: dict[str, tuple[float, float]]
+    objective: Literal["net", "gain"] = "net"
+    seed: int = quantity(0, 0, 2**32, "", "Seed of the search")
+
+
+class Study(Parameters):
+    path: str | None = None
+    sites: dict[str, Site]
+    designs: dict[str, Design]
+    sweep: dict[str, list[Any]] = {}  # noqa: RUF012 (pydantic copies it)
+    search: Search | None = None
+    hourly: bool | None = None
+    economics: Economics = Economics()
+    other_names: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())  # sites and designs left out
+
+    @property
+    def writes_hourly(self) -> bool:
+        return not self.sweep if self.hourly is None else self.hourly
+
+    @property
+    def cases_per_site(self) -> int:
+        return sum(count_variants(design, self.sweep) for design in self.designs.values())
+
+    def with_overrides(self, overrides: Mapping[str, Any] | None) -> Self:
+        """Set each key in the designs that have it. A key that is set is no longer varied."""
+        changes = flatten(overrides or {})
+        self._require_owner(changes, changes)
+        designs = {}
+        for name, design in self.designs.items():
+            with about(f"Design {name!r}"):
+                own = keys_of(design, changes)
+                designs[name] = load_design(design, {k: v for k, v in changes.items() if k in own})
+        update: dict[str, Any] = {"designs": designs}
+        update["sweep"] = {key: self.sweep[key] for key in self.sweep if key not in changes}
+        if self.search:
+            bounds = {key: ends for key, ends in self.search.bounds.items() if key not in changes}
+            update["search"] = self.search.model_copy(update={"bounds": bounds})
+        return self.model_copy(update=update)
+
+    def checked(self) -> Self:
+        """Refuse now what would fail for certain later."""
+        varied = dict(self.sweep)
+        if self.search:
+            varied = {key: list(ends) for key, ends in self.search.bounds.items()}
+            if not varied:
+                raise InputError("Nothing is left to vary. Give --vary KEY=LOW:HIGH.")
+        self._require_owner(varied, {})
+        require_case_count(len(self.sites) * self.cases_per_site)
+        for name, design in self.designs.items():
+            first = {key: varied[key][0] for key in swept_keys(design, varied)}
+            others = (first | {key: value} for key in first for value in varied[key][1:])
+            with about(f"Design {name!r}"):
+                for changes in (first, *others):
+                    variant_of(design, changes)
+        return self
+
+    def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
+        require_known(keys, DESIGN_FIELDS)
+        owned = set().union(*(keys_of(design, changes) for design in self.designs.values()))
+        for key in set(keys) - owned:
+            raise InputError(
+                f"None of the designs ({', '.join(self.designs)}) has {key}. "
+                "Add one that has it; `pvte designs NAME` lists a design's keys."
+            )
+
+
+def variant_of(design: Design, changes: Mapping[str, Any]) -> Design:
+    """A changed design that can run in real weather."""
+    variant = load_design(design, changes)
+    if variant.optics.concentration > 1 and variant.mount.tracking != "two_axis":
+        raise InputError(
+            f"A concentrator (optics.concentration = {variant.optics.concentration:g}) must follow "
+            f"the sun, and this mount is {variant.mount.tracking}. Set mount.tracking=two_axis."
+        )
+    return variant
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Say which part of the input an error is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None

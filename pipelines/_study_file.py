@@ -1,0 +1,190 @@
+"""From a study file and the choices of a command to a `Study`."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from _pvte_shared.errors import InputError, suggest
+from _pvte_shared.parameters import Parameters, flatten, validate
+from _pvte_shared.text import read_text
+from pipelines._site import PVGIS, Site, make_site, read_site_list
+from pipelines._study import Economics, Search, Study, about
+from pipelines._sweep import read_sweep, swept_keys
+from pvte_core._design import Design
+from pvte_core._hardware import bundled_materials
+from pvte_core._presets import load_design, preset_names
+from weather._sites import bundled_sites
+
+PathLike = str | os.PathLike[str]
+DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg")
+DEFAULT_BOUNDS = {"te.leg_length": (0.0005, 0.01), "te.fill_factor": (0.01, 1.0)}
+Tables = dict[str, dict[str, Any]]
+
+
+class _StudyFile(Parameters):
+    sites: Tables = Field(default={})
+    sites_csv: str | None = None
+    designs: Tables = Field(default={})
+    sweep: dict[str, Any] = Field(default={})
+    optimize: dict[str, Any] = Field(default={})
+    economics: Economics = Economics()
+    hourly: bool | None = None
+
+
+def load_study(
+    path: PathLike | None = None,
+    sites: Sequence[str] = (),
+    designs: Sequence[str] = (),
+    weather: PathLike | None = None,
+    site_options: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    sweep: Mapping[str, Any] | None = None,
+    hourly: bool | None = None,
+    search: Mapping[str, Any] | None = None,
+) -> Study:
+    """Giving `search`, even empty, makes it a study for `optimize`."""
+    file = _read(Path(path)) if path else _StudyFile()
+    folder = Path(path).absolute().parent if path else Path.cwd()
+    sites, designs = ([names] if isinstance(names, str) else names for names in (sites, designs))
+    listed = _listed_sites(file, folder)
+    default_designs = DEFAULT_DESIGNS if search is None else ("teg",)
+    swept = read_sweep(file.sweep) if search is None else {}
+    study = Study(
+        path=str(Path(path).absolute()) if path else None,
+        sites=_choose_sites(listed, sites, weather, dict(site_options or {})),
+        designs={
+            n: _design(n, file.designs, folder) for n in designs or file.designs or default_designs
+        },
+        sweep=_with_full_material_paths(swept, folder),
+        hourly=file.hourly if hourly is None else hourly,
+        economics=file.economics,
+        other_names=(tuple(listed) if sites else (), tuple(file.designs) if designs else ()),
+    ).with_overrides(overrides)
+
+    extra = _with_full_material_paths(read_sweep(sweep or {}), Path.cwd())
+    for key in extra.keys() & flatten(overrides or {}).keys():
+        raise InputError(f"{key} is both set and swept. Keep one.")
+    study = study.model_copy(update={"sweep": study.sweep | extra})
+    if search is not None:
+        wanted = _search(file.optimize, search)
+        ends = {key: list(pair) for key, pair in wanted.bounds.items()}
+        having = {
+            name: design for name, design in study.designs.items() if swept_keys(design, ends)
+        }
+        study = study.model_copy(update={"search": wanted, "designs": having or study.designs})
+        study = study.with_overrides(
+            {k: v for k, v in flatten(overrides or {}).items() if k in ends}
+        )
+    return study.checked()
+
+
+def _read(path: Path) -> _StudyFile:
+    text = read_text(path)
+    with about(str(path)):
+        try:
+            return validate(_StudyFile, tomllib.loads(text))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"It is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
+                "point, and paths forward slashes. `pvte init` writes an example."
+            ) from None
+
+
+def _listed_sites(file: _StudyFile, folder: Path) -> dict[str, tuple[dict[str, Any], Path]]:
+    """Each site's values, and the folder that its paths start from."""
+    listed = {name: (values, folder) for name, values in file.sites.items()}
+    if file.sites_csv:
+        path = folder / file.sites_csv
+        for name, values in read_site_list(path).items():
+            if name in listed:
+                raise InputError(f"The site {name!r} is in both the study and {path}. Keep one.")
+            listed[name] = values, path.parent
+    return listed
+
+
+def _choose_sites(
+    listed: dict[str, tuple[dict[str, Any], Path]],
+    names: Sequence[str],
+    weather: PathLike | None,
+    options: dict[str, Any],
+) -> dict[str, Site]:
+    is_pvgis = str(weather).lower() == PVGIS
+    chosen = {}
+    if weather and (not is_pvgis or "latitude" in options or "longitude" in options):
+        if len(names) > 1:
+            raise InputError("That weather is one site's. Give at most one --site, as its name.")
+        unnamed = Path(weather).stem
+        if is_pvgis:
+            unnamed = f"{options.get('latitude')},{options.get('longitude')}"
+        chosen[names[0] if names else unnamed] = {"weather": os.fspath(weather)}, Path.cwd()
+    else:
+        for name in names or listed or bundled_sites():
+            if name not in listed and (name := name.casefold()) not in bundled_sites():
+                hint = suggest(name, [*listed, *bundled_sites()])
+                raise InputError(f"Unknown site {name!r}. {hint}")
+            values, folder = listed.get(name, ({}, Path.cwd()))
+            if is_pvgis:
+                place = ("latitude", "longitude", "timezone", "schedule")
+                values = {key: values[key] for key in place if key in values} | {"weather": PVGIS}
+            chosen[name] = values, folder
+    sites = {}
+    for name, (values, folder) in chosen.items():
+        with about(f"Site {name!r}"):
+            sites[name] = make_site(name, values | options, folder)
+    return sites
+
+
+def _design(name: str, tables: Tables, folder: Path) -> Design:
+    if name not in tables:
+        if name not in preset_names():
+            hint = suggest(name, [*tables, *preset_names()])
+            raise InputError(f"Unknown design {name!r}. {hint}")
+        return load_design(name)
+    with about(f"Design {name!r}"):
+        changes = flatten(tables[name])
+        if "base" not in changes and name not in preset_names():
+            raise InputError('Give the design that it starts from, such as base = "teg".')
+        base = str(changes.pop("base", name))
+        if "te.material" in changes:
+            changes["te.material"] = _material(changes["te.material"], folder)
+        # A preset's name means the preset, even if the study has changed a design of that name.
+        others = {k: v for k, v in tables.items() if k != name and k not in preset_names()}
+        return load_design(_design(base, others, folder), changes)
+
+
+def _material(name: Any, folder: Path) -> Any:
+    is_file = str(name).lower() not in bundled_materials() and Path(str(name)).suffix
+    return str(folder / Path(name).expanduser()) if is_file else name
+
+
+def _with_full_material_paths(sweep: dict[str, list[Any]], folder: Path) -> dict[str, list[Any]]:
+    if "te.material" in sweep:
+        sweep["te.material"] = [_material(name, folder) for name in sweep["te.material"]]
+    return sweep
+
+
+def _search(in_file: Mapping[str, Any], given: Mapping[str, Any]) -> Search:
+    bounds = flatten(in_file)
+    settings = {key: bounds.pop(key) for key in ("objective", "seed") if key in bounds}
+    settings |= {key: value for key, value in given.items() if value is not None}
+    bounds = settings.get("bounds") or bounds or DEFAULT_BOUNDS
+    settings["bounds"] = {key: _ends(key, ends) for key, ends in bounds.items()}
+    return validate(Search, settings)
+
+
+def _ends(key: str, given: str | Iterable[float]) -> tuple[float, float]:
+    try:
+        low, high = map(
+            float, given.replace(",", ":").split(":") if isinstance(given, str) else given
+        )
+    except (TypeError, ValueError):
+        low = high = 0.0
+    if not low < high:
+        raise InputError(
+            f"Bounds of {key}: give two numbers, the lower first, as in {key}=0.1:0.5."
+        )
+    return low, high
