@@ -48,6 +48,9 @@ class _Shared:
         self._size, self._lock = size, Lock()
         self._slots: OrderedDict[Hashable, tuple[Lock, list[Any]]] = OrderedDict()
 
+    def clear(self) -> None:
+        self._slots.clear()
+
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:
             lock, slot = self._slots.setdefault(key, (Lock(), []))

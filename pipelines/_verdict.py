@@ -34,7 +34,9 @@ def verdict(rows: pd.DataFrame) -> list[str]:
         yields = real.groupby(["site", "design", "case_id"])["net_kwh_m2_aperture"].mean()
         site, design, case_id = yields.idxmax()
         best = real[real["case_id"] == case_id]
-        sentence = f"{design} at {site} yields most: {yields.max():.1f} kWh a year per m² of aperture"
+        sentence = (
+            f"{design} at {site} yields most: {yields.max():.1f} kWh a year per m² of aperture"
+        )
         if (gain := best["gain_over_sink"].mean()) < 0:
             sentence += f". Without its layer it would yield {yields.max() / (1 + gain):.1f}"
         if best["hours_over_limit"].any():

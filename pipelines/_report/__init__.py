@@ -1,0 +1,1 @@
+"""The figures of a run, and the HTML page that holds them."""

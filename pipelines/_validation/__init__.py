@@ -1,0 +1,1 @@
+"""The four papers' claims and figures, computed afresh."""

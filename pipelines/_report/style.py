@@ -1,0 +1,118 @@
+"""One look for every figure. Each loss keeps its colour, from Okabe and Ito's palette."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+MECHANISM_COLOURS = {
+    "radiation": "#D55E00",
+    "forced_convection": "#0072B2",
+    "natural_convection": "#009E73",
+}
+MECHANISM_NAMES = {name: name.replace("_", " ").capitalize() for name in MECHANISM_COLOURS}
+LOSS_COLOURS = {  # the rear's is a tint of the front's
+    "loss_front_radiation": "#D55E00",
+    "loss_rear_radiation": "#EDB080",
+    "loss_front_forced": "#0072B2",
+    "loss_rear_forced": "#8CC1E3",
+    "loss_front_natural": "#009E73",
+    "loss_rear_natural": "#99DBC8",
+}
+LOSS_NAMES = {
+    name: f"{name.split('_')[2].capitalize()}, {name.split('_')[1]}" for name in LOSS_COLOURS
+}
+ELECTRICITY, NOT_ABSORBED, UNSPLIT = "#F0D22E", "#DADADA", "#7A7A7A"
+DESIGN_COLOURS = ["#333333", "#7B52AB", "#C9719F", "#A08C20", "#332288", "#999999", "#882255"]
+MARKERS = "osD^vP*"
+MONTH_LETTERS = "JFMAMJJASOND"
+PANEL = 3.7, 3.0  # inches; readable on a phone, and two fit across a page
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=DESIGN_COLOURS),
+    "figure.titlesize": 10,
+    "figure.titleweight": "bold",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.columnspacing": 1.0,
+    "legend.handlelength": 1.4,
+    "svg.fonttype": "none",  # text stays text, in whatever script
+    "svg.hashsalt": "pvte",
+}
+
+
+def label(name: str, longest: int = 24) -> str:
+    """A user's name as Matplotlib will print it letter for letter."""
+    short = name if len(name) <= longest else f"{name[: longest - 9]}…{name[-8:]}"
+    return re.sub(r"[\x00-\x1f]", " ", short).replace("$", r"\$")
+
+
+def new_figure(
+    width: float, height: float, title: str, rows: int = 1, columns: int = 1
+) -> tuple[Figure, list[Axes]]:
+    """A second line of the title is set small, as a caution."""
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(width, height), layout="constrained")
+        heading, _, caution = title.partition("\n")
+        figure.suptitle(fill(heading, int(11.5 * width)))
+        grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+        grid[0].set_title(fill(caution, int(12 * width)), color="#555555", fontsize=8)
+    for axes in grid:
+        axes.tick_params(labelsize=8)
+    return figure, grid
+
+
+def legend(figure: Figure, entries: Mapping[str, Any], columns: int = 3) -> None:
+    """Below the plot. An entry is a colour or something drawn."""
+    handles = [Patch(color=each) if isinstance(each, str) else each for each in entries.values()]
+    with mpl.rc_context(_STYLE):
+        # The space keeps Matplotlib from hiding a name that starts with an underscore.
+        figure.legend(
+            handles, [f" {name}" for name in entries], loc="outside lower center", ncols=columns
+        )
+
+
+def save(figure: Figure, folder: Path, name: str, dpi: int = 200) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with _saving():
+        figure.savefig(folder / f"{name}.png", dpi=dpi)
+        figure.set_layout_engine("none")  # laying it out once is enough
+        figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
+
+
+def as_svg(figure: Figure) -> str:
+    """An element for a page, with no link in it."""
+    text = io.StringIO()
+    with _saving():
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    svg = text.getvalue()[text.getvalue().index("<svg") :]
+    svg = re.sub(r'(<g) id="[\w.]+_\d+"', r"\1", svg)  # or every figure would repeat them
+    svg = re.sub(
+        r"font-family: 'DejaVu Sans',[^;\"<>]*",
+        "font-family: 'DejaVu Sans', Verdana, sans-serif",
+        svg,
+    )
+    return re.sub(r"\n *", " ", svg)
+
+
+@contextmanager
+def _saving() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield

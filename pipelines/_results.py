@@ -1,0 +1,83 @@
+"""One run's results, loaded once for its figures."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+
+import pandas as pd
+
+from _pvte_shared.errors import InputError, suggest
+from pipelines._compare import compare
+from pipelines._query import query
+from pipelines._study_file import PathLike
+from pipelines._verdict import best_rows
+
+
+class Results:
+    """The cases of a run: an id, "last", or "current" for each site and design's own last.
+
+    Pass it to the functions of `pipelines.figures`. Of a sweep or an optimisation they show each
+    site and design's best variant. Of its members, only `sites` and `designs` are public.
+    """
+
+    def __init__(
+        self,
+        out: PathLike = "results",
+        run: str = "last",
+        economics: Mapping[str, float | None] | None = None,
+    ) -> None:
+        self._out, self._run = out, run
+        self.rows = compare(out, run, economics)
+        if self.rows.empty:
+            raise InputError(
+                "No case of that run is stored. `pvte runs` shows what became of each."
+            )
+        self.best = best_rows(self.rows)
+        self._tables: dict[tuple[str, str | None], pd.DataFrame] = {}
+
+    @property
+    def sites(self) -> list[str]:
+        return list(self.rows["site"].unique())
+
+    @property
+    def designs(self) -> list[str]:
+        return list(self.rows["design"].unique())
+
+    @cached_property
+    def counted(self) -> pd.DataFrame:
+        """The best variants' whole years, or the parts of years of a site that has no whole one."""
+        rows = self.best
+        return rows[~rows["partial"] | rows.groupby("site")["partial"].transform("all")]
+
+    def table(self, name: str, site: str | None = None) -> pd.DataFrame:
+        """A stored table's rows of the best variants."""
+        if site is not None and site not in self.sites:
+            raise InputError(f"The run has no site {site!r}. {suggest(site, self.sites)}")
+        if (name, site) not in self._tables:
+            if site is not None and name != "hourly":
+                rows = self.table(name)
+                return rows[rows["site"] == site]
+            cases = self.best if site is None else self.best[self.best["site"] == site]
+            listed = ", ".join(f"'{c}'" for c in set(cases["case_id"]) if re.fullmatch(r"\w+", c))
+            columns = "site, design, poa_w_m2, temp_cell_c" if name == "hourly" else "*"
+            sql = f"SELECT {columns} FROM {name} WHERE case_id IN ({listed})"
+            self._tables[name, site] = query(sql, self._out, self._run)
+        return self._tables[name, site]
+
+    def yearly(self, name: str, site: str | None = None) -> pd.DataFrame:
+        """A table's rows of the counted years."""
+        return self.table(name, site).merge(self.counted[["case_id", "year"]])
+
+    def title(self, text: str, site: str | None = None) -> str:
+        """With the cautions that must go wherever the figure goes."""
+        rows = self.counted if site is None else self.counted[self.counted["site"] == site]
+        source = rows["weather_source"]
+        marks = {
+            "synthetic weather": source.str.startswith("synthetic"),
+            "estimated irradiation": source.str.contains("estimated"),
+            "partial year": rows["partial"],
+        }
+        notes = [
+            mark if flag.all() else f"some {mark}" for mark, flag in marks.items() if flag.any()
+        ]
+        return text + (f"\n{', '.join(notes)}" if notes else "")
