@@ -96,8 +96,8 @@ class Grouping:
             1000.0 * (steps["cell_over_limit"] | steps["te_over_limit"]),  # kWh become hours
             1000.0 * steps["setpoint_missed"],
         )
-        months = self.by_month @ _side_by_side(steps, _POWERS, *extras)
-        sunlit = self._sunlit @ _side_by_side(steps, SUNLIT_SUMS)
+        months = _add_up(self.by_month, steps, _POWERS, *extras)
+        sunlit = _add_up(self._sunlit, steps, SUNLIT_SUMS)
         first, second = len(months), len(months) + len(self._layout.calendar.hours)
         hottest = np.maximum.reduceat(steps["temp_cell_c"], self._year_starts)
         return Sums(
@@ -105,5 +105,5 @@ class Grouping:
         )
 
 
-def _side_by_side(steps: Columns, names: Sequence[str], *extras: Array) -> Array:
-    return np.stack([*(steps[f"{name}_w_m2"] for name in names), *extras], axis=1)
+def _add_up(groups: csr_array, steps: Columns, names: Sequence[str], *extras: Array) -> Array:
+    return np.array([groups @ row for row in (*(steps[f"{n}_w_m2"] for n in names), *extras)]).T

@@ -31,13 +31,14 @@ def solve_columns(
     _require_convergence(flows, conditions, labels)
 
     has_legs, heat_absorbed = isinstance(design.te, Peltier), absorbed(problem)
-    unknown, never = np.full(len(flows.pv), np.nan), np.zeros(len(flows.pv), dtype=bool)
+    unknown, never = np.broadcast_to(np.nan, len(flows.pv)), np.zeros(len(flows.pv), dtype=bool)
     net = flows.pv + flows.te
     if design.sink.ideal:
         loss = heat_absorbed - net  # an ideal sink takes whatever reaches it
     else:
         loss = front_loss(flows) + rear_loss(flows)
-        loss += 0 if has_legs else flows.heat_out
+        if not isinstance(design.te, NoLayer | Peltier):
+            loss += flows.heat_out  # these models reject their heat beside the faces
     temp_cell = flows.temp_cell - ZERO_CELSIUS
     temp_hot = flows.temp_hot - ZERO_CELSIUS if has_legs else unknown
     temp_cold = flows.temp_cold - ZERO_CELSIUS if has_legs else unknown
@@ -78,9 +79,9 @@ def splits_losses(design: Design) -> bool:
 def dominant_codes(losses: Sequence[Array] | Array) -> NDArray[np.int8]:
     """Positions in `MECHANISMS` of the largest of six losses summed over both faces, or -1."""
     radiation, forced, natural = (losses[front] + losses[front + 3] for front in range(3))
-    codes = np.where(radiation >= np.maximum(forced, natural), 0, 1 + (natural > forced))
-    nothing = np.isnan(radiation) | ((radiation == 0) & (forced == 0) & (natural == 0))
-    return np.where(nothing, -1, codes).astype(np.int8)
+    codes = (radiation < np.maximum(forced, natural)) * (np.int8(1) + (natural > forced))
+    codes[np.isnan(radiation) | ((radiation == 0) & (forced == 0) & (natural == 0))] = -1
+    return np.asarray(codes, dtype=np.int8)
 
 
 def _exergy(

@@ -14,23 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvte_core._compiled import OPTIONS, compiled
-from pvte_core._legs import leg_flows
-from pvte_core._newton import Line, first_guess, front_tangent, iterate, rear_tangent
-from pvte_core._stack import (
-    Nodes,
-    Stack,
-    Step,
-    front_convection,
-    front_radiation,
-    pv_power,
-    rear_convection,
-    rear_radiation,
-)
+from pvte_core._legs import LegFlows, leg_flows
+from pvte_core._newton import first_guess, iterate
+from pvte_core._stack import Face, Nodes, Stack, Step, front_face, pv_power, rear_face
 from pvte_core._surroundings import Array
 
 BLOCK = 32
 MAX_ITERATIONS = 60
-TOLERANCE = 1e-5  # K, the last changes added up; the error left after them is far smaller
 
 
 class Flows(NamedTuple):
@@ -50,39 +40,22 @@ class Flows(NamedTuple):
     rear_radiation: Array
     rear_forced: Array
     rear_natural: Array
-    last_change: Array  # K
+    error: Array  # at most 1 where the step has converged
 
 
-_WORKSPACE = np.dtype(
-    [
-        (part, np.float64, (len(names), BLOCK))
-        for part, names in {
-            "steps": Step._fields,
-            "nodes": Nodes._fields,
-            "front": Line._fields,
-            "rear": Line._fields,
-            "flows": Flows._fields,
-        }.items()
-    ]
-    + [("change", np.float64, (BLOCK,))]
+_PARTS: dict[str, Any] = {
+    "steps": Step,
+    "nodes": Nodes,
+    "front": Face,
+    "rear": Face,
+    "flows": Flows,
+}
+_BLOCK_TYPE = np.dtype(
+    [(name, np.float64, (len(part._fields), BLOCK)) for name, part in _PARTS.items()]
 )
 
 
-@compiled
-def step_in(block: Any, lane: int) -> Step:
-    c = block.steps
-    i = lane
-    return Step(
-        c[0, i], c[1, i], c[2, i], c[3, i], c[4, i], c[5, i], c[6, i], c[7, i], c[8, i], c[9, i]
-    )
-
-
-@compiled
-def nodes_in(block: Any, lane: int) -> Nodes:
-    t = block.nodes
-    return Nodes(t[0, lane], t[1, lane], t[2, lane], t[3, lane], t[4, lane])
-
-
+# A block has a row for each field of its parts, and a lane for each step.
 @compiled
 def put(rows: Any, lane: int, values: Any) -> None:
     for row in range(len(values)):
@@ -90,57 +63,62 @@ def put(rows: Any, lane: int, values: Any) -> None:
 
 
 @compiled
-def settle(stack: Stack, block: Any) -> None:
-    """Iterate until every step of a block has stopped changing."""
+def five(rows: Any, lane: int) -> tuple[float, float, float, float, float]:
+    return rows[0, lane], rows[1, lane], rows[2, lane], rows[3, lane], rows[4, lane]
+
+
+@compiled
+def step_in(block: Any, lane: int) -> Step:
+    return Step(*(five(block.steps, lane) + five(block.steps[5:], lane)))
+
+
+@compiled
+def improve(stack: Stack, block: Any, has_legs: bool) -> int:
+    """Record the flows at the present temperatures, move those on, and count unsettled steps."""
+    unsettled = 0
     for lane in range(BLOCK):
-        put(block.nodes, lane, first_guess(stack, step_in(block, lane)))
-        block.change[lane] = np.inf
-    for _ in range(MAX_ITERATIONS):
+        step, nodes = step_in(block, lane), Nodes(*five(block.nodes, lane))
+        front, rear = Face(*five(block.front, lane)), Face(*five(block.rear, lane))
+        better, error = iterate(stack, step, nodes, (front, rear), has_legs)
+        legs = LegFlows(0.0, 0.0, 0.0, 0.0)
+        if has_legs:
+            legs = leg_flows(stack.legs, nodes.hot, nodes.cold, step.current_density)
+        flows = (
+            *(nodes.cell, nodes.hot, nodes.cold, pv_power(stack, step, nodes.cell)[0]),
+            *(legs.power, legs.heat_in, legs.heat_out, legs.current_density),
+            *(front.radiation, front.forced, front.natural),
+            *(rear.radiation, rear.forced, rear.natural, error),
+        )
+        put(block.flows, lane, flows)
+        put(block.nodes, lane, better)
+        unsettled += not error <= 1
+    return unsettled
+
+
+@compiled
+def settle(stack: Stack, block: Any, iterations: int) -> None:
+    for _ in range(iterations):
         for lane in range(BLOCK):
-            temp = nodes_in(block, lane).front
-            put(block.front, lane, front_tangent(stack, step_in(block, lane), temp))
+            nodes = Nodes(*five(block.nodes, lane))
+            put(block.front, lane, front_face(stack, step_in(block, lane), nodes))
         for lane in range(BLOCK):
-            temp = nodes_in(block, lane).rear
-            put(block.rear, lane, rear_tangent(stack, step_in(block, lane), temp))
-        unsettled = 0
-        for lane in range(BLOCK):
-            old = nodes_in(block, lane)
-            front = Line(block.front[0, lane], block.front[1, lane])
-            rear = Line(block.rear[0, lane], block.rear[1, lane])
-            new = iterate(stack, step_in(block, lane), old, front, rear)
-            put(block.nodes, lane, new)
-            change = abs(new.front - old.front) + abs(new.cell - old.cell)
-            change += abs(new.hot - old.hot) + abs(new.cold - old.cold) + abs(new.rear - old.rear)
-            block.change[lane] = change
-            unsettled += change > TOLERANCE
-        if not unsettled:
+            nodes = Nodes(*five(block.nodes, lane))
+            put(block.rear, lane, rear_face(stack, step_in(block, lane), nodes))
+        # Two calls, so that a plain module gets a loop without the legs' arithmetic.
+        if not (improve(stack, block, True) if stack.has_legs else improve(stack, block, False)):
             return
 
 
 @compiled
-def account(stack: Stack, step: Step, nodes: Nodes, change: float) -> tuple[float, ...]:
-    """One step's `Flows`."""
-    legs = leg_flows(stack.legs, nodes.hot, nodes.cold, step.current_density)
-    temp_radiating = nodes.cell if stack.radiates_from_cell else nodes.front
-    front_forced, front_natural = front_convection(stack, step, nodes.front)
-    rear_forced, rear_natural = rear_convection(stack, step, nodes.rear)
-    return (
-        nodes.cell,
-        nodes.hot,
-        nodes.cold,
-        pv_power(stack, step, nodes.cell),
-        legs.power,
-        legs.heat_in,
-        legs.heat_out,
-        legs.current_density,
-        front_radiation(stack, step, temp_radiating),
-        front_forced,
-        front_natural,
-        rear_radiation(stack, step, nodes.rear),
-        rear_forced,
-        rear_natural,
-        change,
-    )
+def load(row: Array, values: Array, start: int) -> None:
+    """Fill a row from `start` on. Past the end, and for a single value, the last is repeated."""
+    if start + BLOCK <= len(values):
+        part = values[start:]
+        for lane in range(BLOCK):
+            row[lane] = part[lane]
+    elif start == 0 or len(values) > 1:
+        for lane in range(BLOCK):
+            row[lane] = values[min(start + lane, len(values) - 1)]
 
 
 def _build(sources: str) -> Callable[..., None]:
@@ -148,28 +126,18 @@ def _build(sources: str) -> Callable[..., None]:
         sources  # noqa: B018
         count = flows.shape[1]
         for start in range(0, count, BLOCK):
-            size = min(BLOCK, count - start)
             for row in range(len(steps)):
-                column = steps[row]
-                if len(column) == count and size == BLOCK:
-                    part = column[start:]
-                    for lane in range(BLOCK):
-                        block.steps[row, lane] = part[lane]
-                elif start == 0 or len(column) == count:
-                    for lane in range(BLOCK):
-                        block.steps[row, lane] = column[min(start + lane, len(column) - 1)]
+                load(block.steps[row], steps[row], start)
             if len(held):
-                for lane in range(BLOCK):
-                    temp = held[min(start + lane, count - 1)]
-                    put(block.nodes, lane, Nodes(temp, temp, temp, temp, temp))
+                for row in range(len(block.nodes)):
+                    load(block.nodes[row], held, start)
             else:
-                settle(stack, block)
-            for lane in range(BLOCK):
-                step, nodes = step_in(block, lane), nodes_in(block, lane)
-                put(block.flows, lane, account(stack, step, nodes, block.change[lane]))
+                for lane in range(BLOCK):
+                    put(block.nodes, lane, first_guess(stack, step_in(block, lane)))
+            settle(stack, block, 1 if len(held) else MAX_ITERATIONS)
             for row in range(len(flows)):
                 target = flows[row, start:]
-                for lane in range(size):
+                for lane in range(min(BLOCK, count - start)):
                     target[lane] = block.flows[row, lane]
 
     return cast(Callable[..., None], numba.njit(cache=True, nogil=True, **OPTIONS)(run))
@@ -183,13 +151,14 @@ _run = _build(hashlib.sha256(_SOURCES).hexdigest())
 def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
     """Settle the steps, or only account for them if `held` gives their temperatures [K].
 
-    `steps` has an array for each field of `Step`, with one value or as many as `light`.
+    `steps` has a plain, writable array for each field of `Step`, with one value or as many as `light`.
     """
     flows = np.empty((len(Flows._fields), len(steps[0])))
-    rows = tuple(np.require(row, np.float64, ["C", "W"]) for row in steps)
-    _run(stack, rows, held, np.zeros(1, _WORKSPACE)[0], flows)
+    _run(stack, tuple(steps), held, np.zeros(1, _BLOCK_TYPE)[0], flows)
+    if len(held):
+        Flows(*flows).error[:] = 0  # nothing was to be solved
     return Flows(*flows)
 
 
 def converged(flows: Flows) -> NDArray[np.bool_]:
-    return flows.last_change <= TOLERANCE
+    return flows.error <= 1

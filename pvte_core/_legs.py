@@ -5,7 +5,6 @@ from typing import NamedTuple
 from pvte_core._compiled import compiled
 
 Polynomial = tuple[float, float, float, float, float, float]
-_GAUSS_POINT = 0.6**0.5 / 2
 
 
 class LegLayer(NamedTuple):
@@ -28,32 +27,37 @@ class LegFlows(NamedTuple):
 
 
 @compiled
-def at(legs: LegLayer, curve: Polynomial, temperature: float) -> float:
-    t = min(max(temperature, legs.temp_min), legs.temp_max)
+def at(curve: Polynomial, t: float) -> float:
     c0, c1, c2, c3, c4, c5 = curve
     return c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))))
 
 
 @compiled
-def mean(legs: LegLayer, curve: Polynomial, temp_hot: float, temp_cold: float) -> float:
-    """Mean over the span by three-point Gauss quadrature, which is exact for these curves."""
-    middle, offset = (temp_hot + temp_cold) / 2, _GAUSS_POINT * (temp_hot - temp_cold)
-    outer = at(legs, curve, middle - offset) + at(legs, curve, middle + offset)
-    return (8 * at(legs, curve, middle) + 5 * outer) / 18
+def mean(curve: Polynomial, a: float, b: float) -> float:
+    """The exact mean from a to b, even where they are equal."""
+    # (a^(n+1) - b^(n+1)) / (a - b) for each power n, without the division.
+    p1 = a + b
+    p2 = a * p1 + b**2
+    p3 = a * p2 + b**3
+    p4 = a * p3 + b**4
+    p5 = a * p4 + b**5
+    c0, c1, c2, c3, c4, c5 = curve
+    return c0 + c1 / 2 * p1 + c2 / 3 * p2 + c3 / 4 * p3 + c4 / 5 * p4 + c5 / 6 * p5
 
 
 @compiled
 def leg_flows(legs: LegLayer, temp_hot: float, temp_cold: float, driven: float) -> LegFlows:
     """Flows at the `driven` current density, or at the matched load's."""
     span = temp_hot - temp_cold
-    voltage = mean(legs, legs.seebeck, temp_hot, temp_cold) * span
-    resistance = mean(legs, legs.resistivity, temp_hot, temp_cold) * legs.length
-    resistance += legs.contact_resistance
-    conduction = mean(legs, legs.conductivity, temp_hot, temp_cold) * span / legs.length
+    hot = min(max(temp_hot, legs.temp_min), legs.temp_max)  # where the properties are known
+    cold = min(max(temp_cold, legs.temp_min), legs.temp_max)
+    voltage = mean(legs.seebeck, hot, cold) * span
+    resistance = mean(legs.resistivity, hot, cold) * legs.length + legs.contact_resistance
+    conduction = mean(legs.conductivity, hot, cold) * span / legs.length
     current = voltage / (2 * resistance) if legs.matched_load else driven
 
-    peltier_hot = at(legs, legs.seebeck, temp_hot) * temp_hot * current
-    peltier_cold = at(legs, legs.seebeck, temp_cold) * temp_cold * current
+    peltier_hot = at(legs.seebeck, hot) * temp_hot * current
+    peltier_cold = at(legs.seebeck, cold) * temp_cold * current
     joule = current**2 * resistance
     thomson = peltier_hot - peltier_cold - voltage * current
     half = (joule + thomson) / 2

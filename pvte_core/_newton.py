@@ -1,6 +1,6 @@
 """One Newton iteration on the stack's five temperatures.
 
-Each outflow is replaced by its tangent. The tangents are carried through the resistances to the
+Each node's outflow is replaced by its tangent. The tangents are carried through the resistances to the
 two junctions, whose balances are solved together, and the other nodes follow. No resistance is
 ever divided by, so any of them may be zero.
 """
@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from pvte_core._compiled import compiled
 from pvte_core._legs import leg_flows
-from pvte_core._stack import Nodes, Stack, Step, cell_outflow, front_outflow, rear_outflow
+from pvte_core._stack import Face, Nodes, Stack, Step, pv_power
 
-NUDGE = 2.0**-16  # K, for slopes by finite differences; a power of two adds without rounding
+NUDGE = 2.0**-16  # K, for the legs' slopes by finite differences, and exact in binary
+TOLERANCE_W_M2, TOLERANCE_OF_LIGHT = 5e-7, 1e-9  # for the heat that a last change would move
+ROUNDING = 2e-12  # K
 LARGEST_CHANGE = 0.25  # of a temperature, in one iteration
 
 
@@ -28,8 +30,7 @@ def flow(line: Line, temp: float) -> float:
 
 
 @compiled
-def tangent(temp: float, value: float, nudged_value: float) -> Line:
-    slope = (nudged_value - value) / NUDGE
+def tangent(temp: float, value: float, slope: float) -> Line:
     return Line(value - slope * temp, slope)
 
 
@@ -58,10 +59,6 @@ def junctions(
 
     The balances are frontwards(T_H) + Q_H = 0 and T_C = temp_idle + resistance Q_C.
     """
-    if not stack.has_legs:
-        determinant = 1 + resistance * frontwards.slope
-        temp = (temp_idle - resistance * frontwards.offset) / determinant
-        return temp, temp, determinant
     now = leg_flows(stack.legs, old.hot, old.cold, step.current_density)
     hotter = leg_flows(stack.legs, old.hot + NUDGE, old.cold, step.current_density)
     colder = leg_flows(stack.legs, old.hot, old.cold + NUDGE, step.current_density)
@@ -87,11 +84,29 @@ def limited(old: float, new: float, stable: bool) -> float:
 
 
 @compiled
-def iterate(stack: Stack, step: Step, old: Nodes, front: Line, rear: Line) -> Nodes:
-    """Better temperatures, given the tangents of the two surfaces at the old ones."""
-    cell = tangent(
-        old.cell, cell_outflow(stack, step, old.cell), cell_outflow(stack, step, old.cell + NUDGE)
+def outflows(
+    stack: Stack, step: Step, old: Nodes, front: Face, rear: Face
+) -> tuple[Line, Line, Line]:
+    """What leaves the front surface, the cell and the rear, other than by conduction."""
+    pv, pv_slope = pv_power(stack, step, old.cell)
+    by_cell = 1.0 if stack.radiates_from_cell else 0.0
+    glass = front.forced + front.natural + (1 - by_cell) * front.radiation
+    glass_slope = front.convection_slope + (1 - by_cell) * front.radiation_slope
+    cell, cell_slope = pv + by_cell * front.radiation, pv_slope + by_cell * front.radiation_slope
+    rear_loss = rear.forced + rear.natural + rear.radiation
+    return (
+        tangent(old.front, glass - stack.glass_absorptance * step.light, glass_slope),
+        tangent(old.cell, cell - stack.cell_absorptance * step.light, cell_slope),
+        tangent(old.rear, rear_loss, rear.convection_slope + rear.radiation_slope),
     )
+
+
+@compiled
+def iterate(
+    stack: Stack, step: Step, old: Nodes, faces: tuple[Face, Face], has_legs: bool
+) -> tuple[Nodes, float]:
+    """Better temperatures, and the old ones' error as a multiple of what is tolerated."""
+    front, cell, rear = outflows(stack, step, old, faces[0], faces[1])
     through_glass = behind(front, stack.front_resistance)
     from_cell = Line(through_glass.offset + cell.offset, through_glass.slope + cell.slope)
     frontwards = behind(from_cell, stack.hot_resistance)
@@ -100,26 +115,24 @@ def iterate(stack: Stack, step: Step, old: Nodes, front: Line, rear: Line) -> No
     rear_resistance = 0.0 if stack.ideal_sink else 1 / rear.slope
     temp_idle = step.temp_sink if stack.ideal_sink else -rear.offset * rear_resistance
     resistance = stack.cold_resistance + rear_resistance
-    hot, cold, determinant = junctions(stack, step, old, frontwards, temp_idle, resistance)
+    if has_legs:
+        hot, cold, determinant = junctions(stack, step, old, frontwards, temp_idle, resistance)
+    else:
+        determinant = 1 + resistance * frontwards.slope
+        hot = cold = (temp_idle - resistance * frontwards.offset) / determinant
 
     temp_cell = hot - stack.hot_resistance * flow(frontwards, hot)
     temp_front = temp_cell - stack.front_resistance * flow(through_glass, temp_cell)
     temp_rear = temp_idle + (cold - temp_idle) * rear_resistance / (resistance + 1e-300)
     stable = (determinant > 0) & (1 + from_cell.slope * stack.hot_resistance > 0)
-    return Nodes(
+    new = Nodes(
         limited(old.front, temp_front, stable),
         limited(old.cell, temp_cell, stable),
         limited(old.hot, hot, stable),
         limited(old.cold, cold, stable),
         limited(old.rear, temp_rear, stable),
     )
-
-
-@compiled
-def front_tangent(stack: Stack, step: Step, temp: float) -> Line:
-    return tangent(temp, front_outflow(stack, step, temp), front_outflow(stack, step, temp + NUDGE))
-
-
-@compiled
-def rear_tangent(stack: Stack, step: Step, temp: float) -> Line:
-    return tangent(temp, rear_outflow(stack, step, temp), rear_outflow(stack, step, temp + NUDGE))
+    change = abs(new.front - old.front) + abs(new.cell - old.cell) + abs(new.hot - old.hot)
+    change += abs(new.cold - old.cold) + abs(new.rear - old.rear)
+    tolerated = (TOLERANCE_W_M2 + TOLERANCE_OF_LIGHT * step.light) / (1 + front.slope + rear.slope)
+    return new, change / (tolerated + ROUNDING)

@@ -62,7 +62,7 @@ def _rated_cooler(cooler: RatedCooler, problem: Problem) -> State:
     modules = heat / (cooler.cooling + cooler.cooling_slope * span)
     drawn = modules * cooler.voltage * (cooler.rated_current + cooler.current_slope * span)
     flows = _converting(flows, heat, 0.0 - drawn, temp_air)
-    return State(flows._replace(last_change=uncooled.last_change), cooler_modules=modules)
+    return State(flows._replace(error=uncooled.error), cooler_modules=modules)
 
 
 def _carnot_engine(engine: CarnotEngine, problem: Problem) -> Flows:

@@ -1,10 +1,12 @@
 """`solve`: weather in, a table out."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from pandas.api.internals import create_dataframe_from_blocks
 
 from _pvte_shared.errors import InputError
 from pvte_core._columns import Columns, dominant_codes, solve_columns
@@ -82,26 +84,29 @@ def solve(
     for name in values.keys() - {"sky_infrared"}:
         known &= ~np.isnan(values[name])
     keep = slice(None) if known.all() else known
-    rows = {name: np.broadcast_to(row, len(index))[keep] for name, row in values.items()}
+    rows = {name: row[keep] if len(row) == len(index) else row for name, row in values.items()}
+    for name in ("irradiance", "temp_air", "wind_speed"):
+        if len(values[name]) != len(index):
+            rows[name] = np.repeat(values[name], known.sum())
     conditions = Conditions(
         beam=np.maximum(rows["irradiance"], 0),
         diffuse=np.maximum(rows["diffuse"], 0),
         temp_air=rows["temp_air"],
         wind_speed=rows["wind_speed"],
-        tilt=values["tilt"] if len(values["tilt"]) == 1 else rows["tilt"],
+        tilt=rows["tilt"],
         sky_infrared=rows.get("sky_infrared"),
     )
-    sunlight = design.optics.concentration * (conditions.beam + conditions.diffuse)
-    columns = solve_columns(design, conditions, index[keep], sunlight if exergy else None)
+    suns = design.optics.concentration
+    sunlight = suns * (conditions.beam + conditions.diffuse) if exergy else None
+    columns = solve_columns(design, conditions, index if known.all() else index[known], sunlight)
     return _as_frame(columns, known, index)
 
 
 def _checked(name: str, value: Any) -> Array:
     low, high, unit = _RANGES[name]
     try:
-        if isinstance(value, pd.Series):
-            value = value.to_numpy(dtype=float, na_value=np.nan)
-        array = np.atleast_1d(np.asarray(value, dtype=float))
+        value = value.values if isinstance(value, pd.Series) else value
+        array = np.array(value, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be numbers, in {unit}.") from None
     if array.ndim > 1:
@@ -123,15 +128,29 @@ def _shared_index(given: dict[str, Any], values: dict[str, Array]) -> pd.Index:
 
 
 def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd.DataFrame:
-    frame: dict[str, Any] = {}
-    missing = ~known
-    for name, solved in columns.items():
-        # Always a new array: several columns may share one.
-        column = np.full(len(index), False if solved.dtype == bool else np.nan)
-        column[known if len(solved) < len(index) else slice(None)] = solved
-        is_flag = solved.dtype == bool
-        frame[name] = pd.arrays.BooleanArray(column, missing.copy()) if is_flag else column
-        if name == f"{LOSSES[-1]}_w_m2":
-            codes = dominant_codes([frame[f"{loss}_w_m2"] for loss in LOSSES])
-            frame["dominant_loss"] = pd.Categorical.from_codes(codes, dtype=_MECHANISM_TYPE)
-    return pd.DataFrame(frame, index=index, copy=False)
+    """Built from its blocks, because the usual constructor takes as long as solving a year."""
+    missing, blocks = ~known, []
+    if missing.any():
+        columns = {name: _spread(values, known) for name, values in columns.items()}
+    codes = dominant_codes([columns[f"{loss}_w_m2"] for loss in LOSSES])
+    for values in columns.values():
+        if values.dtype == bool:
+            blocks.append(pd.arrays.BooleanArray(values.copy(), missing.copy()))
+        else:
+            blocks.append((values if values.flags.writeable else values.copy())[None])
+    names, place = list(columns), list(columns).index(f"{LOSSES[-1]}_w_m2") + 1
+    names.insert(place, "dominant_loss")
+    blocks.insert(place, pd.Categorical.from_codes(codes, dtype=_MECHANISM_TYPE, validate=False))
+    placed = list(zip(blocks, np.arange(len(blocks))[:, None], strict=True))
+    return create_dataframe_from_blocks(placed, index, _column_index(*names).view())
+
+
+def _spread(solved: NDArray[Any], known: NDArray[np.bool_]) -> NDArray[Any]:
+    column = np.full(len(known), False if solved.dtype == bool else np.nan)
+    column[known] = solved
+    return column
+
+
+@cache
+def _column_index(*names: str) -> pd.Index:
+    return pd.Index(names)

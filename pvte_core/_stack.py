@@ -9,10 +9,11 @@ from pvte_core._compiled import compiled
 from pvte_core._constants import RATING_TEMPERATURE
 from pvte_core._legs import LegLayer
 from pvte_core._surfaces import (
-    air_conductivity,
+    Nusselt,
     churchill_chu,
     fujii_imura,
     mix,
+    natural_convection,
     radiation,
     rayleigh_number,
 )
@@ -66,67 +67,60 @@ class Nodes(NamedTuple):
     rear: float
 
 
-@compiled
-def pv_power(stack: Stack, step: Step, temp_cell: float) -> float:
-    derating = 1 + stack.temperature_coefficient * (temp_cell - RATING_TEMPERATURE)
-    return max(0.0, stack.efficiency * derating) * step.light
+class Face(NamedTuple):
+    """A face's three losses, and how fast they grow with its temperature [W/m²/K]."""
+
+    radiation: float
+    forced: float
+    natural: float
+    radiation_slope: float
+    convection_slope: float
 
 
 @compiled
-def natural_coefficient(stack: Stack, step: Step, temp: float, nusselt: float) -> float:
-    if not stack.natural_convection:
-        return 0.0
-    return nusselt * air_conductivity((temp + step.temp_air) / 2) / stack.length
+def pv_power(stack: Stack, step: Step, temp_cell: float) -> tuple[float, float]:
+    """The cell's electricity, and its slope [W/m²/K]."""
+    rated = stack.efficiency * step.light
+    power = rated * (1 + stack.temperature_coefficient * (temp_cell - RATING_TEMPERATURE))
+    return (power, rated * stack.temperature_coefficient) if power > 0 else (0.0, 0.0)
 
 
 @compiled
-def front_convection(stack: Stack, step: Step, temp: float) -> tuple[float, float]:
-    """Forced and natural loss of the front surface."""
-    rayleigh = rayleigh_number(temp, step.temp_air, stack.length)
+def convection(
+    stack: Stack, step: Step, temp: float, forced: float, nusselt: Nusselt
+) -> tuple[float, float, float]:
+    """Forced and natural loss of a surface, and the slope of their sum."""
+    natural, exponent = natural_convection(nusselt, temp, step.temp_air, stack.length)
+    forced, natural = mix(forced, natural if stack.natural_convection else 0.0, stack.mix_by_cubes)
+    excess = temp - step.temp_air
+    return forced * excess, natural * excess, forced + natural * (1 + exponent)
+
+
+@compiled
+def front_face(stack: Stack, step: Step, nodes: Nodes) -> Face:
+    rayleigh = rayleigh_number(nodes.front, step.temp_air, stack.length)
     nusselt = fujii_imura(rayleigh, step.critical_rayleigh, step.cos_angle)
-    natural = natural_coefficient(stack, step, temp, nusselt)
-    forced, natural = mix(step.front_forced, natural, stack.mix_by_cubes)
-    return forced * (temp - step.temp_air), natural * (temp - step.temp_air)
+    forced, natural, slope = convection(stack, step, nodes.front, step.front_forced, nusselt)
+    radiated, radiation_slope = radiation(
+        nodes.cell if stack.radiates_from_cell else nodes.front,
+        step.temp_sky,
+        step.temp_air,
+        stack.front_sky_emissivity * step.sky_view,
+        stack.front_ground_emissivity * (1 - step.sky_view),
+    )
+    return Face(radiated, forced, natural, radiation_slope, slope)
 
 
 @compiled
-def rear_convection(stack: Stack, step: Step, temp: float) -> tuple[float, float]:
-    """Forced and natural loss of the rear surface, with its sink."""
-    nusselt = churchill_chu(rayleigh_number(temp, step.temp_air, stack.length))
-    natural = natural_coefficient(stack, step, temp, nusselt)
-    forced, natural = mix(step.rear_forced, natural, stack.mix_by_cubes)
-    excess = stack.sink_effectiveness * (temp - step.temp_air)
-    return forced * excess, natural * excess
-
-
-@compiled
-def front_radiation(stack: Stack, step: Step, temp: float) -> float:
-    to_sky = radiation(temp, step.temp_sky, stack.front_sky_emissivity, step.sky_view)
-    return to_sky + radiation(temp, step.temp_air, stack.front_ground_emissivity, 1 - step.sky_view)
-
-
-@compiled
-def rear_radiation(stack: Stack, step: Step, temp: float) -> float:
-    to_sky = radiation(temp, step.temp_sky, stack.rear_sky_emissivity, 1 - step.sky_view)
-    return to_sky + radiation(temp, step.temp_air, stack.rear_ground_emissivity, step.sky_view)
-
-
-@compiled
-def front_outflow(stack: Stack, step: Step, temp: float) -> float:
-    """What the front surface loses, less the light that it absorbs."""
-    forced, natural = front_convection(stack, step, temp)
-    radiated = 0.0 if stack.radiates_from_cell else front_radiation(stack, step, temp)
-    return forced + natural + radiated - stack.glass_absorptance * step.light
-
-
-@compiled
-def cell_outflow(stack: Stack, step: Step, temp: float) -> float:
-    """What the cell gives off other than by conduction, less the light that it absorbs."""
-    radiated = front_radiation(stack, step, temp) if stack.radiates_from_cell else 0.0
-    return pv_power(stack, step, temp) + radiated - stack.cell_absorptance * step.light
-
-
-@compiled
-def rear_outflow(stack: Stack, step: Step, temp: float) -> float:
-    forced, natural = rear_convection(stack, step, temp)
-    return forced + natural + rear_radiation(stack, step, temp)
+def rear_face(stack: Stack, step: Step, nodes: Nodes) -> Face:
+    nusselt = churchill_chu(rayleigh_number(nodes.rear, step.temp_air, stack.length))
+    forced, natural, slope = convection(stack, step, nodes.rear, step.rear_forced, nusselt)
+    radiated, radiation_slope = radiation(
+        nodes.rear,
+        step.temp_sky,
+        step.temp_air,
+        stack.rear_sky_emissivity * (1 - step.sky_view),
+        stack.rear_ground_emissivity * step.sky_view,
+    )
+    sink = stack.sink_effectiveness
+    return Face(radiated, sink * forced, sink * natural, radiation_slope, sink * slope)

@@ -1,12 +1,19 @@
 """Heat loss [W/m²] of a face at a given temperature [K]."""
 
 from math import sqrt
+from typing import NamedTuple
 
 from pvte_core._compiled import compiled, cube_root, power
 from pvte_core._constants import GRAVITY, STEFAN_BOLTZMANN
 from pvte_core._surroundings import PRANDTL
 
 _CHURCHILL_CHU = 0.387 / (1 + (0.492 / PRANDTL) ** (9 / 16)) ** (8 / 27)
+_TINY = 1e-300  # for 0 / 0 in still air at the face's own temperature
+
+
+class Nusselt(NamedTuple):
+    number: float
+    exponent: float  # d ln Nu / d ln Ra, for Newton's method
 
 
 @compiled
@@ -25,17 +32,31 @@ def rayleigh_number(temp_surface: float, temp_air: float, length: float) -> floa
 
 
 @compiled
-def fujii_imura(rayleigh: float, critical: float, cos_angle: float) -> float:
-    """Nusselt number of an inclined plate's upper face, by its angle from the vertical."""
+def fujii_imura(rayleigh: float, critical: float, cos_angle: float) -> Nusselt:
+    """The upper face of an inclined plate, by its angle from the vertical."""
     laminar = 0.56 * sqrt(sqrt(min(rayleigh, critical) * cos_angle))
-    return laminar + 0.14 * max(cube_root(rayleigh) - cube_root(critical), 0.0)
+    turbulent = 0.14 * cube_root(rayleigh)
+    number = laminar + max(turbulent - 0.14 * cube_root(critical), 0.0)
+    growth = turbulent / 3 if rayleigh > critical else laminar / 4
+    return Nusselt(number, growth / (number + _TINY))
 
 
 @compiled
-def churchill_chu(rayleigh: float) -> float:
-    """Nusselt number of a vertical plate at any Rayleigh number."""
-    root: float = 0.825 + _CHURCHILL_CHU * sqrt(cube_root(rayleigh))
-    return root * root
+def churchill_chu(rayleigh: float) -> Nusselt:
+    """A vertical plate at any Rayleigh number."""
+    root = 0.825 + _CHURCHILL_CHU * sqrt(cube_root(rayleigh))
+    return Nusselt(root * root, (1 - 0.825 / root) / 3)
+
+
+@compiled
+def natural_convection(
+    nusselt: Nusselt, temp_surface: float, temp_air: float, length: float
+) -> tuple[float, float]:
+    """The coefficient h [W/m²/K], and d ln h / d ln (T_surface - T_air)."""
+    temp_film = (temp_surface + temp_air) / 2
+    # k goes as T^0.8646, and Ra as the difference times T^-4.5.
+    by_film = (0.8646 - 4.5 * nusselt.exponent) * (temp_surface - temp_air) / (2 * temp_film)
+    return nusselt.number * air_conductivity(temp_film) / length, nusselt.exponent + by_film
 
 
 @compiled
@@ -44,11 +65,15 @@ def mix(forced: float, natural: float, by_cubes: bool) -> tuple[float, float]:
     if not by_cubes:
         return forced, natural
     cubes = forced**3 + natural**3
-    total_per_cube = cube_root(cubes) / (cubes + 1e-300)  # still air at the face's temperature
+    total_per_cube = cube_root(cubes) / (cubes + _TINY)
     return forced**3 * total_per_cube, natural**3 * total_per_cube
 
 
 @compiled
-def radiation(temp_surface: float, temp_other: float, emissivity: float, view: float) -> float:
-    """Net radiation towards surroundings that fill a share of the view."""
-    return emissivity * view * STEFAN_BOLTZMANN * (temp_surface**4 - temp_other**4)
+def radiation(
+    temp_surface: float, temp_sky: float, temp_ground: float, to_sky: float, to_ground: float
+) -> tuple[float, float]:
+    """Net radiation and its slope [W/m²/K]. `to_sky` and `to_ground` are emissivity times view."""
+    emitted = temp_surface**4
+    net = to_sky * (emitted - temp_sky**4) + to_ground * (emitted - temp_ground**4)
+    return STEFAN_BOLTZMANN * net, 4 * STEFAN_BOLTZMANN * (to_sky + to_ground) * temp_surface**3

@@ -1,5 +1,6 @@
 """The `pvte` command. Each command imports what it needs, so that --help answers at once."""
 
+import gc
 import io
 import sys
 import warnings
@@ -31,8 +32,11 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a name in any script must not stop the output
             stream.reconfigure(errors="replace")
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    gc.set_threshold(200_000)  # collecting while the libraries load finds nothing and takes seconds
     try:
         app(prog_name="pvte")
     except (InputError, RunError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # likewise on the way out

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,10 @@ from pipelines._execute import Execution, Run
 from pipelines._ingest import ingest
 from pipelines._launch import execution
 from pipelines._prefect.server import Server
+from pipelines._query import query
 from pipelines._site import PVGIS, Site
 from pipelines._study_file import load_study
+from pvte_core import load_design, solve
 from weather._pvgis import RETRY_DELAYS_S, DownloadError, download
 from weather._weather import Weather
 
@@ -100,8 +103,6 @@ class _Tasks:
 
 
 def _carry_out(job: Execution, engine: _Tasks) -> State[Any]:
-    from pipelines._query import query
-
     run, logger = job(engine), get_run_logger()
     for warning in run.warnings:
         logger.warning("%s", warning)
@@ -116,6 +117,8 @@ def _carry_out(job: Execution, engine: _Tasks) -> State[Any]:
 
 
 def run_as_flow(job: Execution, server: Server, dask: str | None) -> Run:
+    if server.port and not dask:
+        _warm_up()
     with connected(server), _task_runner(dask) as (runner, width):
         engine = _Tasks(width)
         name = "pvte-optimize" if job.study.search else "pvte-run"
@@ -129,6 +132,13 @@ def run_as_flow(job: Execution, server: Server, dask: str | None) -> Run:
             state.result()
         _drain(state.state_details.flow_run_id, engine.count if server.port else 0)
     return job.run
+
+
+def _warm_up() -> None:
+    """Load the solver and Prefect's engines while a new server is still starting."""
+    for module in ("prefect.flow_engine", "prefect.task_engine", "scipy.optimize.elementwise"):
+        import_module(module)
+    solve(load_design("pv"), 0, 20, 1)
 
 
 @flow(name="pvte", task_runner=ThreadPoolTaskRunner(2 * CORES), persist_result=False)

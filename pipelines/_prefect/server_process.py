@@ -13,6 +13,7 @@ from filelock import FileLock
 
 from pipelines._prefect.leases import ServerFolder
 
+_FLUSH_INTERVAL_S = 0.1
 _RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
 
 
@@ -35,12 +36,12 @@ def main(wanted_port: int) -> None:
 
         app = only_from_own_pages(create_app(final=True))
         gc.freeze()
+        gc.set_threshold(200_000)
         gc.enable()
         config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1)
         server = uvicorn.Server(config)
         threading.Thread(target=_stop_when_unused, args=(folder, server), daemon=True).start()
         server.run([listener])
-        os._exit(0)  # the database is closed, and unloading the modules takes a second
 
 
 def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
@@ -52,21 +53,25 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
         f"{_RECORDER}_READ_BATCH_SIZE": "100",
         f"{_RECORDER}_BATCH_SIZE": "100",
-        f"{_RECORDER}_FLUSH_INTERVAL": "0.1",
+        f"{_RECORDER}_FLUSH_INTERVAL": str(_FLUSH_INTERVAL_S),
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_READ_BATCH_SIZE": "100",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
-        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": str(_FLUSH_INTERVAL_S),
     }
 
 
 def _stop_when_unused(folder: ServerFolder, server: Any) -> None:
-    while True:
+    while not server.should_exit:
+        time.sleep(0.05)
         with folder.door():
             if not folder.has_users():
                 folder.port_file.unlink(missing_ok=True)
                 server.should_exit = True
-                return
-        time.sleep(0.1)
+    while not server.started:  # never break off a migration of the database
+        time.sleep(0.05)
+    # Its services would sleep out their polling for seconds; what they hold is flushed by now.
+    time.sleep(2 * _FLUSH_INTERVAL_S)
+    os._exit(0)
 
 
 def only_from_own_pages(app: Any) -> Callable[..., Any]:
