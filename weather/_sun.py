@@ -20,7 +20,7 @@ def complete_components(data: pd.DataFrame) -> pd.DataFrame:
     ghi, dni, dhi = (data.reindex(columns=[name])[name] for name in ("ghi", "dni", "dhi"))
     if not (ghi.hasnans or dni.hasnans or dhi.hasnans):
         return data
-    zenith, day = data["apparent_zenith"], data.index.dayofyear.to_numpy()
+    zenith, day = data["apparent_zenith"], data.index.day_of_year.to_numpy()
     cos_zenith = np.cos(np.radians(zenith)).clip(lower=0)
     ghi = ghi.fillna(dni * cos_zenith + dhi)
     dhi = dhi.fillna((ghi - dni * cos_zenith).clip(lower=0))
@@ -34,7 +34,7 @@ def complete_components(data: pd.DataFrame) -> pd.DataFrame:
 
 def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float | None:
     """Minutes to add to the stamps to agree with the sun, or None with too little light to say."""
-    day = data.index.dayofyear.to_numpy()
+    day = data.index.day_of_year.to_numpy()
     solar_hours = data.index.as_unit("s").asi8 / 3600 + longitude / 15
     solar_hours = solar_hours + solarposition.equation_of_time_spencer71(day) / 60
     hour_angle = np.radians(15 * (solar_hours % 24 - 12))

@@ -46,7 +46,7 @@ def synthetic_year(
     table = sun_position(moments, latitude, longitude, altitude)
     solar_hour = (moments.hour.to_numpy() + 0.5 + longitude / 15 - offset) % 24
     cos_zenith = np.maximum(np.cos(np.radians(table["apparent_zenith"].to_numpy())), 0)
-    above_air = irradiance.get_extra_radiation(moments.dayofyear.to_numpy()) * cos_zenith
+    above_air = irradiance.get_extra_radiation(moments.day_of_year.to_numpy()) * cos_zenith
     cloudless = above_air * _highest_clearness(table["apparent_zenith"].to_numpy())
 
     random = np.random.default_rng(climate.seed)

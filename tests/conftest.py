@@ -1,0 +1,75 @@
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+import pipelines._prefect  # noqa: F401 (switches Prefect's telemetry off)
+from pipelines._cli import main
+from pipelines._prefect.server import prefect_server
+from tests.support import GREENSBORO
+from weather import read_weather
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_home(tmp_path_factory):
+    """Keep the tests away from the user's Prefect, cache and network."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
+        os.environ.pop(name, None)
+    os.environ["PREFECT_HOME"] = str(shared / "prefect")
+    os.environ["PVTE_CACHE_DIR"] = str(base / "cache")
+    os.environ["PVTE_PVGIS_URL"] = "http://127.0.0.1:0/"
+
+
+@pytest.fixture(autouse=True)
+def _empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def server(_own_home):
+    """One real Prefect server, which every process of the test run joins."""
+    with prefect_server() as running:
+        running.wait()
+        yield running
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    if not (folder := os.environ.get("PVTE_REFERENCE_DATA")):
+        pytest.skip("PVTE_REFERENCE_DATA does not name a folder of other people's data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def greensboro():
+    return read_weather(GREENSBORO)
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def said(self):
+        return " ".join(self.out.split())
+
+
+@pytest.fixture
+def pvte(capsys, monkeypatch):
+    """The command line, in this process."""
+
+    def invoke(*arguments, expect=0):
+        monkeypatch.setattr(sys, "argv", ["pvte", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main()
+        outcome = Outcome(ended.value.code or 0, *capsys.readouterr())
+        assert outcome.code == expect, outcome.err
+        return outcome
+
+    return invoke

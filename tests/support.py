@@ -1,0 +1,43 @@
+import json
+import sys
+import time
+from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pandas as pd
+import pvlib
+
+ROOT = Path(__file__).parents[1]
+PVTE = str(Path(sys.executable).with_name("pvte"))
+PVLIB_DATA = Path(pvlib.__file__).parent / "data"
+GREENSBORO, MIAMI = PVLIB_DATA / "723170TYA.CSV", PVLIB_DATA / "12839.tm2"
+PLACE = {"latitude": 36.1, "longitude": -79.95, "altitude": 273}
+PLACE_KEYS = "latitude = 36.1\nlongitude = -79.95\n"
+CASE_TABLES = "hourly", "monthly", "loss_calendar", "loss_regimes", "exergy", "cases", "annual"
+
+
+def greensboro_table(year=1990):
+    """Greensboro's year by pvlib alone, stamped at the end of each hour."""
+    data = pvlib.iotools.read_tmy3(GREENSBORO, coerce_year=1990)[0]
+    stamps = pd.date_range(f"{year}-01-01 01:00", periods=8760, freq="h", tz=data.index.tz)
+    columns = ["ghi", "dni", "dhi", "temp_air", "wind_speed"]
+    return data[columns].astype(float).set_axis(stamps.rename("time"))
+
+
+def stored(table, out="results"):
+    return pd.read_parquet(Path(out, table))
+
+
+def api(server, path, body=None, headers=None):
+    data = None if body is None else json.dumps(body).encode()
+    headers = {"Content-Type": "application/json", **(headers or {})}
+    with build_opener(ProxyHandler({})).open(Request(server.url + path, data, headers)) as reply:
+        return json.load(reply)
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.05)
+    return found

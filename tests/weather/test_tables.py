@@ -1,0 +1,208 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pipelines import simulate
+from pvte_core import InputError, load_design
+from tests.support import PLACE, greensboro_table
+from weather import light_on_module, read_weather
+
+YEAR = greensboro_table()
+SPRING = greensboro_table(2021).loc["2021-03-01":"2021-03-31"]
+NAIVE = SPRING.tz_localize(None)
+
+
+def net(weather):
+    return simulate(weather, load_design("pv"), hourly=False)["annual"]["net_kwh_m2"]
+
+
+def read(content, **options):
+    Path("mine.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_weather("mine.csv", **PLACE | {"timezone": "-5"} | options)
+
+
+def dated(layout):
+    return NAIVE.to_csv(date_format=layout)
+
+
+def split(**columns):
+    parts = {name: NAIVE.index.strftime(layout) for name, layout in columns.items()}
+    return NAIVE.assign(**parts).to_csv(index=False)
+
+
+def hour_24():
+    start = NAIVE.index - pd.Timedelta("1h")
+    return NAIVE.assign(Date=start.strftime("%d.%m.%Y"), Hour=start.hour + 1).to_csv(index=False)
+
+
+def other_units():
+    columns = {
+        "Global horizontal irradiance [kW/m²]": NAIVE["ghi"] / 1000,
+        "DNI (Wh/m^2)": NAIVE["dni"],
+        "dhi_w_m2": NAIVE["dhi"],
+        "Air Temperature (°F)": NAIVE["temp_air"] * 1.8 + 32,
+        "WIND SPEED km/h": NAIVE["wind_speed"] * 3.6,
+    }
+    return pd.DataFrame(columns).to_csv().encode("cp1252")
+
+
+SPELLINGS = {
+    "plain": NAIVE.to_csv,
+    "offsets": SPRING.to_csv,
+    "byte-order mark": lambda: NAIVE.to_csv().encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda: NAIVE.to_csv(sep="\t").encode("utf-16"),
+    "decimal commas": lambda: NAIVE.to_csv(sep=";", decimal=","),
+    "quoted decimal commas": lambda: NAIVE.to_csv(decimal=","),
+    "title and blank rows": lambda: (
+        "Roof, 2021\n\n" + NAIVE.to_csv().replace("\n", "\n,,,,,\n", 40)
+    ),
+    "padded": lambda: NAIVE.to_csv().replace(",", " , "),
+    "row of units": lambda: NAIVE.to_csv().replace("\n", "\n,W/m2,W/m2,W/m2,deg C,m/s\n", 1),
+    "unsorted with repeats": lambda: (
+        pd.concat([NAIVE, NAIVE[:5]]).sample(frac=1, random_state=0).to_csv()
+    ),
+    "unnamed index": lambda: NAIVE.rename_axis(None).to_csv(),
+    "day first": lambda: dated("%d/%m/%Y %H:%M"),
+    "month first": lambda: dated("%m/%d/%y %I:%M %p"),
+    "month names": lambda: dated("%d %b %Y %H:%M"),
+    "no time at midnight": lambda: dated("%m/%d/%Y %H:%M").replace(" 00:00", ""),
+    "digits": lambda: dated("%Y%m%d%H%M"),
+    "two columns": lambda: split(Date="%Y/%m/%d", Time="%H:%M:%S"),
+    "four columns": lambda: split(YEAR="%Y", MO="%m", DY="%d", HR="%H"),
+    "hours 1 to 24": hour_24,
+    "unix time": lambda: SPRING.set_axis(SPRING.index.as_unit("s").asi8).to_csv(
+        index_label="timestamp"
+    ),
+    "other units": other_units,
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_every_spelling_gives_the_same_weather(spelling):
+    table = read(SPELLINGS[spelling]()).table
+    assert (table.index == SPRING.index - pd.Timedelta("30min")).all()
+    np.testing.assert_allclose(table[SPRING.columns], SPRING, atol=1e-9)
+
+
+def test_workbooks_parquet_and_frames():
+    NAIVE.to_excel("mine.xlsx", startrow=2)
+    SPRING.to_parquet("mine.parquet")
+    sources = "mine.xlsx", "mine.parquet", SPRING, NAIVE.reset_index()
+    assert len({read_weather(each, timezone="-5", **PLACE).digest for each in sources}) == 1
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Asia/Kolkata", "America/New_York", "Pacific/Honolulu"])
+def test_another_time_zone_gives_the_same_year(greensboro, zone):
+    weather = read(YEAR.tz_convert(zone).tz_localize(None).to_csv(), timezone=zone)
+    assert list(net(weather)) == pytest.approx(list(net(greensboro)), rel=1e-3)
+    assert (weather.utc_offset_hours, weather.notes.warnings) == (-5, [])
+
+
+def test_a_clock_that_ignores_daylight_saving(greensboro):
+    weather = read(YEAR.tz_localize(None).to_csv(), timezone="America/New_York")
+    assert weather.digest == greensboro.digest
+    assert "standard time" in weather.notes.warnings[0]
+
+
+def test_named_columns_and_units():
+    table = NAIVE.rename(columns={"ghi": "Pyr 1", "temp_air": "CH2"}).rename_axis("When")
+    options = {
+        "columns": {"ghi": "pyr 1", "temp_air": "CH2", "time": "When"},
+        "units": {"temp_air": "K"},
+    }
+    weather = read(table.assign(CH2=table["CH2"] + 273.15).to_csv(), **options)
+    np.testing.assert_allclose(weather.table[SPRING.columns], SPRING, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (NAIVE.to_csv(), {"timezone": None}, "no time zone. Give --timezone"),
+        (NAIVE.to_csv(), {"timezone": "Europe/Pari"}, "Europe/Paris"),
+        (NAIVE.to_csv(), {"latitude": None}, "--latitude"),
+        (NAIVE[:100].to_csv(date_format="%d/%m/%Y %H:%M"), {}, "--date-order"),
+        (NAIVE.assign(temp_air=NAIVE["temp_air"] + 273).to_csv(), {}, "kelvin.*--unit temp_air"),
+        (NAIVE.assign(temp_air=NAIVE["temp_air"] * 10).to_csv(), {}, "tenths"),
+        (NAIVE.assign(ghi=NAIVE["ghi"] / 1000).to_csv(), {}, "--unit ghi"),
+        (NAIVE.to_csv().replace("wind_speed", "wind (Bft)"), {}, "'Bft' of wind_speed"),
+        (NAIVE.drop(columns="temp_air").to_csv(), {}, "no air temperature"),
+        (NAIVE.to_csv(), {"columns": {"ghi": "gih"}}, "no column 'gih'"),
+        (NAIVE.resample("D").mean().to_csv(), {}, "1440 minutes"),
+        (pd.concat([NAIVE, NAIVE + 1]).to_csv(), {}, "share a stamp"),
+        ("time,ghi,temp_air\n", {}, "no rows"),
+        ("Dear reader,\nthis is no weather.\n", {}, "no known weather format"),
+        ("", {}, "empty"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
+)
+def test_what_cannot_be_settled_is_refused(content, options, message):
+    with pytest.raises(InputError, match=message):
+        read(content, **options)
+
+
+def test_date_order_settles_it():
+    weather = read(NAIVE[:100].to_csv(date_format="%d/%m/%Y %H:%M"), date_order="dmy", stamp="end")
+    assert (weather.table.index == SPRING.index[:100] - pd.Timedelta("30min")).all()
+
+
+@pytest.mark.parametrize("columns", [list(YEAR), ["ghi", "temp_air"]])
+def test_a_wrong_clock_is_reported_with_its_size(columns):
+    late = YEAR[columns].shift(freq="2h")
+    warning = read_weather(late, stamp="end", **PLACE).notes.warnings[-1]
+    assert float(warning.split("--time-shift=")[1].split()[0]) == pytest.approx(-120, abs=5)
+    corrected = read_weather(late, stamp="end", time_shift=-120, **PLACE)
+    assert not any("timing" in warning for warning in corrected.notes.warnings)
+
+
+def test_ghi_alone_is_decomposed_and_wind_has_a_default(greensboro):
+    weather = read_weather(YEAR[["ghi", "temp_air", "wind_speed"]], **PLACE)
+    assert net(weather)[0] == pytest.approx(net(greensboro)[0], rel=0.02)
+    calm = read_weather(YEAR.drop(columns="wind_speed"), **PLACE)
+    assert (calm.table["wind_speed"] == 2).all()
+    assert "2 m/s is assumed" in calm.notes.warnings[0]
+
+
+def test_wind_at_another_height():
+    weather = read_weather(YEAR.rename(columns={"wind_speed": "WS2M"}), **PLACE)
+    np.testing.assert_allclose(weather.table["wind_speed"], YEAR["wind_speed"] * 1.38323, rtol=1e-5)
+
+
+def test_measured_plane_of_array_is_used_as_it_is():
+    table = YEAR[["temp_air", "wind_speed"]].assign(POA=YEAR["ghi"])
+    weather = read_weather(table, stamp="end", **PLACE)
+    light = light_on_module(weather, tilt=60)
+    np.testing.assert_allclose(light["beam"] + light["diffuse"], YEAR["ghi"])
+    with pytest.raises(InputError, match="needs the direct beam"):
+        simulate(weather, load_design("cpv-teg"))
+
+
+def test_codes_and_short_gaps_are_filled_and_long_gaps_left_out():
+    table = YEAR.copy()
+    table.iloc[4010, 3], table.iloc[4020, 4], table.iloc[4040, :3] = -9999, 999, -999
+    weather = read_weather(table.drop(table.index[[*range(100, 103), *range(5000, 5048)]]), **PLACE)
+    assert len(weather.table) == 8760 - 48
+    filled = weather.table.iloc[4010]["temp_air"]
+    assert filled == pytest.approx((YEAR["temp_air"].iloc[4009] + YEAR["temp_air"].iloc[4011]) / 2)
+    assert "Filled 6 steps in gaps of up to 3 hours." in weather.notes.repaired
+    assert weather.notes.warnings[0].startswith("48 hours are missing")
+    assert weather.calendar.partial.all()
+
+
+@pytest.mark.parametrize("step", ["10min", "3h"])
+def test_other_steps(greensboro, step):
+    by_start = YEAR.shift(freq="-1h")
+    fine = pd.date_range(by_start.index[0], periods=8760 * 6, freq="10min")
+    weather = read_weather(by_start.reindex(fine, method="ffill").resample(step).mean(), **PLACE)
+    assert weather.step_minutes == pd.Timedelta(step).seconds / 60
+    assert weather.summary()["ghi_kwh_m2"] == pytest.approx(1566.2, abs=0.05)
+    assert list(net(weather)) == pytest.approx(list(net(greensboro)), rel=0.03)
+
+
+def test_several_years_a_leap_day_and_a_part():
+    table = pd.concat([YEAR, YEAR[: 59 * 24], YEAR[58 * 24 :], YEAR[:1000]])
+    table.index = pd.date_range("2023-01-01 01:00", periods=len(table), freq="h", tz=YEAR.index.tz)
+    annual = simulate(read_weather(table, **PLACE), load_design("pv"), hourly=False)["annual"]
+    rows = annual[["year", "hours", "partial"]].to_numpy().tolist()
+    assert rows == [[2023, 8760, False], [2024, 8784, False], [2025, 1000, True]]
