@@ -25,7 +25,8 @@ _SIDE_BY_SIDE = """
             AS natural_convection_share,
         dominant_loss, temp_cell_max_c, hours_over_limit,
         coalesce("te.model" != 'none', true) AS has_layer,
-        coalesce("sink.ideal" OR "te.model" IN ('carnot', 'efficiency_curve'), false) AS upper_bound,
+        coalesce("sink.ideal" OR "te.model" IN ('carnot', 'efficiency_curve'), false)
+            AS upper_bound,
         a.case_id
     FROM annual a LEFT JOIN cases c USING (case_id, site, design)"""
 _KEYS = ["site", "design", "variant"]

@@ -212,6 +212,6 @@ def steady_state_warnings(weather: Weather, study: Study) -> Iterator[str]:
         if weather.step_minutes < 3 * minutes:
             yield (
                 f"The step of {weather.step_minutes:g} minutes is too short for {name}, whose "
-                f"thermal time constant is {minutes:.1f} minutes: steady state no longer holds, and "
-                f"peaks are overstated. Average the weather to {3 * minutes:.0f} minutes or more."
+                f"thermal time constant is {minutes:.1f} minutes: steady state no longer holds, "
+                f"and peaks are overstated. Average it to {3 * minutes:.0f} minutes or more."
             )

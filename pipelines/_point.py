@@ -40,8 +40,9 @@ def _verdict(design: Design, row: dict[str, Any], sink_only: float) -> str:
         sentence = "This design has no thermoelectric layer."
     elif row["te_w_m2"] < 0:
         sentence = (
-            f"Cooling {'pays' if gain > 0 else 'does not pay'}: it draws {-row['te_w_m2']:.1f} W/m² "
-            f"to win back {row['pv_w_m2'] - sink_only:.1f} W/m²."
+            f"Cooling {'pays' if gain > 0 else 'does not pay'}: "
+            f"it draws {-row['te_w_m2']:.1f} W/m² and changes the cell's output by "
+            f"{row['pv_w_m2'] - sink_only:+.1f} W/m² against the sink alone."
         )
     else:
         effect = "adds almost nothing" if gain < NEGLIGIBLE * sink_only else "adds power"

@@ -1,7 +1,7 @@
 """A results folder: one folder of Parquet files for each table.
 
 Every change is first written in full to `_staging`, with a plan of renames. Whoever next holds the
-lock carries out any plan that is there and discards the rest, so a change happens whole or not at all.
+lock carries out any plan that is there and discards the rest, so a change is never left half made.
 """
 
 import json
@@ -66,7 +66,8 @@ class Store:
         """Add a file to some tables, less the cases that each has by now, or in place of them."""
         with self._locked():
             self._refresh()
-            new, old = {}, []
+            new: dict[Path, bytes] = {}
+            old: list[Path] = []
             for table in (table for table in TABLES if table in files):
                 bit = _BITS.get(table, 0)
                 held = {c for c in _parquet.cases_in(files[table]) if self._held.get(c, 0) & bit}

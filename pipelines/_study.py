@@ -28,7 +28,8 @@ class Economics(Parameters):
         return validate(Economics, self.model_dump() | given)
 
     def __str__(self) -> str:
-        return f"{self.price:g} per kWh, {self.life:g} years and {100 * self.discount_rate:g} %"
+        percent = 100 * self.discount_rate
+        return f"{self.price:g} per kWh over {self.life:g} years, discounted by {percent:g}%"
 
 
 class Search(Parameters):

@@ -169,7 +169,9 @@ def _with_full_material_paths(sweep: dict[str, list[Any]], folder: Path) -> dict
 
 def _search(in_file: Mapping[str, Any], given: Mapping[str, Any]) -> Search:
     bounds = flatten(in_file)
-    settings = {key: bounds.pop(key) for key in ("objective", "seed") if key in bounds}
+    settings: dict[str, Any] = {
+        key: bounds.pop(key) for key in ("objective", "seed") if key in bounds
+    }
     settings |= {key: value for key, value in given.items() if value is not None}
     bounds = settings.get("bounds") or bounds or DEFAULT_BOUNDS
     settings["bounds"] = {key: _ends(key, ends) for key, ends in bounds.items()}

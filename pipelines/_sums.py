@@ -38,7 +38,9 @@ def _grouped(
     _, first, group, counts = np.unique(
         code, return_index=True, return_inverse=True, return_counts=True
     )
-    groups = Groups({name: row[steps][first] for name, row in keys.items()}, counts * step_hours)
+    groups = Groups(
+        {name: row[steps][first] for name, row in keys.items()}, np.asarray(counts * step_hours)
+    )
     weights = np.full(len(steps), step_hours / 1000)
     return groups, csr_array((weights, (group, steps)), shape=(len(first), len(counted)))
 
@@ -91,7 +93,7 @@ class Grouping:
         self._year_starts = np.searchsorted(calendar.year_index, np.arange(len(calendar.years)))
 
     def add_up(self, steps: Columns) -> Sums:
-        extras = (
+        extras: tuple[NDArray[Any], ...] = (
             np.maximum(-steps["te_w_m2"], 0),
             1000.0 * (steps["cell_over_limit"] | steps["te_over_limit"]),  # kWh become hours
             1000.0 * steps["setpoint_missed"],

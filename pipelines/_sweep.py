@@ -83,7 +83,7 @@ def _number_or_text(text: str) -> float | str:
 
 
 def swept_keys(design: Design, sweep: Sweep) -> list[str]:
-    """The keys that a design has, those of the mount first: cases that share light stay together."""
+    """The keys that a design has, the mount's first so that cases share their light."""
     return sorted((k for k in sweep if k in keys_of(design, {})), key=lambda k: k[:6] != "mount.")
 
 

@@ -79,7 +79,7 @@ def worth(rows: pd.DataFrame, economics: str) -> list[str]:
         return []
     best = priced.loc[priced["break_even_per_m2"].idxmax()]
     if best["break_even_per_m2"] <= 0:
-        return ["No layer here pays at any price: each yields no more than its heat sink alone."]
+        return ["No real layer here pays at any price: none yields more than its heat sink alone."]
     return [
         f"At {economics}, the best layer ({best['design']} at {best['site']}) breaks even only if "
         f"it costs less than {best['break_even_per_m2']:.2f} per m²."
@@ -107,5 +107,5 @@ def _listed(names: list[str]) -> str:
 
 
 def _span(fractions: pd.Series) -> str:
-    ends = dict.fromkeys(f"{100 * end:+.2f}" for end in (fractions.min(), fractions.max()))
-    return f"{' to '.join(ends)} %"
+    ends = dict.fromkeys(f"{end:+.2%}" for end in (fractions.min(), fractions.max()))
+    return " to ".join(ends)

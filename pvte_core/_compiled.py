@@ -20,7 +20,7 @@ _INVERSE_CUBE_ROOT_BIAS = 0x54A2FA8C
 
 def compiled(function: Function) -> Function:
     """Compile a scalar function into its callers."""
-    options = OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
 
 

@@ -151,7 +151,7 @@ _run = _build(hashlib.sha256(_SOURCES).hexdigest())
 def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
     """Settle the steps, or only account for them if `held` gives their temperatures [K].
 
-    `steps` has a plain, writable array for each field of `Step`, with one value or as many as `light`.
+    `steps` has a writable array for each field of `Step`, with one value or as many as `light`.
     """
     flows = np.empty((len(Flows._fields), len(steps[0])))
     _run(stack, tuple(steps), held, np.zeros(1, _BLOCK_TYPE)[0], flows)

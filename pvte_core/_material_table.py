@@ -94,7 +94,9 @@ def _read(column: _Column, body: list[list[str]], position: int, unit: str) -> N
             values.append(float(row[position]) * column.units.get(unit, 1))
         except (ValueError, IndexError):
             raise InputError(f"The row {row} has no number for {column.example}. Add it.") from None
-    si_values = np.array(values) + (ZERO_CELSIUS if unit in ("c", "degc") else 0)
+    si_values: NDArray[np.float64] = np.array(values) + (
+        ZERO_CELSIUS if unit in ("c", "degc") else 0
+    )
     if column is _COLUMNS[1] and (si_values < 0).all():
         si_values = -si_values  # an n-type leg
     low, high = column.plausible

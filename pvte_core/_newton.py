@@ -1,7 +1,7 @@
 """One Newton iteration on the stack's five temperatures.
 
-Each node's outflow is replaced by its tangent. The tangents are carried through the resistances to the
-two junctions, whose balances are solved together, and the other nodes follow. No resistance is
+Each node's outflow is replaced by its tangent. The tangents are carried through the resistances to
+the two junctions, whose balances are solved together, and the other nodes follow. No resistance is
 ever divided by, so any of them may be zero.
 """
 

@@ -112,8 +112,8 @@ def _efficiency_curve(curve: EfficiencyCurve, problem: Problem) -> Flows:
 
     # With eta = eta_0 - fade d, the total is eta + (linear d + quadratic d²)(spare + fade d).
     fade = -stack.efficiency * stack.temperature_coefficient
-    spare = stack.glass_absorptance + stack.cell_absorptance - stack.efficiency
-    spare += fade * (temp_cold - RATING_TEMPERATURE)
+    eta_0 = stack.efficiency - fade * (temp_cold - RATING_TEMPERATURE)
+    spare = stack.glass_absorptance + stack.cell_absorptance - eta_0
     a, b, c = 3 * quadratic * fade, 2 * (quadratic * spare + linear * fade), linear * spare - fade
     with np.errstate(invalid="ignore", divide="ignore"):
         peak = 2 * c / (np.sqrt(b**2 - 4 * a * c) - b)  # the derivative's falling root

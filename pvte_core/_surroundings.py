@@ -61,9 +61,9 @@ def sky_view(tilt: Array) -> Array:
 
 def angle_from_vertical(tilt: Array) -> Array:
     """The angle [rad] of Fujii and Imura's correlation, which holds up to 60°."""
-    return np.radians(np.minimum(90 - tilt, 60))
+    return np.radians(90 - np.maximum(tilt, 30))
 
 
 def critical_rayleigh(angle: Array) -> Array:
     """Where the flow over a plate at an angle [rad] from the vertical stops being laminar."""
-    return PRANDTL * 1.327e10 * np.exp(-3.708 * angle)
+    return np.asarray(PRANDTL * 1.327e10 * np.exp(-3.708 * angle))

@@ -28,8 +28,8 @@ _NAMES = {
     "temp_air": "tempair|airtemp(erature)?|ambienttemp(erature)?|tempamb(ient)?|tamb|tair"
     "|temperature2m|t2m|drybulb(temp|temperature)?|tdry|airtc|ta|temperature|temp",
     "wind_speed": "windspeed|windvel(ocity)?|wspd|ws|wind|vwind|ff",
-    "ghi_infrared": "ghiinfrared|irh|allskysfclwdwn|lwd|lwdown|(sky|horizontal)?infrared(radiation)?"
-    "|longwave(radiation|down)?",
+    "ghi_infrared": "ghiinfrared|irh|allskysfclwdwn|lwd|lwdown"
+    "|(sky|horizontal)?infrared(radiation)?|longwave(radiation|down)?",
     "date": "date|datum|fecha|localdate",
     "time": "(local|utc)?(datetime|timestamp|time|dateandtime)(stamp|utc|local|lst|gmt)?"
     "|(time|period|interval|hour)(start|end|ending|beginning)|(start|end)time|timeofday|zeit",

@@ -25,9 +25,9 @@ def light_on_module(
     """The light [W/m²] on a mount, by Perez's model, and the mount's `tilt` [°], at each step.
 
     `poa_global` reaches the plane. `beam` and `diffuse` are what is left of it after the glass's
-    extra reflection at a slant (Martin and Ruiz). The tilt defaults to the latitude, and the azimuth to the
-    equator's side. Measured plane-of-array irradiance is passed on as it is, as `diffuse`, unless
-    the mount tracks and the weather has horizontal irradiance too.
+    extra reflection at a slant (Martin and Ruiz). The tilt defaults to the latitude, and the
+    azimuth to the equator's side. Measured plane-of-array irradiance is passed on as it is, as
+    `diffuse`, unless the mount tracks and the weather has horizontal irradiance too.
     """
     table = weather.table
     zenith, sun_azimuth = table["apparent_zenith"].to_numpy(), table["azimuth"].to_numpy()

@@ -57,7 +57,7 @@ class Raw:
 
 def first_rows(table: str) -> list[list[str]]:
     lines = table[:100_000].split("\n")[:100]
-    return [next(csv.reader([line]), None) or [""] for line in lines]
+    return [next(csv.reader([line])) or [""] for line in lines]
 
 
 def without_cut_row(table: str) -> str:

@@ -63,7 +63,7 @@ def parse_stamps(cells: pd.Series, order: str | None, usual: str | None) -> pd.D
     if order or not numeric_date or numeric_date[1] == ".":
         stamps = _parse(text, sample, day_first=bool(numeric_date) and order != "mdy")
     else:
-        stamps = _settle_order(*(_parse(text, sample, first) for first in (True, False)), usual)
+        stamps = _settle_order(_parse(text, sample, True), _parse(text, sample, False), usual)
     if stamps is None:
         raise InputError(
             f"In dates such as {sample!r} either the day or the month could come first. "

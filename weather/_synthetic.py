@@ -73,7 +73,7 @@ def synthetic_year(
 
 
 def _monthly_mean(hourly: Array) -> Array:
-    return np.bincount(_MONTH_OF_HOUR, hourly) / (24 * _DAYS)
+    return np.asarray(np.bincount(_MONTH_OF_HOUR, hourly) / (24 * _DAYS))
 
 
 def _with_means(hourly: Array, means: Array, ceiling: Array | float = np.inf) -> Array:
@@ -123,7 +123,8 @@ def _bendt_quantiles(mean: float, highest: float, count: int, lowest: float = 0.
     shares = (np.arange(count) + 0.5) / count
 
     def quantiles(steepness: float) -> Array:
-        return lowest + np.log1p(shares * np.expm1(steepness * (highest - lowest))) / steepness
+        rise: Array = np.log1p(shares * np.expm1(steepness * (highest - lowest)))
+        return lowest + rise / steepness
 
     return quantiles(brentq(lambda steepness: quantiles(steepness).mean() - mean, -200, 201))
 

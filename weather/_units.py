@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 
 import pandas as pd
 
@@ -27,8 +28,8 @@ _EXAMPLES = {"temp_air": "°C, K, °F or 0.1 °C", "wind_speed": "m/s, km/h, mph
 
 
 def is_unit(variable: str, unit: str) -> bool:
-    known = {"temp_air": _TEMPERATURE, "wind_speed": _SPEED}.get(variable, _POWER | _ENERGY_WH)
-    return _letters(unit) in known
+    by_variable: dict[str, Container[str]] = {"temp_air": _TEMPERATURE, "wind_speed": _SPEED}
+    return _letters(unit) in by_variable.get(variable, _POWER | _ENERGY_WH)
 
 
 def convert(values: pd.Series, variable: str, unit: str, step_hours: float) -> pd.Series:

@@ -11,7 +11,8 @@ from typing import Any
 
 import pandas as pd
 from rich import box
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 
 WIDTH = 100
@@ -45,17 +46,29 @@ def table(
     cells = [
         [_CONTROL_CHARACTERS.sub("?", str(cell)) for cell in each] for each in columns.values()
     ]
-    for position, heading in enumerate(columns):
-        is_text = position in left
-        grid.add_column(
-            heading, justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text
-        )
+    console = _console(width=100_000 if wide else None)
+    widths = _widths(list(columns), cells, console.width)
+    for position, (heading, width) in enumerate(zip(columns, widths, strict=True)):
+        justify: JustifyMethod = "left" if position in left else "right"
+        grid.add_column(heading, justify=justify, overflow="fold", width=width)
     for row in zip(*cells, strict=True):
         grid.add_row(*row)
-    console = _console(width=100_000 if wide else None)
     with console.capture() as captured:
         console.print(grid)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
+
+
+def _widths(headings: list[str], cells: list[list[str]], room: int) -> list[int]:
+    """Narrow the widest column until all fit: first between words, and only then within them."""
+    texts = [
+        [*h.split("\n"), *"\n".join(c).split("\n")] for h, c in zip(headings, cells, strict=True)
+    ]
+    widths = [max(1, *map(cell_len, lines)) for lines in texts]
+    words = [max(map(cell_len, " ".join(lines).split()), default=1) for lines in texts]
+    for _ in range(sum(widths) + 2 * (len(widths) - 1) - room):
+        widest = max(range(len(widths)), key=lambda i: (widths[i] > max(words[i], 13), widths[i]))
+        widths[widest] = max(1, widths[widest] - 1)
+    return widths
 
 
 def numbers(values: Iterable[Any], layout: str, scale: float = 1) -> list[str]:

@@ -30,7 +30,10 @@ def yields(rows: pd.DataFrame) -> None:
         },
         left=(0, 1, 6),
     )
-    say("Yield is DC, per m² of aperture. Only the gain over the sink alone is the layer's own.")
+    say(
+        "Yield is DC, per m² of aperture. Both baselines get the design's own light and optics; "
+        "only the gain over the sink alone is the layer's own."
+    )
     if len(shown) < len(best_rows(rows)):
         say(f"These are the first {_MOST_ROWS} rows; `pvte compare --format csv` gives all.")
     if shown["variant"].any():
@@ -56,6 +59,9 @@ def climates(rows: pd.DataFrame) -> None:
 
 def contributions(rows: pd.DataFrame) -> None:
     shown = _shown(rows)
+    # On a few dull days the air can warm the module, and shares of the loss then mean nothing.
+    shares = shown.filter(regex="(radiation|convection)_share")
+    shares = shares.where((shares >= 0).all(axis="columns"))
     print()
     table(
         _names(shown)
@@ -63,15 +69,15 @@ def contributions(rows: pd.DataFrame) -> None:
             "TE made\nkWh/m²": numbers(shown["te_generated_kwh_m2"], ".2f"),
             "TE drew\nkWh/m²": numbers(shown["te_consumed_kwh_m2"], ".2f"),
             "Own gain\nkWh/m²": numbers(shown["te_gain_kwh_m2"], "+.2f"),
-            "Break-even\nper m²": numbers(shown["break_even_per_m2"], ".2f"),
-            "Radiation\n% of loss": numbers(shown["radiation_share"], ".0f", 100),
-            "Forced\n%": numbers(shown["forced_convection_share"], ".0f", 100),
-            "Natural\n%": numbers(shown["natural_convection_share"], ".0f", 100),
+            "Worth\nper m²": numbers(shown["break_even_per_m2"], ".2f"),
+            "Loss, %:\nradiation": numbers(shares["radiation_share"], ".0f", 100),
+            "forced": numbers(shares["forced_convection_share"], ".0f", 100),
+            "natural": numbers(shares["natural_convection_share"], ".0f", 100),
         },
         left=(0, 1),
     )
     say(
-        f"Per m² of cell. Break-even is the most that the layer may cost, at "
+        f"Per m² of cell. Worth is the most that the layer may cost to break even, at "
         f"{rows.attrs['economics']}; below zero it loses money even if it is free."
     )
 

@@ -12,10 +12,11 @@ from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
+from prefect.client.schemas.objects import State
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from _pvte_shared.errors import RunError
@@ -40,6 +41,8 @@ _SUMMARY = f"""
     FROM annual ORDER BY site, net_kwh_m2_aperture DESC LIMIT {_SUMMARY_ROWS}"""
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
 _TASK: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+# Prefect copies a flow and its parameters to every worker, so a job reaches its flow by its id.
+_WAITING: dict[str, tuple[Execution, "_Tasks"]] = {}
 
 
 class _Sealed:
@@ -116,20 +119,21 @@ def _carry_out(job: Execution, engine: _Tasks) -> State[Any]:
     return Failed(message=" ".join(run.failures)) if run.failed else Completed(message=counts)
 
 
+@flow(name="pvte-run", flow_run_name="{run_id}", persist_result=False)
+def _study_flow(run_id: str) -> State[Any]:
+    return _carry_out(*_WAITING.pop(run_id))
+
+
 def run_as_flow(job: Execution, server: Server, dask: str | None) -> Run:
     if server.port and not dask:
         _warm_up()
     with connected(server), _task_runner(dask) as (runner, width):
-        engine = _Tasks(width)
-        name = "pvte-optimize" if job.study.search else "pvte-run"
-
-        @flow(name=name, flow_run_name=job.run.run_id, task_runner=runner, persist_result=False)
-        def study_flow() -> State[Any]:
-            return _carry_out(job, engine)
-
-        state = study_flow(return_state=True)
+        name, engine = "pvte-optimize" if job.study.search else "pvte-run", _Tasks(width)
+        _WAITING[job.run.run_id] = job, engine
+        study_flow = _study_flow.with_options(name=name, task_runner=runner)
+        state = study_flow(job.run.run_id, return_state=True)
         if isinstance(state.data, BaseException) or not (state.is_completed() or job.run.failed):
-            state.result()
+            state.result()  # raises what went wrong
         _drain(state.state_details.flow_run_id, engine.count if server.port else 0)
     return job.run
 
@@ -193,7 +197,7 @@ def _task_runner(dask: str | None) -> Iterator[tuple[Any, int]]:
         yield ThreadPoolTaskRunner(2 * CORES), CORES  # half of them wait for the step before
         return
     from distributed import Client, LocalCluster
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
     if dask == "local":
         quiet = {"dashboard_address": None, "silence_logs": logging.CRITICAL, "host": "127.0.0.1"}
@@ -217,7 +221,7 @@ def _drain(flow_run_id: Any, tasks: int) -> None:
     deadline = time.monotonic() + 10
     with get_client(sync_client=True) as client:
         while tasks and time.monotonic() < deadline:
-            last = {"offset": tasks - 1, "limit": 1}
+            last: dict[str, Any] = {"offset": tasks - 1, "limit": 1}
             if client.read_task_runs(flow_run_filter=of_run, task_run_filter=ended, **last):
                 return
             time.sleep(0.05)

@@ -30,6 +30,8 @@ def main(wanted_port: int) -> None:
         draft.replace(folder.port_file)
         os.environ.update(_settings(folder, port))
 
+        serving: list[Any] = []
+        threading.Thread(target=_stop_when_unused, args=(folder, serving), daemon=True).start()
         gc.disable()  # collecting during these imports finds nothing and costs a second
         import uvicorn
         from prefect.server.api.server import create_app
@@ -39,9 +41,9 @@ def main(wanted_port: int) -> None:
         gc.set_threshold(200_000)
         gc.enable()
         config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1)
-        server = uvicorn.Server(config)
-        threading.Thread(target=_stop_when_unused, args=(folder, server), daemon=True).start()
-        server.run([listener])
+        with folder.door():
+            serving.append(uvicorn.Server(config))
+        serving[0].run([listener])
 
 
 def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
@@ -60,14 +62,18 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
     }
 
 
-def _stop_when_unused(folder: ServerFolder, server: Any) -> None:
-    while not server.should_exit:
+def _stop_when_unused(folder: ServerFolder, serving: list[Any]) -> None:
+    """`serving` is empty until the server is about to open its database."""
+    while True:
         time.sleep(0.05)
         with folder.door():
             if not folder.has_users():
                 folder.port_file.unlink(missing_ok=True)
-                server.should_exit = True
-    while not server.started:  # never break off a migration of the database
+                if not serving:
+                    os._exit(0)
+                break
+    serving[0].should_exit = True
+    while not serving[0].started:  # never break off a migration
         time.sleep(0.05)
     # Its services would sleep out their polling for seconds; what they hold is flushed by now.
     time.sleep(2 * _FLUSH_INTERVAL_S)

@@ -100,8 +100,10 @@ def cell_temperatures(results: Results, site: str) -> Figure:
         shares = np.linspace(0, 1, 60) ** 2  # the hottest hours matter most
         for design in designs:
             hottest_first = steps.loc[steps["design"] == design, "temp_cell_c"].quantile(1 - shares)
-            look = _look(results, design) | {"markevery": 12, "markersize": 3.5}
-            [lines[label(design)]] = axes.plot(100 * shares, hottest_first, **look)
+            look = _look(results, design)
+            [lines[label(design)]] = axes.plot(
+                100 * shares, hottest_first, markevery=12, ms=3.5, **look
+            )
         axes.set(xlabel="Share of sunlit time that is hotter (%)", ylabel="Cell temperature (°C)")
     else:
         highest = results.table("annual", site).groupby("design")["temp_cell_max_c"].max()[designs]

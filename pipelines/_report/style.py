@@ -43,7 +43,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=DESIGN_COLOURS),
+    "axes.prop_cycle": f"cycler(color={DESIGN_COLOURS})",
     "figure.titlesize": 10,
     "figure.titleweight": "bold",
     "legend.frameon": False,

@@ -1,5 +1,7 @@
 """A sweep as curves or a heat map, and an optimisation as its trials."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -64,7 +66,12 @@ def sweep(results: Results, site: str, design: str, quantity: str = "net") -> Fi
         [marks["Too hot"]] = axes.plot(
             across[hot], height[hot], "x", color="#555555", markersize=2.5, rasterized=True
         )
-    star = {"color": "white", "markeredgecolor": "black", "markersize": 12, "clip_on": False}
+    star: dict[str, Any] = {
+        "color": "white",
+        "markeredgecolor": "black",
+        "markersize": 12,
+        "clip_on": False,
+    }
     [marks["Best"]] = axes.plot(across[best.name], height[best.name], "*", **star)
     legend(figure, marks, 2)
     return figure
@@ -112,4 +119,4 @@ def _edges(centres: pd.Index, scale: str) -> np.typing.NDArray[np.float64]:
     even = np.log(centres) if scale == "log" else centres
     padded = np.pad(np.asarray(even, dtype=float), 1, mode="reflect", reflect_type="odd")
     edges = (padded[1:] + padded[:-1]) / 2
-    return np.exp(edges) if scale == "log" else edges
+    return np.asarray(np.exp(edges) if scale == "log" else edges)

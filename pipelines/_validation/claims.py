@@ -160,7 +160,7 @@ def _mejdal() -> Iterator[Claim]:
     )
 
     design = load_design("mejdal-teg")
-    # Figs. 3-7 hold a surface at a temperature: here a base, then colder air, a hotter surface, wind.
+    # Figs. 3-7 fix the surface's temperature. The steps: a base, colder air, a hotter face, wind.
     air, wind_speed = np.array([20.0, 0, 20, 20]), np.array([1.0, 1, 1, 4])
     problem = pose(design, Conditions(np.zeros(4), np.zeros(1), air, wind_speed, np.array([30.0])))
     held = problem.held_at(np.array([320.0, 320, 340, 320]))

@@ -41,11 +41,17 @@ def point(
 
 
 def along(
-    name: str, values: ArrayLike, preset: str, *weather: float, **changes: Any
+    name: str,
+    values: ArrayLike,
+    preset: str,
+    light: float = 1000,
+    air: float = 20,
+    wind: float = 0,
+    **changes: Any,
 ) -> pd.DataFrame:
     """One row for each value of a design's key."""
     values = np.asarray(values, dtype=float)
-    rows = [steps(preset, *weather, **changes, **{name: value}) for value in values]
+    rows = [steps(preset, light, air, wind, **changes, **{name: value}) for value in values]
     return pd.concat(rows).set_axis(values)
 
 

@@ -1,0 +1,112 @@
+"""Rerun, compare and query."""
+
+import io
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pipelines
+from pipelines._validation import claims
+from tests.reference_model import solve_point
+from tests.support import GREENSBORO, PLACE, greensboro_table, stored
+
+
+def test_rerun_uses_stored_parameters_and_computes_only_what_is_new(pvte):
+    study = '[sites.madinah]\n[designs.pv]\n[designs.mine]\nbase = "teg"\nte.fill_factor = 0.5'
+    Path("s.toml").write_text(study)
+    old = pipelines.run("s.toml", direct=True)
+    Path("s.toml").write_text("no longer a study")
+    printed = pvte("rerun", "last", "--set", "te.leg_length=0.001", "--direct")
+    assert "1 computed, 1 reused" in printed.out
+    new = pipelines.query("FROM annual JOIN cases USING (case_id, design)", run="last")
+    mine = new.set_index("design").loc["mine"]
+    assert (mine["te.fill_factor"], mine["te.leg_length"]) == (0.5, 0.001)
+    before = old.annual.set_index("design").loc["mine", "net_kwh_m2"]
+    assert f"madinah mine {before:.2f} {mine['net_kwh_m2']:.2f}" in printed.said
+
+    listed = json.loads(pvte("runs", "--format", "json").out)
+    assert [(r["command"], r["computed"], r["reused"]) for r in listed] == [
+        ("run", 2, 0),
+        ("rerun", 1, 1),
+    ]
+    both = pd.read_csv(io.StringIO(pvte("compare", old.run_id[-4:], "last", "--format", "csv").out))
+    assert list(both["change"]) == pytest.approx([0, mine["net_kwh_m2"] / before - 1])
+    assert "names 0 runs" in pvte("rerun", "yesterday", expect=2).err
+
+    counts = ["SELECT count(*) FROM annual"], ["SELECT count(*) FROM latest.annual"]
+    counts += (["SELECT count(*) FROM annual", "--latest"],)
+    assert [pvte("query", *sql, "--format", "csv").out.split()[1] for sql in counts] == [
+        "3",
+        "2",
+        "2",
+    ]
+    assert "loss_regimes: case_id" in pvte("query").out
+    assert "nonsense" in pvte("query", "SELECT nonsense FROM annual", expect=2).err
+
+
+def test_compare_prices_the_layer_and_warns_of_mixtures(pvte):
+    amorphous = {"designs": ["teg"], "overrides": {"pv.cell": "a-Si"}, "direct": True}
+    gain = pipelines.run(sites=["madinah"], **amorphous).annual["te_gain_kwh_m2"][0]
+    assert gain > 0
+    alone = pvte("compare", "--price", 0.2, "--life", 10, "--discount-rate", 0.08)
+    worth = sum(0.2 * gain / 1.08**year for year in range(1, 11))
+    assert (f"less than {worth:.2f} per m²" in alone.said, alone.err) == (True, "")
+    free_money = pipelines.compare(economics={"discount_rate": 0})
+    assert free_money["break_even_per_m2"][0] == pytest.approx(0.1 * 25 * gain)
+
+    pipelines.run(weather=GREENSBORO, **amorphous)
+    assert "synthetic with real" in pvte("compare").err
+    greensboro_table()[3000:5000].to_csv("summer.csv")
+    pipelines.run(weather="summer.csv", weather_options=PLACE, **amorphous)
+    assert "whole with partial" in pvte("compare").err
+    rows = pipelines.compare().set_index("site")
+    assert rows["break_even_per_m2"].isna().to_dict() == {
+        "summer": True,
+        "723170TYA": False,
+        "madinah": False,
+    }
+    assert list(rows.filter(regex="(radiation|convection)_share").sum(axis=1)) == pytest.approx(
+        [1] * 3
+    )
+    assert len(stored("annual")) == 3
+
+
+def test_nothing_to_read(pvte):
+    assert "no results in results" in pvte("compare", expect=2).err
+    assert not Path("results").exists()
+
+
+def test_validate(pvte):
+    printed = pvte("validate", "--figures", "figures")
+    assert "agrees" in printed.out
+    assert "MOVED" not in printed.out
+    wanted = [f"nuwayhid-{n:02}" for n in (*range(1, 7), *range(8, 14))]
+    wanted += [
+        "monedero-07",
+        "monedero-08",
+        *(f"mejdal-{n:02}" for n in range(8, 13)),
+        "hounkpatin-wave",
+    ]
+    for kind in ("png", "svg"):
+        assert sorted(path.stem for path in Path("figures").glob(f"*.{kind}")) == sorted(wanted)
+
+
+def test_validate_fails_when_a_value_moves(pvte, monkeypatch):
+    monkeypatch.setattr(claims, "effective_conductivity", lambda layers: 1.2)
+    assert "MOVED from 1.07" in pvte("validate", expect=1).said
+
+
+def test_mejdals_figure_8_differs_in_the_independent_model_too():
+    def total(kinds, *weather):
+        point = solve_point(*weather, mejdal=True, length=0.001, fill=1, sink=1)
+        return sum(value for name, value in point.items() if name.split("_")[-3] in kinds)
+
+    panels = [(light, wind) for light in (500, 1000) for wind in (1, 4)]
+    rises = [
+        sum(total(kinds, light, 40, wind) > total(kinds, light, 0, wind) for light, wind in panels)
+        for kinds in (["radiation"], ["forced", "natural"])
+    ]
+    ours = claims.check_claims().query("claim.str.startswith('Fig. 8')")["ours"]
+    assert list(ours) == [rises[0], 4 - rises[1]]
