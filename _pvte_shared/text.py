@@ -5,6 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from _pvte_shared.errors import InputError
@@ -15,9 +17,22 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_DECIMAL_COMMA = re.compile(r"[-+]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?")
+_WITH_DECIMALS = {
+    ",": re.compile(r"[-+]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?"),
+    ".": re.compile(r"[-+]?(\d*|\d{1,3}(,\d{3})+)\.\d+([eE][-+]?\d+)?"),
+}
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")  # 1,234: thousands, or decimals?
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ \u202f']\d{3})+([.,]\d+)?")
 _UNTIDY = (" ,", ", ", '"', "\n\n", "\n,", "\n ", " \n", "\t")
+_AS_WINDOWS = "pvte-cp1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def read_text(path: Path) -> str:
@@ -32,15 +47,12 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 
 def decode(content: bytes) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16 or else Windows' western code page."""
+    """Text with plain line ends, from UTF-16 or UTF-8. Other bytes are Windows' western ones."""
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     head = content[:400]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode(encoding or "cp1252", errors="replace")
+    text = content.decode(encoding or "utf-8", "replace" if encoding else _AS_WINDOWS)
     if "\r" in text:
         text = re.sub(r"\r+\n?", "\n", text)
     return text.replace("\xa0", " ").replace("\u2212", "-").lstrip("\ufeff").rstrip("\x1a")
@@ -75,21 +87,35 @@ def _rewrite(text: str, delimiter: str) -> str:
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     try:
-        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                writer.writerow([_plain_number(cell, delimiter) for cell in cells])
+        decimal_mark = _decimal_mark(text, delimiter)
+        for row in _cells(text, delimiter):
+            if any(row):
+                writer.writerow([_plain_number(cell, decimal_mark) for cell in row])
     except csv.Error as error:
         raise InputError(f"The table is damaged ({error}). Look for a stray quote.") from None
     return output.getvalue()
 
 
-def _plain_number(cell: str, delimiter: str) -> str:
+def _cells(text: str, delimiter: str) -> Iterator[list[str]]:
+    rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    return ([cell.strip() for cell in row] for row in rows)
+
+
+def _decimal_mark(text: str, delimiter: str) -> str | None:
+    """The mark that the table's unmistakable numbers use, or None if they do not settle it."""
+    cells = {cell for row in islice(_cells(text, delimiter), 500) for cell in row}
+    clear = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
+    used = [mark for mark, form in _WITH_DECIMALS.items() if any(map(form.fullmatch, clear))]
+    return used[0] if len(used) == 1 else None
+
+
+def _plain_number(cell: str, decimal_mark: str | None) -> str:
     if len(cell) > 4 and _SPACED_THOUSANDS.fullmatch(cell):
         cell = re.sub(r"[ \u202f']", "", cell)
-    if "," not in cell:
+    if "," not in cell and (decimal_mark != "," or "." not in cell):
         return cell
-    grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell)
-    if grouped and (delimiter == "," or grouped[2]):
-        return cell.replace(",", "")
-    return cell.replace(".", "").replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
+    if decimal_mark and (grouped := _GROUPED.fullmatch(cell)) and grouped[1] != decimal_mark:
+        return cell.replace(grouped[1], "")
+    if _WITH_DECIMALS[","].fullmatch(cell):
+        return cell.replace(".", "").replace(",", ".")
+    return cell.replace(",", "") if _WITH_DECIMALS["."].fullmatch(cell) else cell

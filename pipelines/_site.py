@@ -1,14 +1,16 @@
 """A site of a study, and lists of sites in CSV."""
 
 import re
+import warnings
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from _pvte_shared.errors import InputError, suggest
-from _pvte_shared.parameters import leaf_fields, nest, require_known, validate
+from _pvte_shared.parameters import nest, validate
 from _pvte_shared.text import read_text, table_rows, unreadable
 from weather._options import Climate, ReadOptions
 from weather._sites import bundled_sites
@@ -76,13 +78,12 @@ def read_site_list(path: Path) -> dict[str, dict[str, Any]]:
     top = next((i for i, row in enumerate(headers) if "name" in row), None)
     if top is None:
         raise InputError(f"{path} has no header. Start it with name,latitude,longitude,weather.")
-    keys = (key for key in headers[top] if key and not key.startswith(("columns.", "units.")))
-    require_known(keys, ["name", *leaf_fields(Site)])
+    keys = [key if _is_wanted(key, path) else "" for key in headers[top]]
     sites: dict[str, dict[str, Any]] = {}
     for row in rows[top + 1 :]:
-        if any(row[len(headers[top]) :]):
+        if any(row[len(keys) :]):
             raise InputError(f"{path}: the row {row} has too many cells. Quote any with a comma.")
-        values = {key: cell for key, cell in zip(headers[top], row, strict=False) if key and cell}
+        values = {key: cell for key, cell in zip(keys, row, strict=False) if key and cell}
         name = values.pop("name", "")
         if not name or name in sites:
             raise InputError(f"{path}: give the row {row} a name of its own.")
@@ -90,6 +91,20 @@ def read_site_list(path: Path) -> dict[str, dict[str, Any]]:
     if not sites:
         raise InputError(f"{path} lists no site. Add a row below its header.")
     return sites
+
+
+def _is_wanted(key: str, path: Path) -> bool:
+    """A column of remarks is passed over, but not a misspelt key."""
+    known = ["name", *Site.model_fields]
+    if key.split(".")[0] in known:
+        return True
+    if get_close_matches(key, known, cutoff=0.8):
+        raise InputError(f"{path}: Unknown column {key!r}. {suggest(key, known)}")
+    if key:
+        warnings.warn(
+            f"{path}: The column {key!r} is no key of a site, and is not used.", stacklevel=2
+        )
+    return False
 
 
 def _header(cell: str) -> str:

@@ -56,14 +56,14 @@ def radiant_temperature(infrared: Array) -> Array:
 
 def sky_view(tilt: Array) -> Array:
     """The share of the front's view that is sky, at a tilt [°]. The rear has the rest."""
-    return (1 + np.cos(np.radians(tilt))) / 2
+    return np.asarray((1 + np.cos(np.radians(tilt))) / 2)
 
 
 def angle_from_vertical(tilt: Array) -> Array:
     """The angle [rad] of Fujii and Imura's correlation, which holds up to 60°."""
-    return np.radians(90 - np.maximum(tilt, 30))
+    return np.asarray(np.radians(np.minimum(90 - tilt, 60)))
 
 
 def critical_rayleigh(angle: Array) -> Array:
     """Where the flow over a plate at an angle [rad] from the vertical stops being laminar."""
-    return np.asarray(PRANDTL * 1.327e10 * np.exp(-3.708 * angle))
+    return PRANDTL * 1.327e10 * np.exp(-3.708 * angle)

@@ -61,7 +61,7 @@ def read_table(document: Document, text: str, usual_date_order: str | None = Non
     if first is None:
         raise InputError("It has a header and no rows of numbers. Save or download it again.")
     if first > header + 1:
-        units = dict(enumerate(cell.strip("[]()") for cell in rows[header + 1]))
+        units = dict(enumerate(cell.strip("[]()-") for cell in rows[header + 1]))
         found = {n: c._replace(unit=c.unit or units.get(c.position, "")) for n, c in found.items()}
     frame = pd.read_csv(
         io.StringIO(without_cut_row(text.split("\n", first)[-1])),

@@ -26,7 +26,8 @@ def open_file(path: Path) -> str | pd.DataFrame:
                 with zipfile.ZipFile(io.BytesIO(content)) as archive:
                     _require_size(sum(member.file_size for member in archive.infolist()))
                     if "xl/workbook.xml" in archive.namelist():
-                        return _longest_sheet(content)
+                        content = _longest_sheet(content).encode()
+                        break
                     content = archive.read(_weather_member(archive))
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         raise InputError(f"The archive is damaged ({error}). Download or pack it again.") from None

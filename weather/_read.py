@@ -53,6 +53,8 @@ def load(
             else:
                 document = Document(content, options, notes)
                 reader = next((module for module in FORMATS if module.matches(document)), None)
+                if document.is_json and not reader:
+                    raise InputError("This JSON is not PVGIS's or Open-Meteo's. Save it as CSV.")
                 name = reader.NAME if reader else name
                 raw = reader.read(document) if reader else read_table(document, document.table)
             return prepare(raw, options, notes, name, origin, need_location)

@@ -200,7 +200,11 @@ def _task_runner(dask: str | None) -> Iterator[tuple[Any, int]]:
     from prefect_dask.task_runners import DaskTaskRunner
 
     if dask == "local":
-        quiet = {"dashboard_address": None, "silence_logs": logging.CRITICAL, "host": "127.0.0.1"}
+        quiet: dict[str, Any] = {"dashboard_address": None, "silence_logs": logging.CRITICAL}
+        quiet |= {
+            "host": "127.0.0.1",
+            "env": {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"},
+        }
         with LocalCluster(n_workers=CORES, threads_per_worker=1, **quiet) as cluster:  # type: ignore[no-untyped-call]
             yield DaskTaskRunner(address=cluster.scheduler_address), CORES
         return

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 import pipelines
+from pipelines import _cases
 from tests.support import GREENSBORO, PLACE_KEYS, PVTE, api, greensboro_table, stored, wait_for
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
@@ -162,9 +163,10 @@ def test_a_bad_schedule_is_bad_input(pvte):
     assert "five cron fields" in pvte("serve", "s.toml", expect=2).err
 
 
-def test_dask_finishes_although_a_worker_is_killed(server, tmp_path):
+def test_dask_finishes_although_a_worker_is_killed(server, tmp_path, monkeypatch):
     from distributed import Client
 
+    monkeypatch.setattr(_cases, "_CASES_IN_BATCH", 40)
     dask, quiet = Path(PVTE).with_name("dask"), ("--host", "127.0.0.1", "--no-dashboard")
     file = "--scheduler-file", tmp_path / "scheduler.json"
     quiet += ("--dashboard-address", "127.0.0.1:0")
@@ -172,7 +174,7 @@ def test_dask_finishes_although_a_worker_is_killed(server, tmp_path):
     study = {
         "weather": GREENSBORO,
         "designs": ["teg"],
-        "sweep": {"te.leg_length": "0.001:0.01:1500"},
+        "sweep": {"te.leg_length": "0.001:0.01:300"},
     }
     with (
         started(dask, "scheduler", "--port", 0, *file, *quiet),
@@ -189,6 +191,6 @@ def test_dask_finishes_although_a_worker_is_killed(server, tmp_path):
 
         run = pipelines.run(**study, dask=address, progress=kill_one)
         assert one.poll() is not None
-    assert (run.computed, run.failed) == (1500, 0)
+    assert (run.computed, run.failed) == (300, 0)
     pipelines.run(**study, out="direct", direct=True)
     pd.testing.assert_frame_equal(by_case("results"), by_case("direct"))

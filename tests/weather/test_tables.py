@@ -75,6 +75,13 @@ SPELLINGS = {
     "unix time": lambda: SPRING.set_axis(SPRING.index.as_unit("s").asi8).to_csv(
         index_label="timestamp"
     ),
+    "thousands": lambda: (
+        NAIVE.rename(columns={"ghi": "ghi (J/m2)"})
+        .assign(
+            **{"ghi (J/m2)": [f"{3600 * value:,.0f}".replace(",", ".") for value in NAIVE["ghi"]]}
+        )
+        .to_csv(sep=";", decimal=",")
+    ),
     "other units": other_units,
 }
 

@@ -13,7 +13,9 @@ NAME = "open-meteo"
 
 
 def matches(document: Document) -> bool:
-    return "utc_offset_seconds" in document.text[:1000]
+    if document.is_json:
+        return '"utc_offset_seconds"' in document.text
+    return "utc_offset_seconds" in map(str.lower, document.head[0])
 
 
 def read(document: Document) -> Raw:
@@ -22,12 +24,15 @@ def read(document: Document) -> Raw:
         site = site[0] if isinstance(site, list) and len(site) == 1 else site
         part = "hourly" if "hourly" in site else "minutely_15"
         units = site[f"{part}_units"]
-        frame = pd.DataFrame(site[part]).rename(columns=lambda name: f"{name} ({units[name]})")
+        frame = pd.DataFrame(
+            {f"{name} ({units.get(name, '')})": site[part][name] for name in site[part]}
+        )
         raw = read_frame(frame, document.options, document.notes)
     else:
-        site = dict(zip(*document.head[:2], strict=False))
-        sections = re.split(r"\n(?=time,)", document.table)[1:]  # current, hourly, daily
-        raw = read_table(document, max(sections, key=len).rstrip("\n") + "\n")
+        site = dict(zip(map(str.lower, document.head[0]), document.head[1], strict=False))
+        # The current, hourly and daily values each have a header of their own.
+        sections = re.split(r"(?im)^(?=(?:.*,)?time(?:,|$))", document.table)
+        raw = read_table(document, max(sections, key=len))
     if raw.data.index.tz is None:
         raw.data = raw.data.tz_localize(fixed_offset(float(site["utc_offset_seconds"]) / 3600))
     if "ghi" in raw.data:
@@ -37,5 +42,5 @@ def read(document: Document) -> Raw:
     averaged = re.search(r"shortwave_radiation(?!_instant)", document.text[:5000])
     raw.stamp = "middle" if instant and not averaged else "end"
     raw.latitude, raw.longitude = float(site["latitude"]), float(site["longitude"])
-    raw.altitude = float(site["elevation"])
+    raw.altitude = float(site.get("elevation") or 0)
     return raw

@@ -13,7 +13,7 @@ _PARTS = ["poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"]
 
 def matches(document: Document) -> bool:
     if document.is_json:
-        return '"mounting_system"' in document.text[:3000]
+        return '"mounting_system"' in document.text
     return document.row_starting("Latitude (decimal") == 0 and not document.row_starting("month")
 
 

@@ -12,7 +12,7 @@ NAME = "pvgis-tmy"
 
 def matches(document: Document) -> bool:
     if document.is_json:
-        return '"months_selected"' in document.text[:3000]
+        return '"months_selected"' in document.text
     return document.row_starting("Latitude (decimal") == 0 and bool(document.row_starting("month"))
 
 
