@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
 from pipelines._compare import compare
-from pipelines._query import query
+from pipelines._folder import find_run
+from pipelines._query import CURRENT, query
 from pipelines._study_file import PathLike
 from pipelines._verdict import best_rows
 
@@ -26,8 +28,9 @@ class Results:
         run: str = "last",
         economics: Mapping[str, float | None] | None = None,
     ) -> None:
-        self._out, self._run = out, run
-        self.rows = compare(out, run, economics)
+        # Pinned, so that a run which lands meanwhile does not mix into the figures.
+        self._out, self._run = out, run if run == CURRENT else find_run(Path(out), run)
+        self.rows = compare(out, self._run, economics)
         if self.rows.empty:
             raise InputError(
                 "No case of that run is stored. `pvte runs` shows what became of each."

@@ -32,7 +32,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a name in any script must not stop the output
             stream.reconfigure(errors="replace")
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
-    gc.set_threshold(200_000)  # collecting while the libraries load finds nothing and takes seconds
+    gc.set_threshold(20_000)  # collecting while the libraries load finds nothing and takes seconds
     try:
         app(prog_name="pvte")
     except (InputError, RunError, OSError) as error:

@@ -46,10 +46,13 @@ _WAITING: dict[str, tuple[Execution, "_Tasks"]] = {}
 
 
 class _Sealed:
-    """Keeps Prefect from searching large arguments and results for futures."""
+    """Keeps Prefect from searching a large value for futures, and from holding on to it."""
 
     def __init__(self, content: Any) -> None:
-        self.content = content
+        self._content = [content]
+
+    def take(self) -> Any:
+        return self._content.pop()
 
 
 class _Unsealing:
@@ -57,7 +60,7 @@ class _Unsealing:
         self._future = future
 
     def result(self) -> Any:
-        return self._future.result().content
+        return self._future.result().take()
 
 
 def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
@@ -78,7 +81,7 @@ def _download(latitude: float, longitude: float) -> Path:
 
 @task(**_TASK)
 def _step(function: _Sealed, argument: _Sealed) -> _Sealed:
-    return _Sealed(function.content(argument.content))
+    return _Sealed(function.take()(argument.take()))
 
 
 class _Tasks:
@@ -95,7 +98,7 @@ class _Tasks:
     def ingest(self, name: str, site: Site) -> Weather:
         cached = _download(*site.coordinates) if site.weather == PVGIS else None
         read = _Sealed(lambda site: ingest(name, site, cached))
-        weather: Weather = self._named("ingest", name)(read, _Sealed(site)).content
+        weather: Weather = self._named("ingest", name)(read, _Sealed(site)).take()
         return weather
 
     def start(self, label: str, argument: Any, *steps: Callable[[Any], Any]) -> Pending:

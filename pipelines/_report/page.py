@@ -99,7 +99,7 @@ def _spread_of_sites(results: Results) -> list[str]:
     if len(results.sites) <= _MOST_DETAILED_SITES:
         return results.sites
     ranked = results.counted.groupby("site")["poa_kwh_m2"].mean().sort_values(ascending=False).index
-    return list(ranked[np.linspace(0, len(ranked) - 1, 4).round().astype(int)])
+    return list(ranked[np.linspace(0, len(ranked) - 1, 3).round().astype(int)])
 
 
 def _file_name(name: str) -> str:

@@ -58,13 +58,13 @@ def sweep(results: Results, site: str, design: str, quantity: str = "net") -> Fi
     else:
         height = _place(axes, cases[shown[1]], "y")
         colours = _heat_map(axes, across, height, cases["value"], is_grid)
-        bar = figure.colorbar(colours, format="{x:.5g}")
+        bar = figure.colorbar(colours, format="{x:.5g}", extend="min")
         bar.set_label(axis, fontsize=9)
         bar.ax.tick_params(labelsize=8)
     if cases["hot"].any():
         hot = cases["hot"]
         [marks["Too hot"]] = axes.plot(
-            across[hot], height[hot], "x", color="#555555", markersize=2.5, rasterized=True
+            across[hot], height[hot], "x", color="#E0457B", markersize=2.5, rasterized=True
         )
     star: dict[str, Any] = {
         "color": "white",
