@@ -4,7 +4,8 @@ from ._api import rerun as rerun
 from ._api import run as run
 from ._compare import compare as compare
 from ._compare import compare_runs as compare_runs
-from ._execute import Run as Run
+from ._outcome import Optimum as Optimum
+from ._outcome import Run as Run
 from ._query import query as query
 from ._query import runs as runs
 from ._report.page import report as report

@@ -9,7 +9,8 @@ from pipelines._launch import launch
 from pipelines._study_file import PathLike, load_study
 
 if TYPE_CHECKING:
-    from pipelines._execute import Progress, Run
+    from pipelines._ledger import Progress
+    from pipelines._outcome import Run
 
 
 def run(

@@ -1,75 +1,38 @@
 """Carry out a study: ingest each site, solve what the store lacks, and record every case."""
 
-import uuid
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from functools import cached_property
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import pandas as pd
-import pyarrow as pa
+from typing import Any
 
 from _pvte_shared.errors import InputError
 from pipelines._cases import Batch, Case, batch_size, case_id, short_hash
 from pipelines._engine import Engine, Pending
-from pipelines._parquet import encode
-from pipelines._schemas import CASE_TABLES, schema
+from pipelines._ledger import Ledger, Progress, Status
+from pipelines._outcome import Run
+from pipelines._schemas import CASE_TABLES
 from pipelines._solve import solve
+from pipelines._steadiness import steady_state_warnings
 from pipelines._store import Store
 from pipelines._study import Study, variant_of
 from pipelines._sweep import variant_label, variants
 from pipelines._tables import Aggregated, aggregate
 from pvte_core._design import Design
-from pvte_core._time_constant import time_constant
 from weather._pvgis import DownloadError
 from weather._weather import Weather
 
-if TYPE_CHECKING:
-    from pipelines._optimize import Optimum
-
-Progress = Callable[[str, int, int], None]  # the site, the cases done, and all the cases
-Row = dict[str, Any]
-_ROWS_IN_RECORD = 5000
-
-
-@dataclass
-class Run:
-    """What a run did. Its tables are in the folder `out`."""
-
-    run_id: str
-    out: Path
-    computed: int = 0
-    reused: int = 0
-    failed: int = 0
-    failures: list[str] = field(default_factory=list)  # the first reason for each site and design
-    warnings: list[str] = field(default_factory=list)
-    optima: list["Optimum"] = field(default_factory=list)
-
-    @cached_property
-    def annual(self) -> pd.DataFrame:
-        """The run's rows of `annual`."""
-        from pipelines._query import query
-
-        return query("SELECT * FROM annual", self.out, run=self.run_id)
-
 
 class Execution:
+    """One run. Calling it with an engine does the work."""
+
     def __init__(
-        self, study: Study, out: Path, command: str, force: bool, progress: Progress | None
+        self, study: Study, out: Path, command: str, force: bool, progress: Progress | None = None
     ) -> None:
         self.study, self.force, self.store = study, force, Store(out)
-        now = datetime.now(UTC)
-        self.run = Run(f"{now:%Y%m%d-%H%M%S-%f}-{uuid.uuid4().hex[:4]}", out)
-        self._shared = {"run_id": self.run.run_id, "started_at": now, "command": command}
-        self._shared["study"] = study.path
-        self.progress = progress or (lambda site, done, total: None)
-        self._site_names = {*study.sites, *study.other_names[0]}
-        self._design_names = {*study.designs, *study.other_names[1]}
-        self._unrecorded: list[Row] = []
-        self._failing: set[tuple[str, str]] = set()
+        self.ledger = Ledger(self.store, study, command, progress)
+        self.run = self.ledger.run
+        self._site_names = {*study.sites, *study.other_sites}
+        self._design_names = {*study.designs, *study.other_designs}
 
     def __call__(self, engine: Engine) -> Run:
         self.store.begin(self.run.run_id, self.study.model_dump_json(exclude_none=True))
@@ -80,7 +43,7 @@ class Execution:
                 self.collect(*waiting.popleft())
         while waiting:
             self.collect(*waiting.popleft())
-        self._commit({})
+        self.ledger.commit()
         self.run.warnings[:0] = self.store.warnings
         return self.run
 
@@ -103,37 +66,21 @@ class Execution:
             try:
                 weather = engine.ingest(name, site)
             except (InputError, DownloadError, OSError) as error:
-                self.run.failures.append(f"{name}: {error}")
-                for design_name, design in self.study.designs.items():
-                    self._failing.add((name, design_name))
-                    for changes in variants(design, self.study.sweep):
-                        row = {
-                            "site": name,
-                            "design": design_name,
-                            "variant": variant_label(changes),
-                        }
-                        self.record(row, "failed", str(error))
+                cases = [(design, variant_label(changes)) for design, changes in self._variants()]
+                self.ledger.add_failed_site(name, cases, str(error))
                 continue
-            warnings = [*weather.notes.warnings, *steady_state_warnings(weather, self.study)]
-            self.run.warnings += [f"{name}: {warning}" for warning in warnings]
+            wind_speed = float(weather.table["wind_speed"].mean())
+            unsteady = steady_state_warnings(weather.step_minutes, wind_speed, self.study.designs)
+            self.run.warnings += [
+                f"{name}: {text}" for text in (*weather.notes.warnings, *unsteady)
+            ]
             yield name, weather
 
     def keep(self, batch: Batch, result: Aggregated) -> None:
         """Store a batch's files together with their record."""
         for case in batch.cases:
-            row, lacking = _row(batch.site, batch.weather, case), self._lacks(case)
-            if case.case_id in result.failures:
-                self.record(row, "failed", result.failures[case.case_id])
-            elif not lacking:
-                self.record(
-                    row, "computed" if self.force else "reused", "forced" if self.force else None
-                )
-            else:
-                is_new = len(lacking) >= len(CASE_TABLES) - (not batch.hourly)
-                self.record(
-                    row, "computed", None if is_new else f"missing from {', '.join(lacking)}"
-                )
-        self._commit(result.files)
+            self._record(batch.site, batch.weather, case, *self._fate(case, result))
+        self.ledger.commit(result.files, replace=self.force)
 
     def identify(self, site: str, weather: Weather, name: str, design: Design) -> str:
         """A name is no part of a case, but twins within one study each get rows of their own."""
@@ -142,76 +89,46 @@ class Execution:
         in_study = owner[0] in self._site_names and owner[1] in self._design_names
         return short_hash(identity, site, name) if in_study and owner != (site, name) else identity
 
-    def _lacks(self, case: Case) -> list[str]:
-        return self.store.lacks(case.case_id, self.study.writes_hourly)
+    def _variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        for name, design in self.study.designs.items():
+            yield from ((name, changes) for changes in variants(design, self.study.sweep))
 
     def _batches(self, site: str, weather: Weather) -> Iterator[Batch]:
         hourly, cases, seen = self.study.writes_hourly, [], set()
-        for name, base in self.study.designs.items():
-            for changes in variants(base, self.study.sweep):
-                label = variant_label(changes)
-                try:
-                    design = variant_of(base, changes)
-                except InputError as error:
-                    self.record(
-                        {"site": site, "design": name, "variant": label}, "failed", str(error)
-                    )
-                    continue
-                case = Case(self.identify(site, weather, name, design), name, label, design)
-                if case.case_id in seen:  # two spellings of one value
-                    continue
-                seen.add(case.case_id)
-                if not self.force and not self._lacks(case):
-                    self.record(_row(site, weather, case), "reused", None)
-                    continue
+        for name, changes in self._variants():
+            label = variant_label(changes)
+            try:
+                design = variant_of(self.study.designs[name], changes)
+            except InputError as error:
+                self.ledger.add(site, name, label, "failed", str(error))
+                continue
+            case = Case(self.identify(site, weather, name, design), name, label, design)
+            if case.case_id in seen:  # two spellings of one value
+                continue
+            seen.add(case.case_id)
+            if self.force or self.store.lacks(case.case_id, hourly):
                 cases.append(case)
-                if len(cases) == batch_size(weather, hourly):
-                    yield Batch(site, weather, cases, hourly)
-                    cases = []
-                if len(self._unrecorded) > _ROWS_IN_RECORD:
-                    self._commit({})
+            else:
+                self._record(site, weather, case, "reused", None)
+            if len(cases) == batch_size(weather, hourly):
+                yield Batch(site, weather, cases, hourly)
+                cases = []
+            if self.ledger.is_full:
+                self.ledger.commit()
         if cases:
             yield Batch(site, weather, cases, hourly)
 
-    def record(self, row: Row, status: str, reason: str | None) -> None:
-        run, subject = self.run, (row["site"], row["design"])
-        self._unrecorded.append(self._shared | row | {"status": status, "reason": reason})
-        setattr(run, status, getattr(run, status) + 1)
-        if status == "failed" and subject not in self._failing:
-            self._failing.add(subject)
-            run.failures.append(f"{', '.join(subject)} {row['variant']}".strip() + f": {reason}")
-        self.report_progress(row["site"])
+    def _fate(self, case: Case, result: Aggregated) -> tuple[Status, str | None]:
+        if case.case_id in result.failures:
+            return "failed", result.failures[case.case_id]
+        lacking = self.store.lacks(case.case_id, self.study.writes_hourly)
+        if not lacking:  # forced, or another run has stored it meanwhile
+            return ("computed", "forced") if self.force else ("reused", None)
+        is_new = set(lacking) >= set(CASE_TABLES) - {"hourly"}
+        return "computed", None if is_new else f"missing from {', '.join(lacking)}"
 
-    def report_progress(self, site: str) -> None:
-        done = self.run.computed + self.run.reused + self.run.failed
-        self.progress(site, done, self._total)
-
-    @cached_property
-    def _total(self) -> int:
-        return len(self.study.sites) * self.study.cases_per_site
-
-    def _commit(self, files: dict[str, bytes]) -> None:
-        if self._unrecorded:
-            record = pa.Table.from_pylist(self._unrecorded, schema("runs"))
-            self.store.commit(files | {"runs": encode(record, {})}, replace=self.force)
-            self._unrecorded = []
-
-
-def _row(site: str, weather: Weather, case: Case) -> Row:
-    names = {"site": site, "design": case.design_name, "variant": case.variant}
-    return names | {"case_id": case.case_id, "weather_source": weather.source}
-
-
-def steady_state_warnings(weather: Weather, study: Study) -> Iterator[str]:
-    """After three time constants a module is within 5 % of its steady state."""
-    if weather.step_minutes >= 60:
-        return
-    wind_speed = float(weather.table["wind_speed"].mean())
-    for name, design in study.designs.items():
-        minutes = time_constant(design, wind_speed) / 60
-        if weather.step_minutes < 3 * minutes:
-            yield (
-                f"The step of {weather.step_minutes:g} minutes is too short for {name}, whose "
-                f"thermal time constant is {minutes:.1f} minutes: steady state no longer holds, "
-                f"and peaks are overstated. Average it to {3 * minutes:.0f} minutes or more."
-            )
+    def _record(
+        self, site: str, weather: Weather, case: Case, status: Status, reason: str | None
+    ) -> None:
+        identity = {"case_id": case.case_id, "weather_source": weather.source}
+        self.ledger.add(site, case.design_name, case.variant, status, reason, **identity)

@@ -12,7 +12,9 @@ from pipelines._site import require_file
 from pipelines._study import Study
 
 if TYPE_CHECKING:
-    from pipelines._execute import Execution, Progress, Run
+    from pipelines._execute import Execution
+    from pipelines._ledger import Progress
+    from pipelines._outcome import Run
 
 
 def launch(
@@ -42,17 +44,17 @@ def launch(
 
         pool = ThreadPoolExecutor(CORES)
         try:
-            return execution(study, out, command, force, progress)(Threads(pool))
+            return _execution(study, out, command, force, progress)(Threads(pool))
         finally:
             pool.shutdown(cancel_futures=True)
     with prefect_server() as server:
         from pipelines._prefect.flows import run_as_flow
 
-        return run_as_flow(execution(study, out, command, force, progress), server, dask)
+        return run_as_flow(_execution(study, out, command, force, progress), server, dask)
 
 
-def execution(
-    study: Study, out: Path, command: str, force: bool, progress: "Progress | None" = None
+def _execution(
+    study: Study, out: Path, command: str, force: bool, progress: "Progress | None"
 ) -> "Execution":
     from pipelines._execute import Execution
 

@@ -1,8 +1,8 @@
 """Search each site for the best values of some keys, by differential evolution."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,10 @@ from _pvte_shared.errors import InputError
 from pipelines._cases import Batch, Case, case_id
 from pipelines._engine import Engine, Pending
 from pipelines._execute import Execution
+from pipelines._ledger import Progress
+from pipelines._outcome import Optimum
 from pipelines._solve import Solved, SolvedCase, solve_case
-from pipelines._study import Search, variant_of
+from pipelines._study import Search, Study, variant_of
 from pipelines._sums import ALL_STEP_SUMS, Array
 from pipelines._sweep import variant_label
 from pipelines._tables import aggregate
@@ -23,25 +25,6 @@ from pvte_core._presets import keys_of
 from weather._weather import Weather
 
 _TOO_HOT, _UNSOLVABLE = 1e6, 1e9  # scores beyond that of any design within its limits
-
-
-@dataclass(frozen=True)
-class Optimum:
-    """The best trial of one design at one site. Energies are per year of weather."""
-
-    site: str
-    design: str
-    values: dict[str, float]
-    on_bounds: dict[str, str]  # "lower" or "upper", by key
-    case_id: str
-    trials: int
-    net_kwh_m2_aperture: float
-    te_gain_kwh_m2: float  # per m² of cell, over the same sink alone
-    gain_over_sink: float  # the same, as a fraction
-    break_even_per_m2: float | None  # None for a part of a year
-    within_limits: bool
-    no_layer_is_best: bool
-    weather_source: str
 
 
 class _Task(NamedTuple):
@@ -61,6 +44,14 @@ class _Trial(NamedTuple):
 
 
 class Optimization(Execution):
+    """A run whose cases are the trials of a search. Its progress counts searches."""
+
+    def __init__(
+        self, study: Study, out: Path, command: str, force: bool, progress: Progress | None = None
+    ) -> None:
+        super().__init__(study, out, command, force)
+        self._progress = progress
+
     def jobs(self, engine: Engine) -> Iterator[tuple[Any, Pending]]:
         assert self.study.search
         for site, weather in self.weathers(engine):
@@ -72,19 +63,15 @@ class Optimization(Execution):
         try:
             trials: list[_Trial] = [self._identified(task, trial) for trial in pending.result()]
         except (InputError, ConvergenceError) as error:
-            self.record(
-                {"site": task.site, "design": task.name, "variant": ""}, "failed", str(error)
-            )
+            self.ledger.add(task.site, task.name, "", "failed", str(error))
         else:
             solved = [trial.solved for trial in trials]
             batch = Batch(task.site, task.weather, [one.case for one in solved], False)
             self.keep(batch, aggregate(Solved(batch, solved, {})))
             self.run.optima.append(_optimum(task, trials, self.study.economics.worth_of_yearly_kwh))
-        searches = len(self.study.sites) * len(self.study.designs)
-        self.progress(task.site, len(self.run.optima) + self.run.failed, searches)
-
-    def report_progress(self, site: str) -> None:
-        """The number of trials is not known beforehand, so `collect` counts searches instead."""
+        if self._progress:
+            searches = len(self.study.sites) * len(self.study.designs)
+            self._progress(task.site, len(self.run.optima) + self.run.failed, searches)
 
     def _identified(self, task: _Task, trial: _Trial) -> _Trial:
         case = trial.solved.case

@@ -48,7 +48,8 @@ class Study(Parameters):
     search: Search | None = None
     hourly: bool | None = None
     economics: Economics = Economics()
-    other_names: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())  # sites and designs left out
+    other_sites: tuple[str, ...] = ()  # in the study's file, but not chosen for this run
+    other_designs: tuple[str, ...] = ()
 
     @property
     def writes_hourly(self) -> bool:

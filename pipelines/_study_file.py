@@ -62,7 +62,8 @@ def load_study(
         sweep=_with_full_material_paths(swept, folder),
         hourly=file.hourly if hourly is None else hourly,
         economics=file.economics,
-        other_names=(tuple(listed) if sites else (), tuple(file.designs) if designs else ()),
+        other_sites=tuple(listed) if sites else (),
+        other_designs=tuple(file.designs) if designs else (),
     ).with_overrides(overrides)
 
     extra = _with_full_material_paths(read_sweep(sweep or {}), Path.cwd())

@@ -64,6 +64,7 @@ def put(rows: Any, lane: int, values: Any) -> None:
 
 @compiled
 def five(rows: Any, lane: int) -> tuple[float, float, float, float, float]:
+    """Numba cannot build a tuple in a loop. `Nodes` and `Face` have five fields, and `Step` ten."""
     return rows[0, lane], rows[1, lane], rows[2, lane], rows[3, lane], rows[4, lane]
 
 

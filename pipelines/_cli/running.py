@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from pipelines._cli import flags
 
 if TYPE_CHECKING:
-    from pipelines._execute import Run
+    from pipelines._outcome import Run
 
 
 @flags.with_flags(flags.weather_options)

@@ -10,7 +10,7 @@ from pipelines._sweep import variant_label
 from pipelines._verdict import NEGLIGIBLE, best_rows, site_labels, verdict, weather_cautions, worth
 
 if TYPE_CHECKING:
-    from pipelines._optimize import Optimum
+    from pipelines._outcome import Optimum
 
 _MOST_ROWS = 60
 _LOSS_NAMES = {"forced_convection": "forced conv.", "natural_convection": "natural conv."}

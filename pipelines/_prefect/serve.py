@@ -24,7 +24,8 @@ from prefect.types.entrypoint import EntrypointType
 from _pvte_shared.errors import InputError
 from pipelines._cases import short_hash
 from pipelines._engine import CORES
-from pipelines._prefect.flows import connected, site_flow
+from pipelines._prefect.connection import connected
+from pipelines._prefect.flows import site_flow
 from pipelines._prefect.server import Server
 from pipelines._site import Site
 from pipelines._study import Study

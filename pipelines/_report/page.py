@@ -19,8 +19,10 @@ from pipelines._cases import short_hash
 from pipelines._query import query
 from pipelines._report.style import as_svg, save
 from pipelines._results import Results
+from pipelines._steadiness import steady_state_warnings
 from pipelines._study_file import PathLike
 from pipelines._verdict import site_labels, verdict, weather_cautions, worth
+from pvte_core._design import Design
 from pvte_core._presets import DESIGN_FIELDS
 
 _MOST_MAPPED_CASES, _MOST_DETAILED_SITES, _MOST_ROWS = 24, 6, 1000
@@ -108,10 +110,18 @@ def _file_name(name: str) -> str:
 
 
 def _weathers(results: Results, cases: pd.DataFrame) -> list[dict[str, Any]]:
-    records = cases.drop_duplicates("site").set_index("site")["weather_record"]
-    return [
-        json.loads(records[s]) | {"site": s} for s in results.sites[:_MOST_ROWS] if s in records
-    ]
+    by_site, weathers = dict(list(cases.groupby("site"))), []
+    for site in (site for site in results.sites[:_MOST_ROWS] if site in by_site):
+        rows = by_site[site]
+        record = json.loads(rows["weather_record"].iloc[0])
+        designs = dict(
+            zip(rows["design"], map(Design.model_validate_json, rows["design_json"]), strict=True)
+        )
+        record["warnings"] += steady_state_warnings(
+            record["step_minutes"], record["wind_speed_mean_m_s"], designs
+        )
+        weathers.append(record | {"site": site})
+    return weathers
 
 
 def _parameters(results: Results, cases: pd.DataFrame) -> list[dict[str, Any]]:

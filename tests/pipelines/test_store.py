@@ -208,6 +208,6 @@ def test_a_store_of_format_1_opens_whole(pvte):
     assert counts == {table: len(stored(table)) for table in counts}
     assert (counts["hourly"], counts["annual"], counts["runs"]) == (8760, 3, 3)
     assert "te.leg_length=0.001" in pvte("compare").out
-    pipelines.Results()
+    assert "khouribga" in pipelines.report().read_text()
     assert "Old yield" in pvte("rerun", "last", "--set", "sink.effectiveness=8", "--direct").out
     assert len(stored("annual")) == 5

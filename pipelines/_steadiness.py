@@ -1,0 +1,22 @@
+"""Whether a weather step is long enough for steady state."""
+
+from collections.abc import Iterator, Mapping
+
+from pvte_core._design import Design
+from pvte_core._time_constant import time_constant
+
+
+def steady_state_warnings(
+    step_minutes: float, wind_speed: float, designs: Mapping[str, Design]
+) -> Iterator[str]:
+    """After three time constants a module is within 5 % of its steady state."""
+    if step_minutes >= 60:
+        return
+    for name, design in designs.items():
+        minutes = time_constant(design, wind_speed) / 60
+        if step_minutes < 3 * minutes:
+            yield (
+                f"The step of {step_minutes:g} minutes is too short for {name}, whose "
+                f"thermal time constant is {minutes:.1f} minutes: steady state no longer holds, "
+                f"and peaks are overstated. Average it to {3 * minutes:.0f} minutes or more."
+            )
