@@ -92,6 +92,8 @@ def _explain(problem: ErrorDetails, fields: Mapping[str, FieldInfo]) -> str:
         return f"Give {key}" + (f", from {allowed}." if allowed else ".")
     if isinstance(problem["input"], dict) and problem["type"] == "value_error":
         return f"{reason}."
+    if problem["type"] == "float_parsing" and "," in problem["input"]:
+        return f"{key} = {problem['input']} is not a number: write it with a decimal point."
     if allowed:
         return f"{key} = {problem['input']} is out of range: give a number from {allowed}."
     return f"{key} = {problem['input']!r}: {reason[:1].lower()}{reason[1:]}."

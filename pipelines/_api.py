@@ -1,5 +1,6 @@
 """`run`, `rerun` and `optimize`, for Python and for the command line."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pipelines._folder import find_run, stored_study
 from pipelines._launch import launch
 from pipelines._study_file import PathLike, load_study
+from pvte_core._hardware import bundled_materials
 
 if TYPE_CHECKING:
     from pipelines._ledger import Progress
@@ -51,6 +53,13 @@ def rerun(
 ) -> "Run":
     """Repeat a run from its stored parameters, with some changed. The weather is read afresh."""
     study = stored_study(Path(out), find_run(Path(out), run)).with_overrides(overrides).checked()
+    study.warn_of_idle_keys(overrides)
+    materials = {getattr(design.te, "material", "") for design in study.designs.values()}
+    if "te.material" not in (overrides or {}) and (files := materials - {"", *bundled_materials()}):
+        name = ", ".join(sorted(files))
+        warnings.warn(
+            f"{name} is used as that run read it. Set te.material to read it again.", stacklevel=2
+        )
     return launch(study, Path(out), "rerun", direct, force, dask, progress)
 
 

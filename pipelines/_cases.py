@@ -36,7 +36,8 @@ def case_id(weather: Weather, design: Design) -> str:
     return short_hash(str(MODEL_VERSION), weather.digest, design.model_dump_json(exclude=_LABELS))
 
 
-def batch_size(weather: Weather, hourly: bool) -> int:
-    if hourly:
-        return max(1, _HOURLY_ROWS_IN_BATCH // max(len(weather.table), 8760))
-    return max(1, _CASES_IN_BATCH * 8760 // max(len(weather.table), 8760))
+def batch_size(weather: Weather, hourly: bool, cases_in_run: int) -> int:
+    """Large enough to make few files and tasks, and small enough for memory and for every core."""
+    steps_in_batch = _HOURLY_ROWS_IN_BATCH if hourly else _CASES_IN_BATCH * 8760
+    fitting = steps_in_batch // max(len(weather.table), 8760)
+    return max(1, min(fitting, max(25, cases_in_run // 8)))

@@ -9,6 +9,7 @@ from pipelines._folder import find_run, stored_study
 from pipelines._query import CURRENT, query
 from pipelines._study import Economics
 from pipelines._study_file import PathLike
+from pipelines._verdict import best_rows
 
 _SIDE_BY_SIDE = """
     SELECT a.site, a.design, a.variant, a.year, a.partial, a.hours, a.weather_source,
@@ -29,6 +30,7 @@ _SIDE_BY_SIDE = """
             AS upper_bound,
         a.case_id
     FROM annual a LEFT JOIN cases c USING (case_id, site, design)"""
+NOTHING_STORED = 'No case of that run is stored. See why: pvte query "SELECT reason FROM runs".'
 _KEYS = ["site", "design", "variant"]
 _COMPARED = ["net_kwh_m2_aperture", "te_share", "te_gain_kwh_m2", "weather_source", "partial"]
 
@@ -70,6 +72,8 @@ def compare(
 def compare_runs(old: str, new: str, out: PathLike = "results") -> pd.DataFrame:
     """Two runs row by row, in columns that end in `_old` and `_new`, with the change in yield."""
     before, after = compare(out, old), compare(out, new)
+    if not set(before["variant"]) & set(after["variant"]):  # nothing pairs up but their best
+        before, after = (best_rows(rows).assign(variant="") for rows in (before, after))
     # A typical year and a real one are comparable although they have other dates.
     keys = _KEYS + ["year"] * any(rows.duplicated(_KEYS).any() for rows in (before, after))
     columns = [*keys, *_COMPARED]

@@ -95,6 +95,7 @@ class Execution:
 
     def _batches(self, site: str, weather: Weather) -> Iterator[Batch]:
         hourly, cases, seen = self.study.writes_hourly, [], set()
+        size = batch_size(weather, hourly, len(self.study.sites) * self.study.cases_per_site)
         for name, changes in self._variants():
             label = variant_label(changes)
             try:
@@ -110,7 +111,7 @@ class Execution:
                 cases.append(case)
             else:
                 self._record(site, weather, case, "reused", None)
-            if len(cases) == batch_size(weather, hourly):
+            if len(cases) == size:
                 yield Batch(site, weather, cases, hourly)
                 cases = []
             if self.ledger.is_full:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
-from pipelines._compare import compare
+from pipelines._compare import NOTHING_STORED, compare
 from pipelines._folder import find_run
 from pipelines._query import CURRENT, query
 from pipelines._study_file import PathLike
@@ -32,9 +32,7 @@ class Results:
         self._out, self._run = out, run if run == CURRENT else find_run(Path(out), run)
         self.rows = compare(out, self._run, economics)
         if self.rows.empty:
-            raise InputError(
-                "No case of that run is stored. `pvte runs` shows what became of each."
-            )
+            raise InputError(NOTHING_STORED)
         self.best = best_rows(self.rows)
         self._tables: dict[tuple[str, str | None], pd.DataFrame] = {}
 

@@ -1,5 +1,6 @@
 """A study with every name and path resolved, as it is run and stored."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal, Self
@@ -10,6 +11,14 @@ from pipelines._site import Site
 from pipelines._sweep import count_variants, require_case_count, swept_keys
 from pvte_core._design import Design
 from pvte_core._presets import DESIGN_FIELDS, keys_of, load_design
+
+_NEEDS = {
+    "te.setpoint": ("te.control", "setpoint"),
+    "te.current_density": ("te.control", "current"),
+    "te.current": ("te.control", "current"),
+    "mount.tilt": ("mount.tracking", "fixed"),
+    "mount.max_angle": ("mount.tracking", "one_axis"),
+}
 
 
 class Economics(Parameters):
@@ -91,6 +100,14 @@ class Study(Parameters):
                 for changes in (first, *others):
                     variant_of(design, changes)
         return self
+
+    def warn_of_idle_keys(self, overrides: Mapping[str, Any] | None) -> None:
+        varied = {*self.sweep, *(self.search.bounds if self.search else ())}
+        for key in _NEEDS.keys() & {*varied, *flatten(overrides or {})}:
+            switch, setting = _NEEDS[key]
+            having = (d.parameters() for d in self.designs.values() if key in keys_of(d, {}))
+            if switch not in varied and all(p.get(switch, setting) != setting for p in having):
+                warnings.warn(f"{key} has no effect unless {switch} = {setting}.", stacklevel=2)
 
     def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
         require_known(keys, DESIGN_FIELDS)

@@ -80,7 +80,8 @@ def load_study(
         study = study.with_overrides(
             {k: v for k, v in flatten(overrides or {}).items() if k in ends}
         )
-    return study.checked()
+    study.checked().warn_of_idle_keys(overrides)
+    return study
 
 
 def _read(path: Path) -> _StudyFile:
@@ -89,6 +90,10 @@ def _read(path: Path) -> _StudyFile:
         try:
             return validate(_StudyFile, tomllib.loads(text))
         except tomllib.TOMLDecodeError as error:
+            if path.suffix.lower() != ".toml":
+                raise InputError(
+                    "It is no study. If it is weather, give it as --weather."
+                ) from None
             raise InputError(
                 f"It is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
                 "point, and paths forward slashes. `pvte init` writes an example."
@@ -124,9 +129,10 @@ def _choose_sites(
         chosen[names[0] if names else unnamed] = {"weather": os.fspath(weather)}, Path.cwd()
     else:
         for name in names or listed or bundled_sites():
-            if name not in listed and (name := name.casefold()) not in bundled_sites():
+            if name not in listed and name.casefold() not in bundled_sites():
                 hint = suggest(name, [*listed, *bundled_sites()])
                 raise InputError(f"Unknown site {name!r}. {hint}")
+            name = name if name in listed else name.casefold()
             values, folder = listed.get(name, ({}, Path.cwd()))
             if is_pvgis:
                 place = ("latitude", "longitude", "timezone", "schedule")

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from _pvte_shared.errors import InputError
 from pipelines._cases import Batch, Case, case_id
 from pipelines._parquet import encode
 from pipelines._schemas import LIBRARIES, schema
@@ -19,6 +20,7 @@ from pipelines._sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
 from pvte_core._columns import Columns, dominant_codes
 from pvte_core._constants import LOSSES, MECHANISMS, MODEL_VERSION
 from pvte_core._design import Design
+from pvte_core._presets import load_design
 from weather._weather import Weather
 
 
@@ -37,9 +39,14 @@ def aggregate(solved: Solved) -> Aggregated:
     )
 
 
-def simulate(weather: Weather, design: Design, hourly: bool = True) -> dict[str, pd.DataFrame]:
+def simulate(
+    weather: Weather, design: Design | str, hourly: bool = True
+) -> dict[str, pd.DataFrame]:
     """One design in one weather: the tables of a run by name, in memory and without Prefect."""
-    case = Case(case_id(weather, design), "design", "", variant_of(design, {}))
+    if not isinstance(weather, Weather):
+        raise InputError("simulate takes a Weather. Make one with weather.read_weather(path).")
+    design = variant_of(load_design(design), {})
+    case = Case(case_id(weather, design), "design", "", design)
     batch = Batch(weather.origin, weather, [case], hourly)
     tables = build_tables(Solved(batch, [solve_case(weather, case, hourly)], {}))
     return {name: table.cast(schema(name)).to_pandas() for name, table in tables.items()}

@@ -12,6 +12,7 @@ from _pvte_shared.errors import InputError
 from pvte_core._columns import Columns, dominant_codes, solve_columns
 from pvte_core._constants import LOSSES, MECHANISMS
 from pvte_core._design import Design
+from pvte_core._presets import load_design
 from pvte_core._steady import Conditions
 from pvte_core._surroundings import Array
 
@@ -28,7 +29,7 @@ _RANGES = {
 
 
 def solve(
-    design: Design,
+    design: Design | str,
     irradiance: ArrayLike,
     temp_air: ArrayLike,
     wind_speed: ArrayLike,
@@ -43,7 +44,7 @@ def solve(
     Parameters
     ----------
     design
-        From `load_design`.
+        From `load_design`, or a preset's name.
     irradiance
         Light on the plane of the module [W/m²]. A concentrator treats it as beam.
     temp_air
@@ -72,6 +73,7 @@ def solve(
     ConvergenceError
         For a step without a steady state.
     """
+    design = load_design(design)
     if tilt is None:
         tilt = TILT_WITHOUT_SITE if design.mount.tilt is None else design.mount.tilt
     given = dict(zip(_RANGES, (irradiance, temp_air, wind_speed, diffuse, tilt), strict=False))

@@ -41,10 +41,11 @@ def find_step(stamps: pd.DatetimeIndex) -> pd.Timedelta:
     if gaps.empty:
         raise InputError("It has fewer than two different times. Give a series of steps.")
     step = gaps.dt.round("min" if gaps.median() > pd.Timedelta(seconds=150) else "10s").mode()[0]
-    if not SHORTEST_STEP <= step <= LONGEST_STEP:
+    if not SHORTEST_STEP <= step <= LONGEST_STEP or step.seconds % 30:
         raise InputError(
-            f"Its step is {step.total_seconds() / 60:g} minutes, and must be from 1 to 180. "
-            "Resample finer data; for monthly means, use a site's climate."
+            f"Its step is {step.total_seconds() / 60:g} minutes, and must be from 1 to 180, in "
+            "whole half minutes. Check the time column. Resample finer data; for monthly means, "
+            "use a site's climate."
         )
     return step
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
-from weather._options import VARIABLES, ReadOptions, Stamp
+from weather._options import VARIABLES, ReadOptions, Stamp, parse_timezone
 from weather._raw import Document, Raw, first_rows, without_cut_row
 from weather._stamps import from_parts, parse_stamps, parse_time_of_day
-from weather._units import is_unit
+from weather._units import is_unit, unit_remedy
 from weather._weather import Notes
 
 # Patterns for a header's letters and digits, without its unit. The earlier the better.
@@ -23,8 +23,8 @@ _NAMES = {
     "|beamnor|beam|directnormalirradianceinstant",
     "dhi": "dhi|diffusehorizontal(irradiance|irradiation|radiation)?|diffhor|diffuseradiation"
     "|allskysfcswdiff|gdh|df|dh|dif|diffuse|diffuseirradiance|diffuseradiationinstant",
-    "poa_global": "poaglobal|poa|poairradiance|planeofarray(irradiance)?|gpoa|gti|globinc|gi"
-    "|globaltiltedirradiance",
+    "poa_global": "poaglobal|poa|poairradiance|irradiancepoa|planeofarray(irradiance)?"
+    "|gpoa|gti|globinc|gi|globaltiltedirradiance",
     "temp_air": "tempair|airtemp(erature)?|ambienttemp(erature)?|tempamb(ient)?|tamb|tair"
     "|temperature2m|t2m|drybulb(temp|temperature)?|tdry|airtc|ta|temperature|temp",
     "wind_speed": "windspeed|windvel(ocity)?|wspd|ws|wind|vwind|ff",
@@ -39,6 +39,10 @@ _NAMES = {
     "hour": "hour|hr|hh",
     "minute": "minute|min",
 }
+_ZONE = re.compile(r"(?i)(?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?")
+_QUALIFIER = re.compile(
+    r"(?i)[\d.]+ ?m|air|ambient|avg|mean|poa|panel|module|cell|gust|max|min|std|dir(ection)?"
+)
 _PARTS = ("year", "month", "day", "hour", "minute")
 
 
@@ -86,13 +90,15 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions, notes: Notes) -> Raw:
 def _split_unit(title: str, variable: str) -> tuple[list[str], str]:
     """A header's words, and its unit: in brackets, or else its last words."""
     title = re.sub(r"\(([hni])\)| ?\((?:GHI|DNI|DHI|DIF)\)", r"\1", title)  # these are no units
+    title = _ZONE.sub("", title)
     bracketed = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", title)
     name, unit = (bracketed[1], bracketed[2]) if bracketed else (title, "")
-    if re.fullmatch(r"[\d.]+ ?m", unit):  # a height
+    if _QUALIFIER.fullmatch(unit):
         name, unit = f"{name} {unit}", ""
     words = re.findall(r"[^\s_,:#]+", name.lower())
-    for start in range(1, len(words)):
-        if not unit and variable in VARIABLES and is_unit(variable, " ".join(words[start:])):
+    if variable in VARIABLES and not is_unit(variable, unit):  # then the brackets hold a remark
+        starts = (i for i in range(1, len(words)) if is_unit(variable, " ".join(words[i:])))
+        if start := next(starts, None):
             words, unit = words[:start], " ".join(words[start:])
     return [word for word in words if word not in ("avg", "mean", "in", "at")], unit
 
@@ -157,12 +163,20 @@ def _extract(
     cells = {name: frame.iloc[:, column.position] for name, column in found.items()}
     stamps = _stamps(cells, options.date_order, usual_date_order)
     time_title = " ".join(titles[found[n].position] for n in ("date", "time") if n in found).lower()
-    if stamps.tz is None and re.search(r"(utc|gmt)(?! ?[-+]\d)", time_title):
-        stamps = stamps.tz_localize("UTC")
+    if stamps.tz is None and (zone := _ZONE.search(time_title) or re.search("utc|gmt", time_title)):
+        stamps = stamps.tz_localize(parse_timezone(zone[0].upper().replace("GMT", "UTC")))
     hints: dict[str, Stamp] = {"end": "end", "start": "start", "begin": "start"}
     stamp = next((stamp for word, stamp in hints.items() if word in time_title), None)
 
     variables = [name for name in VARIABLES if name in found]
+    for name in variables:
+        unit = options.units.get(name, found[name].unit)
+        if unit and not is_unit(name, unit):
+            raise InputError(
+                f"The column {titles[found[name].position]!r} was taken for {name}, but {unit!r} "
+                f"is no unit of that. Choose another with --column {name}=HEADER. Or is the unit "
+                f"misspelt? {unit_remedy(name)}"
+            )
     used = ", ".join(f"{name} = {titles[found[name].position]!r}" for name in variables)
     notes.assumed.append(f"Columns: {used}.")
     return Raw(

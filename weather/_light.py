@@ -1,6 +1,6 @@
 """From the sky's light to the module's: mounts, transposition and reflection."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pvlib import atmosphere, iam, irradiance
 from pvlib import tracking as trackers
 
+from _pvte_shared.errors import InputError, suggest
 from weather._weather import Weather
 
 Array = NDArray[np.float64]
@@ -29,6 +30,12 @@ def light_on_module(
     azimuth to the equator's side. Measured plane-of-array irradiance is passed on as it is, as
     `diffuse`, unless the mount tracks and the weather has horizontal irradiance too.
     """
+    if tracking not in get_args(Tracking):
+        raise InputError(f"Unknown tracking {tracking!r}. {suggest(tracking, get_args(Tracking))}")
+    ranges = {"tilt": (tilt, 90), "azimuth": (azimuth, 360), "max_angle": (max_angle, 90)}
+    for name, (value, highest) in (ranges | {"albedo": (albedo, 1)}).items():
+        if value is not None and not 0 <= value <= highest:
+            raise InputError(f"{name} = {value:g} is out of range: give 0 to {highest}.")
     table = weather.table
     zenith, sun_azimuth = table["apparent_zenith"].to_numpy(), table["azimuth"].to_numpy()
     if tilt is None:

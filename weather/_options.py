@@ -41,7 +41,9 @@ class ReadOptions(Parameters):
     altitude: float | None = quantity(None, -500, 9000, "m", "Above the sea")
     timezone: str | None = Field(default=None, description="For stamps that do not state theirs")
     stamp: Stamp | None = Field(default=None, description="Where in its interval a stamp lies")
-    date_order: Literal["dmy", "mdy"] | None = Field(default=None, description="For 01/02/2024")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="For 01/02/2024"
+    )
     columns: dict[str, str] = Field(default={}, description="Headers by variable")
     units: dict[str, str] = Field(default={}, description="Units by variable")
     wind_height: float | None = quantity(None, 0.5, 200, "m", "Height of the anemometer")

@@ -7,6 +7,7 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import validate
 from weather import _clock, _quality, _sun
 from weather._options import VARIABLES, ReadOptions
+from weather._plausibility import doubts
 from weather._raw import Raw
 from weather._sun import Place
 from weather._timing import STEPS_TO_MIDDLE, check_timing, local_offset, zone_of
@@ -22,8 +23,7 @@ def prepare(
 ) -> Weather:
     place = _place(raw, options, notes, need_location)
     data = _numbers_with_stamps(raw, options, notes)
-    zone = data.index.tz or zone_of(data, raw, options, place, notes)
-    data = _clock.in_standard_time(data, zone, notes)
+    data = _clock.in_standard_time(data, zone_of(data, raw, options, place, notes), notes)
     step = _clock.find_step(data.index)
     stamp = options.stamp or raw.stamp
     data.index += step * STEPS_TO_MIDDLE[stamp or "middle"]
@@ -37,6 +37,7 @@ def prepare(
         data.index += check_timing(data, place, None if stamp else step, notes)
         data = data.join(_sun.sun_position(data.index, *place))
         data = _with_components(data, notes)
+        notes.warnings += doubts(data, step / pd.Timedelta(hours=1))
     weather = Weather(
         _quality.fill_gaps(data, step, notes),
         *place,
@@ -122,6 +123,9 @@ def _with_components(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         notes.assumed.append("GHI is split into beam and diffuse by Erbs' model.")
     elif len(known) == 2:
         notes.assumed.append(f"The third component follows from {' and '.join(known)}.")
+    if len(known) == 3:  # light that is neither beam nor diffuse: the zeros stand for missing
+        unfilled = (data["ghi"] > 20) & (data["dni"] == 0) & (data["dhi"] == 0)
+        data = data.assign(dni=data["dni"].mask(unfilled), dhi=data["dhi"].mask(unfilled))
     completed = _sun.complete_components(data) if known else data
     if derived := (data[known].isna() & completed[known].notna()).any(axis="columns").sum():
         notes.repaired.append(f"Derived a missing component from the others in {derived} steps.")

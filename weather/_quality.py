@@ -9,6 +9,7 @@ from weather._units import convert, unit_remedy
 from weather._weather import Notes
 
 LONGEST_FILLED_GAP = pd.Timedelta(hours=3)
+_STUCK = pd.Timedelta(hours=3)
 ROUGHNESS_LENGTH = 0.03  # m, of open grassland
 _MISSING_CODES = [-99999, -9999, -9900, -999.9, -999, -99.9, -99, -7999, 9999, 99999]
 _SMALL_MISSING_CODES = [99, 99.9, 999, 999.9]  # real values for irradiance
@@ -31,6 +32,8 @@ def in_physical_units(
         impossible = ~converted.between(low, high) & values.notna()
         if name not in IRRADIANCES:
             is_code |= impossible & values.isin(_SMALL_MISSING_CODES)
+        elif (nines := values == 999).any():  # a real value, but not for hours on end
+            is_code |= nines & (nines.groupby((~nines).cumsum()).transform("sum") * step > _STUCK)
         usable = converted.mask(is_code | impossible)
         if name != "ghi_infrared":  # many files fill it with zeros
             _require_plausible(name, converted[~is_code].dropna(), step)

@@ -12,6 +12,15 @@ from weather._weather import TYPICAL_YEAR
 
 _NUMERIC_DATE = re.compile(r"\d\d?([-/. ])\d\d?\1(\d{4}|\d\d)\b")
 _OFFSET = re.compile(r"\d:\d\d(?::[\d.]+)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
+_HAS_DATE = re.compile(r"\d{8}|\w[-/. ,]+\w+[-/. ,]+\d\d")
+_RESPELLINGS = {
+    r"^(\d{8}):": r"\1 ",
+    r"(\d)h(\d)": r"\1:\2",
+    r"(?i)(:\d\d) ?([ap])$": r"\1 \2m",
+    r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?)[ ,]+(.+)": r"\2 \1",  # the time before the date
+    r" ?(?:UTC|GMT)([-+])(\d)(?=:|$)": r"\g<1>0\2",  # pandas would turn GMT-5's sign round
+    r" ?(?:UTC|GMT)(?=[-+]\d)": "",
+}
 _SPREADSHEET_EPOCH = "1899-12-30"
 _LONGEST_SLOW_PASS = 20_000  # rows
 
@@ -35,7 +44,7 @@ def parse_time_of_day(cells: pd.Series) -> pd.TimedeltaIndex | None:
         hours = numbers // 100 + numbers % 100 / 60 if largest > 24 else numbers
         hours = hours.where(hours.between(0, 24)) * (24 if largest < 1 else 1)
         return pd.TimedeltaIndex(pd.to_timedelta(np.round(hours * 3600), unit="s"))
-    pattern = r"(?i)^(\d\d?)[:h.](\d\d)(?::(\d\d)[.\d]*)?\s*(?:([ap])\.?m\.?)?$"
+    pattern = r"(?i)^(\d\d?)[:h.](\d\d)(?::(\d\d)[.\d]*)?\s*(?:([ap])\.?m?\.?)?$"
     parts = cells.astype(str).str.strip().str.extract(pattern)
     if parts[0].notna().mean() <= 0.5:
         return None
@@ -50,24 +59,27 @@ def parse_stamps(cells: pd.Series, order: str | None, usual: str | None) -> pd.D
         return pd.DatetimeIndex(cells)
     if _numbers(cells.head(50)).notna().mean() > 0.5:
         return _from_numbers(_numbers(cells))
-    text = cells.astype(str).str.strip()
+    text = _respelt(cells.astype(str).str.strip())
     midnight = text.str.contains(r"[ T]24:00", na=False).to_numpy()
     text = text.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else text
-    text = text.str.replace(r"^(\d{8}):", r"\1 ", regex=True).str.replace(
-        r"(\d)h(\d)", r"\1:\2", regex=True
-    )
-    samples = text.dropna()
-    sample = samples.iloc[len(samples) // 2] if len(samples) else ""
+    sample = _sample(text)
+    if not _HAS_DATE.search(sample):
+        raise InputError(
+            f"Stamps such as {sample!r} have no date. Name the columns with --column date=HEADER "
+            "and --column time=HEADER (columns.date and columns.time in a study)."
+        )
 
-    numeric_date = _NUMERIC_DATE.match(sample)
-    if order or not numeric_date or numeric_date[1] == ".":
-        stamps = _parse(text, sample, day_first=bool(numeric_date) and order != "mdy")
+    date = _NUMERIC_DATE.match(sample)
+    if not date:
+        stamps = _parse(text, sample, "ymd")
+    elif order or (date[1] == "." and len(date[2]) == 4):
+        stamps = _parse(text, sample, order or "dmy")
     else:
-        stamps = _settle_order(_parse(text, sample, True), _parse(text, sample, False), usual)
+        stamps = _settle_order(text, sample, "dmy" if date[1] == "." else usual)
     if stamps is None:
         raise InputError(
-            f"In dates such as {sample!r} either the day or the month could come first. "
-            "Say which with --date-order dmy or mdy (date_order in a study)."
+            f"Dates such as {sample!r} can be read in more than one order. "
+            "Say which with --date-order dmy, mdy or ymd (date_order in a study)."
         )
     if stamps.isna().mean() > 0.2:
         raise InputError(
@@ -106,14 +118,26 @@ def _from_numbers(numbers: pd.Series) -> pd.DatetimeIndex:
     )
 
 
-def _parse(text: pd.Series, sample: str, day_first: bool) -> pd.DatetimeIndex:
+def _sample(text: pd.Series) -> str:
+    known = text.dropna()
+    return max(known.iloc[len(known) // 2 :][:3], key=len, default="")  # not a bare midnight
+
+
+def _respelt(text: pd.Series) -> pd.Series:
+    """Mend the spellings that pandas would refuse, or read wrongly."""
+    for pattern, replacement in _RESPELLINGS.items():
+        if re.search(pattern, _sample(text)):
+            text = text.str.replace(re.compile(pattern), replacement, regex=True)
+    return text
+
+
+def _parse(text: pd.Series, sample: str, order: str) -> pd.DatetimeIndex:
     has_offset = bool(_OFFSET.search(sample))
     with warnings.catch_warnings(action="ignore"):  # pandas remarks on each guess
         if date := _NUMERIC_DATE.match(sample):
-            day_month = ["%d", "%m"] if day_first else ["%m", "%d"]
-            layout = date[1].join([*day_month, "%Y" if len(date[2]) == 4 else "%y"])
+            fields = {"d": "%d", "m": "%m", "y": "%Y" if len(date[2]) == 4 else "%y"}
             time = guess_datetime_format(f"2000-01-13{sample[date.end() :]}") or ""
-            layout += time.removeprefix("%Y-%m-%d")
+            layout = date[1].join(map(fields.__getitem__, order)) + time.removeprefix("%Y-%m-%d")
         elif re.match(r"\d{4}-\d\d-\d\d([ T][\d:.]+ ?(Z|[-+][\d:]+)?)?$", sample):
             layout = "ISO8601"
         else:
@@ -122,27 +146,30 @@ def _parse(text: pd.Series, sample: str, day_first: bool) -> pd.DatetimeIndex:
         # Spreadsheets drop the time at midnight, and may spell some rows another way.
         odd = stamps.isna() & text.str.contains(r"\d\D+\w+\D+\d\d", na=False)
         if 0 < odd.sum() <= _LONGEST_SLOW_PASS:
-            stamps[odd] = _parse_each(text[odd], day_first if date else None, has_offset)
+            stamps[odd] = _parse_each(text[odd], order, has_offset)
     index = pd.DatetimeIndex(stamps)
     return index.tz_convert(pd.Timestamp(sample).tz) if has_offset else index
 
 
-def _parse_each(text: pd.Series, day_first: bool | None, has_offset: bool) -> pd.Series:
-    stamps = pd.to_datetime(
-        text, format="mixed", dayfirst=bool(day_first), errors="coerce", utc=True
-    )
-    if day_first is not None:  # pandas swaps day and month where it must
+def _parse_each(text: pd.Series, order: str, has_offset: bool) -> pd.Series:
+    first: dict[str, bool] = {"dayfirst": order == "dmy", "yearfirst": order == "ymd"}
+    stamps = pd.to_datetime(text, format="mixed", errors="coerce", utc=True, **first)
+    if order != "ymd" and not has_offset:  # pandas swaps day and month where it must
         leading = _numbers(text.str.extract(r"^(\d+)")[0])
-        stamps = stamps.where(
-            has_offset | (leading == (stamps.dt.day if day_first else stamps.dt.month))
-        )
+        stamps = stamps.where(leading == (stamps.dt.day if order == "dmy" else stamps.dt.month))
     return stamps if has_offset else stamps.dt.tz_localize(None)
 
 
-def _settle_order(
-    day_first: pd.DatetimeIndex, month_first: pd.DatetimeIndex, usual: str | None
-) -> pd.DatetimeIndex | None:
+def _settle_order(text: pd.Series, sample: str, usual: str | None) -> pd.DatetimeIndex | None:
+    day_first, month_first = _parse(text, sample, "dmy"), _parse(text, sample, "mdy")
     lead = month_first.isna().sum() - day_first.isna().sum()
     if abs(lead) >= 3:  # more than a slip of the pen
-        return day_first if lead > 0 else month_first
-    return day_first if usual == "dmy" or day_first.equals(month_first) else None
+        stamps = day_first if lead > 0 else month_first
+    elif usual == "dmy" or day_first.equals(month_first):
+        stamps = day_first
+    else:
+        return None
+    # With two digits for the year, 23/01/15 could be either; a new year each day gives it away.
+    days = stamps.dropna().normalize().unique().sort_values()
+    has_short_year = not re.search(r"\d{4}", sample.split()[0])
+    return None if has_short_year and days.year.nunique() > max(2, len(days) / 20) else stamps

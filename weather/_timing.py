@@ -1,6 +1,7 @@
 """Which zone a file's stamps are in, and whether they agree with the sun."""
 
 from datetime import UTC, tzinfo
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,14 @@ _PLAINLY_OFF_MINUTES = 20
 def zone_of(
     data: pd.DataFrame, raw: Raw, options: ReadOptions, place: Place, notes: Notes
 ) -> tzinfo:
-    """The zone of naive stamps."""
+    """The zone of the stamps."""
+    if (stated := data.index.tz) is not None:
+        if options.timezone:
+            notes.assumed.append(
+                f"The stamps are in {stated}, as the file says, whatever the timezone setting. "
+                "To move them, use time_shift."
+            )
+        return cast(tzinfo, stated)
     if options.timezone:
         zone = parse_timezone(options.timezone)
         return fixed_offset(_clock.standard_offset(zone)) if raw.local_standard_time else zone
@@ -66,12 +74,23 @@ def check_timing(
             "Set --stamp start, middle or end (stamp in a study) to say otherwise."
         )
     tolerance = _PLAINLY_OFF_MINUTES * (1 if "ghi" in data else 2)
-    if error is not None and abs(off := error - minutes) > tolerance:
+    if _follows_daylight_saving(data, place):
+        notes.warnings.append(
+            "Against the sun, the timing differs by an hour between summer and winter. If the "
+            "clock follows daylight saving, give the time zone by name; if not, as an offset."
+        )
+    elif error is not None and abs(off := error - minutes) > tolerance:
         notes.warnings.append(
             f"The timing is off against the sun by about {abs(off):.0f} minutes. Check the time "
             f"zone and the longitude, or add --time-shift={off:.0f} (time_shift in a study)."
         )
     return pd.Timedelta(minutes=minutes)
+
+
+def _follows_daylight_saving(data: pd.DataFrame, place: Place) -> bool:
+    seasons = (data[data.index.month.isin(months)] for months in ((12, 1, 2), (6, 7, 8)))
+    first, second = (timing_error(rows, place.latitude, place.longitude) for rows in seasons)
+    return first is not None and second is not None and 45 < abs(first - second) < 75
 
 
 def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float | None:

@@ -42,7 +42,7 @@ def weather_options(
     altitude: Annotated[float | None, Option(help="Metres above the sea.")] = None,
     timezone: Annotated[str | None, Option(help="Of the stamps: +2 or Europe/Paris.")] = None,
     stamp: Annotated[str | None, Option(help="start, middle or end of the interval.")] = None,
-    date_order: Annotated[str | None, Option(help="dmy or mdy.")] = None,
+    date_order: Annotated[str | None, Option(help="dmy, mdy or ymd.")] = None,
     column: Annotated[list[str] | None, Option(metavar="NAME=HEADER", help="As ghi=Pyr1.")] = None,
     unit: Annotated[list[str] | None, Option(metavar="NAME=UNIT", help="As temp_air=K.")] = None,
     wind_height: Annotated[float | None, Option(help="Of the anemometer, m.")] = None,

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
@@ -28,8 +28,9 @@ def progress(unit: str) -> Iterator[Callable[[str, int, int], None]]:
             quarters[0] = quarter
             print(f"{site}: {done}/{total} {unit}", file=sys.stderr)
 
-    if bar.disable:
-        yield update
-    else:
-        with bar:
+    try:
+        with nullcontext() if bar.disable else bar:
             yield update
+    except KeyboardInterrupt:
+        print("Interrupted. What was finished is stored; run again to resume.", file=sys.stderr)
+        raise

@@ -45,7 +45,7 @@ def compare(
     else:
         rows = _compare.compare(out, names[0], economics)
     if rows.empty:
-        raise InputError("No case of that run is stored. `pvte runs` shows what became of each.")
+        raise InputError(_compare.NOTHING_STORED)
     if layout != "table":
         show.warn(rows.attrs["warnings"])
         show.frame(rows, layout)

@@ -34,14 +34,14 @@ def connected(server: Server) -> Iterator[None]:
                 handler.setLevel(logging.CRITICAL)
             yield
         finally:
+            _flush()  # after Ctrl-C too, or Prefect would try a stopped server for minutes
             for handler, level in zip(handlers, levels, strict=True):
                 handler.setLevel(level)
 
 
 def drain(flow_run_id: Any, tasks: int) -> None:
     """Wait until the server has recorded the tasks: it may stop as soon as the run is over."""
-    EventsWorker.drain_all()
-    APILogWorker.drain_all()
+    _flush()
     of_run = FlowRunFilter.model_validate({"id": {"any_": [flow_run_id]}})
     ended = TaskRunFilter.model_validate({"state": {"type": {"any_": ["COMPLETED", "FAILED"]}}})
     deadline = time.monotonic() + 10
@@ -51,3 +51,8 @@ def drain(flow_run_id: Any, tasks: int) -> None:
             if client.read_task_runs(flow_run_filter=of_run, task_run_filter=ended, **last):
                 return
             time.sleep(0.05)
+
+
+def _flush() -> None:
+    EventsWorker.drain_all(timeout=10)
+    APILogWorker.drain_all(timeout=10)

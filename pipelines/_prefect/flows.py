@@ -10,6 +10,7 @@ from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from _pvte_shared.errors import InputError, RunError
 from pipelines._engine import CORES
 from pipelines._execute import Execution
 from pipelines._outcome import Run
@@ -90,5 +91,8 @@ def site_flow(
         designs: Run only these designs.
         force: Compute even the cases that are stored.
     """
-    loaded = load_study(study, [site], designs or (), overrides=overrides)
-    return _carry_out(Execution(loaded, Path(out), "serve", force), Tasks(CORES))
+    try:
+        loaded = load_study(study, [site], designs or (), overrides=overrides)
+        return _carry_out(Execution(loaded, Path(out), "serve", force), Tasks(CORES))
+    except (InputError, RunError) as error:
+        return Failed(message=str(error))

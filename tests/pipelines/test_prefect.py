@@ -80,6 +80,18 @@ def test_a_failed_site_fails_the_flow_and_optimize_is_a_flow(server):
     assert "no known weather format" in flow_run["state"]["message"]
 
 
+def test_ctrl_c_ends_a_run_and_keeps_what_is_done(server):
+    with started(PVTE, "run", "--design", "teg", "--sweep", "te.leg_length=0.001:0.01:5000") as run:
+        wait_for(lambda: list(Path("results/annual").glob("2*")))
+        os.killpg(run.pid, signal.SIGINT)
+        assert run.wait(60) == 130
+    assert Path("log").read_text().splitlines() == [
+        "Interrupted. What was finished is stored; run again to resume."
+    ]
+    of_run = {"flow_runs": {"name": {"any_": [stored("runs")["run_id"][0]]}}}
+    assert api(server, "/flow_runs/filter", of_run)[0]["state_type"] == "CRASHED"
+
+
 def test_other_web_pages_cannot_drive_the_server(server):
     own = f"http://127.0.0.1:{server.port}"
     assert isinstance(api(server, "/flows/filter", {}, {"Origin": own}), list)

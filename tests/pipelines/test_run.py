@@ -266,3 +266,8 @@ def test_simulate_gives_the_stored_tables(real, greensboro):
     pd.testing.assert_frame_equal(
         *(rows.drop(columns=["site", "design"]) for rows in (ours, theirs))
     )
+
+
+def test_a_key_without_effect_is_pointed_out():
+    with pytest.warns(UserWarning, match="no effect unless te.control = setpoint"):
+        pipelines.run(sites=["beirut"], designs=["teg"], overrides={"te.setpoint": 30}, direct=True)

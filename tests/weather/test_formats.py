@@ -34,7 +34,7 @@ def assert_listed(weather, rows, ghi, temp_air, wind_speed):
     assert summary["ghi_kwh_m2"] == pytest.approx(ghi, abs=0.051)
     assert summary["temp_air_mean_c"] == pytest.approx(temp_air, abs=0.0051)
     assert summary["wind_speed_mean_m_s"] == pytest.approx(wind_speed, abs=0.0051)
-    assert not any("timing is off" in warning for warning in summary["warnings"])
+    assert all("partial" in text or "left out" in text for text in summary["warnings"])
 
 
 def closure_w_m2(weather):

@@ -108,3 +108,9 @@ def test_polar_night_and_impossible_months():
     )
     with pytest.raises(InputError, match="month 1 is more than a cloudless"):
         synthetic_year(Climate(**MILD), 60, 0)
+
+
+@pytest.mark.parametrize("mount", [{"tracking": "one-axis"}, {"tilt": 300}])
+def test_a_wrong_mount_is_refused(greensboro, mount):
+    with pytest.raises(InputError, match=next(iter(mount))):
+        light_on_module(greensboro, **mount)

@@ -68,6 +68,20 @@ SPELLINGS = {
     "month first": lambda: dated("%m/%d/%y %I:%M %p"),
     "month names": lambda: dated("%d %b %Y %H:%M"),
     "no time at midnight": lambda: dated("%m/%d/%Y %H:%M").replace(" 00:00", ""),
+    "time first": lambda: dated("%H:%M %d/%m/%Y"),
+    "zone in words": lambda: dated("%Y-%m-%d %H:%M:%S GMT-5"),
+    "a and p": lambda: (
+        split(Date="%m/%d/%y", Time="%I:%M %p").replace("AM", "a").replace("PM", "p")
+    ),
+    "zone in the header": lambda: (
+        SPRING.tz_convert("Etc/GMT-2").tz_localize(None).to_csv(index_label="Date Time, GMT+02:00")
+    ),
+    "remarks in headers": lambda: (
+        NAIVE.assign(**{"Temp (panel)": 50, "Wind (gust)": 20})
+        .rename(columns={"temp_air": "Temp (air)", "wind_speed": "Wind, m/s (S/N: 7)"})
+        .iloc[:, ::-1]
+        .to_csv()
+    ),
     "digits": lambda: dated("%Y%m%d%H%M"),
     "two columns": lambda: split(Date="%Y/%m/%d", Time="%H:%M:%S"),
     "four columns": lambda: split(YEAR="%Y", MO="%m", DY="%d", HR="%H"),
@@ -133,7 +147,14 @@ def test_named_columns_and_units():
         (NAIVE.assign(temp_air=NAIVE["temp_air"] + 273).to_csv(), {}, "kelvin.*--unit temp_air"),
         (NAIVE.assign(temp_air=NAIVE["temp_air"] * 10).to_csv(), {}, "tenths"),
         (NAIVE.assign(ghi=NAIVE["ghi"] / 1000).to_csv(), {}, "--unit ghi"),
-        (NAIVE.to_csv().replace("wind_speed", "wind (Bft)"), {}, "'Bft' of wind_speed"),
+        (
+            NAIVE.to_csv().replace("wind_speed", "wind (Bft)"),
+            {},
+            "'Bft' is no unit.*--column wind_speed",
+        ),
+        (dated("%y/%m/%d %H:%M"), {}, "--date-order dmy, mdy or ymd"),
+        (dated("%y%m%d%H%M"), {}, "Check the time column"),
+        (dated("%H:%M"), {}, "have no date"),
         (NAIVE.drop(columns="temp_air").to_csv(), {}, "no air temperature"),
         (NAIVE.to_csv(), {"columns": {"ghi": "gih"}}, "no column 'gih'"),
         (NAIVE.resample("D").mean().to_csv(), {}, "1440 minutes"),
@@ -149,15 +170,19 @@ def test_what_cannot_be_settled_is_refused(content, options, message):
         read(content, **options)
 
 
-def test_date_order_settles_it():
-    weather = read(NAIVE[:100].to_csv(date_format="%d/%m/%Y %H:%M"), date_order="dmy", stamp="end")
+@pytest.mark.parametrize(
+    ("layout", "order"), [("%d/%m/%Y %H:%M", "dmy"), ("%y/%m/%d %H:%M", "ymd")]
+)
+def test_date_order_settles_it(layout, order):
+    weather = read(NAIVE[:100].to_csv(date_format=layout), date_order=order, stamp="end")
     assert (weather.table.index == SPRING.index[:100] - pd.Timedelta("30min")).all()
 
 
 @pytest.mark.parametrize("columns", [list(YEAR), ["ghi", "temp_air"]])
 def test_a_wrong_clock_is_reported_with_its_size(columns):
     late = YEAR[columns].shift(freq="2h")
-    warning = read_weather(late, stamp="end", **PLACE).notes.warnings[-1]
+    warnings = read_weather(late, stamp="end", **PLACE).notes.warnings
+    [warning] = (text for text in warnings if "timing" in text)
     assert float(warning.split("--time-shift=")[1].split()[0]) == pytest.approx(-120, abs=5)
     corrected = read_weather(late, stamp="end", time_shift=-120, **PLACE)
     assert not any("timing" in warning for warning in corrected.notes.warnings)
@@ -213,3 +238,30 @@ def test_several_years_a_leap_day_and_a_part():
     annual = simulate(read_weather(table, **PLACE), load_design("pv"), hourly=False)["annual"]
     rows = annual[["year", "hours", "partial"]].to_numpy().tolist()
     assert rows == [[2023, 8760, False], [2024, 8784, False], [2025, 1000, True]]
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (YEAR.rename(columns={"dni": "dhi", "dhi": "dni"}), {}, "do not add up"),
+        (YEAR[["ghi", "temp_air"]], {"latitude": -36.1}, "latitude's sign"),
+        (YEAR.mul(YEAR.index.month != 6, axis="index"), {}, "zero all day"),
+        (
+            YEAR.assign(ghi=YEAR["ghi"].mask(YEAR.index.month == 6, 999))[["ghi", "temp_air"]],
+            {},
+            "left out",
+        ),
+        (
+            greensboro_table(2021).tz_convert("America/New_York").tz_localize(None),
+            {"timezone": "-5"},
+            "summer and winter",
+        ),
+    ],
+)
+def test_plausible_values_that_are_wrong_together(table, options, message):
+    assert message in " ".join(read_weather(table, **PLACE | options).notes.warnings)
+
+
+def test_components_left_at_zero_are_derived(greensboro):
+    weather = read_weather(YEAR.assign(dni=0, dhi=0), **PLACE)
+    assert net(weather)[0] == pytest.approx(net(greensboro)[0], rel=0.02)
