@@ -92,11 +92,12 @@ def solve_case(weather: Weather, case: Case, hourly: bool) -> SolvedCase:
             own = (
                 steps if baseline == design else solve_columns(baseline, light.conditions, moments)
             )
-            return cast(Array, light.grouping.by_month @ own["net_w_m2"])
+            return light.grouping.by_month(own["net_w_m2"])
 
         return _BASELINES.get((weather.digest, baseline.model_dump_json()), compute)
 
-    plain, sink_only = map(monthly_net, baselines(design))
+    without_layer = weather.digest, "both", design.model_dump_json(exclude={"te"})
+    plain, sink_only = _BASELINES.get(without_layer, lambda: [*map(monthly_net, baselines(design))])
     sums = light.grouping.add_up(steps)
     kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
     return SolvedCase(case, sums, plain, sink_only, kept)

@@ -1,17 +1,19 @@
 """Add up a case's steps by month, by month and hour, and by weather regime."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
 
-from pvte_core._columns import EXERGY_TERMS, Columns
+from pvte_core._columns import Columns
+from pvte_core._compiled import cached
 from pvte_core._constants import LOSSES
+from pvte_core._exergy import EXERGY_TERMS
 from weather._weather import Weather
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 IRRADIANCE_BIN, TEMPERATURE_BIN = 200.0, 10.0  # W/m², K
 WIND_EDGES = np.array([0.0, 1, 2, 3, 4, 6, 8, 12, 100])  # m/s
 SUNLIT_SUMS = ("loss", *LOSSES, "pv", "te")
@@ -26,23 +28,18 @@ class Groups(NamedTuple):
     hours: Array
 
 
-def _grouped(
-    keys: dict[str, NDArray[Any]], step_hours: float, counted: NDArray[np.bool_]
-) -> tuple[Groups, csr_array]:
-    """The groups, and the matrix that turns each step's W/m² into each group's kWh/m²."""
-    steps = np.flatnonzero(counted)
-    code = np.zeros(len(steps), dtype=np.int64)
+def _grouped(keys: dict[str, NDArray[Any]], step_hours: float) -> tuple[Groups, Indices]:
+    """The groups of steps with the same keys, and each step's group."""
+    code: Any = 0
     for values in keys.values():
-        levels, level = np.unique(values[steps], return_inverse=True)
+        levels, level = np.unique(values, return_inverse=True)
         code = code * len(levels) + level
     _, first, group, counts = np.unique(
         code, return_index=True, return_inverse=True, return_counts=True
     )
-    groups = Groups(
-        {name: row[steps][first] for name, row in keys.items()}, np.asarray(counts * step_hours)
-    )
-    weights = np.full(len(steps), step_hours / 1000)
-    return groups, csr_array((weights, (group, steps)), shape=(len(first), len(counted)))
+    return Groups(
+        {name: row[first] for name, row in keys.items()}, np.asarray(counts * step_hours)
+    ), group
 
 
 class Layout(NamedTuple):
@@ -69,10 +66,12 @@ class Grouping:
     """The groups of one weather under one mount, shared by all their cases."""
 
     def __init__(self, weather: Weather, poa_global: Array) -> None:
-        calendar, hours, sunlit = weather.calendar, weather.step_minutes / 60, poa_global > 0
-        wind = np.digitize(weather.table["wind_speed"].to_numpy(), WIND_EDGES[1:-1])
-        light = np.floor(poa_global / IRRADIANCE_BIN) * IRRADIANCE_BIN
-        air = np.floor(weather.table["temp_air"].to_numpy() / TEMPERATURE_BIN) * TEMPERATURE_BIN
+        calendar, hours = weather.calendar, weather.step_minutes / 60
+        self._kwh_per_watt, self._sunlit = hours / 1000, np.flatnonzero(poa_global > 0)
+        sunlit = weather.table.iloc[self._sunlit]
+        wind = np.digitize(sunlit["wind_speed"].to_numpy(), WIND_EDGES[1:-1])
+        light = np.floor(poa_global[self._sunlit] / IRRADIANCE_BIN) * IRRADIANCE_BIN
+        air = np.floor(sunlit["temp_air"].to_numpy() / TEMPERATURE_BIN) * TEMPERATURE_BIN
         bins = {
             "irradiance_min_w_m2": light,
             "irradiance_max_w_m2": light + IRRADIANCE_BIN,
@@ -82,15 +81,23 @@ class Grouping:
             "temp_air_max_c": air + TEMPERATURE_BIN,
         }
         dates = {"year": calendar.years[calendar.year_index], "month": calendar.month}
-        months, self.by_month = _grouped(dates, hours, np.ones_like(sunlit))
-        clock, by_clock = _grouped(
-            {"month": calendar.month, "hour": calendar.local_hour}, hours, sunlit
+        times = {"month": calendar.month[self._sunlit], "hour": calendar.local_hour[self._sunlit]}
+        (months, month), (clock, hour), (regimes, regime) = (
+            _grouped(keys, hours) for keys in (dates, times, bins)
         )
-        regimes, by_regime = _grouped(bins, hours, sunlit)
-        self._layout = Layout(months, clock, regimes, self.by_month @ poa_global)
-        self._sunlit = vstack([self.by_month.multiply(sunlit), by_clock, by_regime], format="csr")
-        self._sunlit.eliminate_zeros()
+        self._month_edges = np.flatnonzero(np.diff(month, prepend=-1, append=-1))
+        self._month, self._month_count = month, len(months.hours)
+        # A sunlit step adds to three rows of one table: its month's, its hour's and its regime's.
+        self._ends = np.cumsum([len(groups.hours) for groups in (months, clock, regimes)]).tolist()
+        self._rows = np.stack(
+            [month[self._sunlit], self._ends[0] + hour, self._ends[1] + regime], 1
+        )
         self._year_starts = np.searchsorted(calendar.year_index, np.arange(len(calendar.years)))
+        self._layout = Layout(months, clock, regimes, self.by_month(poa_global))
+
+    def by_month(self, power: Array) -> Array:
+        """Each month's kWh/m² from each step's W/m²."""
+        return np.asarray(np.bincount(self._month, power) * self._kwh_per_watt)
 
     def add_up(self, steps: Columns) -> Sums:
         extras: tuple[NDArray[Any], ...] = (
@@ -98,14 +105,46 @@ class Grouping:
             1000.0 * (steps["cell_over_limit"] | steps["te_over_limit"]),  # kWh become hours
             1000.0 * steps["setpoint_missed"],
         )
-        months = _add_up(self.by_month, steps, _POWERS, *extras)
-        sunlit = _add_up(self._sunlit, steps, SUNLIT_SUMS)
-        first, second = len(months), len(months) + len(self._layout.calendar.hours)
-        hottest = np.maximum.reduceat(steps["temp_cell_c"], self._year_starts)
-        return Sums(
-            self._layout, months, sunlit[:first], sunlit[first:second], sunlit[second:], hottest
+        months, sunlit = _add_up(
+            (*(steps[f"{name}_w_m2"] for name in _POWERS), *extras),
+            (self._month_edges, self._month, self._month_count),
+            tuple(np.require(steps[f"{name}_w_m2"], requirements="W") for name in SUNLIT_SUMS),
+            (self._sunlit, self._rows, self._ends[2]),
+            self._kwh_per_watt,
         )
+        first, second, _ = self._ends
+        hottest = np.maximum.reduceat(steps["temp_cell_c"], self._year_starts)
+        parts = sunlit[:first], sunlit[first:second], sunlit[second:]
+        return Sums(self._layout, months, *parts, hottest)
 
 
-def _add_up(groups: csr_array, steps: Columns, names: Sequence[str], *extras: Array) -> Array:
-    return np.array([groups @ row for row in (*(steps[f"{n}_w_m2"] for n in names), *extras)]).T
+@cached
+def _add_up(
+    of_all_steps: tuple[Array, ...],
+    by_month: tuple[Indices, Indices, int],
+    of_sunlit_steps: tuple[Array, ...],
+    by_sunlit_group: tuple[Indices, Indices, int],
+    scale: float,
+) -> tuple[Array, Array]:
+    """Compiled, because in NumPy this takes as long as solving, and holds the GIL."""
+    edges, month, count = by_month
+    months = np.zeros((len(of_all_steps), count))
+    for column, values in enumerate(of_all_steps):
+        for run in range(len(edges) - 1):
+            months[column, month[edges[run]]] += _sum(values[edges[run] : edges[run + 1]]) * scale
+
+    steps, rows, count = by_sunlit_group
+    sunlit = np.zeros((len(of_sunlit_steps), count))
+    for column, values in enumerate(of_sunlit_steps):
+        for place in range(len(steps)):
+            for row in rows[place, 0], rows[place, 1], rows[place, 2]:
+                sunlit[column, np.uint64(row)] += values[np.uint64(steps[place])] * scale
+    return months.T, sunlit.T
+
+
+@numba.njit(fastmath={"reassoc"})  # lets it add several at once
+def _sum(values: Array) -> float:
+    total = 0.0
+    for index in range(len(values)):
+        total += values[index]
+    return total

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._constants import LOSSES, SUN_TEMPERATURE, ZERO_CELSIUS
+from pvte_core._constants import LOSSES, ZERO_CELSIUS
 from pvte_core._converters import NoLayer, Peltier
 from pvte_core._design import Correlations, Design
 from pvte_core._errors import ConvergenceError
+from pvte_core._exergy import EXERGY_TERMS, exergy_terms
 from pvte_core._kernel import Flows, converged
 from pvte_core._operation import absorbed, front_loss, rear_loss, run_design
 from pvte_core._steady import Conditions, pose
 from pvte_core._surroundings import Array
 
 Columns = dict[str, NDArray[Any]]
-EXERGY_TERMS = ("input", "optical", "conversion", "surfaces", "te", "output")
 
 
 def solve_columns(
@@ -66,7 +66,10 @@ def solve_columns(
         "setpoint_missed": never if setpoint_missed is None else setpoint_missed,
     }
     if sunlight is not None:
-        columns |= _exergy(flows, sunlight, heat_absorbed, loss, problem.steps["temp_air"])
+        terms = exergy_terms(flows, sunlight, heat_absorbed, loss, problem.steps["temp_air"])
+        columns |= {
+            f"exergy_{name}_w_m2": row for name, row in zip(EXERGY_TERMS, terms, strict=True)
+        }
     return columns
 
 
@@ -82,24 +85,6 @@ def dominant_codes(losses: Sequence[Array] | Array) -> NDArray[np.int8]:
     codes = (radiation < np.maximum(forced, natural)) * (np.int8(1) + (natural > forced))
     codes[np.isnan(radiation) | ((radiation == 0) & (forced == 0) & (natural == 0))] = -1
     return np.asarray(codes, dtype=np.int8)
-
-
-def _exergy(
-    flows: Flows, sunlight: Array, heat_absorbed: Array, loss: Array, temp_air: Array
-) -> Columns:
-    """Monedero 2018, Eqs. 40-49, with the air as the dead state."""
-    ratio = temp_air / SUN_TEMPERATURE
-    petela = 1 - ratio * (4 - ratio * ratio * ratio) / 3
-    at_cell, at_cold = 1 - temp_air / flows.temp_cell, 1 - temp_air / flows.temp_cold
-    terms = (
-        sunlight * petela,
-        (sunlight - heat_absorbed) * petela,
-        heat_absorbed * petela - flows.pv - (heat_absorbed - flows.pv) * at_cell,
-        (loss - flows.heat_out) * at_cell + flows.heat_out * at_cold,
-        flows.heat_in * at_cell - flows.te - flows.heat_out * at_cold,
-        flows.pv + flows.te,
-    )
-    return {f"exergy_{name}_w_m2": term for name, term in zip(EXERGY_TERMS, terms, strict=True)}
 
 
 def _require_convergence(flows: Flows, conditions: Conditions, labels: Sequence[Any]) -> None:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,6 +23,25 @@ def compiled(function: Function) -> Function:
     """Compile a scalar function into its callers."""
     options: dict[str, Any] = OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
+
+
+def cached(function: Function) -> Function:
+    """Compile a loop over arrays that releases the GIL, and keep it on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
+
+
+def _widest_vectors(typing_context: Any) -> Any:
+    def add_attributes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        for name in ("prefer-vector-width", "min-legal-vector-width"):
+            # llvmlite's own `add` knows only the attributes that have no value.
+            set.add(builder.function.attributes, f'"{name}"="512"')
+        return context.get_dummy_value()
+
+    return numba.types.none(), add_attributes
+
+
+# Called in a compiled function, it lets that use AVX-512 where there is any. LLVM holds back.
+use_widest_vectors = cast(Callable[[], None], intrinsic(_widest_vectors))
 
 
 @compiled

@@ -7,13 +7,12 @@ the compiler work on several steps with each instruction.
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._compiled import OPTIONS, compiled
+from pvte_core._compiled import cached, compiled, use_widest_vectors
 from pvte_core._legs import LegFlows, leg_flows
 from pvte_core._newton import first_guess, iterate
 from pvte_core._stack import Face, Nodes, Stack, Step, front_face, pv_power, rear_face
@@ -76,6 +75,7 @@ def step_in(block: Any, lane: int) -> Step:
 @compiled
 def improve(stack: Stack, block: Any, has_legs: bool) -> int:
     """Record the flows at the present temperatures, move those on, and count unsettled steps."""
+    use_widest_vectors()
     unsettled = 0
     for lane in range(BLOCK):
         step, nodes = step_in(block, lane), Nodes(*five(block.nodes, lane))
@@ -98,6 +98,7 @@ def improve(stack: Stack, block: Any, has_legs: bool) -> int:
 
 @compiled
 def settle(stack: Stack, block: Any, iterations: int) -> None:
+    use_widest_vectors()
     for _ in range(iterations):
         for lane in range(BLOCK):
             nodes = Nodes(*five(block.nodes, lane))
@@ -125,6 +126,7 @@ def load(row: Array, values: Array, start: int) -> None:
 def _build(sources: str) -> Callable[..., None]:
     def run(stack: Stack, steps: Any, held: Array, block: Any, flows: Array) -> None:
         sources  # noqa: B018
+        use_widest_vectors()
         count = flows.shape[1]
         for start in range(0, count, BLOCK):
             for row in range(len(steps)):
@@ -141,7 +143,7 @@ def _build(sources: str) -> Callable[..., None]:
                 for lane in range(min(BLOCK, count - start)):
                     target[lane] = block.flows[row, lane]
 
-    return cast(Callable[..., None], numba.njit(cache=True, nogil=True, **OPTIONS)(run))
+    return cached(run)
 
 
 # Numba's cache watches only this file and the closure, so the closure names the other files.

@@ -102,7 +102,7 @@ def _carnot_engine(engine: CarnotEngine, problem: Problem) -> Flows:
 def _efficiency_curve(curve: EfficiencyCurve, problem: Problem) -> Flows:
     """The generator runs at the span of most total power (Hounkpatin 2017, Eqs. 4-6 and 65)."""
     stack, light = problem.stack, problem.steps["light"]
-    temp_cold = np.broadcast_to(problem.steps["temp_sink"], light.shape)
+    temp_cold = problem.steps["temp_sink"] + np.zeros_like(light)
     linear, quadratic = curve.linear_coefficient, curve.quadratic_coefficient
 
     def run_at(span: Array) -> Flows:

@@ -9,11 +9,12 @@ from typing import Any, get_args
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import flatten, leaf_fields, nest, require_known, validate
 from pvte_core._converters import CONSTANT_Z, NoLayer
-from pvte_core._design import Design, Sink
+from pvte_core._design import Cell, Design, Sink
 from pvte_core._hardware import cell_values, material_values
 
 DESIGN_FIELDS = {key: field for key, field in leaf_fields(Design).items() if key != "te.fit"}
 _PRESETS = files("pvte_data") / "designs"
+_BLANK = Design(pv=Cell(efficiency=0, temperature_coefficient=0))
 _SECTIONS_WITH_MODELS = ("surfaces", "te")
 
 
@@ -44,7 +45,7 @@ def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) 
         For an unknown name or key, or a value out of its range.
     """
     design = _preset(base) if isinstance(base, str) else base
-    return _build(flatten(design.model_dump()), flatten(overrides)) if overrides else design
+    return _changed(design, flatten(overrides)) if overrides else design
 
 
 def baselines(design: Design) -> tuple[Design, Design]:
@@ -60,8 +61,11 @@ def baselines(design: Design) -> tuple[Design, Design]:
 
 def keys_of(design: Design, overrides: Mapping[str, Any]) -> set[str]:
     """The keys that a design has once the overrides have chosen its models."""
-    models = {f"{name}.model": getattr(design, name).model for name in _SECTIONS_WITH_MODELS}
-    return _keys({**models, **overrides})
+    return _keys({**_models(design), **overrides})
+
+
+def _models(design: Design) -> dict[str, Any]:
+    return {f"{name}.model": getattr(design, name).model for name in _SECTIONS_WITH_MODELS}
 
 
 @cache
@@ -69,15 +73,15 @@ def _preset(name: str) -> Design:
     if name not in preset_names():
         raise InputError(f"Unknown design {name!r}. {suggest(name, preset_names())}")
     preset = read_preset(name)
-    start = {"surfaces.model": "correlations", "te.model": "none"}
-    if "base" in preset:
-        start = flatten(_preset(preset["base"]).model_dump())
     sections = {key: table for key, table in preset.items() if isinstance(table, dict)}
-    return _build(start, flatten(sections))
+    return _changed(_preset(preset["base"]) if "base" in preset else _BLANK, flatten(sections))
 
 
-def _build(values: dict[str, Any], changes: dict[str, Any]) -> Design:
+def _changed(design: Design, changes: dict[str, Any]) -> Design:
     require_known(changes, DESIGN_FIELDS)
+    # A sweep does this thousands of times, so the other sections are passed on as they are.
+    touched = {key.partition(".")[0] for key in changes}
+    values = _models(design) | flatten(design.model_dump(include=touched))
     changes = {key: None if value == "auto" else value for key, value in changes.items()}
     keys = _keys(values | changes)
     for key in changes.keys() - keys:
@@ -93,7 +97,8 @@ def _build(values: dict[str, Any], changes: dict[str, Any]) -> Design:
     ):
         changes.setdefault("te.material", "bi2te3")
     values = values | _implied_by_names(values, changes) | changes
-    return validate(Design, nest({key: value for key, value in values.items() if key in keys}))
+    sections = nest({key: value for key, value in values.items() if key in keys})
+    return validate(Design, vars(design) | {name: sections[name] for name in touched})
 
 
 def _keys(values: Mapping[str, Any]) -> set[str]:

@@ -1,0 +1,31 @@
+"""The exergy balance (Monedero 2018, Eqs. 40-49), with the air as the dead state."""
+
+import numpy as np
+
+from pvte_core._compiled import cached
+from pvte_core._constants import SUN_TEMPERATURE
+from pvte_core._kernel import Flows
+from pvte_core._surroundings import Array
+
+EXERGY_TERMS = ("input", "optical", "conversion", "surfaces", "te", "output")
+
+
+@cached
+def exergy_terms(
+    flows: Flows, sunlight: Array, absorbed: Array, loss: Array, temp_air: Array
+) -> Array:
+    """A row [W/m²] for each of `EXERGY_TERMS`. The first is the sum of the others."""
+    terms = np.empty((len(EXERGY_TERMS), len(loss)))
+    for i in range(len(loss)):
+        ratio = temp_air[i] / SUN_TEMPERATURE
+        petela = 1 - 4 / 3 * ratio + ratio**4 / 3
+        at_cell = 1 - temp_air[i] / flows.temp_cell[i]
+        at_cold = 1 - temp_air[i] / flows.temp_cold[i]
+        pv, te, heat_in, heat_out = flows.pv[i], flows.te[i], flows.heat_in[i], flows.heat_out[i]
+        terms[0, i] = sunlight[i] * petela
+        terms[1, i] = (sunlight[i] - absorbed[i]) * petela
+        terms[2, i] = absorbed[i] * petela - pv - (absorbed[i] - pv) * at_cell
+        terms[3, i] = (loss[i] - heat_out) * at_cell + heat_out * at_cold
+        terms[4, i] = heat_in * at_cell - te - heat_out * at_cold
+        terms[5, i] = pv + te
+    return terms
