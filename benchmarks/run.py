@@ -14,7 +14,7 @@ from PySAM import Pvwattsv8
 
 from pipelines import query, simulate
 from pipelines._cases import Batch, Case
-from pipelines._solve import _BASELINES, _LIGHTS
+from pipelines._solve import _BASELINES, _INPUTS, _LIGHTS
 from pipelines._solve import solve as solve_batch
 from pipelines._tables import aggregate
 from pvte_core import load_design, solve
@@ -114,8 +114,8 @@ def one_more_case():
 
 def file_to_row():
     def annual(design="teg"):
-        _LIGHTS.clear()
-        _BASELINES.clear()
+        for shared in (_LIGHTS, _INPUTS, _BASELINES):
+            shared.clear()
         return simulate(read_weather(GREENSBORO), load_design(design), hourly=False)["annual"]
 
     ours, theirs = side_by_side(annual, lambda: modelchain_kwh_m2(GREENSBORO), 1, rounds=21)

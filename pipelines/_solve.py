@@ -14,7 +14,7 @@ from pvte_core._columns import Columns, solve_columns
 from pvte_core._design import Design, Mount
 from pvte_core._errors import ConvergenceError
 from pvte_core._presets import baselines
-from pvte_core._steady import Conditions
+from pvte_core._steady import Conditions, steps_of
 from weather._light import light_on_module
 from weather._weather import Weather
 
@@ -63,7 +63,7 @@ class _Shared:
         return cast(Value, slot[0])
 
 
-_LIGHTS, _BASELINES = _Shared(8), _Shared(2000)
+_LIGHTS, _INPUTS, _BASELINES = _Shared(8), _Shared(4), _Shared(2000)
 
 
 def solve(batch: Batch) -> Solved:
@@ -83,21 +83,26 @@ def solve_case(weather: Weather, case: Case, hourly: bool) -> SolvedCase:
             "A concentrator needs the direct beam, and this weather has only plane-of-array "
             "irradiance. Leave the design out, or use weather with GHI."
         )
+    # What a design shares with all others that differ from it only in the layer.
+    family = weather.digest, design.model_dump_json(exclude={"te"})
     light = _LIGHTS.get((weather.digest, design.mount), lambda: _light(weather, design.mount))
-    sunlight = design.optics.concentration * light.poa_global
-    steps = solve_columns(design, light.conditions, moments, sunlight)
+    inputs, sunlight = _INPUTS.get(
+        family,
+        lambda: (
+            steps_of(design, light.conditions),
+            design.optics.concentration * light.poa_global,
+        ),
+    )
+    steps = solve_columns(design, inputs, moments, sunlight)
 
     def monthly_net(baseline: Design) -> Array:
         def compute() -> Array:
-            own = (
-                steps if baseline == design else solve_columns(baseline, light.conditions, moments)
-            )
+            own = steps if baseline == design else solve_columns(baseline, inputs, moments)
             return light.grouping.by_month(own["net_w_m2"])
 
-        return _BASELINES.get((weather.digest, baseline.model_dump_json()), compute)
+        return _BASELINES.get((weather.digest, "net", baseline.model_dump_json()), compute)
 
-    without_layer = weather.digest, "both", design.model_dump_json(exclude={"te"})
-    plain, sink_only = _BASELINES.get(without_layer, lambda: [*map(monthly_net, baselines(design))])
+    plain, sink_only = _BASELINES.get(family, lambda: [*map(monthly_net, baselines(design))])
     sums = light.grouping.add_up(steps)
     kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
     return SolvedCase(case, sums, plain, sink_only, kept)

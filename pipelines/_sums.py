@@ -100,15 +100,16 @@ class Grouping:
         return np.asarray(np.bincount(self._month, power) * self._kwh_per_watt)
 
     def add_up(self, steps: Columns) -> Sums:
-        extras: tuple[NDArray[Any], ...] = (
-            np.maximum(-steps["te_w_m2"], 0),
-            1000.0 * (steps["cell_over_limit"] | steps["te_over_limit"]),  # kWh become hours
-            1000.0 * steps["setpoint_missed"],
-        )
         months, sunlit = _add_up(
-            (*(steps[f"{name}_w_m2"] for name in _POWERS), *extras),
+            tuple(steps[f"{name}_w_m2"] for name in _POWERS),
+            (
+                steps["te_w_m2"],
+                steps["cell_over_limit"],
+                steps["te_over_limit"],
+                steps["setpoint_missed"],
+            ),
             (self._month_edges, self._month, self._month_count),
-            tuple(np.require(steps[f"{name}_w_m2"], requirements="W") for name in SUNLIT_SUMS),
+            tuple(_writable(steps[f"{name}_w_m2"]) for name in SUNLIT_SUMS),
             (self._sunlit, self._rows, self._ends[2]),
             self._kwh_per_watt,
         )
@@ -118,15 +119,24 @@ class Grouping:
         return Sums(self._layout, months, *parts, hottest)
 
 
+def _writable(values: Array) -> Array:
+    """Numba needs one type in a tuple, and a column of unknowns is a read-only view."""
+    return values if values.flags.writeable else values.copy()
+
+
 @cached
 def _add_up(
-    of_all_steps: tuple[Array, ...],
+    powers: tuple[Array, ...],
+    te_and_flags: tuple[NDArray[Any], ...],
     by_month: tuple[Indices, Indices, int],
     of_sunlit_steps: tuple[Array, ...],
     by_sunlit_group: tuple[Indices, Indices, int],
     scale: float,
 ) -> tuple[Array, Array]:
     """Compiled, because in NumPy this takes as long as solving, and holds the GIL."""
+    te, cell_over, te_over, missed = te_and_flags
+    hours = 1000.0 * (cell_over | te_over), 1000.0 * missed  # as kW, so that their kWh are hours
+    of_all_steps = (*powers, np.maximum(-te, 0.0), *hours)
     edges, month, count = by_month
     months = np.zeros((len(of_all_steps), count))
     for column, values in enumerate(of_all_steps):

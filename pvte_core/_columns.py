@@ -6,51 +6,47 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pvte_core._compiled import cached
 from pvte_core._constants import LOSSES, ZERO_CELSIUS
 from pvte_core._converters import NoLayer, Peltier
 from pvte_core._design import Correlations, Design
 from pvte_core._errors import ConvergenceError
 from pvte_core._exergy import EXERGY_TERMS, exergy_terms
 from pvte_core._kernel import Flows, converged
-from pvte_core._operation import absorbed, front_loss, rear_loss, run_design
-from pvte_core._steady import Conditions, pose
+from pvte_core._operation import run_design
+from pvte_core._steady import Problem, stack_of
 from pvte_core._surroundings import Array
 
 Columns = dict[str, NDArray[Any]]
 
 
 def solve_columns(
-    design: Design, conditions: Conditions, labels: Sequence[Any], sunlight: Array | None = None
+    design: Design, steps: dict[str, Array], labels: Sequence[Any], sunlight: Array | None = None
 ) -> Columns:
-    """Solve finite weather. `labels` name the steps in an error.
+    """Solve the steps from `steps_of`. `labels` name them in an error.
 
     Given the `sunlight` [W/m² of cell] on the aperture, the exergy balance is added.
     """
-    problem = pose(design, conditions)
+    problem, te = Problem(stack_of(design), steps), design.te
     flows, setpoint_missed, cooler_modules = run_design(design, problem)
-    _require_convergence(flows, conditions, labels)
-
-    has_legs, heat_absorbed = isinstance(design.te, Peltier), absorbed(problem)
-    unknown, never = np.broadcast_to(np.nan, len(flows.pv)), np.zeros(len(flows.pv), dtype=bool)
-    net = flows.pv + flows.te
-    if design.sink.ideal:
-        loss = heat_absorbed - net  # an ideal sink takes whatever reaches it
-    else:
-        loss = front_loss(flows) + rear_loss(flows)
-        if not isinstance(design.te, NoLayer | Peltier):
-            loss += flows.heat_out  # these models reject their heat beside the faces
-    temp_cell = flows.temp_cell - ZERO_CELSIUS
-    temp_hot = flows.temp_hot - ZERO_CELSIUS if has_legs else unknown
-    temp_cold = flows.temp_cold - ZERO_CELSIUS if has_legs else unknown
-    cell_over_limit, te_over_limit = temp_cell > design.pv.max_temperature, never
-    if isinstance(design.te, Peltier):
-        te_over_limit = np.maximum(temp_hot, temp_cold) > design.te.max_temperature
-    split = splits_losses(design)
+    has_legs, split = isinstance(te, Peltier), splits_losses(design)
+    (temp_cell, temp_hot, temp_cold, absorbed, net, loss), flags, failures = _totals(
+        flows,
+        steps["light"],
+        problem.stack.glass_absorptance + problem.stack.cell_absorptance,
+        design.sink.ideal,
+        not isinstance(te, NoLayer | Peltier),
+        design.pv.max_temperature,
+        te.max_temperature if isinstance(te, Peltier) else np.inf,
+    )
+    if failures:
+        raise _no_steady_state(flows, steps, labels)
+    unknown = np.broadcast_to(np.nan, len(net))
     columns: Columns = {
         "temp_cell_c": temp_cell,
-        "temp_hot_c": temp_hot,
-        "temp_cold_c": temp_cold,
-        "absorbed_w_m2": heat_absorbed,
+        "temp_hot_c": temp_hot if has_legs else unknown,
+        "temp_cold_c": temp_cold if has_legs else unknown,
+        "absorbed_w_m2": absorbed,
         "pv_w_m2": flows.pv,
         "te_w_m2": flows.te,
         "net_w_m2": net,
@@ -61,16 +57,46 @@ def solve_columns(
         },
         "te_current_density_a_m2": flows.current_density if has_legs else unknown,
         "cooler_modules_per_m2": unknown if cooler_modules is None else cooler_modules,
-        "cell_over_limit": cell_over_limit,
-        "te_over_limit": te_over_limit,
-        "setpoint_missed": never if setpoint_missed is None else setpoint_missed,
+        "cell_over_limit": flags[0],
+        "te_over_limit": flags[1],
+        "setpoint_missed": flags[2] if setpoint_missed is None else setpoint_missed,
     }
     if sunlight is not None:
-        terms = exergy_terms(flows, sunlight, heat_absorbed, loss, problem.steps["temp_air"])
-        columns |= {
-            f"exergy_{name}_w_m2": row for name, row in zip(EXERGY_TERMS, terms, strict=True)
-        }
+        terms = exergy_terms(flows, sunlight, absorbed, loss, steps["temp_air"])
+        columns |= {f"exergy_{n}_w_m2": row for n, row in zip(EXERGY_TERMS, terms, strict=True)}
     return columns
+
+
+@cached
+def _totals(
+    flows: Flows,
+    light: Array,
+    absorptance: float,
+    ideal_sink: bool,
+    rejects_beside_faces: bool,
+    cell_limit_c: float,
+    te_limit_c: float,
+) -> tuple[Array, NDArray[np.bool_], int]:
+    """Three temperatures [°C], three totals, the flags, and the number of failed steps.
+
+    One compiled pass, because each NumPy call would hand the GIL to another thread and wait.
+    """
+    values = np.empty((6, len(light)))
+    cell, hot, cold = values[0], values[1], values[2]
+    absorbed, net, loss = values[3], values[4], values[5]
+    flags = np.zeros((3, len(light)), np.bool_)
+    for i in range(len(light)):
+        cell[i] = flows.temp_cell[i] - ZERO_CELSIUS
+        hot[i], cold[i] = flows.temp_hot[i] - ZERO_CELSIUS, flows.temp_cold[i] - ZERO_CELSIUS
+    for i in range(len(light)):
+        flags[0, i], flags[1, i] = cell[i] > cell_limit_c, max(hot[i], cold[i]) > te_limit_c
+    for i in range(len(light)):
+        absorbed[i], net[i] = absorptance * light[i], flows.pv[i] + flows.te[i]
+        front = flows.front_radiation[i] + flows.front_forced[i] + flows.front_natural[i]
+        rear = flows.rear_radiation[i] + flows.rear_forced[i] + flows.rear_natural[i]
+        faces = front + rear + rejects_beside_faces * flows.heat_out[i]
+        loss[i] = absorbed[i] - net[i] if ideal_sink else faces  # that takes whatever reaches it
+    return values, flags, len(light) - (flows.error <= 1).sum()
 
 
 def splits_losses(design: Design) -> bool:
@@ -87,14 +113,11 @@ def dominant_codes(losses: Sequence[Array] | Array) -> NDArray[np.int8]:
     return np.asarray(codes, dtype=np.int8)
 
 
-def _require_convergence(flows: Flows, conditions: Conditions, labels: Sequence[Any]) -> None:
-    if (settled := converged(flows)).all():
-        return
-    step = int(settled.argmin())
-    irradiance = (conditions.beam + conditions.diffuse)[step]
-    raise ConvergenceError(
-        f"No steady state was found at step {labels[step]} ({irradiance:g} W/m², "
-        f"{conditions.temp_air[step]:g} °C, {conditions.wind_speed[step]:g} m/s); "
-        f"{(~settled).sum()} of {len(settled)} steps failed. The design runs away thermally: "
-        "lower the current or the concentration, or enlarge the sink."
+def _no_steady_state(flows: Flows, steps: dict[str, Array], labels: Sequence[Any]) -> Exception:
+    failed = np.flatnonzero(~converged(flows))
+    light, temp_air = steps["light"][failed[0]], steps["temp_air"][failed[0]] - ZERO_CELSIUS
+    return ConvergenceError(
+        f"No steady state was found at step {labels[failed[0]]} ({light:g} W/m² on the cell, air "
+        f"at {temp_air:g} °C); {len(failed)} of {len(labels)} steps failed. The design runs "
+        "away thermally: lower the current or the concentration, or enlarge the sink."
     )

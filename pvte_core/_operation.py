@@ -34,15 +34,15 @@ def run_design(design: Design, problem: Problem) -> State:
     return State(problem.settled())
 
 
-def front_loss(flows: Flows) -> Array:
+def _front_loss(flows: Flows) -> Array:
     return flows.front_radiation + flows.front_forced + flows.front_natural
 
 
-def rear_loss(flows: Flows) -> Array:
+def _rear_loss(flows: Flows) -> Array:
     return flows.rear_radiation + flows.rear_forced + flows.rear_natural
 
 
-def absorbed(problem: Problem) -> Array:
+def _absorbed(problem: Problem) -> Array:
     stack = problem.stack
     return (stack.glass_absorptance + stack.cell_absorptance) * problem.steps["light"]
 
@@ -56,7 +56,7 @@ def _rated_cooler(cooler: RatedCooler, problem: Problem) -> State:
     temp_air, setpoint = problem.steps["temp_air"], cooler.setpoint + ZERO_CELSIUS
     uncooled = problem.settled()
     flows = problem.held_at(np.minimum(uncooled.temp_cell, setpoint))
-    left_over = absorbed(problem) - flows.pv - front_loss(flows) - rear_loss(flows)
+    left_over = _absorbed(problem) - flows.pv - _front_loss(flows) - _rear_loss(flows)
     heat = np.where(uncooled.temp_cell > setpoint, left_over, 0.0)
     span = np.clip(flows.temp_cell - temp_air, 0, cooler.max_span)
     modules = heat / (cooler.cooling + cooler.cooling_slope * span)
@@ -81,7 +81,7 @@ def _carnot_engine(engine: CarnotEngine, problem: Problem) -> Flows:
     def run_at(temp_cell: Array, index: NDArray[np.intp]) -> Flows:
         part = problem.take(index)
         flows = part.held_at(temp_cell)
-        heat = absorbed(part) - flows.pv - front_loss(flows)
+        heat = _absorbed(part) - flows.pv - _front_loss(flows)
         return _converting(flows, heat, heat * (1 - temp_air[index] / temp_cell), temp_air[index])
 
     def lost_power(temp_cell: Array, index: NDArray[np.intp]) -> Array:
@@ -91,7 +91,7 @@ def _carnot_engine(engine: CarnotEngine, problem: Problem) -> Flows:
     if engine.carnot_efficiency is not None:
         return run_at(temp_air / (1 - engine.carnot_efficiency), every_step)
     # A coarse scan first, because the total has a second peak once the cell is too hot to work.
-    rise = absorbed(problem) / (problem.steps["front_forced"] + 1)
+    rise = _absorbed(problem) / (problem.steps["front_forced"] + 1)
     grid = temp_air + np.linspace(0, 1, 33)[:, None] ** 2 * np.minimum(rise, 3000)
     best = np.array([lost_power(row, every_step) for row in grid]).argmin(axis=0)
     bracket = [grid[np.clip(best + side, 0, len(grid) - 1), every_step] for side in (-1, 0, 1)]
@@ -107,7 +107,7 @@ def _efficiency_curve(curve: EfficiencyCurve, problem: Problem) -> Flows:
 
     def run_at(span: Array) -> Flows:
         flows = problem.held_at(temp_cold + span)
-        heat = absorbed(problem) - flows.pv
+        heat = _absorbed(problem) - flows.pv
         return _converting(flows, heat, heat * (linear * span + quadratic * span**2), temp_cold)
 
     # With eta = eta_0 - fade d, the total is eta + (linear d + quadratic d²)(spare + fade d).

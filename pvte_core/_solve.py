@@ -13,7 +13,7 @@ from pvte_core._columns import Columns, dominant_codes, solve_columns
 from pvte_core._constants import LOSSES, MECHANISMS
 from pvte_core._design import Design
 from pvte_core._presets import load_design
-from pvte_core._steady import Conditions
+from pvte_core._steady import Conditions, steps_of
 from pvte_core._surroundings import Array
 
 TILT_WITHOUT_SITE = 30.0  # °
@@ -100,7 +100,8 @@ def solve(
     )
     suns = design.optics.concentration
     sunlight = suns * (conditions.beam + conditions.diffuse) if exergy else None
-    columns = solve_columns(design, conditions, index if known.all() else index[known], sunlight)
+    labels = index if known.all() else index[known]
+    columns = solve_columns(design, steps_of(design, conditions), labels, sunlight)
     return _as_frame(columns, known, index)
 
 

@@ -58,7 +58,8 @@ def legs_of(design: Design) -> Legs | None:
     return design.te if isinstance(design.te, Legs) else None
 
 
-def pose(design: Design, conditions: Conditions) -> Problem:
+def steps_of(design: Design, conditions: Conditions) -> dict[str, Array]:
+    """The steps of a `Problem`. They do not depend on the thermoelectric layer."""
     optics, surfaces, sink = design.optics, design.surfaces, design.sink
     temp_air = conditions.temp_air + ZERO_CELSIUS
     angle = surroundings.angle_from_vertical(conditions.tilt)
@@ -76,7 +77,7 @@ def pose(design: Design, conditions: Conditions) -> Problem:
         steps["temp_sink"] = np.array([sink.temperature + ZERO_CELSIUS])
     if isinstance(surfaces, Combined):
         steps["front_forced"] = steps["rear_forced"] = np.array([surfaces.coefficient])
-        return Problem(_stack(design), steps)
+        return steps
 
     forced = {
         name: surroundings.FORCED_CONVECTION[name](conditions.wind_speed, temp_air, surfaces.length)
@@ -89,10 +90,10 @@ def pose(design: Design, conditions: Conditions) -> Problem:
     if surfaces.sky == "infrared" and conditions.sky_infrared is not None:
         measured = surroundings.radiant_temperature(conditions.sky_infrared)
         steps["temp_sky"] = np.where(np.isnan(measured), steps["temp_sky"], measured)
-    return Problem(_stack(design), steps)
+    return steps
 
 
-def _stack(design: Design) -> Stack:
+def stack_of(design: Design) -> Stack:
     layers, surfaces, legs = design.layers, design.surfaces, legs_of(design)
     plate = legs.ceramic.resistance + legs.thermal_contact_resistance if legs else 0.0
     rear_layers = (layers.cell, layers.rear_encapsulant, layers.backsheet)

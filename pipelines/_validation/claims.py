@@ -16,7 +16,7 @@ from pvte_core._converters import Layer
 from pvte_core._design import effective_conductivity
 from pvte_core._dominance import dominance_map
 from pvte_core._presets import load_design
-from pvte_core._steady import Conditions, pose
+from pvte_core._steady import Conditions, Problem, stack_of, steps_of
 from pvte_core._wave import ThermalWave
 
 
@@ -162,7 +162,8 @@ def _mejdal() -> Iterator[Claim]:
     design = load_design("mejdal-teg")
     # Figs. 3-7 fix the surface's temperature. The steps: a base, colder air, a hotter face, wind.
     air, wind_speed = np.array([20.0, 0, 20, 20]), np.array([1.0, 1, 1, 4])
-    problem = pose(design, Conditions(np.zeros(4), np.zeros(1), air, wind_speed, np.array([30.0])))
+    conditions = Conditions(np.zeros(4), np.zeros(1), air, wind_speed, np.array([30.0]))
+    problem = Problem(stack_of(design), steps_of(design, conditions))
     held = problem.held_at(np.array([320.0, 320, 340, 320]))
     losses = [getattr(held, loss.removeprefix("loss_")) for loss in LOSSES]
     rising = sum(min(loss[1], loss[2]) > loss[0] for loss in losses)
