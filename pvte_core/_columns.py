@@ -107,10 +107,19 @@ def splits_losses(design: Design) -> bool:
 
 def dominant_codes(losses: Sequence[Array] | Array) -> NDArray[np.int8]:
     """Positions in `MECHANISMS` of the largest of six losses summed over both faces, or -1."""
-    radiation, forced, natural = (losses[front] + losses[front + 3] for front in range(3))
-    codes = (radiation < np.maximum(forced, natural)) * (np.int8(1) + (natural > forced))
-    codes[np.isnan(radiation) | ((radiation == 0) & (forced == 0) & (natural == 0))] = -1
-    return np.asarray(codes, dtype=np.int8)
+    return _dominant(*(np.asarray(loss) for loss in losses))
+
+
+@cached
+def _dominant(*losses: Array) -> NDArray[np.int8]:
+    front_radiation, front_forced, front_natural, rear_radiation, rear_forced, rear_natural = losses
+    codes = np.empty(len(front_radiation), np.int8)
+    for i in range(len(codes)):
+        radiation = front_radiation[i] + rear_radiation[i]
+        forced, natural = front_forced[i] + rear_forced[i], front_natural[i] + rear_natural[i]
+        largest = 0 if radiation >= max(forced, natural) else 1 if forced >= natural else 2
+        codes[i] = largest if abs(radiation) + abs(forced) + abs(natural) > 0 else -1
+    return codes
 
 
 def _no_steady_state(flows: Flows, steps: dict[str, Array], labels: Sequence[Any]) -> Exception:

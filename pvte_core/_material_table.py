@@ -100,7 +100,8 @@ def _read(column: _Column, body: list[list[str]], position: int, unit: str) -> N
     if column is _COLUMNS[1] and (si_values < 0).all():
         si_values = -si_values  # an n-type leg
     low, high = column.plausible
-    for value in si_values[~((low <= si_values) & (si_values <= high))]:
+    if not (inside := (low <= si_values) & (si_values <= high)).all():
+        value = si_values[~inside][0]
         raise InputError(
             f"{column.example} = {value:g} is outside {low:g} to {high:g}. "
             "If the column has another unit, put it in the header."

@@ -114,7 +114,8 @@ def _checked(name: str, value: Any) -> Array:
         raise InputError(f"{name} must be numbers, in {unit}.") from None
     if array.ndim > 1:
         raise InputError(f"{name} has {array.ndim} dimensions: flatten it to one.")
-    for wrong in array[(array < low) | (array > high)]:
+    if (outside := (array < low) | (array > high)).any():
+        wrong = array[outside][0]
         raise InputError(f"{name} = {wrong:g} is out of range: give {low:g} to {high:g} {unit}.")
     return array
 

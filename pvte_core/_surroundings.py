@@ -23,7 +23,7 @@ def mcadams(wind_speed: Array, temp_air: Array, length: float) -> Array:
     """Forced convection [W/m²/K] of a smooth surface (McAdams, as in Mejdal 2025, Eq. 2)."""
     feet_per_second = 294.26 / temp_air * wind_speed / 0.3048
     btu_coefficient = 0.99 + 0.21 * feet_per_second
-    fast = feet_per_second >= 16
+    fast = np.flatnonzero(feet_per_second >= 16)
     btu_coefficient[fast] = 0.5 * feet_per_second[fast] ** 0.78
     return 5.678 * btu_coefficient
 
