@@ -56,7 +56,7 @@ def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
                 "It is not bundled, and has no weather. Give it a weather file, pvgis or a "
                 f"monthly climate. Bundled sites: {suggest(name, bundled_sites())}"
             )
-        for key in site.model_fields_set - {"schedule", "timezone"}:
+        if key := min(site.model_fields_set - {"schedule", "timezone"}, default=None):
             raise InputError(f"A bundled site takes no {key} unless you also give it weather.")
     elif not site.path:
         _ = site.coordinates  # only a file can bring its own

@@ -112,7 +112,7 @@ class Study(Parameters):
     def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
         require_known(keys, DESIGN_FIELDS)
         owned = set().union(*(keys_of(design, changes) for design in self.designs.values()))
-        for key in set(keys) - owned:
+        if key := min(set(keys) - owned, default=None):
             raise InputError(
                 f"None of the designs ({', '.join(self.designs)}) has {key}. "
                 "Add one that has it; `pvte designs NAME` lists a design's keys."

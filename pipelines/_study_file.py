@@ -67,7 +67,7 @@ def load_study(
     ).with_overrides(overrides)
 
     extra = _with_full_material_paths(read_sweep(sweep or {}), Path.cwd())
-    for key in extra.keys() & flatten(overrides or {}).keys():
+    if key := min(extra.keys() & flatten(overrides or {}).keys(), default=None):
         raise InputError(f"{key} is both set and swept. Keep one.")
     study = study.model_copy(update={"sweep": study.sweep | extra})
     if search is not None:

@@ -84,7 +84,7 @@ def _changed(design: Design, changes: dict[str, Any]) -> Design:
     values = _models(design) | flatten(design.model_dump(include=touched))
     changes = {key: None if value == "auto" else value for key, value in changes.items()}
     keys = _keys(values | changes)
-    for key in changes.keys() - keys:
+    if key := min(changes.keys() - keys, default=None):
         model = f"{key.split('.')[0]}.model"
         raise InputError(
             f"This design has no {key}: its {model} is {(values | changes)[model]}. "

@@ -2,6 +2,7 @@ import json
 import sys
 import time
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pandas as pd
@@ -31,8 +32,17 @@ def stored(table, out="results"):
 def api(server, path, body=None, headers=None):
     data = None if body is None else json.dumps(body).encode()
     headers = {"Content-Type": "application/json", **(headers or {})}
-    with build_opener(ProxyHandler({})).open(Request(server.url + path, data, headers)) as reply:
-        return json.load(reply)
+    for retries_left in reversed(range(20)):
+        try:
+            with build_opener(ProxyHandler({})).open(
+                Request(server.url + path, data, headers)
+            ) as got:
+                return json.load(got)
+        except HTTPError as error:
+            if error.code != 503 or not retries_left:  # 503 asks to retry: its SQLite is busy
+                raise
+            time.sleep(0.2)
+    return None
 
 
 def wait_for(condition, seconds=120):

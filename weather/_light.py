@@ -57,7 +57,7 @@ def light_on_module(
 
     ghi, dhi = table["ghi"].to_numpy(), table["dhi"].to_numpy()
     dni = np.where(sun_is_up, table["dni"].to_numpy(), 0.0)
-    extra = irradiance.get_extra_radiation(table.index.day_of_year.to_numpy())
+    extra = irradiance.get_extra_radiation(table.index.tz_convert(None).day_of_year.to_numpy())
     airmass = atmosphere.get_relative_airmass(zenith)
     with np.errstate(invalid="ignore", divide="ignore"):
         perez = irradiance.perez(

@@ -92,8 +92,8 @@ class Climate(Parameters):
             values = getattr(self, name)
             if values is not None and len(values) != 12:
                 raise ValueError(f"{name} has {len(values)} values: give one for each of 12 months")
-            for wrong in (value for value in values or () if not low <= value <= high):
-                raise ValueError(f"{name} = {wrong:g} is out of range: give {low} to {high}")
+            if wrong := [value for value in values or () if not low <= value <= high]:
+                raise ValueError(f"{name} = {wrong[0]:g} is out of range: give {low} to {high}")
         if any(d > g for d, g in zip(self.dhi_kwh_m2_day or (), self.ghi_kwh_m2_day, strict=False)):
             raise ValueError("dhi_kwh_m2_day is part of ghi_kwh_m2_day and cannot exceed it")
         return self

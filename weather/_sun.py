@@ -28,7 +28,7 @@ def complete_components(data: pd.DataFrame) -> pd.DataFrame:
     ghi, dni, dhi = (data.reindex(columns=[name])[name] for name in ("ghi", "dni", "dhi"))
     if not (ghi.hasnans or dni.hasnans or dhi.hasnans):
         return data
-    zenith, day = data["apparent_zenith"], data.index.day_of_year.to_numpy()
+    zenith, day = data["apparent_zenith"], data.index.tz_convert(None).day_of_year.to_numpy()
     cos_zenith = np.cos(np.radians(zenith)).clip(lower=0)
     ghi = ghi.fillna(dni * cos_zenith + dhi)
     dhi = dhi.fillna((ghi - dni * cos_zenith).clip(lower=0))

@@ -56,6 +56,8 @@ class Weather:
         plane = -1 if self.plane_tilt is None else self.plane_tilt
         digest = hashlib.sha256(np.array([*place, self.step_minutes, plane], "<f8").tobytes())
         digest.update(self.table.index.as_unit("s").asi8.astype("<i8").tobytes())
+        calendar = self.calendar  # the file's own clock decides where a month ends
+        digest.update((12 * calendar.year_index + calendar.month).astype("<i8").tobytes())
         for name in VARIABLES:
             if name in self.table:
                 values = self.table[name].fillna(-1).to_numpy()

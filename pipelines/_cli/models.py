@@ -81,8 +81,9 @@ def dominance(
 
     axes = {"irradiance": irradiance, "wind_speed": wind_speed, "temp_air": temp_air}
     grid = read_sweep({k: v for k, v in (axes | {"concentration": concentration}).items() if v})
-    for name in (name for name, values in grid.items() if any(isinstance(v, str) for v in values)):
-        raise InputError(f"Give numbers for {name}, such as 1,2,4 or 0:10:6.")
+    for name, values in grid.items():
+        if any(isinstance(value, str) for value in values):
+            raise InputError(f"Give numbers for {name}, such as 1,2,4 or 0:10:6.")
     require_case_count(prod(map(len, grid.values())))
     rows = dominance_map(load_design(design, flags.pairs(overrides, "--set")), **grid)
     if rows["dominant_loss"].isna().all():

@@ -268,6 +268,7 @@ def test_simulate_gives_the_stored_tables(real, greensboro):
     )
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_key_without_effect_is_pointed_out():
     with pytest.warns(UserWarning, match="no effect unless te.control = setpoint"):
         pipelines.run(sites=["beirut"], designs=["teg"], overrides={"te.setpoint": 30}, direct=True)
