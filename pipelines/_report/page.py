@@ -136,6 +136,8 @@ def _parameters(results: Results, cases: pd.DataFrame) -> list[dict[str, Any]]:
             )
             for found in by_design
         ]
-        if any(values) or key.startswith("mount."):
+        if key.startswith("mount."):
+            values = [value or "auto" for value in values]
+        if any(values):
             rows.append({"key": key, "unit": described(field, "unit"), "by_design": values})
     return rows
