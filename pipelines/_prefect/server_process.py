@@ -55,7 +55,7 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
         f"{_RECORDER}_READ_BATCH_SIZE": "100",
         f"{_RECORDER}_BATCH_SIZE": "100",
-        f"{_RECORDER}_FLUSH_INTERVAL": str(_FLUSH_INTERVAL_S),
+        f"{_RECORDER}_FLUSH_INTERVAL": "1",  # it rounds down, and 0 would keep a core spinning
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_READ_BATCH_SIZE": "100",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": str(_FLUSH_INTERVAL_S),
@@ -65,7 +65,7 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
 def _stop_when_unused(folder: ServerFolder, serving: list[Any]) -> None:
     """`serving` is empty until the server is about to open its database."""
     while True:
-        time.sleep(0.05)
+        time.sleep(0.1)
         with folder.door():
             if not folder.has_users():
                 folder.port_file.unlink(missing_ok=True)
