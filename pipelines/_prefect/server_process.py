@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from pipelines._prefect.leases import ServerFolder
 
-_FLUSH_INTERVAL_S = 0.1
+_EVENT_FLUSH_S = 0.1
 _RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
 
 
@@ -58,7 +58,7 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
         f"{_RECORDER}_FLUSH_INTERVAL": "1",  # it rounds down, and 0 would keep a core spinning
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_READ_BATCH_SIZE": "100",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
-        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": str(_FLUSH_INTERVAL_S),
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": str(_EVENT_FLUSH_S),
     }
 
 
@@ -75,8 +75,9 @@ def _stop_when_unused(folder: ServerFolder, serving: list[Any]) -> None:
     serving[0].should_exit = True
     while not serving[0].started:  # never break off a migration
         time.sleep(0.05)
-    # Its services would sleep out their polling for seconds; what they hold is flushed by now.
-    time.sleep(2 * _FLUSH_INTERVAL_S)
+    # Its services would poll on for seconds. A finished run has waited for its task records, so
+    # only events are left to flush.
+    time.sleep(2 * _EVENT_FLUSH_S)
     os._exit(0)
 
 
