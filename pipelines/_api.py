@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pipelines._folder import find_run, stored_study
 from pipelines._launch import launch
 from pipelines._study_file import PathLike, load_study
-from pvte_core._hardware import bundled_materials
+from pvte_core._design.catalogue import bundled_materials
 
 if TYPE_CHECKING:
     from pipelines._ledger import Progress

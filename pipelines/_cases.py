@@ -3,8 +3,8 @@
 import hashlib
 from typing import NamedTuple
 
-from pvte_core._constants import MODEL_VERSION
-from pvte_core._design import Design
+from pvte_core._design.design import Design
+from pvte_core._physics.constants import MODEL_VERSION
 from weather._weather import Weather
 
 _LABELS = {"pv": {"cell"}, "te": {"material"}}  # names for values that are hashed themselves

@@ -17,7 +17,7 @@ from pipelines._store import Store
 from pipelines._study import Study, variant_of
 from pipelines._sweep import variant_label, variants
 from pipelines._tables import Aggregated, aggregate
-from pvte_core._design import Design
+from pvte_core._design.design import Design
 from weather._pvgis import DownloadError
 from weather._weather import Weather
 

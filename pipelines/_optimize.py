@@ -19,9 +19,9 @@ from pipelines._study import Search, Study, variant_of
 from pipelines._sums import ALL_STEP_SUMS, Array
 from pipelines._sweep import variant_label
 from pipelines._tables import aggregate
-from pvte_core._design import Design
+from pvte_core._design.design import Design
+from pvte_core._design.presets import keys_of
 from pvte_core._errors import ConvergenceError
-from pvte_core._presets import keys_of
 from weather._weather import Weather
 
 _TOO_HOT, _UNSOLVABLE = 1e6, 1e9  # scores beyond that of any design within its limits

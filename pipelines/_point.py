@@ -7,9 +7,9 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from pipelines._verdict import NEGLIGIBLE
-from pvte_core._design import Design
-from pvte_core._presets import baselines
-from pvte_core._solve import solve
+from pvte_core._design.design import Design
+from pvte_core._design.presets import baselines
+from pvte_core._results.solve import solve
 
 
 def operating_point(

@@ -10,11 +10,11 @@ import numpy as np
 from _pvte_shared.errors import InputError
 from pipelines._cases import Batch, Case
 from pipelines._sums import Array, Grouping, Sums
-from pvte_core._columns import Columns, solve_columns
-from pvte_core._design import Design, Mount
+from pvte_core._design.design import Design, Mount
+from pvte_core._design.presets import baselines
 from pvte_core._errors import ConvergenceError
-from pvte_core._presets import baselines
-from pvte_core._steady import Conditions, steps_of
+from pvte_core._results.columns import Columns, solve_columns
+from pvte_core._solver.problem import Conditions, steps_of
 from weather._light import light_on_module
 from weather._weather import Weather
 

@@ -14,9 +14,9 @@ from _pvte_shared.text import read_text
 from pipelines._site import PVGIS, Site, make_site, read_site_list
 from pipelines._study import Economics, Search, Study, about
 from pipelines._sweep import read_sweep, swept_keys
-from pvte_core._design import Design
-from pvte_core._hardware import bundled_materials
-from pvte_core._presets import load_design, preset_names
+from pvte_core._design.catalogue import bundled_materials
+from pvte_core._design.design import Design
+from pvte_core._design.presets import load_design, preset_names
 from weather._sites import bundled_sites
 
 PathLike = str | os.PathLike[str]

@@ -6,10 +6,10 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._columns import Columns
-from pvte_core._compiled import cached
-from pvte_core._constants import LOSSES
-from pvte_core._exergy import EXERGY_TERMS
+from pvte_core._physics.compiled import cached
+from pvte_core._physics.constants import LOSSES
+from pvte_core._results.columns import Columns
+from pvte_core._results.exergy import EXERGY_TERMS
 from weather._weather import Weather
 
 Array = NDArray[np.float64]

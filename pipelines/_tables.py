@@ -17,10 +17,10 @@ from pipelines._schemas import LIBRARIES, schema
 from pipelines._solve import Solved, SolvedCase, solve_case
 from pipelines._study import variant_of
 from pipelines._sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
-from pvte_core._columns import Columns, dominant_codes
-from pvte_core._constants import LOSSES, MECHANISMS, MODEL_VERSION
-from pvte_core._design import Design
-from pvte_core._presets import load_design
+from pvte_core._design.design import Design
+from pvte_core._design.presets import load_design
+from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION
+from pvte_core._results.columns import Columns, dominant_codes
 from weather._weather import Weather
 
 

@@ -8,7 +8,7 @@ import pytest
 import pipelines
 from pipelines._schemas import TABLES, schema
 from pipelines._validation.claims import check_claims
-from pvte_core._presets import DESIGN_FIELDS
+from pvte_core._design.presets import DESIGN_FIELDS
 from tests.support import ROOT, stored
 
 

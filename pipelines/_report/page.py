@@ -22,8 +22,8 @@ from pipelines._results import Results
 from pipelines._steadiness import steady_state_warnings
 from pipelines._study_file import PathLike
 from pipelines._verdict import site_labels, verdict, weather_cautions, worth
-from pvte_core._design import Design
-from pvte_core._presets import DESIGN_FIELDS
+from pvte_core._design.design import Design
+from pvte_core._design.presets import DESIGN_FIELDS
 
 _MOST_MAPPED_CASES, _MOST_DETAILED_SITES, _MOST_ROWS = 24, 6, 1000
 

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from pipelines._validation.points import CELLS, along, cooled, point, steps
-from pvte_core._constants import LOSSES
-from pvte_core._converters import Layer
-from pvte_core._design import effective_conductivity
-from pvte_core._dominance import dominance_map
-from pvte_core._presets import load_design
-from pvte_core._steady import Conditions, Problem, stack_of, steps_of
-from pvte_core._wave import ThermalWave
+from pvte_core._design.converters import Layer
+from pvte_core._design.design import effective_conductivity
+from pvte_core._design.presets import load_design
+from pvte_core._physics.constants import LOSSES
+from pvte_core._physics.wave import ThermalWave
+from pvte_core._results.dominance import dominance_map
+from pvte_core._solver.problem import Conditions, Problem, stack_of, steps_of
 
 
 class Claim(NamedTuple):

@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from pvte_core import InputError, Layer, dominance_map, effective_conductivity, load_design, solve
-from pvte_core._legs import leg_flows
-from pvte_core._steady import leg_layer, legs_of
+from pvte_core._physics.legs import leg_flows
+from pvte_core._solver.problem import leg_layer, legs_of
 from tests import reference_model as melcor
 
 MODULE = {

@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 from pvte_core import ConvergenceError, InputError, baselines, load_design, preset_names, solve
-from pvte_core._compiled import cube_root, power
+from pvte_core._physics.compiled import cube_root, power
 from tests.reference_model import solve_point
 from tests.support import ROOT
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pvte_core._compiled import compiled
+from pvte_core._physics.compiled import compiled
 
 Polynomial = tuple[float, float, float, float, float, float]
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._constants import RATING_TEMPERATURE, ZERO_CELSIUS
-from pvte_core._controls import operate
-from pvte_core._converters import CarnotEngine, EfficiencyCurve, RatedCooler
-from pvte_core._design import Design
-from pvte_core._kernel import Flows
-from pvte_core._steady import Problem, legs_of
-from pvte_core._surroundings import Array
+from pvte_core._design.converters import CarnotEngine, EfficiencyCurve, RatedCooler
+from pvte_core._design.design import Design
+from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
+from pvte_core._physics.surroundings import Array
+from pvte_core._solver.controls import operate
+from pvte_core._solver.kernel import Flows
+from pvte_core._solver.problem import Problem, legs_of
 
 
 class State(NamedTuple):

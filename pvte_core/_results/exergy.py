@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pvte_core._compiled import cached
-from pvte_core._constants import SUN_TEMPERATURE
-from pvte_core._kernel import Flows
-from pvte_core._surroundings import Array
+from pvte_core._physics.compiled import cached
+from pvte_core._physics.constants import SUN_TEMPERATURE
+from pvte_core._physics.surroundings import Array
+from pvte_core._solver.kernel import Flows
 
 EXERGY_TERMS = ("input", "optical", "conversion", "surfaces", "te", "output")
 

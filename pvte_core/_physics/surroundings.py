@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._constants import STEFAN_BOLTZMANN
+from pvte_core._physics.constants import STEFAN_BOLTZMANN
 
 Array = NDArray[np.float64]
 PRANDTL = 0.71

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._compiled import cached, compiled, use_widest_vectors
-from pvte_core._legs import LegFlows, leg_flows
-from pvte_core._newton import first_guess, iterate
-from pvte_core._stack import Face, Nodes, Stack, Step, front_face, pv_power, rear_face
-from pvte_core._surroundings import Array
+from pvte_core._physics.compiled import cached, compiled, use_widest_vectors
+from pvte_core._physics.legs import LegFlows, leg_flows
+from pvte_core._physics.stack import Face, Nodes, Stack, Step, front_face, pv_power, rear_face
+from pvte_core._physics.surroundings import Array
+from pvte_core._solver.newton import first_guess, iterate
 
 BLOCK = 32
 MAX_ITERATIONS = 60
@@ -147,7 +147,7 @@ def _build(sources: str) -> Callable[..., None]:
 
 
 # Numba's cache watches only this file and the closure, so the closure names the other files.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("_*.py")))
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
 _run = _build(hashlib.sha256(_SOURCES).hexdigest())
 
 

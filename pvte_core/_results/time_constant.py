@@ -2,11 +2,11 @@
 
 import math
 
-from pvte_core._design import Design, effective_conductivity
-from pvte_core._presets import baselines, load_design
-from pvte_core._solve import solve
-from pvte_core._steady import legs_of
-from pvte_core._wave import ThermalWave
+from pvte_core._design.design import Design, effective_conductivity
+from pvte_core._design.presets import baselines, load_design
+from pvte_core._physics.wave import ThermalWave
+from pvte_core._results.solve import solve
+from pvte_core._solver.problem import legs_of
 
 _SLOW_PERIOD = 1e6  # s; a wave this slow trails its heating by the time constant
 

@@ -3,9 +3,9 @@
 from math import sqrt
 from typing import NamedTuple
 
-from pvte_core._compiled import compiled, cube_root, power
-from pvte_core._constants import GRAVITY, STEFAN_BOLTZMANN
-from pvte_core._surroundings import PRANDTL
+from pvte_core._physics.compiled import compiled, cube_root, power
+from pvte_core._physics.constants import GRAVITY, STEFAN_BOLTZMANN
+from pvte_core._physics.surroundings import PRANDTL
 
 _CHURCHILL_CHU = 0.387 / (1 + (0.492 / PRANDTL) ** (9 / 16)) ** (8 / 27)
 _TINY = 1e-300  # for 0 / 0 in still air at the face's own temperature

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from _pvte_shared.errors import InputError, suggest
-from pvte_core._constants import ZERO_CELSIUS
-from pvte_core._converters import MaterialFit
+from pvte_core._design.converters import MaterialFit
+from pvte_core._physics.constants import ZERO_CELSIUS
 
 _DATA = files("pvte_data")
 _NO_MATERIAL = dict.fromkeys(("te.fit", "te.figure_of_merit", "te.conductivity", "te.seebeck"))
@@ -41,7 +41,7 @@ def material_values(name: str) -> dict[str, Any]:
     path = Path(name).expanduser()
     if not path.suffix and not path.exists():
         raise InputError(f"Unknown te.material {name!r}. {suggest(name, bundled)} Or name a CSV.")
-    from pvte_core._material_table import fit_material_table
+    from pvte_core._design.material_table import fit_material_table
 
     table = fit_material_table(path)
     limit = {"te.max_temperature": round(table.temp_max - ZERO_CELSIUS, 6)}

@@ -5,10 +5,10 @@ front surface -R1- cell -R2- hot junction [legs] cold junction -R3- rear surface
 
 from typing import NamedTuple
 
-from pvte_core._compiled import compiled
-from pvte_core._constants import RATING_TEMPERATURE
-from pvte_core._legs import LegLayer
-from pvte_core._surfaces import (
+from pvte_core._physics.compiled import compiled
+from pvte_core._physics.constants import RATING_TEMPERATURE
+from pvte_core._physics.legs import LegLayer
+from pvte_core._physics.surfaces import (
     Nusselt,
     churchill_chu,
     fujii_imura,

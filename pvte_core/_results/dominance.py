@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pvte_core._constants import LOSSES
-from pvte_core._design import Design
-from pvte_core._presets import load_design
-from pvte_core._solve import solve
+from pvte_core._design.design import Design
+from pvte_core._design.presets import load_design
+from pvte_core._physics.constants import LOSSES
+from pvte_core._results.solve import solve
 
 
 def dominance_map(

@@ -8,9 +8,9 @@ from typing import Any, get_args
 
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import flatten, leaf_fields, nest, require_known, validate
-from pvte_core._converters import CONSTANT_Z, NoLayer
-from pvte_core._design import Cell, Design, Sink
-from pvte_core._hardware import cell_values, material_values
+from pvte_core._design.catalogue import cell_values, material_values
+from pvte_core._design.converters import CONSTANT_Z, NoLayer
+from pvte_core._design.design import Cell, Design, Sink
 
 DESIGN_FIELDS = {key: field for key, field in leaf_fields(Design).items() if key != "te.fit"}
 _PRESETS = files("pvte_data") / "designs"

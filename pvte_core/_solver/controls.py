@@ -9,11 +9,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._constants import RATING_TEMPERATURE, ZERO_CELSIUS
-from pvte_core._converters import Legs
-from pvte_core._kernel import Flows, converged
-from pvte_core._steady import Index, Problem
-from pvte_core._surroundings import Array
+from pvte_core._design.converters import Legs
+from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
+from pvte_core._physics.surroundings import Array
+from pvte_core._solver.kernel import Flows, converged
+from pvte_core._solver.problem import Index, Problem
 
 Objective = Callable[[Array, Index], Array]
 _RUNAWAY = 1e12  # the score of a current at which there is no steady state

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from pandas.api.internals import create_dataframe_from_blocks
 
 from _pvte_shared.errors import InputError
-from pvte_core._columns import Columns, dominant_codes, solve_columns
-from pvte_core._constants import LOSSES, MECHANISMS
-from pvte_core._design import Design
-from pvte_core._presets import load_design
-from pvte_core._steady import Conditions, steps_of
-from pvte_core._surroundings import Array
+from pvte_core._design.design import Design
+from pvte_core._design.presets import load_design
+from pvte_core._physics.constants import LOSSES, MECHANISMS
+from pvte_core._physics.surroundings import Array
+from pvte_core._results.columns import Columns, dominant_codes, solve_columns
+from pvte_core._solver.problem import Conditions, steps_of
 
 TILT_WITHOUT_SITE = 30.0  # °
 _MECHANISM_TYPE = pd.CategoricalDtype(MECHANISMS)

@@ -5,14 +5,14 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core import _surroundings as surroundings
-from pvte_core._constants import ZERO_CELSIUS
-from pvte_core._converters import Legs, Module
-from pvte_core._design import Combined, Design
-from pvte_core._kernel import Flows, run_kernel
-from pvte_core._legs import LegLayer, Polynomial
-from pvte_core._stack import Stack, Step
-from pvte_core._surroundings import Array
+from pvte_core._design.converters import Legs, Module
+from pvte_core._design.design import Combined, Design
+from pvte_core._physics import surroundings
+from pvte_core._physics.constants import ZERO_CELSIUS
+from pvte_core._physics.legs import LegLayer, Polynomial
+from pvte_core._physics.stack import Stack, Step
+from pvte_core._physics.surroundings import Array
+from pvte_core._solver.kernel import Flows, run_kernel
 
 Index = NDArray[np.intp]
 _ONE = (1.0, 0.0, 0.0, 0.0, 0.0, 0.0)

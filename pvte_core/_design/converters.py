@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from _pvte_shared.parameters import Parameters, quantity
-from pvte_core._constants import ZERO_CELSIUS
+from pvte_core._physics.constants import ZERO_CELSIUS
 
 CONSTANT_Z = "constant_z"
 

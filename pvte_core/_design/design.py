@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from _pvte_shared.parameters import Parameters, flatten, quantity
-from pvte_core._converters import Converter, Layer, NoLayer, Peltier
+from pvte_core._design.converters import Converter, Layer, NoLayer, Peltier
 
 __all__ = ["Design", "Layer", "effective_conductivity"]
 

@@ -7,9 +7,9 @@ ever divided by, so any of them may be zero.
 
 from typing import NamedTuple
 
-from pvte_core._compiled import compiled
-from pvte_core._legs import leg_flows
-from pvte_core._stack import Face, Nodes, Stack, Step, pv_power
+from pvte_core._physics.compiled import compiled
+from pvte_core._physics.legs import leg_flows
+from pvte_core._physics.stack import Face, Nodes, Stack, Step, pv_power
 
 NUDGE = 2.0**-16  # K, for the legs' slopes by finite differences, and exact in binary
 TOLERANCE_W_M2, TOLERANCE_OF_LIGHT = 5e-7, 1e-9  # for the heat that a last change would move

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.text import read_text, table_rows
-from pvte_core._constants import ZERO_CELSIUS
-from pvte_core._converters import MaterialFit
+from pvte_core._design.converters import MaterialFit
+from pvte_core._physics.constants import ZERO_CELSIUS
 
 MAX_DEGREE = 5
 _GOOD_FIT, _WORST_FIT = 0.001, 0.05  # largest relative miss of a row

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._compiled import cached
-from pvte_core._constants import LOSSES, ZERO_CELSIUS
-from pvte_core._converters import NoLayer, Peltier
-from pvte_core._design import Correlations, Design
+from pvte_core._design.converters import NoLayer, Peltier
+from pvte_core._design.design import Correlations, Design
 from pvte_core._errors import ConvergenceError
-from pvte_core._exergy import EXERGY_TERMS, exergy_terms
-from pvte_core._kernel import Flows, converged
-from pvte_core._operation import run_design
-from pvte_core._steady import Problem, stack_of
-from pvte_core._surroundings import Array
+from pvte_core._physics.compiled import cached
+from pvte_core._physics.constants import LOSSES, ZERO_CELSIUS
+from pvte_core._physics.surroundings import Array
+from pvte_core._results.exergy import EXERGY_TERMS, exergy_terms
+from pvte_core._solver.kernel import Flows, converged
+from pvte_core._solver.operation import run_design
+from pvte_core._solver.problem import Problem, stack_of
 
 Columns = dict[str, NDArray[Any]]
 

@@ -1,0 +1,1 @@
+"""What can be described: parameters, presets, and hardware by name."""

@@ -1,0 +1,1 @@
+"""The equations of docs/models.md, one to a function."""

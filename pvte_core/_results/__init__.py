@@ -1,0 +1,1 @@
+"""Solved steps as named columns, and what is read off them."""

@@ -1,0 +1,1 @@
+"""Finding the temperatures and the current at which the equations balance."""
