@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pvte_core._design.design import Design
 from pvte_core._physics.constants import MODEL_VERSION
-from weather._weather import Weather
+from weather._model.weather import Weather
 
 _LABELS = {"pv": {"cell"}, "te": {"material"}}  # names for values that are hashed themselves
 _CASES_IN_BATCH = 250

@@ -18,8 +18,8 @@ from pipelines._study import Study, variant_of
 from pipelines._sweep import variant_label, variants
 from pipelines._tables import Aggregated, aggregate
 from pvte_core._design.design import Design
-from weather._pvgis import DownloadError
-from weather._weather import Weather
+from weather._model.weather import Weather
+from weather._sources.pvgis import DownloadError
 
 
 class Execution:

@@ -6,12 +6,12 @@ from pathlib import Path
 from _pvte_shared.errors import InputError
 from pipelines._site import Site, require_file
 from pipelines._study import Study, about
-from weather._clock import standard_offset
-from weather._options import parse_timezone
-from weather._pvgis import read_download
-from weather._read import load
-from weather._synthetic import bundled_year, synthetic_year
-from weather._weather import Weather
+from weather._checks.clock import standard_offset
+from weather._model.options import parse_timezone
+from weather._model.weather import Weather
+from weather._sources.files import load
+from weather._sources.pvgis import read_download
+from weather._sources.synthetic import bundled_year, synthetic_year
 
 
 def ingest(name: str, site: Site, download: Path | None = None) -> Weather:

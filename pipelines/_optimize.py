@@ -22,7 +22,7 @@ from pipelines._tables import aggregate
 from pvte_core._design.design import Design
 from pvte_core._design.presets import keys_of
 from pvte_core._errors import ConvergenceError
-from weather._weather import Weather
+from weather._model.weather import Weather
 
 _TOO_HOT, _UNSOLVABLE = 1e6, 1e9  # scores beyond that of any design within its limits
 

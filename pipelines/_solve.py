@@ -15,8 +15,8 @@ from pvte_core._design.presets import baselines
 from pvte_core._errors import ConvergenceError
 from pvte_core._results.columns import Columns, solve_columns
 from pvte_core._solver.problem import Conditions, steps_of
-from weather._light import light_on_module
-from weather._weather import Weather
+from weather._light.module import light_on_module
+from weather._model.weather import Weather
 
 Value = TypeVar("Value")
 

@@ -17,7 +17,7 @@ from pipelines._sweep import read_sweep, swept_keys
 from pvte_core._design.catalogue import bundled_materials
 from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design, preset_names
-from weather._sites import bundled_sites
+from weather._sources.bundled import bundled_sites
 
 PathLike = str | os.PathLike[str]
 DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg")

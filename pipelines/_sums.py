@@ -10,7 +10,7 @@ from pvte_core._physics.compiled import cached
 from pvte_core._physics.constants import LOSSES
 from pvte_core._results.columns import Columns
 from pvte_core._results.exergy import EXERGY_TERMS
-from weather._weather import Weather
+from weather._model.weather import Weather
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -21,7 +21,7 @@ from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design
 from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION
 from pvte_core._results.columns import Columns, dominant_codes
-from weather._weather import Weather
+from weather._model.weather import Weather
 
 
 class Aggregated(NamedTuple):

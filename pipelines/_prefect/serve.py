@@ -29,8 +29,8 @@ from pipelines._prefect.flows import site_flow
 from pipelines._prefect.server import Server
 from pipelines._site import Site
 from pipelines._study import Study
-from weather._options import parse_timezone
-from weather._sites import bundled_sites
+from weather._model.options import parse_timezone
+from weather._sources.bundled import bundled_sites
 
 _UNDER_WAY = ["PENDING", "RUNNING", "CANCELLING"]
 

@@ -15,8 +15,8 @@ from _pvte_shared.errors import RunError
 from pipelines._engine import CORES, Pending
 from pipelines._ingest import ingest
 from pipelines._site import PVGIS, Site
-from weather._pvgis import RETRY_DELAYS_S, DownloadError, download
-from weather._weather import Weather
+from weather._model.weather import Weather
+from weather._sources.pvgis import RETRY_DELAYS_S, DownloadError, download
 
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
 _TASK: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}

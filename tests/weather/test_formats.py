@@ -10,7 +10,8 @@ import pytest
 from pipelines import simulate
 from pvte_core import InputError, load_design
 from tests.support import GREENSBORO, MIAMI, PVLIB_DATA
-from weather import _container, read_weather
+from weather import read_weather
+from weather._file import container as _container
 
 LISTED = {  # rows, GHI, air temperature, wind
     "pvgis-tmy.csv": (8760, 1435.9, 13.56, 1.21),

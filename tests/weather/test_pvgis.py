@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from tests.support import api, greensboro_table, stored
-from weather import DownloadError, _pvgis, pvgis_year
+from weather import DownloadError, pvgis_year
+from weather._sources import pvgis as _pvgis
 
 SEA = "Location over the sea. Please, select another location"
 

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 from pvlib.iotools import read_epw
 
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
 
 NAME = "epw"
 _FIELDS = 35

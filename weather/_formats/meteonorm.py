@@ -5,9 +5,9 @@ import re
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from weather._options import fixed_offset
-from weather._raw import Document, Raw
-from weather._weather import TYPICAL_YEAR
+from weather._file.document import Document, Raw
+from weather._model.options import fixed_offset
+from weather._model.weather import TYPICAL_YEAR
 
 NAME = "meteonorm"
 _NUMBER = r" *(-?[\d.]+) *,"

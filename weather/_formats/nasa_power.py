@@ -3,9 +3,9 @@
 import re
 
 from _pvte_shared.errors import InputError
-from weather._columns import read_table
-from weather._options import fixed_offset
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
+from weather._model.options import fixed_offset
+from weather._table.columns import read_table
 
 NAME = "nasa-power"
 _NUMBER = r"[\s,]*(-?[\d.]+)"

@@ -5,9 +5,9 @@ import re
 
 import pandas as pd
 
-from weather._columns import read_frame, read_table
-from weather._options import fixed_offset
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
+from weather._model.options import fixed_offset
+from weather._table.columns import read_frame, read_table
 
 NAME = "open-meteo"
 

@@ -5,7 +5,7 @@ import re
 
 from pvlib.iotools import read_pvgis_hourly
 
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
 
 NAME = "pvgis-series"
 _PARTS = ["poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"]

@@ -5,7 +5,7 @@ import io
 import pandas as pd
 from pvlib.iotools import read_pvgis_tmy
 
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
 
 NAME = "pvgis-tmy"
 

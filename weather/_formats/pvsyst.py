@@ -1,7 +1,7 @@
 """PVsyst's hourly export. It has no coordinates and no time zone."""
 
-from weather._columns import read_table
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
+from weather._table.columns import read_table
 
 NAME = "pvsyst"
 

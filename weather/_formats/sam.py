@@ -4,9 +4,9 @@ import io
 
 from pvlib.iotools import read_nsrdb_psm4
 
-from weather._columns import read_table
-from weather._options import fixed_offset
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
+from weather._model.options import fixed_offset
+from weather._table.columns import read_table
 
 NAME = "sam-csv"
 _SYNONYMS = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}

@@ -5,8 +5,8 @@ from tempfile import TemporaryDirectory
 
 from pvlib.iotools import read_solaranywhere
 
-from weather._options import Stamp
-from weather._raw import Document, Raw
+from weather._file.document import Document, Raw
+from weather._model.options import Stamp
 
 NAME = "solaranywhere"
 

@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 
 from pvlib.iotools import read_tmy2
 
-from weather._raw import Document, Raw
-from weather._weather import TYPICAL_YEAR
+from weather._file.document import Document, Raw
+from weather._model.weather import TYPICAL_YEAR
 
 NAME = "tmy2"
 _STATION = re.compile(r"\s*\d{5} .*? (-?\d+ +[NS] *\d+ +\d+ +[EW] *\d+ +\d+ +-?\d+) *\n")

@@ -4,7 +4,7 @@ import io
 
 from pvlib.iotools import read_tmy3
 
-from weather._raw import Document, Raw, without_cut_row
+from weather._file.document import Document, Raw, without_cut_row
 
 NAME = "tmy3"
 _HEADER = "Date (MM/DD/YYYY)"

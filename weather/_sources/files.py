@@ -10,13 +10,13 @@ import pandas as pd
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import validate
 from _pvte_shared.text import unreadable
-from weather._columns import read_frame, read_table
-from weather._container import open_file, require_rows
+from weather._checks.prepare import prepare
+from weather._file.container import open_file, require_rows
+from weather._file.document import Document
 from weather._formats import FORMATS
-from weather._options import ReadOptions
-from weather._prepare import prepare
-from weather._raw import Document
-from weather._weather import Notes, Weather
+from weather._model.options import ReadOptions
+from weather._model.weather import Notes, Weather
+from weather._table.columns import read_frame, read_table
 
 
 def read_weather(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Weather:

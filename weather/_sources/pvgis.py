@@ -16,9 +16,9 @@ from pvlib.iotools import get_pvgis_tmy
 
 from _pvte_shared.errors import RunError
 from _pvte_shared.parameters import validate
-from weather._options import ReadOptions
-from weather._read import load
-from weather._weather import Weather
+from weather._model.options import ReadOptions
+from weather._model.weather import Weather
+from weather._sources.files import load
 
 DEFAULT_URL = "https://re.jrc.ec.europa.eu/api/v5_3/"
 RETRY_DELAYS_S = (1.0, 3.0, 9.0)

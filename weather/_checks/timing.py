@@ -8,11 +8,11 @@ import pandas as pd
 from pvlib import solarposition
 
 from _pvte_shared.errors import InputError
-from weather import _clock
-from weather._options import ReadOptions, fixed_offset, parse_timezone
-from weather._raw import Raw
-from weather._sun import Place
-from weather._weather import Notes
+from weather._checks import clock
+from weather._file.document import Raw
+from weather._light.sun import Place
+from weather._model.options import ReadOptions, fixed_offset, parse_timezone
+from weather._model.weather import Notes
 
 STEPS_TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 _PLAINLY_OFF_MINUTES = 20
@@ -31,7 +31,7 @@ def zone_of(
         return cast(tzinfo, stated)
     if options.timezone:
         zone = parse_timezone(options.timezone)
-        return fixed_offset(_clock.standard_offset(zone)) if raw.local_standard_time else zone
+        return fixed_offset(clock.standard_offset(zone)) if raw.local_standard_time else zone
     if not raw.local_standard_time:
         raise InputError(
             "Its stamps have no time zone. Give --timezone (timezone in a study): an offset such "
@@ -39,7 +39,7 @@ def zone_of(
         )
     if np.isnan(place.longitude):
         return UTC
-    to_middle = _clock.find_step(data.index) * STEPS_TO_MIDDLE[raw.stamp or "middle"]
+    to_middle = clock.find_step(data.index) * STEPS_TO_MIDDLE[raw.stamp or "middle"]
     as_utc = data.set_axis(data.index.tz_localize(UTC) + to_middle)
     minutes = timing_error(as_utc, place.latitude, place.longitude)
     zone = fixed_offset(
@@ -53,7 +53,7 @@ def local_offset(file_zone: tzinfo, options: ReadOptions, longitude: float) -> f
     """The site's standard time, also for a file that is in UTC."""
     zones = [file_zone, *([parse_timezone(options.timezone)] if options.timezone else [])]
     solar = float(np.nan_to_num(longitude)) / 15
-    offsets = (_clock.standard_offset(zone) for zone in zones)
+    offsets = (clock.standard_offset(zone) for zone in zones)
     local = (hours for hours in offsets if hours and abs((hours - solar + 12) % 24 - 12) < 3.5)
     return next(local, float(round(solar)))
 

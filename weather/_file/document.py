@@ -8,8 +8,8 @@ from functools import cached_property
 import pandas as pd
 
 from _pvte_shared.text import tidy_table
-from weather._options import ReadOptions, Stamp
-from weather._weather import Notes
+from weather._model.options import ReadOptions, Stamp
+from weather._model.weather import Notes
 
 
 @dataclass

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
-from weather._options import VARIABLES, ReadOptions, Stamp, parse_timezone
-from weather._raw import Document, Raw, first_rows, without_cut_row
-from weather._stamps import from_parts, parse_stamps, parse_time_of_day
-from weather._units import is_unit, unit_remedy
-from weather._weather import Notes
+from weather._file.document import Document, Raw, first_rows, without_cut_row
+from weather._model.options import VARIABLES, ReadOptions, Stamp, parse_timezone
+from weather._model.weather import Notes
+from weather._table.stamps import from_parts, parse_stamps, parse_time_of_day
+from weather._table.units import is_unit, unit_remedy
 
 # Patterns for a header's letters and digits, without its unit. The earlier the better.
 _NAMES = {

@@ -9,7 +9,7 @@ from pvlib import atmosphere, iam, irradiance
 from pvlib import tracking as trackers
 
 from _pvte_shared.errors import InputError, suggest
-from weather._weather import Weather
+from weather._model.weather import Weather
 
 Array = NDArray[np.float64]
 Tracking = Literal["fixed", "one_axis", "two_axis"]

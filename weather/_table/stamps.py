@@ -8,7 +8,7 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from _pvte_shared.errors import InputError
-from weather._weather import TYPICAL_YEAR
+from weather._model.weather import TYPICAL_YEAR
 
 _NUMERIC_DATE = re.compile(r"\d\d?([-/. ])\d\d?\1(\d{4}|\d\d)\b")
 _OFFSET = re.compile(r"\d:\d\d(?::[\d.]+)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from weather._options import IRRADIANCES
-from weather._units import convert, unit_remedy
-from weather._weather import Notes
+from weather._model.options import IRRADIANCES
+from weather._model.weather import Notes
+from weather._table.units import convert, unit_remedy
 
 LONGEST_FILLED_GAP = pd.Timedelta(hours=3)
 _STUCK = pd.Timedelta(hours=3)

@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from _pvte_shared.errors import InputError
-from weather._options import Climate, fixed_offset
-from weather._sites import bundled_site
-from weather._sun import complete_components, sun_position
-from weather._weather import TYPICAL_YEAR, Notes, Weather
+from weather._light.sun import complete_components, sun_position
+from weather._model.options import Climate, fixed_offset
+from weather._model.weather import TYPICAL_YEAR, Notes, Weather
+from weather._sources.bundled import bundled_site
 
 Array = NDArray[np.float64]
 _DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

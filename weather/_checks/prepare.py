@@ -5,13 +5,14 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import validate
-from weather import _clock, _quality, _sun
-from weather._options import VARIABLES, ReadOptions
-from weather._plausibility import doubts
-from weather._raw import Raw
-from weather._sun import Place
-from weather._timing import STEPS_TO_MIDDLE, check_timing, local_offset, zone_of
-from weather._weather import Notes, Weather
+from weather._checks import clock, quality
+from weather._checks.plausibility import doubts
+from weather._checks.timing import STEPS_TO_MIDDLE, check_timing, local_offset, zone_of
+from weather._file.document import Raw
+from weather._light import sun
+from weather._light.sun import Place
+from weather._model.options import VARIABLES, ReadOptions
+from weather._model.weather import Notes, Weather
 
 _NO_LOCATION = (
     "The weather has no coordinates. Give --latitude and --longitude (the same keys in a study)."
@@ -23,23 +24,23 @@ def prepare(
 ) -> Weather:
     place = _place(raw, options, notes, need_location)
     data = _numbers_with_stamps(raw, options, notes)
-    data = _clock.in_standard_time(data, zone_of(data, raw, options, place, notes), notes)
-    step = _clock.find_step(data.index)
+    data = clock.in_standard_time(data, zone_of(data, raw, options, place, notes), notes)
+    step = clock.find_step(data.index)
     stamp = options.stamp or raw.stamp
     data.index += step * STEPS_TO_MIDDLE[stamp or "middle"]
     data.index += pd.Timedelta(minutes=options.time_shift)
-    data = _clock.as_one_year_if_typical(data, step, notes)
-    data = _clock.on_regular_grid(data, step, notes)
-    data = _quality.in_physical_units(data, raw.units | options.units, step, notes)
+    data = clock.as_one_year_if_typical(data, step, notes)
+    data = clock.on_regular_grid(data, step, notes)
+    data = quality.in_physical_units(data, raw.units | options.units, step, notes)
     data = _with_required_variables(data, options.wind_height or raw.wind_height, options, notes)
-    data = _quality.with_rows_for_short_gaps(data, step)
+    data = quality.with_rows_for_short_gaps(data, step)
     if not np.isnan(place.latitude):
         data.index += check_timing(data, place, None if stamp else step, notes)
-        data = data.join(_sun.sun_position(data.index, *place))
+        data = data.join(sun.sun_position(data.index, *place))
         data = _with_components(data, notes)
         notes.warnings += doubts(data, step / pd.Timedelta(hours=1))
     weather = Weather(
-        _quality.fill_gaps(data, step, notes),
+        quality.fill_gaps(data, step, notes),
         *place,
         step_minutes=step.total_seconds() / 60,
         utc_offset_hours=local_offset(data.index.tz, options, place.longitude),
@@ -114,7 +115,7 @@ def _with_required_variables(
     if wind_height in (None, 10):
         return data
     notes.assumed.append(f"Wind at {wind_height:g} m is converted to 10 m by the log law.")
-    return data.assign(wind_speed=_quality.wind_at_10m(data["wind_speed"], wind_height))
+    return data.assign(wind_speed=quality.wind_at_10m(data["wind_speed"], wind_height))
 
 
 def _with_components(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -126,7 +127,7 @@ def _with_components(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if len(known) == 3:  # light that is neither beam nor diffuse: the zeros stand for missing
         unfilled = (data["ghi"] > 20) & (data["dni"] == 0) & (data["dhi"] == 0)
         data = data.assign(dni=data["dni"].mask(unfilled), dhi=data["dhi"].mask(unfilled))
-    completed = _sun.complete_components(data) if known else data
+    completed = sun.complete_components(data) if known else data
     if derived := (data[known].isna() & completed[known].notna()).any(axis="columns").sum():
         notes.repaired.append(f"Derived a missing component from the others in {derived} steps.")
     return completed

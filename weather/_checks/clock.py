@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from weather._options import fixed_offset
-from weather._weather import TYPICAL_YEAR, Notes
+from weather._model.options import fixed_offset
+from weather._model.weather import TYPICAL_YEAR, Notes
 
 SHORTEST_STEP, LONGEST_STEP = pd.Timedelta(minutes=1), pd.Timedelta(hours=3)
 _MOST_BAD_ROWS = 0.05  # share; beyond it the file is misunderstood, not damaged

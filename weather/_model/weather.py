@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from weather._calendar import Calendar, calendar_of
-from weather._options import VARIABLES
+from weather._model.calendar import Calendar, calendar_of
+from weather._model.options import VARIABLES
 
 TYPICAL_YEAR = 1990  # not a leap year, and pvlib's choice too
 

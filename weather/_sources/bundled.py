@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from _pvte_shared.errors import InputError, suggest
-from weather._options import Climate
+from weather._model.options import Climate
 
 
 class BundledSite(NamedTuple):

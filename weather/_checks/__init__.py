@@ -1,0 +1,1 @@
+"""From raw values to checked weather: clock, ranges, gaps, timing and plausibility."""

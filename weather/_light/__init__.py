@@ -1,0 +1,1 @@
+"""The sun, and its light on a module."""

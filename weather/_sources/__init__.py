@@ -1,0 +1,1 @@
+"""Where weather comes from: files, downloads, synthetic years and bundled sites."""
