@@ -13,10 +13,10 @@ import pvlib
 from PySAM import Pvwattsv8
 
 from pipelines import query, simulate
-from pipelines._cases import Batch, Case
-from pipelines._solve import _BASELINES, _INPUTS, _LIGHTS
-from pipelines._solve import solve as solve_batch
-from pipelines._tables import aggregate
+from pipelines._simulate.cases import Batch, Case
+from pipelines._simulate.solve import _BASELINES, _INPUTS, _LIGHTS
+from pipelines._simulate.solve import solve as solve_batch
+from pipelines._simulate.tables import aggregate
 from pvte_core import load_design, solve
 from weather import light_on_module, read_weather
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import pytest
 
-import pipelines._prefect  # noqa: F401 (switches Prefect's telemetry off)
+import pipelines._server  # noqa: F401 (switches Prefect's telemetry off)
 from pipelines._cli import main
-from pipelines._prefect.server import prefect_server
+from pipelines._server.server import prefect_server
 from tests.support import GREENSBORO
 from weather import read_weather
 

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 import pipelines
-from pipelines import _cases, _execute  # noqa: F401 (loaded once, before any fork)
+from pipelines._run import job as _execute  # noqa: F401 (loaded once, before any fork)
+from pipelines._simulate import cases as _cases
 from pvte_core import load_design, solve
 
 solve(load_design("pv"), 0, 20, 1)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pipelines
-from pipelines._schemas import TABLES, schema
+from pipelines._store.schemas import TABLES, schema
 from pipelines._validation.claims import check_claims
 from pvte_core._design.presets import DESIGN_FIELDS
 from tests.support import ROOT, stored

@@ -22,8 +22,8 @@ def point(
     from pvte_core import load_design
 
     chosen = load_design(design, flags.pairs(overrides, "--set"))
+    from pipelines._analysis.point import operating_point
     from pipelines._cli import show
-    from pipelines._point import operating_point
 
     values = operating_point(chosen, irradiance, temp_air, wind_speed)
     if as_json:
@@ -76,7 +76,7 @@ def dominance(
 
     from _pvte_shared.errors import InputError
     from pipelines._cli import show
-    from pipelines._sweep import read_sweep, require_case_count
+    from pipelines._study.sweep import read_sweep, require_case_count
     from pvte_core import dominance_map, load_design
 
     axes = {"irradiance": irradiance, "wind_speed": wind_speed, "temp_air": temp_air}

@@ -11,8 +11,8 @@ from pipelines._cli import flags
 
 def runs(out: flags.Out = flags.RESULTS, layout: flags.Format = "table") -> None:
     """List the runs."""
-    from pipelines import _query
     from pipelines._cli import show
+    from pipelines._store import query as _query
 
     rows = _query.runs(out)
     if layout == "table":
@@ -34,7 +34,7 @@ def compare(
 
     With no run named, each site and design comes from its own last run.
     """
-    from pipelines import _compare
+    from pipelines._analysis import compare as _compare
     from pipelines._cli import show, summaries
 
     names = names or ["current"]
@@ -72,8 +72,8 @@ def query(
 
     `annual` holds every case ever stored, and `latest.annual` the last run's; so for each table.
     """
-    from pipelines import _query
     from pipelines._cli import show
+    from pipelines._store import query as _query
 
     rows = _query.query(sql, out, "last" if latest else run)
     if sql is not None or layout != "table":

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from pipelines._cli import flags
 
 if TYPE_CHECKING:
-    from pipelines._outcome import Run
+    from pipelines._run.outcome import Run
 
 
 @flags.with_flags(flags.weather_options)
@@ -32,8 +32,8 @@ def run(
 
     With no study: Beirut, Khouribga and Madinah, with pv, teg, tec and cpv-teg.
     """
-    from pipelines import _api
     from pipelines._cli.progress import progress
+    from pipelines._run import api as _api
 
     with progress("cases") as update:
         done = _api.run(
@@ -63,9 +63,9 @@ def rerun(
     dask: flags.Dask = None,
 ) -> None:
     """Repeat a run with changes, and print old against new."""
-    from pipelines import _api
     from pipelines._cli.progress import progress
-    from pipelines._folder import find_run
+    from pipelines._run import api as _api
+    from pipelines._store.folder import find_run
 
     old, changes = find_run(out, run), flags.pairs(overrides, "--set")
     with progress("done") as update:
@@ -98,8 +98,8 @@ def optimize(
     dask: flags.Dask = None,
 ) -> None:
     """Find each site's best design, if any pays."""
-    from pipelines import _api
     from pipelines._cli.progress import progress
+    from pipelines._run import api as _api
 
     with progress("searches") as update:
         done = _api.optimize(
@@ -127,16 +127,16 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, help="Of the UI, if it is free.")] = 4200,
 ) -> None:
     """Run each site on its schedule, with the Prefect UI."""
-    from pipelines._folder import require_writable
-    from pipelines._prefect.server import prefect_server
-    from pipelines._site import require_file
-    from pipelines._study_file import load_study
+    from pipelines._server.server import prefect_server
+    from pipelines._store.folder import require_writable
+    from pipelines._study.file import load_study
+    from pipelines._study.site import require_file
 
     loaded = load_study(study)
     require_writable(out)
     for site in loaded.sites.values():
         require_file(site)
-    from pipelines._prefect import serve as serving
+    from pipelines._server import serve as serving
 
     schedules = {name: serving.schedule_of(name, site) for name, site in loaded.sites.items()}
     with prefect_server(port) as server:
@@ -154,9 +154,9 @@ def serve(
 
 
 def _conclude(done: "Run", old: str | None = None) -> None:
+    from pipelines._analysis.compare import compare, compare_runs
     from pipelines._cli import show, summaries
-    from pipelines._compare import compare, compare_runs
-    from pipelines._folder import stored_study
+    from pipelines._store.folder import stored_study
 
     show.warn(done.warnings)
     if done.optima:

@@ -5,12 +5,19 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from pipelines._analysis.verdict import (
+    NEGLIGIBLE,
+    best_rows,
+    site_labels,
+    verdict,
+    weather_cautions,
+    worth,
+)
 from pipelines._cli.show import numbers, say, table, warn
-from pipelines._sweep import variant_label
-from pipelines._verdict import NEGLIGIBLE, best_rows, site_labels, verdict, weather_cautions, worth
+from pipelines._study.sweep import variant_label
 
 if TYPE_CHECKING:
-    from pipelines._outcome import Optimum
+    from pipelines._run.outcome import Optimum
 
 _MOST_ROWS = 60
 _LOSS_NAMES = {"forced_convection": "forced conv.", "natural_convection": "natural conv."}

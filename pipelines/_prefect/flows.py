@@ -11,14 +11,14 @@ from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines._engine import CORES
-from pipelines._execute import Execution
-from pipelines._outcome import Run
-from pipelines._prefect.connection import connected, drain
-from pipelines._prefect.server import Server
-from pipelines._prefect.tasks import Tasks, task_runner
-from pipelines._query import query
-from pipelines._study_file import load_study
+from pipelines._run.direct import CORES
+from pipelines._run.job import Execution
+from pipelines._run.outcome import Run
+from pipelines._server.connection import connected, drain
+from pipelines._server.server import Server
+from pipelines._server.tasks import Tasks, task_runner
+from pipelines._store.query import query
+from pipelines._study.file import load_study
 from pvte_core import load_design, solve
 
 _SUMMARY_ROWS = 100

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pipelines._report import style
+from pipelines._report.results import Results
 from pipelines._report.style import PANEL, label, legend, new_figure
-from pipelines._results import Results
 
 _MOST_NAMED_SITES = 14
 _EXERGY = {

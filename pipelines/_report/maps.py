@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError, suggest
 from pipelines._report import style
+from pipelines._report.results import Results
 from pipelines._report.style import PANEL, label, legend, new_figure
-from pipelines._results import Results
-from pipelines._sums import IRRADIANCE_BIN, WIND_EDGES
+from pipelines._simulate.sums import IRRADIANCE_BIN, WIND_EDGES
 from pvte_core._physics.constants import LOSSES, MECHANISMS
 from pvte_core._results.columns import dominant_codes
 

@@ -15,13 +15,13 @@ from matplotlib.figure import Figure
 
 from _pvte_shared.parameters import described
 from pipelines import figures as draw
-from pipelines._cases import short_hash
-from pipelines._query import query
+from pipelines._analysis.verdict import site_labels, verdict, weather_cautions, worth
+from pipelines._report.results import Results
 from pipelines._report.style import as_svg, save
-from pipelines._results import Results
-from pipelines._steadiness import steady_state_warnings
-from pipelines._study_file import PathLike
-from pipelines._verdict import site_labels, verdict, weather_cautions, worth
+from pipelines._simulate.cases import short_hash
+from pipelines._simulate.steadiness import steady_state_warnings
+from pipelines._store.query import query
+from pipelines._study.file import PathLike
 from pvte_core._design.design import Design
 from pvte_core._design.presets import DESIGN_FIELDS
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import described
+from pipelines._report.results import Results
 from pipelines._report.style import PANEL, label, legend, new_figure
-from pipelines._results import Results
 from pvte_core._design.presets import DESIGN_FIELDS
 
 _QUANTITIES = {

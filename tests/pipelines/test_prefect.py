@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import pipelines
-from pipelines import _cases
+from pipelines._simulate import cases as _cases
 from tests.support import GREENSBORO, PLACE_KEYS, PVTE, api, greensboro_table, stored, wait_for
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
@@ -106,7 +106,7 @@ def test_other_web_pages_cannot_drive_the_server(server):
 
 
 def test_its_own_server_goes_even_after_kill_9(tmp_path):
-    code = "import time, pipelines._prefect.server as s\n"
+    code = "import time, pipelines._server.server as s\n"
     code += "with s.prefect_server(): print('up'); time.sleep(99)"
     with started(sys.executable, "-uc", code, PREFECT_HOME=str(tmp_path / "home")) as owner:
         wait_for(lambda: "up" in Path("log").read_text())

@@ -6,7 +6,8 @@ from unittest.mock import Mock
 import pytest
 
 import pipelines
-from pipelines import _cases, _solve
+from pipelines._simulate import cases as _cases
+from pipelines._simulate import solve as _solve
 from pvte_core import load_design
 from tests.support import stored
 from weather import bundled_year

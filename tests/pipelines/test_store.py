@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 import pipelines
-from pipelines import _cases, _store
+from pipelines._simulate import cases as _cases
+from pipelines._store import store as _store
 from tests.support import (
     CASE_TABLES,
     GREENSBORO,

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from pipelines._verdict import NEGLIGIBLE
+from pipelines._analysis.verdict import NEGLIGIBLE
 from pvte_core._design.design import Design
 from pvte_core._design.presets import baselines
 from pvte_core._results.solve import solve

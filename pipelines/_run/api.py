@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipelines._folder import find_run, stored_study
-from pipelines._launch import launch
-from pipelines._study_file import PathLike, load_study
+from pipelines._run.launch import launch
+from pipelines._store.folder import find_run, stored_study
+from pipelines._study.file import PathLike, load_study
 from pvte_core._design.catalogue import bundled_materials
 
 if TYPE_CHECKING:
-    from pipelines._ledger import Progress
-    from pipelines._outcome import Run
+    from pipelines._run.outcome import Run
+    from pipelines._run.record import Progress
 
 
 def run(

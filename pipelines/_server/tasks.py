@@ -12,9 +12,9 @@ from prefect.client.schemas.objects import State
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from _pvte_shared.errors import RunError
-from pipelines._engine import CORES, Pending
-from pipelines._ingest import ingest
-from pipelines._site import PVGIS, Site
+from pipelines._run.direct import CORES, Pending
+from pipelines._simulate.ingest import ingest
+from pipelines._study.site import PVGIS, Site
 from weather._model.weather import Weather
 from weather._sources.pvgis import RETRY_DELAYS_S, DownloadError, download
 

@@ -9,16 +9,16 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
 from _pvte_shared.errors import InputError
-from pipelines._cases import Batch, Case, case_id
-from pipelines._engine import Engine, Pending
-from pipelines._execute import Execution
-from pipelines._ledger import Progress
-from pipelines._outcome import Optimum
-from pipelines._solve import Solved, SolvedCase, solve_case
-from pipelines._study import Search, Study, variant_of
-from pipelines._sums import ALL_STEP_SUMS, Array
-from pipelines._sweep import variant_label
-from pipelines._tables import aggregate
+from pipelines._run.direct import Engine, Pending
+from pipelines._run.job import Execution
+from pipelines._run.outcome import Optimum
+from pipelines._run.record import Progress
+from pipelines._simulate.cases import Batch, Case, case_id
+from pipelines._simulate.solve import Solved, SolvedCase, solve_case
+from pipelines._simulate.sums import ALL_STEP_SUMS, Array
+from pipelines._simulate.tables import aggregate
+from pipelines._study.study import Search, Study, variant_of
+from pipelines._study.sweep import variant_label
 from pvte_core._design.design import Design
 from pvte_core._design.presets import keys_of
 from pvte_core._errors import ConvergenceError

@@ -22,13 +22,13 @@ from prefect.states import Cancelled, Crashed
 from prefect.types.entrypoint import EntrypointType
 
 from _pvte_shared.errors import InputError
-from pipelines._cases import short_hash
-from pipelines._engine import CORES
-from pipelines._prefect.connection import connected
 from pipelines._prefect.flows import site_flow
-from pipelines._prefect.server import Server
-from pipelines._site import Site
-from pipelines._study import Study
+from pipelines._run.direct import CORES
+from pipelines._server.connection import connected
+from pipelines._server.server import Server
+from pipelines._simulate.cases import short_hash
+from pipelines._study.site import Site
+from pipelines._study.study import Study
 from weather._model.options import parse_timezone
 from weather._sources.bundled import bundled_sites
 

@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow.dataset
 
 from _pvte_shared.errors import InputError
-from pipelines._folder import find_run, run_ids
-from pipelines._schemas import CASE_TABLES, TABLES, schema
-from pipelines._store import Store
-from pipelines._study_file import PathLike
+from pipelines._store.folder import find_run, run_ids
+from pipelines._store.schemas import CASE_TABLES, TABLES, schema
+from pipelines._store.store import Store
+from pipelines._study.file import PathLike
 
 CURRENT = "current"
 _LATEST_OF_EACH = """

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from _pvte_shared.errors import InputError, suggest
-from pipelines._study import Study
+from pipelines._study.study import Study
 
 FORMAT_FILE = "pvte-store.json"
 FORMAT_VERSION = 1

@@ -6,8 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import reduce
 from typing import Any, Protocol
 
-from pipelines._ingest import ingest
-from pipelines._site import PVGIS, Site
+from pipelines._simulate.ingest import ingest
+from pipelines._study.site import PVGIS, Site
 from weather._model.weather import Weather
 from weather._sources.pvgis import download_with_retries
 

@@ -14,9 +14,9 @@ from pathlib import Path
 from filelock import FileLock
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines import _parquet
-from pipelines._folder import FORMAT_FILE, FORMAT_VERSION, require_known_format
-from pipelines._schemas import CASE_TABLES, TABLES, schema
+from pipelines._store import parquet
+from pipelines._store.folder import FORMAT_FILE, FORMAT_VERSION, require_known_format
+from pipelines._store.schemas import CASE_TABLES, TABLES, schema
 
 _PLACEHOLDER = "empty.parquet"  # lets pandas open a table that has no rows yet, with its columns
 _BITS = {table: 1 << position for position, table in enumerate(CASE_TABLES)}
@@ -35,14 +35,14 @@ class Store:
     def files(self, table: str) -> list[Path]:
         folder = self.folder / table
         names = sorted(os.listdir(folder)) if folder.is_dir() else []  # noqa: PTH208 (it is faster)
-        return [folder / name for name in names if _parquet.is_ours(name)]
+        return [folder / name for name in names if parquet.is_ours(name)]
 
     def intact_files(self, table: str) -> list[Path]:
         """For a reader, which changes nothing unless a killed run left a change half done."""
         if (self._staging / "plan.json").exists() and os.access(self.folder, os.W_OK):
             with self._locked():
                 pass
-        files = {path: _parquet.is_intact(path) for path in self.files(table)}
+        files = {path: parquet.is_intact(path) for path in self.files(table)}
         for path in (path for path, intact in files.items() if not intact):
             self.warnings.append(f"{path} is damaged and left out. Run its study again to mend it.")
         return [path for path, intact in files.items() if intact]
@@ -59,7 +59,7 @@ class Store:
             new = {Path("_studies", f"{run_id}.json"): study_json.encode()}
             new[Path(FORMAT_FILE)] = json.dumps({"format_version": FORMAT_VERSION}).encode()
             for table in (table for table in TABLES if not self.files(table)):
-                new[Path(table, _PLACEHOLDER)] = _parquet.encode(schema(table).empty_table(), {})
+                new[Path(table, _PLACEHOLDER)] = parquet.encode(schema(table).empty_table(), {})
             self._change(new, [])
 
     def commit(self, files: Mapping[str, bytes], replace: bool = False) -> None:
@@ -70,15 +70,15 @@ class Store:
             old: list[Path] = []
             for table in (table for table in TABLES if table in files):
                 bit = _BITS.get(table, 0)
-                held = {c for c in _parquet.cases_in(files[table]) if self._held.get(c, 0) & bit}
+                held = {c for c in parquet.cases_in(files[table]) if self._held.get(c, 0) & bit}
                 contents: list[bytes | None] = [files[table]]
                 if held and replace:
-                    holding = [p for p in self.files(table) if held & _parquet.cases_in(p).keys()]
-                    contents += [_parquet.without(path.read_bytes(), held) for path in holding]
+                    holding = [p for p in self.files(table) if held & parquet.cases_in(p).keys()]
+                    contents += [parquet.without(path.read_bytes(), held) for path in holding]
                     old += holding
                 elif held:
-                    contents = [_parquet.without(files[table], held)]
-                new |= {Path(table, _parquet.file_name(c)): c for c in contents if c}
+                    contents = [parquet.without(files[table], held)]
+                new |= {Path(table, parquet.file_name(c)): c for c in contents if c}
                 old.append(self.folder / table / _PLACEHOLDER)
             self._change(new, old)
 
@@ -102,7 +102,7 @@ class Store:
             self._seen, self._held = set(), {}
         for path in (path for path in present if path not in self._seen):
             table = path.parent.name
-            if not _parquet.is_intact(path):
+            if not parquet.is_intact(path):
                 aside = self.folder / "_damaged" / table / path.name
                 aside.parent.mkdir(parents=True, exist_ok=True)
                 path.replace(aside)
@@ -112,7 +112,7 @@ class Store:
                 )
                 continue
             self._seen.add(path)
-            for case_id, names in _parquet.cases_in(path).items():
+            for case_id, names in parquet.cases_in(path).items():
                 self._held[case_id] = self._held.get(case_id, 0) | _BITS[table]
                 self.names.setdefault(case_id, tuple(names))
 

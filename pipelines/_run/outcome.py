@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipelines._query import query
+from pipelines._store.query import query
 
 
 @dataclass(frozen=True)

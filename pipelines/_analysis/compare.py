@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipelines._folder import find_run, stored_study
-from pipelines._query import CURRENT, query
-from pipelines._study import Economics
-from pipelines._study_file import PathLike
-from pipelines._verdict import best_rows
+from pipelines._analysis.verdict import best_rows
+from pipelines._store.folder import find_run, stored_study
+from pipelines._store.query import CURRENT, query
+from pipelines._study.file import PathLike
+from pipelines._study.study import Economics
 
 _SIDE_BY_SIDE = """
     SELECT a.site, a.design, a.variant, a.year, a.partial, a.hours, a.weather_source,

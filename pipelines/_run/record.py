@@ -7,11 +7,11 @@ from typing import Any, Literal
 
 import pyarrow as pa
 
-from pipelines._outcome import Run
-from pipelines._parquet import encode
-from pipelines._schemas import schema
-from pipelines._store import Store
-from pipelines._study import Study
+from pipelines._run.outcome import Run
+from pipelines._store.parquet import encode
+from pipelines._store.schemas import schema
+from pipelines._store.store import Store
+from pipelines._study.study import Study
 
 Progress = Callable[[str, int, int], None]  # the site, how much is done, and how much there is
 Status = Literal["computed", "reused", "failed"]

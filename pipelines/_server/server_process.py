@@ -11,7 +11,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from pipelines._prefect.leases import ServerFolder
+from pipelines._server.leases import ServerFolder
 
 _EVENT_FLUSH_S = 0.1
 _RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"

@@ -11,12 +11,12 @@ import pandas as pd
 import pyarrow as pa
 
 from _pvte_shared.errors import InputError
-from pipelines._cases import Batch, Case, case_id
-from pipelines._parquet import encode
-from pipelines._schemas import LIBRARIES, schema
-from pipelines._solve import Solved, SolvedCase, solve_case
-from pipelines._study import variant_of
-from pipelines._sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
+from pipelines._simulate.cases import Batch, Case, case_id
+from pipelines._simulate.solve import Solved, SolvedCase, solve_case
+from pipelines._simulate.sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
+from pipelines._store.parquet import encode
+from pipelines._store.schemas import LIBRARIES, schema
+from pipelines._study.study import variant_of
 from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design
 from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION

@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
-from pipelines._compare import NOTHING_STORED, compare
-from pipelines._folder import find_run
-from pipelines._query import CURRENT, query
-from pipelines._study_file import PathLike
-from pipelines._verdict import best_rows
+from pipelines._analysis.compare import NOTHING_STORED, compare
+from pipelines._analysis.verdict import best_rows
+from pipelines._store.folder import find_run
+from pipelines._store.query import CURRENT, query
+from pipelines._study.file import PathLike
 
 
 class Results:

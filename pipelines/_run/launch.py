@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from _pvte_shared.errors import InputError
-from pipelines._folder import require_writable
-from pipelines._prefect.server import prefect_server
-from pipelines._site import require_file
-from pipelines._study import Study
+from pipelines._server.server import prefect_server
+from pipelines._store.folder import require_writable
+from pipelines._study.site import require_file
+from pipelines._study.study import Study
 
 if TYPE_CHECKING:
-    from pipelines._execute import Execution
-    from pipelines._ledger import Progress
-    from pipelines._outcome import Run
+    from pipelines._run.job import Execution
+    from pipelines._run.outcome import Run
+    from pipelines._run.record import Progress
 
 
 def launch(
@@ -35,12 +35,12 @@ def launch(
     for site in study.sites.values():
         require_file(site)
     if all(site.path or site.climate for site in study.sites.values()):
-        from pipelines._ingest import require_usable_site
+        from pipelines._simulate.ingest import require_usable_site
 
         require_usable_site(study)
 
     if direct:
-        from pipelines._engine import CORES, Threads
+        from pipelines._run.direct import CORES, Threads
 
         pool = ThreadPoolExecutor(CORES)
         try:
@@ -56,10 +56,10 @@ def launch(
 def _execution(
     study: Study, out: Path, command: str, force: bool, progress: "Progress | None"
 ) -> "Execution":
-    from pipelines._execute import Execution
+    from pipelines._run.job import Execution
 
     if study.search:
-        from pipelines._optimize import Optimization
+        from pipelines._run.optimize import Optimization
 
         return Optimization(study, out, command, force, progress)
     return Execution(study, out, command, force, progress)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from _pvte_shared.errors import RunError
-from pipelines._prefect import PRIVATE_SETTINGS
-from pipelines._prefect.leases import ServerFolder, is_held
+from pipelines._server import PRIVATE_SETTINGS
+from pipelines._server.leases import ServerFolder, is_held
 
 _START_TIMEOUT_S, _STOP_TIMEOUT_S = 180, 60
 

@@ -4,8 +4,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from _pvte_shared.errors import InputError
-from pipelines._site import Site, require_file
-from pipelines._study import Study, about
+from pipelines._study.site import Site, require_file
+from pipelines._study.study import Study, about
 from weather._checks.clock import standard_offset
 from weather._model.options import parse_timezone
 from weather._model.weather import Weather

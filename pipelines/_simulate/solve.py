@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 from _pvte_shared.errors import InputError
-from pipelines._cases import Batch, Case
-from pipelines._sums import Array, Grouping, Sums
+from pipelines._simulate.cases import Batch, Case
+from pipelines._simulate.sums import Array, Grouping, Sums
 from pvte_core._design.design import Design, Mount
 from pvte_core._design.presets import baselines
 from pvte_core._errors import ConvergenceError

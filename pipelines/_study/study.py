@@ -7,8 +7,8 @@ from typing import Any, Literal, Self
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, flatten, quantity, require_known, validate
-from pipelines._site import Site
-from pipelines._sweep import count_variants, require_case_count, swept_keys
+from pipelines._study.site import Site
+from pipelines._study.sweep import count_variants, require_case_count, swept_keys
 from pvte_core._design.design import Design
 from pvte_core._design.presets import DESIGN_FIELDS, keys_of, load_design
 

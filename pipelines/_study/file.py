@@ -11,9 +11,9 @@ from pydantic import Field
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import Parameters, flatten, validate
 from _pvte_shared.text import read_text
-from pipelines._site import PVGIS, Site, make_site, read_site_list
-from pipelines._study import Economics, Search, Study, about
-from pipelines._sweep import read_sweep, swept_keys
+from pipelines._study.site import PVGIS, Site, make_site, read_site_list
+from pipelines._study.study import Economics, Search, Study, about
+from pipelines._study.sweep import read_sweep, swept_keys
 from pvte_core._design.catalogue import bundled_materials
 from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design, preset_names

@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from _pvte_shared.errors import InputError
-from pipelines._cases import Batch, Case, batch_size, case_id, short_hash
-from pipelines._engine import Engine, Pending
-from pipelines._ledger import Ledger, Progress, Status
-from pipelines._outcome import Run
-from pipelines._schemas import CASE_TABLES
-from pipelines._solve import solve
-from pipelines._steadiness import steady_state_warnings
-from pipelines._store import Store
-from pipelines._study import Study, variant_of
-from pipelines._sweep import variant_label, variants
-from pipelines._tables import Aggregated, aggregate
+from pipelines._run.direct import Engine, Pending
+from pipelines._run.outcome import Run
+from pipelines._run.record import Ledger, Progress, Status
+from pipelines._simulate.cases import Batch, Case, batch_size, case_id, short_hash
+from pipelines._simulate.solve import solve
+from pipelines._simulate.steadiness import steady_state_warnings
+from pipelines._simulate.tables import Aggregated, aggregate
+from pipelines._store.schemas import CASE_TABLES
+from pipelines._store.store import Store
+from pipelines._study.study import Study, variant_of
+from pipelines._study.sweep import variant_label, variants
 from pvte_core._design.design import Design
 from weather._model.weather import Weather
 from weather._sources.pvgis import DownloadError

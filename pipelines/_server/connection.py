@@ -13,7 +13,7 @@ from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from _pvte_shared.errors import RunError
-from pipelines._prefect.server import Server
+from pipelines._server.server import Server
 
 
 @contextmanager

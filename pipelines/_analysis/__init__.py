@@ -1,0 +1,1 @@
+"""Answers drawn from results: comparisons and verdicts."""

@@ -1,0 +1,1 @@
+"""One run of a study: what is to be done, who does it, and its record."""

@@ -1,0 +1,1 @@
+"""From cases to tables: ingest, solve, sum and aggregate."""

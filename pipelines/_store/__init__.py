@@ -1,0 +1,1 @@
+"""A results folder: Parquet files, their columns, and SQL over them."""
