@@ -7,9 +7,7 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from pipelines._analysis.verdict import NEGLIGIBLE
-from pvte_core._design.design import Design
-from pvte_core._design.presets import baselines
-from pvte_core._results.solve import solve
+from pvte_core import Design, baselines, solve
 
 
 def operating_point(

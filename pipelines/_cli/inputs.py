@@ -29,8 +29,8 @@ def weather(
     """Show what is read, assumed and repaired in a weather file."""
     from _pvte_shared.parameters import validate
     from pipelines._cli import show
-    from weather._model.options import ReadOptions
-    from weather._sources.files import load
+    from weather._interface.settings import ReadOptions
+    from weather._interface.sources import load
 
     summary = load(file, validate(ReadOptions, weather_options), need_location=False).summary()
     show.warn(summary["warnings"])

@@ -43,7 +43,8 @@ def designs(
     """List the presets, or one design's keys, values and units."""
     from _pvte_shared.parameters import described
     from pipelines._cli import show
-    from pvte_core._design.presets import DESIGN_FIELDS, load_design, preset_names, read_preset
+    from pvte_core import load_design, preset_names
+    from pvte_core._interface.designs import DESIGN_FIELDS, read_preset
 
     if name is None:
         descriptions = (read_preset(each)["description"] for each in preset_names())

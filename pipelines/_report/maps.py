@@ -14,8 +14,8 @@ from pipelines._report import style
 from pipelines._report.results import Results
 from pipelines._report.style import PANEL, label, legend, new_figure
 from pipelines._simulate.sums import IRRADIANCE_BIN, WIND_EDGES
-from pvte_core._physics.constants import LOSSES, MECHANISMS
-from pvte_core._results.columns import dominant_codes
+from pvte_core._interface.designs import LOSSES, MECHANISMS
+from pvte_core._interface.solver import dominant_codes
 
 Grid = NDArray[np.float64]
 _COLOURS = [*(style.MECHANISM_COLOURS[name] for name in MECHANISMS), style.UNSPLIT]  # -1 is last

@@ -22,8 +22,8 @@ from pipelines._simulate.cases import short_hash
 from pipelines._simulate.steadiness import steady_state_warnings
 from pipelines._store.query import query
 from pipelines._study.file import PathLike
-from pvte_core._design.design import Design
-from pvte_core._design.presets import DESIGN_FIELDS
+from pvte_core import Design
+from pvte_core._interface.designs import DESIGN_FIELDS
 
 _MOST_MAPPED_CASES, _MOST_DETAILED_SITES, _MOST_ROWS = 24, 6, 1000
 

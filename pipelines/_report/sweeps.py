@@ -12,7 +12,7 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import described
 from pipelines._report.results import Results
 from pipelines._report.style import PANEL, label, legend, new_figure
-from pvte_core._design.presets import DESIGN_FIELDS
+from pvte_core._interface.designs import DESIGN_FIELDS
 
 _QUANTITIES = {
     "net": ("net_kwh_m2_aperture", "Net yield (kWh/m² of aperture)"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pipelines._run.launch import launch
 from pipelines._store.folder import find_run, stored_study
 from pipelines._study.file import PathLike, load_study
-from pvte_core._design.catalogue import bundled_materials
+from pvte_core._interface.designs import bundled_materials
 
 if TYPE_CHECKING:
     from pipelines._run.outcome import Run

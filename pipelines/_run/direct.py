@@ -8,8 +8,8 @@ from typing import Any, Protocol
 
 from pipelines._simulate.ingest import ingest
 from pipelines._study.site import PVGIS, Site
-from weather._model.weather import Weather
-from weather._sources.pvgis import download_with_retries
+from weather import Weather
+from weather._interface.sources import download_with_retries
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

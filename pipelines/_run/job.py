@@ -17,9 +17,8 @@ from pipelines._store.schemas import CASE_TABLES
 from pipelines._store.store import Store
 from pipelines._study.study import Study, variant_of
 from pipelines._study.sweep import variant_label, variants
-from pvte_core._design.design import Design
-from weather._model.weather import Weather
-from weather._sources.pvgis import DownloadError
+from pvte_core import Design
+from weather import DownloadError, Weather
 
 
 class Execution:

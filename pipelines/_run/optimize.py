@@ -19,10 +19,9 @@ from pipelines._simulate.sums import ALL_STEP_SUMS, Array
 from pipelines._simulate.tables import aggregate
 from pipelines._study.study import Search, Study, variant_of
 from pipelines._study.sweep import variant_label
-from pvte_core._design.design import Design
-from pvte_core._design.presets import keys_of
-from pvte_core._errors import ConvergenceError
-from weather._model.weather import Weather
+from pvte_core import ConvergenceError, Design
+from pvte_core._interface.designs import keys_of
+from weather import Weather
 
 _TOO_HOT, _UNSOLVABLE = 1e6, 1e9  # scores beyond that of any design within its limits
 

@@ -29,8 +29,7 @@ from pipelines._server.server import Server
 from pipelines._simulate.cases import short_hash
 from pipelines._study.site import Site
 from pipelines._study.study import Study
-from weather._model.options import parse_timezone
-from weather._sources.bundled import bundled_sites
+from weather._interface.settings import bundled_sites, parse_timezone
 
 _UNDER_WAY = ["PENDING", "RUNNING", "CANCELLING"]
 

@@ -15,8 +15,8 @@ from _pvte_shared.errors import RunError
 from pipelines._run.direct import CORES, Pending
 from pipelines._simulate.ingest import ingest
 from pipelines._study.site import PVGIS, Site
-from weather._model.weather import Weather
-from weather._sources.pvgis import RETRY_DELAYS_S, DownloadError, download
+from weather import DownloadError, Weather
+from weather._interface.sources import RETRY_DELAYS_S, download
 
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
 _TASK: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}

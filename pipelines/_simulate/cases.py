@@ -3,9 +3,9 @@
 import hashlib
 from typing import NamedTuple
 
-from pvte_core._design.design import Design
-from pvte_core._physics.constants import MODEL_VERSION
-from weather._model.weather import Weather
+from pvte_core import Design
+from pvte_core._interface.designs import MODEL_VERSION
+from weather import Weather
 
 _LABELS = {"pv": {"cell"}, "te": {"material"}}  # names for values that are hashed themselves
 _CASES_IN_BATCH = 250

@@ -6,12 +6,9 @@ from pathlib import Path
 from _pvte_shared.errors import InputError
 from pipelines._study.site import Site, require_file
 from pipelines._study.study import Study, about
-from weather._checks.clock import standard_offset
-from weather._model.options import parse_timezone
-from weather._model.weather import Weather
-from weather._sources.files import load
-from weather._sources.pvgis import read_download
-from weather._sources.synthetic import bundled_year, synthetic_year
+from weather import Weather, bundled_year, synthetic_year
+from weather._interface.settings import parse_timezone
+from weather._interface.sources import load, read_download, standard_offset
 
 
 def ingest(name: str, site: Site, download: Path | None = None) -> Weather:

@@ -10,13 +10,10 @@ import numpy as np
 from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
 from pipelines._simulate.sums import Array, Grouping, Sums
-from pvte_core._design.design import Design, Mount
-from pvte_core._design.presets import baselines
-from pvte_core._errors import ConvergenceError
-from pvte_core._results.columns import Columns, solve_columns
-from pvte_core._solver.problem import Conditions, steps_of
-from weather._light.module import light_on_module
-from weather._model.weather import Weather
+from pvte_core import ConvergenceError, Design, baselines
+from pvte_core._interface.designs import Mount
+from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
+from weather import Weather, light_on_module
 
 Value = TypeVar("Value")
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from pvte_core._design.design import Design
-from pvte_core._results.time_constant import time_constant
+from pvte_core import Design, time_constant
 
 
 def steady_state_warnings(

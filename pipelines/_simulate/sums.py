@@ -6,11 +6,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._physics.compiled import cached
-from pvte_core._physics.constants import LOSSES
-from pvte_core._results.columns import Columns
-from pvte_core._results.exergy import EXERGY_TERMS
-from weather._model.weather import Weather
+from pvte_core._interface.designs import LOSSES
+from pvte_core._interface.solver import EXERGY_TERMS, Columns, cached
+from weather import Weather
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]

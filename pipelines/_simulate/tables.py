@@ -17,11 +17,10 @@ from pipelines._simulate.sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
 from pipelines._store.parquet import encode
 from pipelines._store.schemas import LIBRARIES, schema
 from pipelines._study.study import variant_of
-from pvte_core._design.design import Design
-from pvte_core._design.presets import load_design
-from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION
-from pvte_core._results.columns import Columns, dominant_codes
-from weather._model.weather import Weather
+from pvte_core import Design, load_design
+from pvte_core._interface.designs import LOSSES, MECHANISMS, MODEL_VERSION
+from pvte_core._interface.solver import Columns, dominant_codes
+from weather import Weather
 
 
 class Aggregated(NamedTuple):

@@ -5,8 +5,7 @@ from typing import get_args
 import pyarrow as pa
 from pydantic.fields import FieldInfo
 
-from pvte_core._design.presets import DESIGN_FIELDS
-from pvte_core._physics.constants import LOSSES
+from pvte_core._interface.designs import DESIGN_FIELDS, LOSSES
 
 LIBRARIES = ("pvte", "pvlib", "numpy", "scipy", "pandas", "numba")
 _KINDS = {"text": pa.string(), "whole": pa.int64(), "number": pa.float64(), "flag": pa.bool_()}

@@ -14,10 +14,9 @@ from _pvte_shared.text import read_text
 from pipelines._study.site import PVGIS, Site, make_site, read_site_list
 from pipelines._study.study import Economics, Search, Study, about
 from pipelines._study.sweep import read_sweep, swept_keys
-from pvte_core._design.catalogue import bundled_materials
-from pvte_core._design.design import Design
-from pvte_core._design.presets import load_design, preset_names
-from weather._sources.bundled import bundled_sites
+from pvte_core import Design, load_design, preset_names
+from pvte_core._interface.designs import bundled_materials
+from weather._interface.settings import bundled_sites
 
 PathLike = str | os.PathLike[str]
 DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg")

@@ -12,8 +12,8 @@ from pydantic import Field
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import nest, validate
 from _pvte_shared.text import read_text, table_rows, unreadable
-from weather._model.options import Climate, ReadOptions
-from weather._sources.bundled import bundled_sites
+from weather import Climate
+from weather._interface.settings import ReadOptions, bundled_sites
 
 PVGIS = "pvgis"
 _HEADER_SYNONYMS = {"site": "name", "lat": "latitude", "lon": "longitude", "elevation": "altitude"}

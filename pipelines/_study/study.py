@@ -9,8 +9,8 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, flatten, quantity, require_known, validate
 from pipelines._study.site import Site
 from pipelines._study.sweep import count_variants, require_case_count, swept_keys
-from pvte_core._design.design import Design
-from pvte_core._design.presets import DESIGN_FIELDS, keys_of, load_design
+from pvte_core import Design, load_design
+from pvte_core._interface.designs import DESIGN_FIELDS, keys_of
 
 _NEEDS = {
     "te.setpoint": ("te.control", "setpoint"),

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, quantity, validate
-from pvte_core._design.design import Design
-from pvte_core._design.presets import keys_of
+from pvte_core import Design
+from pvte_core._interface.designs import keys_of
 
 MAX_CASES = 200_000
 Sweep = Mapping[str, list[Any]]

@@ -11,13 +11,9 @@ import numpy as np
 import pandas as pd
 
 from pipelines._validation.points import CELLS, along, cooled, point, steps
-from pvte_core._design.converters import Layer
-from pvte_core._design.design import effective_conductivity
-from pvte_core._design.presets import load_design
-from pvte_core._physics.constants import LOSSES
-from pvte_core._physics.wave import ThermalWave
-from pvte_core._results.dominance import dominance_map
-from pvte_core._solver.problem import Conditions, Problem, stack_of, steps_of
+from pvte_core import Layer, ThermalWave, dominance_map, effective_conductivity, load_design
+from pvte_core._interface.designs import LOSSES
+from pvte_core._interface.solver import Conditions, Problem, stack_of, steps_of
 
 
 class Claim(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipelines._report.style import LOSS_COLOURS, LOSS_NAMES, legend, new_figure, save
 from pipelines._validation.points import CELLS, along, cooled, point, steps
-from pvte_core._physics.wave import ThermalWave
+from pvte_core import ThermalWave
 
 _LIGHT = np.linspace(100, 1000, 19)
 _SUN, _CELL, _POWER = "Irradiance (W/m²)", "Cell temperature (°C)", "Power (W/m²)"

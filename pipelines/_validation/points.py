@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pvte_core._design.presets import load_design
-from pvte_core._results.solve import solve
+from pvte_core import load_design, solve
 
 CELLS = ("CIGS", "c-Si", "a-Si", "CdTe")
 _KEYS = {

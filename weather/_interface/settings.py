@@ -1,0 +1,6 @@
+"""What a site can say about its weather."""
+
+from weather._model.options import ReadOptions, parse_timezone
+from weather._sources.bundled import bundled_sites
+
+__all__ = ["ReadOptions", "bundled_sites", "parse_timezone"]
