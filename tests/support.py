@@ -1,11 +1,15 @@
 import json
+import os
+import signal
 import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pandas as pd
+import psutil
 import pvlib
 
 ROOT = Path(__file__).parents[1]
@@ -51,3 +55,34 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.05)
     return found
+
+
+@contextmanager
+def started(*command, **environment):
+    with Path("log").open("a") as log:
+        process = psutil.Popen(
+            list(map(str, command)),
+            stdout=log,
+            stderr=log,
+            env=os.environ | environment,
+            start_new_session=True,
+        )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        print(Path("log").read_text())
+
+
+def assert_gone(processes):
+    def running(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    wait_for(lambda: not any(map(running, processes)), 30)
+
+
+def by_case(out):
+    return stored("annual", out).sort_values("case_id", ignore_index=True)

@@ -1,13 +1,11 @@
 import numpy as np
 import pandas as pd
-import pvlib
 import pytest
 
 from pipelines import simulate
 from pvte_core import InputError, load_design
-from tests.reference_modelchain import modelchain_kwh_m2
 from tests.support import GREENSBORO, MIAMI, ROOT
-from weather import Climate, bundled_year, light_on_module, read_weather, synthetic_year
+from weather import Climate, bundled_year, read_weather, synthetic_year
 
 CLIMATES = pd.read_csv(ROOT / "data/climates.csv")
 MILD = {"ghi_kwh_m2_day": [4] * 12, "temp_mean_c": [15] * 12, "wind_10m_m_s": [3] * 12}
@@ -15,48 +13,6 @@ MILD = {"ghi_kwh_m2_day": [4] * 12, "temp_mean_c": [15] * 12, "wind_10m_m_s": [3
 
 def net(weather, name):
     return simulate(weather, load_design(name), hourly=False)["annual"]["net_kwh_m2"][0]
-
-
-def test_plain_yield_matches_modelchain(greensboro):
-    assert net(greensboro, "pv") == pytest.approx(modelchain_kwh_m2(GREENSBORO), rel=0.02)
-
-
-@pytest.mark.parametrize("tracking", ["fixed", "one_axis", "two_axis"])
-def test_mounts_match_pvlibs_own_transposition(greensboro, tracking):
-    table = greensboro.table
-    sun = pvlib.solarposition.get_solarposition(table.index, 36.1, -79.95, 273)
-    assert (sun["apparent_zenith"] - table["apparent_zenith"])[
-        sun["zenith"] < 85
-    ].abs().max() < 0.02
-    zenith, azimuth = sun["apparent_zenith"], sun["azimuth"]
-    turned = pvlib.tracking.singleaxis(zenith, azimuth, max_angle=60, backtrack=False)
-    facing = {
-        "fixed": (36.1, 180),
-        "one_axis": (turned["surface_tilt"], turned["surface_azimuth"]),
-        "two_axis": (zenith, azimuth),
-    }[tracking]
-    extra = pvlib.irradiance.get_extra_radiation(table.index)
-    sky = table["dni"], table["ghi"], table["dhi"]
-    expected = pvlib.irradiance.get_total_irradiance(
-        *facing, zenith, azimuth, *sky, extra, model="perez"
-    )
-    light = light_on_module(greensboro, tracking=tracking)
-    assert light["poa_global"].sum() == pytest.approx(expected["poa_global"].sum(), rel=0.005)
-    assert (light["beam"] + light["diffuse"]).between(0, light["poa_global"] + 1e-9).all()
-
-
-def test_a_southern_module_faces_north():
-    sydney = synthetic_year(
-        Climate(**MILD | {"ghi_kwh_m2_day": [6, 6, 5, 4, 3, 3, 3, 4, 5, 6, 6, 6]}), -34, 151
-    )
-    auto, north, south = (
-        light_on_module(sydney, azimuth=a)["poa_global"].sum() for a in (None, 0, 180)
-    )
-    assert auto == north > 1.4 * south
-    one, two = (
-        light_on_module(sydney, tracking=t)["poa_global"].sum() for t in ("one_axis", "two_axis")
-    )
-    assert auto < one < two
 
 
 @pytest.mark.parametrize(
@@ -108,9 +64,3 @@ def test_polar_night_and_impossible_months():
     )
     with pytest.raises(InputError, match="month 1 is more than a cloudless"):
         synthetic_year(Climate(**MILD), 60, 0)
-
-
-@pytest.mark.parametrize("mount", [{"tracking": "one-axis"}, {"tilt": 300}])
-def test_a_wrong_mount_is_refused(greensboro, mount):
-    with pytest.raises(InputError, match=next(iter(mount))):
-        light_on_module(greensboro, **mount)

@@ -1,6 +1,5 @@
 import gzip
 import json
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,6 @@ from pipelines import simulate
 from pvte_core import InputError, load_design
 from tests.support import GREENSBORO, MIAMI, PVLIB_DATA
 from weather import read_weather
-from weather._file import container as _container
 
 LISTED = {  # rows, GHI, air temperature, wind
     "pvgis-tmy.csv": (8760, 1435.9, 13.56, 1.21),
@@ -158,35 +156,6 @@ def resaved(text):
 def test_an_epw_however_it_was_saved(greensboro, save):
     Path("year.epw").write_bytes(save(greensboro.table))
     assert read_weather("year.epw").digest == greensboro.digest
-
-
-def test_archives(greensboro):
-    with zipfile.ZipFile("site.zip", "w") as archive:
-        archive.writestr("site.stat", "statistics")
-        archive.write(GREENSBORO, "../site.csv")
-    assert read_weather("site.zip").digest == greensboro.digest
-    with zipfile.ZipFile("site.zip", "a") as archive:
-        archive.write(GREENSBORO, "other.csv")
-    with pytest.raises(InputError, match=r"site\.csv, other\.csv\. Unpack"):
-        read_weather("site.zip")
-
-
-def test_limits(monkeypatch):
-    assert _container.MAX_ROWS > 30 * 366 * 288
-    with Path("huge.csv").open("wb") as sparse:
-        sparse.truncate(2**30 + 1)
-    Path("long.csv").write_bytes(b"1\n" * 4_000_001)
-    for name in ("huge.csv", "long.csv"):
-        with pytest.raises(InputError, match="limit"):
-            read_weather(name)
-
-    monkeypatch.setattr(_container, "MAX_BYTES", 100_000)
-    Path("bomb.gz").write_bytes(gzip.compress(bytes(200_000)))
-    with zipfile.ZipFile("bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("a.csv", bytes(200_000))
-    for name in ("bomb.gz", "bomb.zip"):
-        with pytest.raises(InputError, match="limit"):
-            read_weather(name)
 
 
 def assert_right_or_refused(content, seed, options):

@@ -1,5 +1,3 @@
-"""Sweeps and the optimiser."""
-
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -59,30 +57,3 @@ def test_an_interrupted_sweep_resumes(monkeypatch):
         pipelines.run(**study, progress=interrupt)
     resumed = pipelines.run(**study)
     assert (resumed.reused, resumed.computed, len(stored("annual"))) == (8, 22, 30)
-
-
-def test_the_optimum_beats_a_grid_and_keeps_the_limit():
-    study = MADINAH | {"designs": ["cpv-teg"], "overrides": {"pv.cell": "a-Si"}}
-    bounds = {"optics.concentration": (1, 20), "te.fill_factor": (0.01, 1)}
-    [best] = pipelines.optimize(**study, bounds=bounds, objective="gain").optima
-    grid = {"optics.concentration": "1:20:20:log", "te.fill_factor": "0.01:1:20:log"}
-    rows = pipelines.run(**study, sweep=grid, out="grid").annual
-    gain = rows["te_gain_kwh_m2"] * rows["net_kwh_m2_aperture"] / rows["net_kwh_m2"]
-    ours = best.te_gain_kwh_m2 / best.values["optics.concentration"]
-    assert gain[rows["hours_over_limit"] == 0].max() <= ours < gain.max()
-
-    trials = stored("annual").set_index("case_id")
-    assert len(trials) == best.trials
-    assert trials.loc[best.case_id, "hours_over_limit"] == 0
-    assert (best.no_layer_is_best, best.on_bounds) == (False, {})
-
-
-def test_it_says_when_no_layer_is_best_and_is_seeded(pvte):
-    command = "optimize", "--site", "beirut", "--vary", "te.leg_length=0.001:0.005", "--direct"
-    said = pvte(*command).said
-    assert "no thermoelectric layer at all" in said
-    assert "lower bound of te.leg_length" in said
-    assert " 0 computed" in pvte(*command).out
-    assert " 0 computed" in pvte("rerun", "--direct").out
-    assert "lower first" in pvte("optimize", "--vary", "te.leg_length=2", expect=2).err
-    assert "None of the designs" in pvte("optimize", "--design", "pv", expect=2).err

@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pipelines
+from pipelines._simulate import cases as _cases
+from tests.support import GREENSBORO, PVTE, by_case, started
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+
+
+def test_dask_finishes_although_a_worker_is_killed(server, tmp_path, monkeypatch):
+    from distributed import Client
+
+    monkeypatch.setattr(_cases, "_CASES_IN_BATCH", 40)
+    dask, quiet = Path(PVTE).with_name("dask"), ("--host", "127.0.0.1", "--no-dashboard")
+    file = "--scheduler-file", tmp_path / "scheduler.json"
+    quiet += ("--dashboard-address", "127.0.0.1:0")
+    worker = dask, "worker", *file, *quiet, "--no-nanny", "--nthreads", 1
+    study = {
+        "weather": GREENSBORO,
+        "designs": ["teg"],
+        "sweep": {"te.leg_length": "0.001:0.01:300"},
+    }
+    with (
+        started(dask, "scheduler", "--port", 0, *file, *quiet),
+        started(*worker) as one,
+        started(*worker),
+    ):
+        with Client(scheduler_file=str(file[1]), set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+
+        def kill_one(site, done, total):
+            if done == 1:
+                one.kill()
+
+        run = pipelines.run(**study, dask=address, progress=kill_one)
+        assert one.poll() is not None
+    assert (run.computed, run.failed) == (300, 0)
+    pipelines.run(**study, out="direct", direct=True)
+    pd.testing.assert_frame_equal(by_case("results"), by_case("direct"))
