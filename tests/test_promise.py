@@ -1,0 +1,11 @@
+"""The first promise: a program written against a release keeps working."""
+
+from tests.support import ROOT
+from tests.surface import surface
+
+
+def test_the_released_surface_only_grows():
+    """Never take a line out of released.txt."""
+    released = (ROOT / "tests/fixtures/released.txt").read_text(encoding="utf-8").splitlines()
+    assert len(released) > 900
+    assert sorted(set(released) - surface()) == []
