@@ -14,7 +14,6 @@ from PySAM import Pvwattsv8
 
 from pipelines import query, simulate
 from pipelines._simulate.cases import Batch, Case
-from pipelines._simulate.solve import _BASELINES, _INPUTS, _LIGHTS
 from pipelines._simulate.solve import solve as solve_batch
 from pipelines._simulate.tables import aggregate
 from pvte_core import load_design, solve
@@ -114,8 +113,6 @@ def one_more_case():
 
 def file_to_row():
     def annual(design="teg"):
-        for shared in (_LIGHTS, _INPUTS, _BASELINES):
-            shared.clear()
         return simulate(read_weather(GREENSBORO), load_design(design), hourly=False)["annual"]
 
     ours, theirs = side_by_side(annual, lambda: modelchain_kwh_m2(GREENSBORO), 1, rounds=21)

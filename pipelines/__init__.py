@@ -2,5 +2,9 @@
 
 import lazy_loader
 
+from _pvte_shared.packages import own_package as _own_package
+
+_own_package("weather")
+
 # Loaded on first use, so that the command line starts at once.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,12 +1,12 @@
 from . import figures as figures
 from ._analysis.compare import compare as compare
 from ._analysis.compare import compare_runs as compare_runs
+from ._analysis.optimum import Optimum as Optimum
+from ._api import optimize as optimize
+from ._api import rerun as rerun
+from ._api import run as run
 from ._report.page import report as report
 from ._report.results import Results as Results
-from ._run.api import optimize as optimize
-from ._run.api import rerun as rerun
-from ._run.api import run as run
-from ._run.outcome import Optimum as Optimum
 from ._run.outcome import Run as Run
 from ._simulate.tables import simulate as simulate
 from ._store.query import query as query

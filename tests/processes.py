@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pipelines
-from pipelines._run import job as _execute  # noqa: F401 (loaded once, before any fork)
+from pipelines._run import direct  # noqa: F401 (loaded once, before any fork)
 from pipelines._simulate import cases as _cases
 from pvte_core import load_design, solve
 

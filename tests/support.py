@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import sys
 import time
@@ -86,3 +87,11 @@ def assert_gone(processes):
 
 def by_case(out):
     return stored("annual", out).sort_values("case_id", ignore_index=True)
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name):
+    return re.findall(r"```(\w+)\n(.*?)```", page(name), re.DOTALL)

@@ -9,15 +9,7 @@ import pipelines
 from pipelines._store.schemas import TABLES, schema
 from pipelines._validation.claims import check_claims
 from pvte_core._design.presets import DESIGN_FIELDS
-from tests.support import ROOT, stored
-
-
-def page(name):
-    return (ROOT / name).read_text(encoding="utf-8")
-
-
-def blocks(name):
-    return re.findall(r"```(\w+)\n(.*?)```", page(name), re.DOTALL)
+from tests.support import blocks, page, stored
 
 
 def follow(name, pvte, study="study.toml"):
@@ -79,7 +71,7 @@ def test_every_key_and_column_is_documented():
         assert column.endswith("_version") or f"`{name}`" in page("docs/tables.md")
 
 
-@pytest.mark.parametrize("package", ["pvte_core", "weather", "pipelines", "pipelines.figures"])
+@pytest.mark.parametrize("package", ["pvte", "pvte.figures", "pvte.flows"])
 def test_every_public_name_is_documented(package):
     for name in import_module(package).__all__:
         assert re.search(rf"`{name}\b", page("docs/python.md")), name

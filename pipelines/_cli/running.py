@@ -32,8 +32,8 @@ def run(
 
     With no study: Beirut, Khouribga and Madinah, with pv, teg, tec and cpv-teg.
     """
+    from pipelines import _api
     from pipelines._cli.progress import progress
-    from pipelines._run import api as _api
 
     with progress("cases") as update:
         done = _api.run(
@@ -63,8 +63,8 @@ def rerun(
     dask: flags.Dask = None,
 ) -> None:
     """Repeat a run with changes, and print old against new."""
+    from pipelines import _api
     from pipelines._cli.progress import progress
-    from pipelines._run import api as _api
     from pipelines._store.folder import find_run
 
     old, changes = find_run(out, run), flags.pairs(overrides, "--set")
@@ -98,8 +98,8 @@ def optimize(
     dask: flags.Dask = None,
 ) -> None:
     """Find each site's best design, if any pays."""
+    from pipelines import _api
     from pipelines._cli.progress import progress
-    from pipelines._run import api as _api
 
     with progress("searches") as update:
         done = _api.optimize(
@@ -137,6 +137,7 @@ def serve(
     for site in loaded.sites.values():
         require_file(site)
     from pipelines._server import serve as serving
+    from pipelines.flows import site_yield
 
     schedules = {name: serving.schedule_of(name, site) for name, site in loaded.sites.items()}
     with prefect_server(port) as server:
@@ -150,7 +151,7 @@ def serve(
             print(f"For the prefect command: PREFECT_API_URL={server.url}")
             print(f"Serving into {out.absolute()}. Ctrl-C stops.", flush=True)
 
-        serving.serve(loaded, out.absolute(), server, announce)
+        serving.serve(site_yield, loaded, out.absolute(), server, announce)
 
 
 def _conclude(done: "Run", old: str | None = None) -> None:
@@ -166,8 +167,7 @@ def _conclude(done: "Run", old: str | None = None) -> None:
     elif done.computed + done.reused:
         summaries.yields(rows := compare(done.out, done.run_id))
         summaries.conclusions(rows)
-    counts = f"{done.computed} computed, {done.reused} reused, {done.failed} failed"
-    print(f"\nRun {done.run_id}: {counts}.\nResults: {done.out}")
+    print(f"\nRun {done.run_id}: {done._counts}.\nResults: {done.out}")
     if done.computed + done.reused:
         _suggest_next(done.out)
     show.warn(done.failures, "Failed")

@@ -17,7 +17,7 @@ from pipelines._cli.show import numbers, say, table, warn
 from pipelines._study.sweep import variant_label
 
 if TYPE_CHECKING:
-    from pipelines._run.outcome import Optimum
+    from pipelines._analysis.optimum import Optimum
 
 _MOST_ROWS = 60
 _LOSS_NAMES = {"forced_convection": "forced conv.", "natural_convection": "natural conv."}

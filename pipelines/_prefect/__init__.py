@@ -1,3 +1,1 @@
-"""The flow of served deployments."""
-
-import pipelines._server  # noqa: F401 (switches Prefect's telemetry off)
+"""Where the deployments that `pvte serve` made in version 0.1.0 look for their flow."""

@@ -1,44 +1,25 @@
-"""Who does the steps of a run. This one uses plain threads; the other is in `_prefect`."""
+"""A run without Prefect: the steps of the flows, on plain threads."""
 
-import os
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import reduce
-from typing import Any, Protocol
+from concurrent.futures import ThreadPoolExecutor
 
+from pipelines._run.job import CORES, Job
+from pipelines._run.outcome import Run
 from pipelines._simulate.ingest import ingest
-from pipelines._study.site import PVGIS, Site
-from weather import Weather
-from weather._interface.sources import download_with_retries
-
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from pipelines._simulate.solve import solve
+from pipelines._simulate.tables import aggregate
 
 
-class Pending(Protocol):
-    def result(self) -> Any: ...
+def run_directly(job: Job) -> Run:
+    compute = solve
+    if job.study.search:
+        from pipelines._analysis.optimize import search as compute
 
-
-class Engine(Protocol):
-    width: int  # how many steps can run at once
-
-    def ingest(self, name: str, site: Site) -> Weather: ...
-
-    def start(self, label: str, argument: Any, *steps: Callable[[Any], Any]) -> Pending:
-        """Begin passing an argument through the steps, one after another."""
-
-
-class Threads:
-    """The solver releases the GIL, so threads use every core."""
-
-    width = CORES
-
-    def __init__(self, pool: ThreadPoolExecutor) -> None:
-        self._pool = pool
-
-    def ingest(self, name: str, site: Site) -> Weather:
-        if site.weather == PVGIS:
-            return ingest(name, site, download_with_retries(*site.coordinates))
-        return ingest(name, site)
-
-    def start(self, label: str, argument: Any, *steps: Callable[[Any], Any]) -> Future[Any]:
-        return self._pool.submit(reduce, lambda value, step: step(value), steps, argument)
+    pool = ThreadPoolExecutor(CORES)  # the solver releases the GIL, so threads use every core
+    try:
+        with job.started(CORES):
+            for batch in job.batches(ingest):
+                rows = pool.submit(lambda batch: aggregate(compute(batch)), batch)
+                job.when_ready(batch, rows, then=Job.store)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return job.run

@@ -3,29 +3,20 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from _pvte_shared.errors import RunError
+from pipelines._analysis.optimum import Optimum
 from pipelines._store.query import query
 
-
-@dataclass(frozen=True)
-class Optimum:
-    """The best trial of one design at one site. Energies are per year of weather."""
-
-    site: str
-    design: str
-    values: dict[str, float]
-    on_bounds: dict[str, str]  # "lower" or "upper", by key
-    case_id: str
-    trials: int
-    net_kwh_m2_aperture: float
-    te_gain_kwh_m2: float  # per m² of cell, over the same sink alone
-    gain_over_sink: float  # the same, as a fraction
-    break_even_per_m2: float | None  # None for a part of a year
-    within_limits: bool
-    no_layer_is_best: bool
-    weather_source: str
+_SUMMARY = """
+    SELECT site, design, variant, weather_source, year, partial,
+        round(net_kwh_m2_aperture, 2) AS net_kwh_m2_aperture, round(te_share, 5) AS te_share,
+        round(net_kwh_m2 - plain_pv_kwh_m2, 3) AS gain_over_plain_kwh_m2,
+        round(te_gain_kwh_m2, 3) AS te_gain_kwh_m2, dominant_loss, hours_over_limit
+    FROM annual ORDER BY site, net_kwh_m2_aperture DESC LIMIT 100"""
 
 
 @dataclass
@@ -45,3 +36,24 @@ class Run:
     def annual(self) -> pd.DataFrame:
         """The run's rows of `annual`."""
         return query("SELECT * FROM annual", self.out, run=self.run_id)
+
+    @property
+    def _counts(self) -> str:
+        return f"{self.computed} computed, {self.reused} reused, {self.failed} failed"
+
+
+class CasesFailedError(RunError):
+    """A flow has stored what it could, but some cases failed. `run` is its outcome."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.run = run
+
+    def __str__(self) -> str:
+        return " ".join(self.run.failures)
+
+
+def summary_rows(run: Run) -> list[dict[str, Any]]:
+    """The head of a run's results, in values that JSON can hold."""
+    rows = query(_SUMMARY, run.out, run=run.run_id).astype(object)
+    return list(rows.where(rows.notna(), None).to_dict("records"))

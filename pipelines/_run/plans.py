@@ -1,65 +1,53 @@
-"""Start a checked study on the chosen engine."""
+"""From the arguments of each command to the study that it runs. Nothing here imports a solver."""
 
-from concurrent.futures import ThreadPoolExecutor
+import warnings
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from _pvte_shared.errors import InputError
-from pipelines._server.server import prefect_server
-from pipelines._store.folder import require_writable
-from pipelines._study.site import require_file
+from pipelines._store.folder import find_run, stored_study
+from pipelines._study.file import PathLike, load_study
 from pipelines._study.study import Study
+from pvte_core._interface.designs import bundled_materials
 
-if TYPE_CHECKING:
-    from pipelines._run.job import Execution
-    from pipelines._run.outcome import Run
-    from pipelines._run.record import Progress
+Values = Mapping[str, Any] | None
+
+for_run = load_study
 
 
-def launch(
-    study: Study,
-    out: Path,
-    command: str,
-    direct: bool = False,
-    force: bool = False,
-    dask: str | None = None,
-    progress: "Progress | None" = None,
-) -> "Run":
-    # The slow imports wait until the input is checked and the server is on its way up.
-    if dask and direct:
-        raise InputError("Dask runs through Prefect: give --dask or --direct, not both.")
-    if dask and not find_spec("prefect_dask"):
+def for_rerun(run: str, overrides: Values, out: PathLike) -> Study:
+    study = stored_study(Path(out), find_run(Path(out), run)).with_overrides(overrides).checked()
+    study.warn_of_idle_keys(overrides)
+    materials = {getattr(design.te, "material", "") for design in study.designs.values()}
+    if "te.material" not in (overrides or {}) and (files := materials - {"", *bundled_materials()}):
+        name = ", ".join(sorted(files))
+        warnings.warn(
+            f"{name} is used as that run read it. Set te.material to read it again.", stacklevel=2
+        )
+    return study
+
+
+def for_optimize(
+    study: PathLike | None,
+    sites: Sequence[str] | None,
+    designs: Sequence[str] | None,
+    weather: PathLike | None,
+    weather_options: Values,
+    overrides: Values,
+    bounds: Values,
+    objective: str | None,
+    seed: int | None,
+    economics: Values,
+) -> Study:
+    search = {"bounds": bounds, "objective": objective, "seed": seed}
+    loaded = load_study(
+        study, sites, designs, weather, weather_options, overrides, hourly=False, search=search
+    )
+    return loaded.model_copy(update={"economics": loaded.economics.changed(economics)})
+
+
+def require_dask() -> None:
+    if not find_spec("prefect_dask"):
         raise InputError('--dask needs prefect-dask. Install it: pip install ".[dask]".')
-    require_writable(out)
-    for site in study.sites.values():
-        require_file(site)
-    if all(site.path or site.climate for site in study.sites.values()):
-        from pipelines._simulate.ingest import require_usable_site
-
-        require_usable_site(study)
-
-    if direct:
-        from pipelines._run.direct import CORES, Threads
-
-        pool = ThreadPoolExecutor(CORES)
-        try:
-            return _execution(study, out, command, force, progress)(Threads(pool))
-        finally:
-            pool.shutdown(cancel_futures=True)
-    with prefect_server() as server:
-        from pipelines._prefect.flows import run_as_flow
-
-        return run_as_flow(_execution(study, out, command, force, progress), server, dask)
-
-
-def _execution(
-    study: Study, out: Path, command: str, force: bool, progress: "Progress | None"
-) -> "Execution":
-    from pipelines._run.job import Execution
-
-    if study.search:
-        from pipelines._run.optimize import Optimization
-
-        return Optimization(study, out, command, force, progress)
-    return Execution(study, out, command, force, progress)

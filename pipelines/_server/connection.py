@@ -3,17 +3,21 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from typing import Any
 
-from prefect import get_client
+from prefect import Flow, get_client
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from _pvte_shared.errors import RunError
+from pipelines._run.outcome import CasesFailedError, Run
 from pipelines._server.server import Server
+from pvte_core import solve
 
 
 @contextmanager
@@ -39,20 +43,42 @@ def connected(server: Server) -> Iterator[None]:
                 handler.setLevel(level)
 
 
-def drain(flow_run_id: Any, tasks: int) -> None:
-    """Wait until the server has recorded the tasks: it may stop as soon as the run is over."""
+def call_flow(server: Server, flow: Flow[..., Run], **parameters: Any) -> Run:
+    """The flow's run, also where cases failed. Within a user's flow, it is a subflow of theirs."""
+    if server.port and not parameters["dask"]:
+        _warm_up()
+    with nullcontext() if server.is_callers else connected(server):
+        try:
+            run: Run = flow(**parameters)
+        except CasesFailedError as error:
+            run = error.run
+        if server.port:
+            _wait_for_task_records(run.run_id)
+    return run
+
+
+def _warm_up() -> None:
+    """Load the solver and Prefect's engines while a new server is still starting."""
+    for module in ("prefect.flow_engine", "prefect.task_engine"):
+        import_module(module)
+    solve("pv", 0, 20, 1)
+
+
+def _wait_for_task_records(flow_run_name: str) -> None:
+    """pvte's own server may stop as soon as the run is over. It records tasks in their order."""
     _flush()
-    of_run = FlowRunFilter.model_validate({"id": {"any_": [flow_run_id]}})
-    ended = TaskRunFilter.model_validate({"state": {"type": {"any_": ["COMPLETED", "FAILED"]}}})
-    deadline = time.monotonic() + 10
+    of_run = FlowRunFilter.model_validate({"name": {"any_": [flow_run_name]}})
+    last = {"name": {"any_": ["summarize"]}, "state": {"type": {"any_": ["COMPLETED"]}}}
+    ended, deadline = TaskRunFilter.model_validate(last), time.monotonic() + 10
     with get_client(sync_client=True) as client:
-        while tasks and time.monotonic() < deadline:
-            last: dict[str, Any] = {"offset": tasks - 1, "limit": 1}
-            if client.read_task_runs(flow_run_filter=of_run, task_run_filter=ended, **last):
+        while time.monotonic() < deadline:
+            if client.read_task_runs(flow_run_filter=of_run, task_run_filter=ended):
                 return
             time.sleep(0.05)
 
 
 def _flush() -> None:
-    EventsWorker.drain_all(timeout=10)
-    APILogWorker.drain_all(timeout=10)
+    # In a thread, because under a notebook's event loop these would only return an awaitable.
+    with ThreadPoolExecutor(1) as thread:
+        for worker in (EventsWorker, APILogWorker):
+            thread.submit(worker.drain_all, timeout=10).result()

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, cast
 from uuid import UUID
 
-from prefect import get_client
+from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.client.schemas.objects import FlowRun, State
@@ -22,8 +22,7 @@ from prefect.states import Cancelled, Crashed
 from prefect.types.entrypoint import EntrypointType
 
 from _pvte_shared.errors import InputError
-from pipelines._prefect.flows import site_flow
-from pipelines._run.direct import CORES
+from pipelines._run.job import CORES
 from pipelines._server.connection import connected
 from pipelines._server.server import Server
 from pipelines._simulate.cases import short_hash
@@ -55,7 +54,11 @@ def _named_zone(zone: str) -> str:
 
 
 def serve(
-    study: Study, out: Path, server: Server, announce: Callable[[dict[str, str]], None]
+    flow: Flow[..., Any],
+    study: Study,
+    out: Path,
+    server: Server,
+    announce: Callable[[dict[str, str]], None],
 ) -> None:
     """`announce` is given each site's deployment once all are in place."""
     owner = f"pvte-study-{short_hash(study.path or '', str(out))[:8]}"
@@ -72,10 +75,10 @@ def serve(
             if name not in names.values():
                 client.delete_deployment(identity)
         served: list[Any] = [
-            runner.add_deployment(_deployment(study, site, name, out, owner))
+            runner.add_deployment(_deployment(flow, study, site, name, out, owner))
             for site, name in names.items()
         ]
-        announce({site: f"{site_flow.name}/{name}" for site, name in names.items()})
+        announce({site: f"{flow.name}/{name}" for site, name in names.items()})
         # Prefect cancels its runs in good order on SIGTERM, but not on Ctrl-C.
         signal.signal(signal.SIGINT, runner.handle_sigterm)
         try:
@@ -86,9 +89,11 @@ def serve(
                 _close_runs(client, identity, Cancelled(message="pvte serve was stopped."))
 
 
-def _deployment(study: Study, site: str, name: str, out: Path, owner: str) -> RunnerDeployment:
+def _deployment(
+    flow: Flow[..., Any], study: Study, site: str, name: str, out: Path, owner: str
+) -> RunnerDeployment:
     schedule = schedule_of(site, study.sites[site])
-    deployment = site_flow.to_deployment(
+    deployment = flow.to_deployment(
         name,
         schedules=[schedule] if schedule else [],
         parameters={"study": study.path, "site": site, "out": str(out)},

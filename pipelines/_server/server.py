@@ -23,6 +23,7 @@ _START_TIMEOUT_S, _STOP_TIMEOUT_S = 180, 60
 class Server(NamedTuple):
     url: str  # of the API
     port: int | None = None  # if it is pvte's own
+    is_callers: bool = False  # pvte was called from a flow or task that runs on it
 
     def wait(self) -> None:
         """Return once pvte's own server answers."""
@@ -37,6 +38,9 @@ class Server(NamedTuple):
 def prefect_server(port: int = 0) -> Iterator[Server]:
     """Yields before a new server is ready, so that the caller's imports overlap its start."""
     folder = ServerFolder()
+    if url := _callers_url():
+        yield Server(url, is_callers=True)
+        return
     if url := _configured_url(folder):
         yield Server(url)
         return
@@ -56,7 +60,18 @@ def prefect_server(port: int = 0) -> Iterator[Server]:
         _wait_for_stop(folder, process)
 
 
+def _callers_url() -> str | None:
+    if "prefect" not in sys.modules:
+        return None
+    from prefect.context import FlowRunContext, TaskRunContext
+
+    caller = FlowRunContext.get() or TaskRunContext.get()
+    return str(caller.client.api_url) if caller else None
+
+
 def _configured_url(folder: ServerFolder) -> str | None:
+    if "prefect" in sys.modules and (url := _url_in_settings()):
+        return url
     if url := os.environ.get("PREFECT_API_URL"):
         return url
     # Importing Prefect takes seconds, so ask it only if one of its files might set an address.
@@ -69,10 +84,14 @@ def _configured_url(folder: ServerFolder) -> str | None:
     }
     for name, word in words.items():
         if Path(name).is_file() and word in Path(name).read_text(errors="replace").lower():
-            from prefect.settings import get_current_settings
-
-            return get_current_settings().api.url
+            return _url_in_settings()
     return None
+
+
+def _url_in_settings() -> str | None:
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url
 
 
 def _start(folder: ServerFolder, port: int) -> subprocess.Popen[bytes]:

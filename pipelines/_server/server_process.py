@@ -52,6 +52,7 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder.path / "ui"),
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_API_MAX_PARAMETER_SIZE": "0",  # a sweep may list 200,000 values
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
         f"{_RECORDER}_READ_BATCH_SIZE": "100",
         f"{_RECORDER}_BATCH_SIZE": "100",

@@ -3,6 +3,7 @@
 import hashlib
 from typing import NamedTuple
 
+from pipelines._study.study import Economics, Search
 from pvte_core import Design
 from pvte_core._interface.designs import MODEL_VERSION
 from weather import Weather
@@ -12,20 +13,51 @@ _CASES_IN_BATCH = 250
 _HOURLY_ROWS_IN_BATCH = 200_000
 
 
+class Label(NamedTuple):
+    """How a case stands in the record of a run."""
+
+    case_id: str | None  # None if it failed before it had one
+    design: str
+    variant: str
+
+
 class Case(NamedTuple):
     case_id: str
     design_name: str
     variant: str  # the swept values, or ""
     design: Design
 
+    @property
+    def label(self) -> Label:
+        return Label(self.case_id, self.design_name, self.variant)
 
-class Batch(NamedTuple):
-    """Cases of one site that are solved in one task and stored in one set of files."""
 
-    site: str
-    weather: Weather
-    cases: list[Case]
-    hourly: bool
+class Quest(NamedTuple):
+    """A search that makes its own cases, by varying one design."""
+
+    design_name: str
+    design: Design
+    search: Search
+    economics: Economics
+    is_twin: bool  # another search of the study makes the same cases
+
+
+class Batch:
+    """Cases of one site that are solved in one task and stored in one set of files.
+
+    It is no tuple or dataclass, because Prefect would search each design in it for futures.
+    """
+
+    def __init__(
+        self,
+        site: str,
+        weather: Weather,
+        cases: list[Case],
+        hourly: bool,
+        quest: Quest | None = None,
+    ) -> None:
+        self.site, self.weather, self.cases = site, weather, cases
+        self.hourly, self.quest = hourly, quest
 
 
 def short_hash(*parts: str) -> str:
@@ -34,6 +66,10 @@ def short_hash(*parts: str) -> str:
 
 def case_id(weather: Weather, design: Design) -> str:
     return short_hash(str(MODEL_VERSION), weather.digest, design.model_dump_json(exclude=_LABELS))
+
+
+def twin_id(identity: str, site: str, design_name: str) -> str:
+    return short_hash(identity, site, design_name)
 
 
 def batch_size(weather: Weather, hourly: bool, cases_in_run: int) -> int:

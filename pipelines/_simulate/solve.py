@@ -1,9 +1,7 @@
-"""Solve a batch of cases, computing once whatever they share."""
+"""Solve cases in one weather, computing once whatever they share."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
-from threading import Lock
-from typing import Any, NamedTuple, TypeVar, cast
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +12,6 @@ from pvte_core import ConvergenceError, Design, baselines
 from pvte_core._interface.designs import Mount
 from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
 from weather import Weather, light_on_module
-
-Value = TypeVar("Value")
 
 
 class Light(NamedTuple):
@@ -32,77 +28,54 @@ class SolvedCase(NamedTuple):
     steps: Columns | None
 
 
-class Solved(NamedTuple):
-    batch: Batch
-    cases: list[SolvedCase]
-    failures: dict[str, str]  # reasons by case_id
+class Solved:
+    """A batch's results. Like `Batch`, it is a plain class so that Prefect does not search it."""
 
-
-class _Shared:
-    """Recent values by key. Of several threads that want one, the first computes it."""
-
-    def __init__(self, size: int) -> None:
-        self._size, self._lock = size, Lock()
-        self._slots: OrderedDict[Hashable, tuple[Lock, list[Any]]] = OrderedDict()
-
-    def clear(self) -> None:
-        self._slots.clear()
-
-    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        with self._lock:
-            lock, slot = self._slots.setdefault(key, (Lock(), []))
-            self._slots.move_to_end(key)
-            if len(self._slots) > self._size:
-                self._slots.popitem(last=False)
-        with lock:
-            if not slot:
-                slot.append(compute())
-        return cast(Value, slot[0])
-
-
-_LIGHTS, _INPUTS, _BASELINES = _Shared(8), _Shared(4), _Shared(2000)
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self.cases: list[SolvedCase] = []
+        self.failures: dict[str | None, str] = {}  # reasons by case_id
+        self.optimum: Any = None
 
 
 def solve(batch: Batch) -> Solved:
-    solved, failures = [], {}
+    solver, solved = Solver(batch.weather), Solved(batch)
     for case in batch.cases:
         try:
-            solved.append(solve_case(batch.weather, case, batch.hourly))
+            solved.cases.append(solver.solve(case, batch.hourly))
         except (ConvergenceError, InputError) as error:
-            failures[case.case_id] = str(error)
-    return Solved(batch, solved, failures)
+            solved.failures[case.case_id] = str(error)
+    return solved
 
 
-def solve_case(weather: Weather, case: Case, hourly: bool) -> SolvedCase:
-    design, moments = case.design, weather.table.index
-    if design.optics.concentration > 1 and "dni" not in weather.table:
-        raise InputError(
-            "A concentrator needs the direct beam, and this weather has only plane-of-array "
-            "irradiance. Leave the design out, or use weather with GHI."
-        )
-    # What a design shares with all others that differ from it only in the layer.
-    family = weather.digest, design.model_dump_json(exclude={"te"})
-    light = _LIGHTS.get((weather.digest, design.mount), lambda: _light(weather, design.mount))
-    inputs, sunlight = _INPUTS.get(
-        family,
-        lambda: (
-            steps_of(design, light.conditions),
-            design.optics.concentration * light.poa_global,
-        ),
-    )
-    steps = solve_columns(design, inputs, moments, sunlight)
+class Solver:
+    """Remembers the light on each mount and the yield of each baseline, for one batch."""
 
-    def monthly_net(baseline: Design) -> Array:
-        def compute() -> Array:
-            own = steps if baseline == design else solve_columns(baseline, inputs, moments)
-            return light.grouping.by_month(own["net_w_m2"])
+    def __init__(self, weather: Weather) -> None:
+        self._weather = weather
+        light = lru_cache(8)(partial(_light, weather))
+        steps = lru_cache(4)(lambda bare: steps_of(bare, light(bare.mount).conditions))
 
-        return _BASELINES.get((weather.digest, "net", baseline.model_dump_json()), compute)
+        def monthly_net(baseline: Design) -> Array:
+            columns = solve_columns(baseline, steps(baseline), weather.table.index)
+            return light(baseline.mount).grouping.by_month(columns["net_w_m2"])
 
-    plain, sink_only = _BASELINES.get(family, lambda: [*map(monthly_net, baselines(design))])
-    sums = light.grouping.add_up(steps)
-    kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
-    return SolvedCase(case, sums, plain, sink_only, kept)
+        self._light, self._steps, self._monthly_net = light, steps, lru_cache(1000)(monthly_net)
+
+    def solve(self, case: Case, hourly: bool) -> SolvedCase:
+        design, table = case.design, self._weather.table
+        if design.optics.concentration > 1 and "dni" not in table:
+            raise InputError(
+                "A concentrator needs the direct beam, and this weather has only plane-of-array "
+                "irradiance. Leave the design out, or use weather with GHI."
+            )
+        light, (plain, sink_only) = self._light(design.mount), baselines(design)
+        sunlight = design.optics.concentration * light.poa_global
+        # The layer does not change what the steps bring, so those of the sink alone serve.
+        steps = solve_columns(design, self._steps(sink_only), table.index, sunlight)
+        kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
+        sums = light.grouping.add_up(steps)
+        return SolvedCase(case, sums, self._monthly_net(plain), self._monthly_net(sink_only), kept)
 
 
 def _light(weather: Weather, mount: Mount) -> Light:

@@ -4,15 +4,15 @@ import json
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from _pvte_shared.errors import InputError
-from pipelines._simulate.cases import Batch, Case, case_id
-from pipelines._simulate.solve import Solved, SolvedCase, solve_case
+from pipelines._simulate.cases import Batch, Case, Label, case_id
+from pipelines._simulate.solve import Solved, SolvedCase, Solver
 from pipelines._simulate.sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
 from pipelines._store.parquet import encode
 from pipelines._store.schemas import LIBRARIES, schema
@@ -23,19 +23,27 @@ from pvte_core._interface.solver import Columns, dominant_codes
 from weather import Weather
 
 
-class Aggregated(NamedTuple):
+class Aggregated:
     """A batch's Parquet files, in memory: a worker needs no disk."""
 
-    files: dict[str, bytes]
-    failures: dict[str, str]
+    def __init__(self, solved: Solved, files: dict[str, bytes]) -> None:
+        self.site, self.weather_source = solved.batch.site, solved.batch.weather.source
+        self.labels = [case.label for case in solved.batch.cases]
+        self.files, self.failures, self.optimum = files, solved.failures, solved.optimum
+
+    @classmethod
+    def failed(cls, batch: Batch, reason: str) -> "Aggregated":
+        rows = cls(Solved(batch), {})
+        if batch.quest:
+            rows.labels = [Label(None, batch.quest.design_name, "")]
+        rows.failures = {label.case_id: reason for label in rows.labels}
+        return rows
 
 
 def aggregate(solved: Solved) -> Aggregated:
     tables = build_tables(solved) if solved.cases else {}
     names = {one.case.case_id: [solved.batch.site, one.case.design_name] for one in solved.cases}
-    return Aggregated(
-        {name: encode(table, names) for name, table in tables.items()}, solved.failures
-    )
+    return Aggregated(solved, {name: encode(table, names) for name, table in tables.items()})
 
 
 def simulate(
@@ -46,8 +54,9 @@ def simulate(
         raise InputError("simulate takes a Weather. Make one with weather.read_weather(path).")
     design = variant_of(load_design(design), {})
     case = Case(case_id(weather, design), "design", "", design)
-    batch = Batch(weather.origin, weather, [case], hourly)
-    tables = build_tables(Solved(batch, [solve_case(weather, case, hourly)], {}))
+    solved = Solved(Batch(weather.origin, weather, [case], hourly))
+    solved.cases.append(Solver(weather).solve(case, hourly))
+    tables = build_tables(solved)
     return {name: table.cast(schema(name)).to_pandas() for name, table in tables.items()}
 
 

@@ -35,26 +35,27 @@ class _StudyFile(Parameters):
 
 
 def load_study(
-    path: PathLike | None = None,
-    sites: Sequence[str] = (),
-    designs: Sequence[str] = (),
+    study: PathLike | None = None,
+    sites: Sequence[str] | None = None,
+    designs: Sequence[str] | None = None,
     weather: PathLike | None = None,
-    site_options: Mapping[str, Any] | None = None,
+    weather_options: Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Any] | None = None,
     hourly: bool | None = None,
     search: Mapping[str, Any] | None = None,
 ) -> Study:
     """Giving `search`, even empty, makes it a study for `optimize`."""
-    file = _read(Path(path)) if path else _StudyFile()
-    folder = Path(path).absolute().parent if path else Path.cwd()
-    sites, designs = ([names] if isinstance(names, str) else names for names in (sites, designs))
+    file = _read(Path(study)) if study else _StudyFile()
+    path = Path(study).absolute() if study else None
+    folder = path.parent if path else Path.cwd()
+    sites, designs = _as_names(sites), _as_names(designs)
     listed = _listed_sites(file, folder)
     default_designs = DEFAULT_DESIGNS if search is None else ("teg",)
     swept = read_sweep(file.sweep) if search is None else {}
-    study = Study(
-        path=str(Path(path).absolute()) if path else None,
-        sites=_choose_sites(listed, sites, weather, dict(site_options or {})),
+    loaded = Study(
+        path=str(path) if path else None,
+        sites=_choose_sites(listed, sites, weather, dict(weather_options or {})),
         designs={
             n: _design(n, file.designs, folder) for n in designs or file.designs or default_designs
         },
@@ -68,19 +69,23 @@ def load_study(
     extra = _with_full_material_paths(read_sweep(sweep or {}), Path.cwd())
     if key := min(extra.keys() & flatten(overrides or {}).keys(), default=None):
         raise InputError(f"{key} is both set and swept. Keep one.")
-    study = study.model_copy(update={"sweep": study.sweep | extra})
+    loaded = loaded.model_copy(update={"sweep": loaded.sweep | extra})
     if search is not None:
         wanted = _search(file.optimize, search)
         ends = {key: list(pair) for key, pair in wanted.bounds.items()}
         having = {
-            name: design for name, design in study.designs.items() if swept_keys(design, ends)
+            name: design for name, design in loaded.designs.items() if swept_keys(design, ends)
         }
-        study = study.model_copy(update={"search": wanted, "designs": having or study.designs})
-        study = study.with_overrides(
+        loaded = loaded.model_copy(update={"search": wanted, "designs": having or loaded.designs})
+        loaded = loaded.with_overrides(
             {k: v for k, v in flatten(overrides or {}).items() if k in ends}
         )
-    study.checked().warn_of_idle_keys(overrides)
-    return study
+    loaded.checked().warn_of_idle_keys(overrides)
+    return loaded
+
+
+def _as_names(given: Sequence[str] | None) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given or ()
 
 
 def _read(path: Path) -> _StudyFile:

@@ -48,6 +48,9 @@ class Search(Parameters):
     objective: Literal["net", "gain"] = "net"
     seed: int = quantity(0, 0, 2**32, "", "Seed of the search")
 
+    def bounds_of(self, design: Design) -> dict[str, tuple[float, float]]:
+        return {key: ends for key, ends in self.bounds.items() if key in keys_of(design, {})}
+
 
 class Study(Parameters):
     path: str | None = None
@@ -67,6 +70,11 @@ class Study(Parameters):
     @property
     def cases_per_site(self) -> int:
         return sum(count_variants(design, self.sweep) for design in self.designs.values())
+
+    def lists(self, site: str, design: str) -> bool:
+        """Whether the study has both names, whether or not they are chosen for this run."""
+        has_site = site in self.sites or site in self.other_sites
+        return has_site and (design in self.designs or design in self.other_designs)
 
     def with_overrides(self, overrides: Mapping[str, Any] | None) -> Self:
         """Set each key in the designs that have it. A key that is set is no longer varied."""

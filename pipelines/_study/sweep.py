@@ -92,10 +92,12 @@ def count_variants(design: Design, sweep: Sweep) -> int:
 
 
 def variants(design: Design, sweep: Sweep) -> Iterator[dict[str, Any]]:
+    """The layer's keys change fastest, so that neighbouring cases share their baselines."""
     keys = swept_keys(design, sweep)
-    return (
-        dict(zip(keys, values, strict=True)) for values in product(*map(sweep.__getitem__, keys))
-    )
+    slowest_first = sorted(keys, key=lambda key: key.startswith("te."))
+    for values in product(*(sweep[key] for key in slowest_first)):
+        chosen = dict(zip(slowest_first, values, strict=True))
+        yield {key: chosen[key] for key in keys}
 
 
 def variant_label(changes: Mapping[str, Any]) -> str:

@@ -2,16 +2,21 @@ import json
 import os
 import signal
 import subprocess
+import sys
+from inspect import signature
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import pipelines
+import pvte
+from pipelines import flows
 from tests.support import (
     GREENSBORO,
     PVTE,
     api,
+    blocks,
     by_case,
     started,
     stored,
@@ -35,7 +40,10 @@ def test_a_real_year_goes_through_prefect(server):
         task["name"].split()[0]: task["state_type"]
         for task in api(server, "/task_runs/filter", of_run)
     }
-    assert tasks == dict.fromkeys(["ingest", "solve", "aggregate"], "COMPLETED")
+    assert tasks == dict.fromkeys(
+        ["ingest", "solve", "aggregate", "store", "summarize"], "COMPLETED"
+    )
+    assert flow_run["parameters"]["weather"] == str(GREENSBORO)
     [summary] = api(server, "/artifacts/filter", of_run)
     assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 4)
 
@@ -60,3 +68,110 @@ def test_ctrl_c_ends_a_run_and_keeps_what_is_done(server):
     ]
     of_run = {"flow_runs": {"name": {"any_": [stored("runs")["run_id"][0]]}}}
     assert api(server, "/flow_runs/filter", of_run)[0]["state_type"] == "CRASHED"
+
+
+def tasks_of(server, run_id):
+    of_run = {"flow_runs": {"name": {"any_": [run_id]}}}
+    return sorted(task["name"] for task in api(server, "/task_runs/filter", of_run))
+
+
+def flow_run_of(server, run_id):
+    [found] = api(server, "/flow_runs/filter", {"flow_runs": {"name": {"any_": [run_id]}}})
+    return found
+
+
+def test_the_flows_take_the_arguments_of_the_functions():
+    pairs = {flows.annual_yield: pvte.run, flows.rerun: pvte.rerun, flows.optimize: pvte.optimize}
+    for flow, function in pairs.items():
+        wanted = signature(function).parameters
+        assert list(signature(flow.fn).parameters) == [
+            name for name in wanted if name not in ("direct", "progress")
+        ]
+
+
+def test_a_subflow_of_the_users_own(server):
+    """The manual's example, and `run` and a failure within a flow."""
+    [example] = (text for kind, text in blocks("docs/prefect.md") if "@flow" in text)
+    Path("bad.csv").write_text("nothing")
+    Path("s.toml").write_text('[sites.bad]\nweather = "bad.csv"\n[sites.beirut]\n[designs.pv]')
+    Path("mine.py").write_text(
+        f"""{example}
+import pvte
+
+@flow
+def more():
+    print("reused", pvte.run(sites=["madinah"], designs=["teg"]).reused)
+    print("rerun", pvte.flows.rerun(overrides={{"te.leg_length": 0.002}}).computed)
+    try:
+        annual_yield("s.toml")
+    except pvte.flows.CasesFailedError as error:
+        print("failed", error.run.failed, error.run.computed, error)
+more()"""
+    )
+    environment = os.environ | {"PREFECT_API_URL": server.url}
+    printed = subprocess.check_output([sys.executable, "mine.py"], env=environment, text=True)
+    assert "reused 1\nrerun 1\nfailed 1 1 bad: bad.csv: It is no known" in printed
+    run_ids = list(pvte.runs()["run_id"])
+    assert all(flow_run_of(server, run_id)["parent_task_run_id"] for run_id in run_ids)
+    assert flow_run_of(server, run_ids[0])["parameters"]["sites"] == ["madinah"]
+    steps = [
+        *(f"{step} madinah" for step in ("aggregate", "ingest", "solve", "store")),
+        "summarize",
+    ]
+    wait_for(lambda: tasks_of(server, run_ids[0]) == steps)
+
+
+def test_from_a_notebook_with_its_running_loop(server, monkeypatch):
+    import nbclient
+    import nbformat
+
+    cells = (
+        "import asyncio, pvte; asyncio.get_running_loop()",
+        "assert pvte.run(sites=['beirut'], designs=['teg']).computed == 1",  # on pvte's server
+        f"""from prefect.settings import PREFECT_API_URL, temporary_settings
+with temporary_settings({{PREFECT_API_URL: {server.url!r}}}):
+    assert pvte.flows.annual_yield(sites=["beirut"], designs=["pv", "teg"]).annual.shape[0] == 2""",
+    )
+    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
+    nbclient.execute(notebook, cwd=str(Path.cwd()), timeout=120)
+    assert "never awaited" not in json.dumps(notebook)
+    first, second = pvte.runs()["run_id"]
+    assert flow_run_of(server, second)["state_type"] == "COMPLETED"
+    assert "store beirut" in tasks_of(server, first)
+
+
+def test_deployed_to_a_process_work_pool_beside_a_deployment_of_the_release(server):
+    [example] = (text for kind, text in blocks("docs/prefect.md") if "work_pool_name" in text)
+    Path("deploy.py").write_text(example)
+    Path("study.toml").write_text("[sites.beirut]\n[designs.pv]")
+    prefect, theirs = Path(PVTE).with_name("prefect"), {"PREFECT_API_URL": server.url}
+    for command in (
+        [prefect, "work-pool", "create", "solar", "--type", "process"],
+        [sys.executable, "deploy.py"],
+    ):
+        subprocess.run(command, env=os.environ | theirs, check=True)
+    deployed = api(server, "/deployments/name/pvte-run/weekly")
+    # As version 0.1.0 registered it.
+    released = {
+        "name": "of the release",
+        "flow_id": api(server, "/flows/", {"name": "pvte"})["id"],
+        "entrypoint": "pipelines._prefect.flows.site_flow",
+        "work_pool_name": "solar",
+        "parameters": {
+            "study": str(Path("study.toml").absolute()),
+            "site": "beirut",
+            "out": str(Path("old").absolute()),
+        },
+    }
+    identities = deployed["id"], api(server, "/deployments/", released)["id"]
+    runs = [api(server, f"/deployments/{each}/create_flow_run", {})["id"] for each in identities]
+
+    def endings():
+        states = [api(server, f"/flow_runs/{run}")["state_type"] for run in runs]
+        return not {"SCHEDULED", "PENDING", "RUNNING"} & set(states) and states
+
+    with started(prefect, "worker", "start", "--pool", "solar", **theirs):
+        assert wait_for(endings) == ["COMPLETED"] * 2
+    api(server, f"/deployments/{deployed['id']}/pause_deployment", {})
+    pd.testing.assert_frame_equal(by_case("results"), by_case("old"))
+    assert list(stored("runs", "old")["command"]) == ["serve"]

@@ -35,12 +35,11 @@ def test_a_sweep_crosses_its_keys_in_the_designs_that_have_them(pvte):
     assert pipelines.rerun(overrides={"mount.tilt": 20}, direct=True).reused == 14
 
 
-def test_shared_work_is_done_once(monkeypatch):
+def test_a_batch_does_shared_work_once(monkeypatch):
     calls = []
     for name in ("light_on_module", "solve_columns"):
         calls.append(Mock(wraps=getattr(_solve, name)))
         monkeypatch.setattr(_solve, name, calls[-1])
-    monkeypatch.setattr(_cases, "_CASES_IN_BATCH", 3)
     sweep = {"te.leg_length": "0.001:0.002:5", "mount.tilt": [11, 12]}
     pipelines.run(**MADINAH, designs=["teg"], sweep=sweep)
     assert [spy.call_count for spy in calls] == [2, 10 + 2 * 2]

@@ -25,7 +25,8 @@ def test_serve(server):
         return api(server, "/flow_runs/filter", {"flow_runs": wanted})
 
     def deployments():
-        return {each["name"]: each for each in api(server, "/deployments/filter", {})}
+        served = {"deployments": {"tags": {"all_": ["pvte"]}}}
+        return {each["name"]: each for each in api(server, "/deployments/filter", served)}
 
     def write_study(cron, more=""):
         site = f'weather = "weather/log.csv"\n{PLACE_KEYS}timezone = "America/New_York"\n'
