@@ -4,12 +4,15 @@ The solver's loop runs several steps at once only if it calls no outside functio
 and `power` stand in for the C library's.
 """
 
+import hashlib
+import inspect
+import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,6 +20,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
 _ROOT_HALF_AS_BITS = 0x3FE6A09E667F3BCD
 _INVERSE_CUBE_ROOT_BIAS = 0x54A2FA8C
+_CORE_FILES = sorted(Path(__file__).parents[1].rglob("*.py"))
+_CORE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _CORE_FILES)).digest()
+_NO_CACHE = "No cache folder is writable, so each start compiles the solver. Set NUMBA_CACHE_DIR."
 
 
 def compiled(function: Function) -> Function:
@@ -26,22 +32,18 @@ def compiled(function: Function) -> Function:
 
 
 def cached(function: Function) -> Function:
-    """Compile a loop over arrays that releases the GIL, and keep it on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
+    """Compile a loop over arrays that releases the GIL, and keep it on disk.
 
-
-def _widest_vectors(typing_context: Any) -> Any:
-    def add_attributes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        for name in ("prefer-vector-width", "min-legal-vector-width"):
-            # llvmlite's own `add` knows only the attributes that have no value.
-            set.add(builder.function.attributes, f'"{name}"="512"')
-        return context.get_dummy_value()
-
-    return numba.types.none(), add_attributes
-
-
-# Called in a compiled function, it lets that use AVX-512 where there is any. LLVM holds back.
-use_widest_vectors = cast(Callable[[], None], intrinsic(_widest_vectors))
+    Numba watches only the function's own file, and not the constants and functions that it takes
+    from others. It files the code under the function's name, so that gets a hash of them all.
+    """
+    sources = hashlib.sha256(_CORE_DIGEST + Path(inspect.getfile(function)).read_bytes())
+    function.__qualname__ += f"_{sources.hexdigest()[:12]}"
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
+    except RuntimeError:  # Numba found no folder to write to
+        warnings.warn(_NO_CACHE, stacklevel=1)
+        return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
 
 
 @compiled

@@ -13,7 +13,8 @@ from pvte_core._physics.compiled import cached
 from pvte_core._physics.constants import LOSSES, ZERO_CELSIUS
 from pvte_core._physics.surroundings import Array
 from pvte_core._results.exergy import EXERGY_TERMS, exergy_terms
-from pvte_core._solver.kernel import Flows, converged
+from pvte_core._solver.block import Flows
+from pvte_core._solver.kernel import converged
 from pvte_core._solver.operation import run_design
 from pvte_core._solver.problem import Problem, stack_of
 
@@ -30,17 +31,20 @@ def solve_columns(
     problem, te = Problem(stack_of(design), steps), design.te
     flows, setpoint_missed, cooler_modules = run_design(design, problem)
     has_legs, split = isinstance(te, Peltier), splits_losses(design)
-    (temp_cell, temp_hot, temp_cold, absorbed, net, loss), flags, failures = _totals(
-        flows,
-        steps["light"],
-        problem.stack.glass_absorptance + problem.stack.cell_absorptance,
-        design.sink.ideal,
-        not isinstance(te, NoLayer | Peltier),
-        design.pv.max_temperature,
-        te.max_temperature if isinstance(te, Peltier) else np.inf,
-    )
-    if failures:
+    if not converged(flows).all():
         raise _no_steady_state(flows, steps, labels)
+    temp_cell, temp_hot, temp_cold = (
+        kelvin - ZERO_CELSIUS for kelvin in (flows.temp_cell, flows.temp_hot, flows.temp_cold)
+    )
+    optics = design.optics
+    absorbed = (optics.glass_absorptance + optics.cell_absorptance) * steps["light"]
+    net = flows.pv + flows.te
+    loss: Any = sum(getattr(flows, name.removeprefix("loss_")) for name in LOSSES)
+    if design.sink.ideal:  # that takes whatever reaches it
+        loss = absorbed - net
+    elif not isinstance(te, NoLayer | Peltier):  # these reject heat beside the faces
+        loss = loss + flows.heat_out
+    te_limit = te.max_temperature if isinstance(te, Peltier) else np.inf
     unknown = np.broadcast_to(np.nan, len(net))
     columns: Columns = {
         "temp_cell_c": temp_cell,
@@ -57,46 +61,14 @@ def solve_columns(
         },
         "te_current_density_a_m2": flows.current_density if has_legs else unknown,
         "cooler_modules_per_m2": unknown if cooler_modules is None else cooler_modules,
-        "cell_over_limit": flags[0],
-        "te_over_limit": flags[1],
-        "setpoint_missed": flags[2] if setpoint_missed is None else setpoint_missed,
+        "cell_over_limit": temp_cell > design.pv.max_temperature,
+        "te_over_limit": np.maximum(temp_hot, temp_cold) > te_limit,
+        "setpoint_missed": np.zeros(len(net), bool) if setpoint_missed is None else setpoint_missed,
     }
     if sunlight is not None:
         terms = exergy_terms(flows, sunlight, absorbed, loss, steps["temp_air"])
         columns |= {f"exergy_{n}_w_m2": row for n, row in zip(EXERGY_TERMS, terms, strict=True)}
     return columns
-
-
-@cached
-def _totals(
-    flows: Flows,
-    light: Array,
-    absorptance: float,
-    ideal_sink: bool,
-    rejects_beside_faces: bool,
-    cell_limit_c: float,
-    te_limit_c: float,
-) -> tuple[Array, NDArray[np.bool_], int]:
-    """Three temperatures [°C], three totals, the flags, and the number of failed steps.
-
-    One compiled pass, because each NumPy call would hand the GIL to another thread and wait.
-    """
-    values = np.empty((6, len(light)))
-    cell, hot, cold = values[0], values[1], values[2]
-    absorbed, net, loss = values[3], values[4], values[5]
-    flags = np.zeros((3, len(light)), np.bool_)
-    for i in range(len(light)):
-        cell[i] = flows.temp_cell[i] - ZERO_CELSIUS
-        hot[i], cold[i] = flows.temp_hot[i] - ZERO_CELSIUS, flows.temp_cold[i] - ZERO_CELSIUS
-    for i in range(len(light)):
-        flags[0, i], flags[1, i] = cell[i] > cell_limit_c, max(hot[i], cold[i]) > te_limit_c
-    for i in range(len(light)):
-        absorbed[i], net[i] = absorptance * light[i], flows.pv[i] + flows.te[i]
-        front = flows.front_radiation[i] + flows.front_forced[i] + flows.front_natural[i]
-        rear = flows.rear_radiation[i] + flows.rear_forced[i] + flows.rear_natural[i]
-        faces = front + rear + rejects_beside_faces * flows.heat_out[i]
-        loss[i] = absorbed[i] - net[i] if ideal_sink else faces  # that takes whatever reaches it
-    return values, flags, len(light) - (flows.error <= 1).sum()
 
 
 def splits_losses(design: Design) -> bool:

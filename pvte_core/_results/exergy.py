@@ -5,7 +5,7 @@ import numpy as np
 from pvte_core._physics.compiled import cached
 from pvte_core._physics.constants import SUN_TEMPERATURE
 from pvte_core._physics.surroundings import Array
-from pvte_core._solver.kernel import Flows
+from pvte_core._solver.block import Flows
 
 EXERGY_TERMS = ("input", "optical", "conversion", "surfaces", "te", "output")
 

@@ -1,12 +1,10 @@
 """`solve`: weather in, a table out."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from pandas.api.internals import create_dataframe_from_blocks
 
 from _pvte_shared.errors import InputError
 from pvte_core._design.design import Design
@@ -132,29 +130,21 @@ def _shared_index(given: dict[str, Any], values: dict[str, Array]) -> pd.Index:
 
 
 def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd.DataFrame:
-    """Built from its blocks, because the usual constructor takes as long as solving a year."""
-    missing, blocks = ~known, []
-    if missing.any():
-        columns = {name: _spread(values, known) for name, values in columns.items()}
     codes = dominant_codes([columns[f"{loss}_w_m2"] for loss in LOSSES])
-    for values in columns.values():
+    data: dict[str, Any] = {}
+    for name, values in columns.items():
+        data[name] = _spread(values, known, np.nan)
         if values.dtype == bool:
-            blocks.append(pd.arrays.BooleanArray(values.copy(), missing.copy()))
-        else:
-            blocks.append((values if values.flags.writeable else values.copy())[None])
-    names, place = list(columns), list(columns).index(f"{LOSSES[-1]}_w_m2") + 1
-    names.insert(place, "dominant_loss")
-    blocks.insert(place, pd.Categorical.from_codes(codes, dtype=_MECHANISM_TYPE, validate=False))
-    placed = list(zip(blocks, np.arange(len(blocks))[:, None], strict=True))
-    return create_dataframe_from_blocks(placed, index, _column_index(*names).view())
+            data[name] = pd.arrays.BooleanArray(_spread(values, known, False), ~known)
+        if name == f"{LOSSES[-1]}_w_m2":
+            codes = _spread(codes, known, -1)
+            data["dominant_loss"] = pd.Categorical.from_codes(codes, dtype=_MECHANISM_TYPE)
+    return pd.DataFrame(data, index, copy=False)
 
 
-def _spread(solved: NDArray[Any], known: NDArray[np.bool_]) -> NDArray[Any]:
-    column = np.full(len(known), False if solved.dtype == bool else np.nan)
+def _spread(solved: NDArray[Any], known: NDArray[np.bool_], missing: Any) -> NDArray[Any]:
+    if len(solved) == len(known):
+        return np.require(solved, requirements="W")
+    column = np.full(len(known), missing, np.result_type(solved, missing))
     column[known] = solved
     return column
-
-
-@cache
-def _column_index(*names: str) -> pd.Index:
-    return pd.Index(names)

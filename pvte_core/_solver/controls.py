@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from pvte_core._design.converters import Legs
 from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
 from pvte_core._physics.surroundings import Array
-from pvte_core._solver.kernel import Flows, converged
+from pvte_core._solver.block import Flows
+from pvte_core._solver.kernel import converged
 from pvte_core._solver.problem import Index, Problem
 
 Objective = Callable[[Array, Index], Array]

@@ -42,13 +42,12 @@ def behind(line: Line, resistance: float) -> Line:
 
 
 @compiled
-def first_guess(stack: Stack, step: Step) -> Nodes:
+def first_guess(stack: Stack, step: Step) -> float:
     """A rough uniform temperature. It affects the number of iterations, not the result."""
     heat = (stack.cell_absorptance - stack.efficiency) * step.light
     cold_sky = 4.5 * (step.temp_air - step.temp_sky)
     conductance = 10 + (2 + step.front_forced) + (2 + step.rear_forced) * stack.sink_effectiveness
-    temp = step.temp_air + min((heat - cold_sky) / conductance, 200.0)
-    return Nodes(temp, temp, temp, temp, temp)
+    return step.temp_air + min((heat - cold_sky) / conductance, 200.0)
 
 
 @compiled

@@ -9,8 +9,8 @@ from pvte_core._design.converters import CarnotEngine, EfficiencyCurve, RatedCoo
 from pvte_core._design.design import Design
 from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
 from pvte_core._physics.surroundings import Array
+from pvte_core._solver.block import Flows
 from pvte_core._solver.controls import operate
-from pvte_core._solver.kernel import Flows
 from pvte_core._solver.problem import Problem, legs_of
 
 

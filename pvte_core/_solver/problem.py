@@ -12,7 +12,8 @@ from pvte_core._physics.constants import ZERO_CELSIUS
 from pvte_core._physics.legs import LegLayer, Polynomial
 from pvte_core._physics.stack import Stack, Step
 from pvte_core._physics.surroundings import Array
-from pvte_core._solver.kernel import Flows, run_kernel
+from pvte_core._solver.block import Flows
+from pvte_core._solver.kernel import run_kernel
 
 Index = NDArray[np.intp]
 _ONE = (1.0, 0.0, 0.0, 0.0, 0.0, 0.0)

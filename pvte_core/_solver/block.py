@@ -1,0 +1,109 @@
+"""A block of steps, as the compiled loop holds them.
+
+Each quantity is a short row with a lane for each step, and all rows lie in one record. The compiler
+then knows that they do not overlap, and works on several lanes with each instruction.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pvte_core._physics.compiled import compiled
+from pvte_core._physics.stack import Face, Nodes, Step
+from pvte_core._physics.surroundings import Array
+
+LANES = 32
+
+
+class Flows(NamedTuple):
+    """The state of every step: temperatures [K] and flows [W/m²]."""
+
+    temp_cell: Array
+    temp_hot: Array
+    temp_cold: Array
+    pv: Array
+    te: Array
+    heat_in: Array  # Q_H
+    heat_out: Array  # Q_C
+    current_density: Array  # A/m²
+    front_radiation: Array
+    front_forced: Array
+    front_natural: Array
+    rear_radiation: Array
+    rear_forced: Array
+    rear_natural: Array
+    error: Array  # at most 1 where the step has converged
+
+
+def _rows(kind: Any) -> np.dtype[Any]:
+    return np.dtype([(name, np.float64, LANES) for name in kind._fields])
+
+
+_PARTS = {"step": Step, "nodes": Nodes, "front": Face, "rear": Face, "flows": Flows}
+_BLOCK = np.dtype([(name, _rows(kind)) for name, kind in _PARTS.items()])
+
+
+def new_block() -> tuple[Any, Array, Array]:
+    """A block, and its `step` and its `flows` again as tables, for copying them whole."""
+    blocks = np.zeros(1, _BLOCK).view(np.recarray)
+    step, flows = (blocks[part].view(np.float64, np.ndarray) for part in ("step", "flows"))
+    return blocks[0], step.reshape(-1, LANES), flows.reshape(-1, LANES)
+
+
+@compiled
+def step_in(rows: Any, lane: int) -> Step:
+    return Step(
+        light=rows.light[lane],
+        temp_air=rows.temp_air[lane],
+        temp_sky=rows.temp_sky[lane],
+        temp_sink=rows.temp_sink[lane],
+        front_forced=rows.front_forced[lane],
+        rear_forced=rows.rear_forced[lane],
+        sky_view=rows.sky_view[lane],
+        cos_angle=rows.cos_angle[lane],
+        critical_rayleigh=rows.critical_rayleigh[lane],
+        current_density=rows.current_density[lane],
+    )
+
+
+@compiled
+def nodes_in(rows: Any, lane: int) -> Nodes:
+    return Nodes(
+        rows.front[lane], rows.cell[lane], rows.hot[lane], rows.cold[lane], rows.rear[lane]
+    )
+
+
+@compiled
+def put_nodes(rows: Any, lane: int, nodes: Nodes) -> None:
+    rows.front[lane], rows.cell[lane], rows.rear[lane] = nodes.front, nodes.cell, nodes.rear
+    rows.hot[lane], rows.cold[lane] = nodes.hot, nodes.cold
+
+
+@compiled
+def face_in(rows: Any, lane: int) -> Face:
+    return Face(
+        radiation=rows.radiation[lane],
+        forced=rows.forced[lane],
+        natural=rows.natural[lane],
+        radiation_slope=rows.radiation_slope[lane],
+        convection_slope=rows.convection_slope[lane],
+    )
+
+
+@compiled
+def put_face(rows: Any, lane: int, face: Face) -> None:
+    rows.radiation[lane], rows.radiation_slope[lane] = face.radiation, face.radiation_slope
+    rows.forced[lane], rows.natural[lane] = face.forced, face.natural
+    rows.convection_slope[lane] = face.convection_slope
+
+
+@compiled
+def load(row: Array, values: Array, start: int) -> None:
+    """Fill a row from `start` on. Past the end, and for a single value, the last is repeated."""
+    if start + LANES <= len(values):
+        part = values[start:]
+        for lane in range(LANES):
+            row[lane] = part[lane]
+    elif start == 0 or len(values) > 1:
+        for lane in range(LANES):
+            row[lane] = values[min(start + lane, len(values) - 1)]
