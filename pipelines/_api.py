@@ -41,8 +41,8 @@ def run(
     """Run a study into a results folder, computing only the cases that it lacks.
 
     The arguments are those of ``pvte run``. `overrides` is ``--set``, `weather_options` holds the
-    keywords of `weather.read_weather`, and `progress` is called with the site, the cases done and
-    all the cases. Bad input raises `pvte_core.InputError`; a failed case is counted in the result.
+    keywords of `pvte.read_weather`, and `progress` is called with the site, the cases done and
+    all the cases. Bad input raises `pvte.InputError`; a failed case is counted in the result.
     """
     chosen = _plain(
         study=study,

@@ -51,7 +51,7 @@ def simulate(
 ) -> dict[str, pd.DataFrame]:
     """One design in one weather: the tables of a run by name, in memory and without Prefect."""
     if not isinstance(weather, Weather):
-        raise InputError("simulate takes a Weather. Make one with weather.read_weather(path).")
+        raise InputError("simulate takes a Weather. Make one with pvte.read_weather(path).")
     design = variant_of(load_design(design), {})
     case = Case(case_id(weather, design), "design", "", design)
     solved = Solved(Batch(weather.origin, weather, [case], hourly))
