@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from weather._model.options import fixed_offset
+from weather._model.options import MAIN, fixed_offset
 from weather._model.weather import TYPICAL_YEAR, Notes
 
 SHORTEST_STEP, LONGEST_STEP = pd.Timedelta(minutes=1), pd.Timedelta(hours=3)
@@ -40,14 +40,21 @@ def find_step(stamps: pd.DatetimeIndex) -> pd.Timedelta:
     gaps = pd.Series(stamps.unique().sort_values()).diff().dropna()
     if gaps.empty:
         raise InputError("It has fewer than two different times. Give a series of steps.")
+    if gaps.median() < pd.Timedelta(seconds=55):
+        return gaps.median()  # to be averaged
     step = gaps.dt.round("min" if gaps.median() > pd.Timedelta(seconds=150) else "10s").mode()[0]
     if not SHORTEST_STEP <= step <= LONGEST_STEP or step.seconds % 30:
         raise InputError(
             f"Its step is {step.total_seconds() / 60:g} minutes, and must be from 1 to 180, in "
-            "whole half minutes. Check the time column. Resample finer data; for monthly means, "
+            "whole half minutes. Check the time column. For monthly means, "
             "use a site's climate."
         )
     return step
+
+
+def by_minute(data: pd.DataFrame) -> pd.DataFrame:
+    """Each minute's means, at its middle."""
+    return data.groupby(data.index.floor("min") + SHORTEST_STEP / 2).mean()
 
 
 def as_one_year_if_typical(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.DataFrame:
@@ -92,7 +99,7 @@ def on_regular_grid(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.
 
 
 def _without_repeats(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    copies = data.reset_index().duplicated().to_numpy()
+    copies = data.filter(MAIN).reset_index().duplicated().to_numpy()
     if copies.any():
         notes.repaired.append(f"Dropped {copies.sum()} duplicate rows.")
     data = data[~copies]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
+from weather._file.document import FILLED
 from weather._model.options import IRRADIANCES
 from weather._model.weather import Notes
 from weather._table.units import convert, unit_remedy
@@ -26,6 +27,9 @@ def in_physical_units(
     """Convert each variable, and blank its missing-value codes and impossible values."""
     checked = {}
     for name, values in data.items():
+        if name not in _RANGES:
+            checked[name] = values.mask(values.isin(_MISSING_CODES) | np.isinf(values))
+            continue
         low, high, unit = _RANGES[name]
         is_code = values.isin(_MISSING_CODES)
         converted = convert(values, name, units.get(name, unit), step / pd.Timedelta(hours=1))
@@ -91,7 +95,7 @@ def fill_gaps(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.DataFr
         notes.repaired.append(f"Filled {filled} steps in gaps of up to 3 hours.")
     if not complete.any():
         raise InputError("No row has both irradiance and temperature. Check the file's columns.")
-    kept = data[complete]
+    kept = data.assign(**{FILLED: holes})[complete]
     hours = ((data.index[-1] - data.index[0]) // step + 1 - len(kept)) * step / pd.Timedelta("1h")
     if hours:
         edges = pd.Series([data.index[0] - step])

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,12 +12,17 @@ from _pvte_shared.text import tidy_table
 from weather._model.options import ReadOptions, Stamp
 from weather._model.weather import Notes
 
+Chooser = Callable[[list[str]], dict[str, str]]  # from a log's headers to {name: header}
+MEASURED = "measured "  # before such a name, so that it cannot be taken for weather
+FILLED = "filled"
+
 
 @dataclass
 class Document:
     text: str
     options: ReadOptions
     notes: Notes
+    extra: Chooser | None = None  # for a logger's file
 
     @property
     def is_json(self) -> bool:
@@ -53,6 +59,7 @@ class Raw:
     wind_height: float | None = None  # m
     plane_tilt: float | None = None  # °
     local_standard_time: bool = False  # the stamps are naive, and known to be that
+    measured: dict[str, tuple[str, str]] = field(default_factory=dict)  # a log's headers and units
 
 
 def first_rows(table: str) -> list[list[str]]:

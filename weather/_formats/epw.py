@@ -37,4 +37,7 @@ def read(document: Document) -> Raw:
         minutes = 30 + 60 * float(offset[1]) if offset else -30
         data.index = data.index.tz_localize(None).tz_localize("UTC") + pd.Timedelta(minutes=minutes)
         document.notes.assumed.append("PVGIS wrote this file, so its rows are in UTC.")
-    return Raw(data, "middle", meta["latitude"], meta["longitude"], meta["altitude"])
+    opaque, total = (data[f"{kind}_sky_cover"] for kind in ("opaque", "total"))
+    data["cloud_cover"] = opaque if opaque.nunique() > 1 else total
+    place = meta["latitude"], meta["longitude"], meta["altitude"]
+    return Raw(data, "middle", *place, units={"cloud_cover": "tenths"})

@@ -27,7 +27,7 @@ def read(document: Document) -> Raw:
         frame = pd.DataFrame(
             {f"{name} ({units.get(name, '')})": site[part][name] for name in site[part]}
         )
-        raw = read_frame(frame, document.options, document.notes)
+        raw = read_frame(document, frame)
     else:
         site = dict(zip(map(str.lower, document.head[0]), document.head[1], strict=False))
         # The current, hourly and daily values each have a header of their own.

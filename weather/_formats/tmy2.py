@@ -12,6 +12,7 @@ from weather._model.weather import TYPICAL_YEAR
 NAME = "tmy2"
 _STATION = re.compile(r"\s*\d{5} .*? (-?\d+ +[NS] *\d+ +\d+ +[EW] *\d+ +\d+ +-?\d+) *\n")
 _COLUMNS = {"GHI": "ghi", "DNI": "dni", "DHI": "dhi", "DryBulb": "temp_air", "Wspd": "wind_speed"}
+_COLUMNS |= {"DewPoint": "temp_dew", "OpqCld": "cloud_cover"}
 
 
 def matches(document: Document) -> bool:
@@ -35,5 +36,5 @@ def read(document: Document) -> Raw:
         meta["latitude"],
         meta["longitude"],
         meta["altitude"],
-        units={"temp_air": "0.1 °C", "wind_speed": "0.1 m/s"},
+        units={"temp_air": "0.1 °C", "wind_speed": "0.1 m/s", "cloud_cover": "tenths"},
     )

@@ -20,4 +20,6 @@ def read(document: Document) -> Raw:
     station = ",".join(["0", "-", "-", *document.head[row - 1][3:7]])  # pvlib splits at any comma
     body = without_cut_row(document.lines_from(row))
     data, meta = read_tmy3(io.StringIO(f"{station}\n{body}"))
-    return Raw(data, "end", meta["latitude"], meta["longitude"], meta["altitude"])
+    data = data.rename(columns={"OpqCld (tenths)": "cloud_cover"})
+    place = meta["latitude"], meta["longitude"], meta["altitude"]
+    return Raw(data, "end", *place, units={"cloud_cover": "tenths"})

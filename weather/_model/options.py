@@ -11,7 +11,9 @@ from _pvte_shared.errors import suggest
 from _pvte_shared.parameters import Parameters, quantity, require_known
 
 IRRADIANCES = ("ghi", "dni", "dhi", "poa_global")
-VARIABLES = (*IRRADIANCES, "temp_air", "wind_speed", "ghi_infrared")
+MAIN = (*IRRADIANCES, "temp_air", "wind_speed", "ghi_infrared")
+SKY = ("temp_dew", "relative_humidity", "cloud_cover")  # never a reason to refuse a file
+VARIABLES = (*MAIN, *SKY)
 Stamp = Literal["start", "middle", "end"]
 
 

@@ -30,7 +30,7 @@ class Weather:
     `table` has a row for each interval of `step_minutes`, indexed by the interval's middle, where
     the sun is taken. Its columns have pvlib's names: `ghi`, `dni` and `dhi`, or `poa_global`, or
     both; `temp_air`; `wind_speed` at 10 m; `apparent_zenith`; `azimuth`; and perhaps
-    `ghi_infrared`, the only one that may hold NaN.
+    `ghi_infrared`, `temp_dew` [°C] and `cloud_cover` [0 to 1], the only ones that may hold NaN.
     """
 
     table: pd.DataFrame
@@ -60,7 +60,7 @@ class Weather:
         digest.update((12 * calendar.year_index + calendar.month).astype("<i8").tobytes())
         for name in VARIABLES:
             if name in self.table:
-                values = self.table[name].fillna(-1).to_numpy()
+                values = self.table[name].fillna(-999 if name == "temp_dew" else -1).to_numpy()
                 digest.update(name.encode() + np.round(values * 1e4).astype("<i8").tobytes())
         return digest.hexdigest()[:32]
 

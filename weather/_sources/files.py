@@ -3,7 +3,7 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -12,11 +12,13 @@ from _pvte_shared.parameters import validate
 from _pvte_shared.text import unreadable
 from weather._checks.prepare import prepare
 from weather._file.container import open_file, require_rows
-from weather._file.document import Document
+from weather._file.document import Chooser, Document, Raw
 from weather._formats import FORMATS
 from weather._model.options import ReadOptions
 from weather._model.weather import Notes, Weather
 from weather._table.columns import read_frame, read_table
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_weather(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Weather:
@@ -38,10 +40,15 @@ def read_weather(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) 
     return load(source, validate(ReadOptions, options))
 
 
-def load(
-    source: str | os.PathLike[str] | pd.DataFrame, options: ReadOptions, need_location: bool = True
-) -> Weather:
+def load(source: Source, options: ReadOptions, need_location: bool = True) -> Weather:
     """As `read_weather`. Without a location, the weather can be described but not used."""
+    return read_source(source, options, need_location)[0]
+
+
+def read_source(
+    source: Source, options: ReadOptions, need_location: bool, extra: Chooser | None = None
+) -> tuple[Weather, pd.DataFrame, Raw]:
+    """The weather, a log's own columns beside it, and what the reader made of the source."""
     origin = "DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
     notes, name = Notes(), "table"
     try:
@@ -49,15 +56,15 @@ def load(
             content = source if isinstance(source, pd.DataFrame) else open_file(Path(source))
             if isinstance(content, pd.DataFrame):
                 require_rows(len(content))
-                raw = read_frame(content, options, notes)
+                raw = read_frame(Document("", options, notes, extra), content)
             else:
-                document = Document(content, options, notes)
+                document = Document(content, options, notes, extra)
                 reader = next((module for module in FORMATS if module.matches(document)), None)
                 if document.is_json and not reader:
                     raise InputError("This JSON is not PVGIS's or Open-Meteo's. Save it as CSV.")
                 name = reader.NAME if reader else name
                 raw = reader.read(document) if reader else read_table(document, document.table)
-            return prepare(raw, options, notes, name, origin, need_location)
+            return *prepare(raw, options, notes, name, origin, need_location, bool(extra)), raw
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     except FileNotFoundError as error:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
-from weather._file.document import Document, Raw, first_rows, without_cut_row
-from weather._model.options import VARIABLES, ReadOptions, Stamp, parse_timezone
-from weather._model.weather import Notes
+from weather._file.document import MEASURED, Document, Raw, first_rows, without_cut_row
+from weather._model.options import MAIN, VARIABLES, Stamp, parse_timezone
+from weather._model.weather import TYPICAL_YEAR
 from weather._table.stamps import from_parts, parse_stamps, parse_time_of_day
 from weather._table.units import is_unit, unit_remedy
 
@@ -30,6 +30,10 @@ _NAMES = {
     "wind_speed": "windspeed|windvel(ocity)?|wspd|ws|wind|vwind|ff",
     "ghi_infrared": "ghiinfrared|irh|allskysfclwdwn|lwd|lwdown"
     "|(sky|horizontal)?infrared(radiation)?|longwave(radiation|down)?",
+    "temp_dew": "tempdew|dew(point)?(temp|temperature)?(2m)?|tdew|t2mdew|d2m|td",
+    "relative_humidity": "rel(ative)?hum(idity)?(2m)?|rh(2m|um)?|humidity",
+    "cloud_cover": "opaque(sky|cloud)cover|opqcld|(total)?(cloud|sky)(cover|amount|fraction)"
+    "|totcld|cloudamt|tcc|clouds?|cloudiness",
     "date": "date|datum|fecha|localdate",
     "time": "(local|utc)?(datetime|timestamp|time|dateandtime)(stamp|utc|local|lst|gmt)?"
     "|(time|period|interval|hour)(start|end|ending|beginning)|(start|end)time|timeofday|zeit",
@@ -38,6 +42,7 @@ _NAMES = {
     "day": "day|dy|dom",
     "hour": "hour|hr|hh",
     "minute": "minute|min",
+    "seconds": "seconds|elapsed(time|seconds)?",
 }
 _ZONE = re.compile(r"(?i)(?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?")
 _QUALIFIER = re.compile(
@@ -61,7 +66,7 @@ def read_table(document: Document, text: str, usual_date_order: str | None = Non
     below = range(header + 1, len(rows))
     first = next((i for i in below if any(re.match(r"-?\d", cell) for cell in rows[i])), None)
     titles = rows[header]
-    found = _choose(titles, document.options)
+    found = _choose(titles, document)
     if first is None:
         raise InputError("It has a header and no rows of numbers. Save or download it again.")
     if first > header + 1:
@@ -75,16 +80,16 @@ def read_table(document: Document, text: str, usual_date_order: str | None = Non
         on_bad_lines="skip",
         low_memory=False,
     )
-    return _extract(frame, titles, found, document.options, document.notes, usual_date_order)
+    return _extract(frame, titles, found, document, usual_date_order)
 
 
-def read_frame(frame: pd.DataFrame, options: ReadOptions, notes: Notes) -> Raw:
+def read_frame(document: Document, frame: pd.DataFrame) -> Raw:
     if isinstance(frame.index, pd.DatetimeIndex) or frame.index.name is not None:
         is_known = "time" in _match([str(frame.index.name)]) or frame.index.dtype.kind != "M"
         name = frame.index.name if is_known else "time"
         frame = frame.reset_index(names=[name], allow_duplicates=True)
     titles = [str(title) for title in frame.columns]
-    return _extract(frame, titles, _choose(titles, options), options, notes, None)
+    return _extract(frame, titles, _choose(titles, document), document, None)
 
 
 def _split_unit(title: str, variable: str) -> tuple[list[str], str]:
@@ -125,24 +130,31 @@ def _match(titles: Sequence[str]) -> dict[str, Column]:
     return {variable: column for variable, (_, column) in found.items()}
 
 
-def _choose(titles: list[str], options: ReadOptions) -> dict[str, Column]:
-    found = _match(titles)
+def _choose(titles: list[str], document: Document) -> dict[str, Column]:
+    measured = document.extra(list(titles)) if document.extra else {}
+    taken = {title.strip().casefold() for title in measured.values()}
     folded = [title.strip().casefold() for title in titles]
-    for variable, title in options.columns.items():
+    found = _match(["" if title.strip().casefold() in taken else title for title in titles])
+    for name, title in measured.items():
+        position = _position(title, titles, folded)
+        found[MEASURED + name] = Column(position, _split_unit(titles[position], name)[1])
+    for variable, title in document.options.columns.items():
         found.pop(variable, None)
-        if title and title.casefold() not in folded:
-            raise InputError(f"There is no column {title!r}. {suggest(title, titles)}")
         if title:
-            position = folded.index(title.casefold())
+            position = _position(title, titles, folded)
+            if folded[position] in taken:
+                raise InputError(f"The column {title!r} is both {variable} and measured. Keep one.")
             found = {name: column for name, column in found.items() if column.position != position}
             named = _recognise(title, variable) or (0, _split_unit(title, variable)[1], None)
             found[variable] = Column(position, *named[1:])
-    if not found.keys() & VARIABLES:
+    if not found.keys() & MAIN:
         raise InputError(
             "It is no known weather format, and no header names irradiance or temperature. Name "
             "the columns with --column ghi=HEADER and so on (columns.ghi in a study)."
         )
-    if not found.keys() & {"time", "date", "month"}:
+    if found.keys() & {"time", "date", "month"} or not document.extra:
+        found.pop("seconds", None)
+    if not found.keys() & {"time", "date", "month", "seconds"}:
         if titles[0] and not titles[0].startswith("Unnamed"):
             raise InputError(
                 f"No time column was found among {', '.join(titles[:12])}. "
@@ -152,16 +164,26 @@ def _choose(titles: list[str], options: ReadOptions) -> dict[str, Column]:
     return found
 
 
+def _position(title: str, titles: list[str], folded: list[str]) -> int:
+    if title.strip().casefold() not in folded:
+        raise InputError(f"There is no column {title!r}. {suggest(title, titles)}")
+    return folded.index(title.strip().casefold())
+
+
 def _extract(
     frame: pd.DataFrame,
     titles: list[str],
     found: dict[str, Column],
-    options: ReadOptions,
-    notes: Notes,
+    document: Document,
     usual_date_order: str | None,
 ) -> Raw:
+    options, notes = document.options, document.notes
     cells = {name: frame.iloc[:, column.position] for name, column in found.items()}
     stamps = _stamps(cells, options.date_order, usual_date_order)
+    if "seconds" in found:
+        notes.warnings.append(
+            f"It has no dates, so its seconds count from 1 January {TYPICAL_YEAR}."
+        )
     time_title = " ".join(titles[found[n].position] for n in ("date", "time") if n in found).lower()
     if stamps.tz is None and (zone := _ZONE.search(time_title) or re.search("utc|gmt", time_title)):
         stamps = stamps.tz_localize(parse_timezone(zone[0].upper().replace("GMT", "UTC")))
@@ -171,7 +193,7 @@ def _extract(
     variables = [name for name in VARIABLES if name in found]
     for name in variables:
         unit = options.units.get(name, found[name].unit)
-        if unit and not is_unit(name, unit):
+        if name in MAIN and unit and not is_unit(name, unit):
             raise InputError(
                 f"The column {titles[found[name].position]!r} was taken for {name}, but {unit!r} "
                 f"is no unit of that. Choose another with --column {name}=HEADER. Or is the unit "
@@ -179,15 +201,23 @@ def _extract(
             )
     used = ", ".join(f"{name} = {titles[found[name].position]!r}" for name in variables)
     notes.assumed.append(f"Columns: {used}.")
+    measured = {name: column for name, column in found.items() if name.startswith(MEASURED)}
     return Raw(
-        pd.DataFrame({name: cells[name] for name in variables}).set_axis(stamps),
+        pd.DataFrame({name: cells[name] for name in (*variables, *measured)}).set_axis(stamps),
         stamp,
         units={name: found[name].unit for name in variables if found[name].unit},
         wind_height=found["wind_speed"].height if "wind_speed" in found else None,
+        measured={
+            name.removeprefix(MEASURED): (titles[column.position], column.unit)
+            for name, column in measured.items()
+        },
     )
 
 
 def _stamps(cells: dict[str, pd.Series], order: str | None, usual: str | None) -> pd.DatetimeIndex:
+    if "seconds" in cells:
+        elapsed = pd.to_timedelta(pd.to_numeric(cells["seconds"], errors="coerce"), unit="s")
+        return pd.DatetimeIndex(pd.Timestamp(TYPICAL_YEAR, 1, 1) + elapsed)
     if {"month", "day"} <= cells.keys() and not cells.keys() & {"date", "time"}:
         return from_parts({part: cells[part] for part in _PARTS if part in cells})
     if "date" in cells:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -23,24 +23,32 @@ _POWER |= {"mjhr": 1e3 / 3.6, "mjm2h": 1e3 / 3.6, "mjm2hr": 1e3 / 3.6, "kjhm2": 
 _TEMPERATURE = {"c": (1, 0), "01c": (0.1, 0), "k": (1, -273.15), "f": (5 / 9, -160 / 9)}
 _SPEED = {"ms": 1, "ms1": 1, "mps": 1, "01ms": 0.1, "kmh": 1 / 3.6, "kph": 1 / 3.6}
 _SPEED |= {"kmhr": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "kt": 1852 / 3600}
+_SHARE = {"%": 0.01, "%rh": 0.01, "pct": 0.01, "cent": 0.01, "tenths": 0.1, "1": 1, "01": 1}
+_SHARE |= {"fraction": 1, "okta": 1 / 8, "oktas": 1 / 8, "octas": 1 / 8, "eighths": 1 / 8}
+_UNITS: dict[str, Mapping[str, object]] = {
+    "temp_air": _TEMPERATURE,
+    "temp_dew": _TEMPERATURE,
+    "wind_speed": _SPEED,
+    "relative_humidity": _SHARE,
+    "cloud_cover": _SHARE,
+}
 _WORDS = {"celsius": "c", "kelvin": "k", "fahrenheit": "f", "knots": "kn", "kts": "kn", "oc": "c"}
 _EXAMPLES = {"temp_air": "°C, K, °F or 0.1 °C", "wind_speed": "m/s, km/h, mph, kn or 0.1 m/s"}
 
 
 def is_unit(variable: str, unit: str) -> bool:
-    by_variable: dict[str, Container[str]] = {"temp_air": _TEMPERATURE, "wind_speed": _SPEED}
-    return _letters(unit) in by_variable.get(variable, _POWER | _ENERGY_WH)
+    return _letters(unit) in _UNITS.get(variable, _POWER | _ENERGY_WH)
 
 
 def convert(values: pd.Series, variable: str, unit: str, step_hours: float) -> pd.Series:
     if not is_unit(variable, unit):
         raise InputError(f"The unit {unit!r} of {variable} is not known. {unit_remedy(variable)}")
     letters = _letters(unit)
-    if variable == "temp_air":
+    if letters in _TEMPERATURE:
         scale, offset = _TEMPERATURE[letters]
         return values * scale + offset
-    if variable == "wind_speed":
-        return values * _SPEED[letters]
+    if letters in _SPEED | _SHARE:
+        return values * (_SPEED | _SHARE)[letters]
     return values * (_POWER[letters] if letters in _POWER else _ENERGY_WH[letters] / step_hours)
 
 
@@ -52,5 +60,5 @@ def unit_remedy(variable: str) -> str:
 def _letters(unit: str) -> str:
     # A degree sign that went through the wrong code page leaves a stray letter.
     plain = unicodedata.normalize("NFKC", re.sub("[\xc2\xba]", "", unit)).lower()
-    letters = re.sub(r"deg(rees?)?|per|[^a-z0-9]", "", plain).replace("sqm", "m2")
+    letters = re.sub(r"deg(rees?)?|per|[^a-z0-9%]", "", plain).replace("sqm", "m2")
     return _WORDS.get(letters, letters)

@@ -124,7 +124,7 @@ def as_epw(table, fields=35):
             60,
             "?",
             r.temp_air,
-            99.9,
+            r.temp_dew,
             999,
             999999,
             9999,
@@ -132,7 +132,8 @@ def as_epw(table, fields=35):
             9999,
         ]
         + [r.ghi, r.dni, r.dhi, 0, 0, 0, 0, 999, r.wind_speed]
-        + [99] * (fields - 22)
+        + [10, round(10 * r.cloud_cover)]
+        + [99] * (fields - 24)
         for t, r in zip(table.index, table.itertuples(), strict=True)
     ]
     return "\n".join(head + [",".join(map(str, row)) for row in rows])

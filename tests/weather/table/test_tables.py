@@ -121,9 +121,9 @@ def test_another_time_zone_gives_the_same_year(greensboro, zone):
     assert (weather.utc_offset_hours, weather.notes.warnings) == (-5, [])
 
 
-def test_a_clock_that_ignores_daylight_saving(greensboro):
+def test_a_clock_that_ignores_daylight_saving():
     weather = read(YEAR.tz_localize(None).to_csv(), timezone="America/New_York")
-    assert weather.digest == greensboro.digest
+    assert weather.digest == read_weather(YEAR, **PLACE).digest
     assert "standard time" in weather.notes.warnings[0]
 
 
