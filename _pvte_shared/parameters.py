@@ -94,6 +94,8 @@ def _explain(problem: ErrorDetails, fields: Mapping[str, FieldInfo]) -> str:
         return f"{reason}."
     if problem["type"] == "float_parsing" and "," in problem["input"]:
         return f"{key} = {problem['input']} is not a number: write it with a decimal point."
+    if problem["type"] in ("int_from_float", "int_parsing"):
+        return f"{key} = {problem['input']} is a count: give a whole number."
     if allowed:
         return f"{key} = {problem['input']} is out of range: give a number from {allowed}."
     return f"{key} = {problem['input']!r}: {reason[:1].lower()}{reason[1:]}."

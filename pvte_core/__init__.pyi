@@ -1,6 +1,6 @@
 from ._design.design import Design as Design
-from ._design.design import Layer as Layer
-from ._design.design import effective_conductivity as effective_conductivity
+from ._design.layer import Layer as Layer
+from ._design.layer import effective_conductivity as effective_conductivity
 from ._design.presets import baselines as baselines
 from ._design.presets import load_design as load_design
 from ._design.presets import preset_names as preset_names

@@ -17,8 +17,7 @@ def run_in_small_batches(folder, **arguments):
     pipelines.run(**arguments)
 
 
-def run_and_die_in_commit(folder, renames, **arguments):
-    os.chdir(folder)
+def dying_at(renames):
     replace, done = Path.replace, []
 
     def dying(path, target):
@@ -27,4 +26,16 @@ def run_and_die_in_commit(folder, renames, **arguments):
         done.append(target)
         return replace(path, target)
 
+    return dying
+
+
+def run_and_die_in_commit(folder, renames, **arguments):
+    os.chdir(folder)
+    dying = dying_at(renames)
     pipelines.run(**arguments, progress=lambda *_: setattr(Path, "replace", dying))
+
+
+def run_and_die_at_rename(folder, renames, **arguments):
+    os.chdir(folder)
+    Path.replace = dying_at(renames)
+    pipelines.run(**arguments)

@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 import os
 import re
 import signal
@@ -12,6 +13,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pandas as pd
 import psutil
 import pvlib
+import pytest
 
 ROOT = Path(__file__).parents[1]
 PVTE = str(Path(sys.executable).with_name("pvte"))
@@ -95,3 +97,20 @@ def page(name):
 
 def blocks(name):
     return re.findall(r"```(\w+)\n(.*?)```", page(name), re.DOTALL)
+
+
+needs_signals = pytest.mark.skipif(os.name != "posix", reason="needs kill -9 and a fork server")
+
+
+def in_process(target, **arguments):
+    """A real process, forked from one that has the libraries loaded."""
+    os.environ["PYTHONPATH"] = str(ROOT)  # for the fork server, which gets no sys.path
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.processes"])
+    from tests import processes
+
+    process = context.Process(
+        target=getattr(processes, target), args=(Path.cwd(),), kwargs=arguments
+    )
+    process.start()
+    return process

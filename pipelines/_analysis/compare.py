@@ -24,8 +24,11 @@ _SIDE_BY_SIDE = """
             AS forced_convection_share,
         (loss_front_natural_kwh_m2 + loss_rear_natural_kwh_m2) / nullif(loss_kwh_m2, 0)
             AS natural_convection_share,
-        dominant_loss, temp_cell_max_c, hours_over_limit,
-        coalesce("te.model" != 'none', true) AS has_layer,
+        loss_sink_kwh_m2 / nullif(loss_kwh_m2, 0) AS sink_share,
+        dominant_loss, temp_cell_max_c, hours_over_limit, hours_out_of_range,
+        sink_power_kwh_m2, heat_recovered_kwh_m2, sink_mass_kg_m2,
+        best_current_kwh_m2 / nullif(sink_only_kwh_m2, 0) - 1 AS gain_at_best_current,
+        coalesce("te.model" NOT IN ('none', 'pads'), true) AS has_layer,
         coalesce("sink.ideal" OR "te.model" IN ('carnot', 'efficiency_curve'), false)
             AS upper_bound,
         a.case_id

@@ -10,9 +10,9 @@ from _pvte_shared.errors import InputError
 from pipelines._analysis.optimum import Optimum
 from pipelines._simulate.cases import Batch, Case, Quest, case_id, twin_id
 from pipelines._simulate.solve import Solved, SolvedCase, Solver
-from pipelines._simulate.sums import ALL_STEP_SUMS, Array
+from pipelines._simulate.sums import Array
 from pipelines._study.study import variant_of
-from pipelines._study.sweep import variant_label
+from pipelines._study.sweep import is_count, variant_label
 from pvte_core import ConvergenceError
 
 _TOO_HOT, _UNSOLVABLE = 1e6, 1e9  # scores beyond that of any design within its limits
@@ -43,7 +43,7 @@ def _trials(batch: Batch, quest: Quest) -> list[_Trial]:
     errors: list[Exception] = []
 
     def score(point: Array) -> float:
-        values = {k: _value(x, *bounds[k]) for k, x in zip(bounds, point, strict=True)}
+        values = {k: value_at(x, k, *bounds[k]) for k, x in zip(bounds, point, strict=True)}
         if (label := variant_label(values)) not in trials:
             try:
                 trials[label] = _try(batch, quest, solver, values)
@@ -67,13 +67,13 @@ def _trials(batch: Batch, quest: Quest) -> list[_Trial]:
     return list(trials.values())
 
 
-def _value(share: float, low: float, high: float) -> float:
+def value_at(share: float, key: str, low: float, high: float) -> float:
     """Bounds a decade or more apart are searched on a logarithmic scale."""
     if not 0 < share < 1:
         return low if share <= 0 else high
     is_wide = low > 0 and high >= 10 * low
     value = low * (high / low) ** share if is_wide else low + (high - low) * share
-    return min(max(float(f"{value:.5g}"), low), high)
+    return min(max(float(f"{value:.0f}" if is_count(key) else f"{value:.5g}"), low), high)
 
 
 def _try(batch: Batch, quest: Quest, solver: Solver, values: dict[str, float]) -> _Trial:
@@ -82,12 +82,10 @@ def _try(batch: Batch, quest: Quest, solver: Solver, values: dict[str, float]) -
     if quest.is_twin:
         identity = twin_id(identity, batch.site, name)
     solved = solver.solve(Case(identity, name, variant_label(values), design), hourly=False)
-    totals = solved.sums.months.sum(axis=0)
-    net = float(totals[ALL_STEP_SUMS.index("pv")] + totals[ALL_STEP_SUMS.index("te")])
-    sink_only = float(solved.sink_only_kwh_m2.sum())
+    net, sink_only = solved.net_kwh_m2, float(solved.baselines["sink_only_kwh_m2"].sum())
     merit = net - sink_only if quest.search.objective == "gain" else net
     score = -merit / design.optics.concentration
-    if totals[ALL_STEP_SUMS.index("over_limit")] > 0:  # cooler is then better
+    if solved.sums.months["hours_over_limit"].any():  # cooler is then better
         score = _TOO_HOT + float(solved.sums.temp_cell_max_c.max())
     return _Trial(values, solved, score, net, sink_only)
 

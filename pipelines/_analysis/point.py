@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from pipelines._analysis.verdict import NEGLIGIBLE
+from pipelines._analysis.verdict import HEAVY_LOSS, NEGLIGIBLE
 from pvte_core import Design, baselines, solve
+from pvte_core._interface.designs import Bought, at_best_current, implied
+from pvte_core._interface.solver import ranges, sideways_resistance
 
 
 def operating_point(
@@ -22,26 +24,49 @@ def operating_point(
     plain, sink_only = (
         float(solve(each, *weather)["net_w_m2"].iloc[0]) for each in baselines(design)
     )
+    cooler = at_best_current(design)
+    at_best = float(solve(cooler, *weather)["net_w_m2"].iloc[0]) if cooler else None
     gain = row["net_w_m2"] - sink_only
     return values | {
         "plain_pv_w_m2": plain,
         "sink_only_w_m2": sink_only,
         "te_gain_w_m2": gain,
+        "best_current_w_m2": at_best,
+        **hardware(design),
         "cooling_pays": gain > 0 if row["te_w_m2"] < 0 else None,
-        "verdict": _verdict(design, row, sink_only),
+        "verdict": _verdict(design, row, sink_only, at_best),
     }
 
 
-def _verdict(design: Design, row: dict[str, Any], sink_only: float) -> str:
+def hardware(design: Design) -> dict[str, float]:
+    """What the design's figures imply, where it has such parts."""
+    found: dict[str, float] = {}
+    if isinstance(design.te, Bought):
+        one = design.te.properties
+        found |= {
+            f"module_{name}": value for name, value in (one._asdict() | {"zt": one.zt}).items()
+        }
+        found["module_coverage"] = implied.coverage(design)
+        found["spreading_m2_k_w"] = sideways_resistance(design)
+    if mass := implied.sink_mass_kg_m2(design):
+        found["sink_mass_kg_m2"] = mass
+    return found
+
+
+def _verdict(design: Design, row: dict[str, Any], sink_only: float, at_best: float | None) -> str:
     gain = row["net_w_m2"] - sink_only
-    if design.te.model == "none":
+    if design.te.model in ("none", "pads"):
         sentence = "This design has no thermoelectric layer."
     elif row["te_w_m2"] < 0:
         sentence = (
             f"Cooling {'pays' if gain > 0 else 'does not pay'}: "
             f"it draws {-row['te_w_m2']:.1f} W/m² and changes the cell's output by "
-            f"{row['pv_w_m2'] - sink_only:+.1f} W/m² against the sink alone."
+            f"{gain - row['te_w_m2']:+.1f} W/m² against the sink alone."
         )
+        if at_best is not None and gain < -HEAVY_LOSS * sink_only:
+            sentence += (
+                f" At its best current it would give {at_best - sink_only:+.2f} W/m² in all."
+            )
     else:
         effect = "adds almost nothing" if gain < NEGLIGIBLE * sink_only else "adds power"
         sentence = (
@@ -52,4 +77,6 @@ def _verdict(design: Design, row: dict[str, Any], sink_only: float) -> str:
         sentence += " This model is an upper bound that no real device reaches."
     if row["cell_over_limit"] or row["te_over_limit"]:
         sentence += " It runs beyond its temperature limit."
+    if row["out_of_range"]:
+        sentence += f" It lies beyond {' or '.join(ranges(design))}."
     return sentence + (" The setpoint is out of reach." if row["setpoint_missed"] else "")

@@ -3,6 +3,7 @@
 import pandas as pd
 
 NEGLIGIBLE = 0.01  # of the yield: less than a yearly figure's own uncertainty
+HEAVY_LOSS = 0.01  # of the yield
 _DESIGNS_TOLD = 8
 
 
@@ -66,10 +67,13 @@ def _about_layer(name: str, rows: pd.DataFrame) -> str:
         f"{name}{' (an upper bound)' if rows['upper_bound'].any() else ''}: {finding}. It changes "
         f"the yield by {_span(own)} against the same module and sink without it"
     )
+    at_best, instead = rows["gain_at_best_current"].dropna(), ""
+    if own.min() < -HEAVY_LOSS and len(at_best):
+        instead = f" At its best current the same hardware would change it by {_span(at_best)}."
     if (over_plain - own).abs().max() < 1e-9:
-        return f"{sentence}."
+        return f"{sentence}.{instead}"
     credit = ", which is the sink's doing" if own.max() <= 0 < over_plain.min() else ""
-    return f"{sentence}, and by {_span(over_plain)} against the plain module{credit}."
+    return f"{sentence}, and by {_span(over_plain)} against the plain module{credit}.{instead}"
 
 
 def worth(rows: pd.DataFrame, economics: str) -> list[str]:

@@ -1,13 +1,24 @@
 """The commands that need no weather: point, designs, dominance, wave and validate."""
 
 import json
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from pipelines._cli import flags
 
+if TYPE_CHECKING:
+    from pvte_core import Design
+
+OfStudy = Annotated[Path | None, Option(metavar="STUDY.toml", help="Take the design from this.")]
 Values = Annotated[str | None, Option(metavar="VALUES", help="A,B,C or START:STOP:COUNT[:log].")]
+
+
+def _chosen(name: str, study: Path | None, overrides: list[str] | None) -> "Design":
+    from pipelines._study.designs import design_of
+
+    return design_of(study, name, flags.pairs(overrides, "--set"))
 
 
 def point(
@@ -16,12 +27,11 @@ def point(
     temp_air: Annotated[float, Option(help="°C.")],
     wind_speed: Annotated[float, Option(help="m/s.")],
     overrides: flags.Set = None,
+    study: OfStudy = None,
     as_json: flags.Json = False,
 ) -> None:
     """Solve one design at one operating point."""
-    from pvte_core import load_design
-
-    chosen = load_design(design, flags.pairs(overrides, "--set"))
+    chosen = _chosen(design, study, overrides)
     from pipelines._analysis.point import operating_point
     from pipelines._cli import show
 
@@ -31,7 +41,7 @@ def point(
         return
     verdict = values.pop("verdict")
     known = {name: value for name, value in values.items() if value is not None}
-    texts = (f"{value:.3f}" if isinstance(value, float) else value for value in known.values())
+    texts = (_rounded(value) if isinstance(value, float) else value for value in known.values())
     show.table({design: known, "Value": texts})
     show.say(verdict)
 
@@ -39,21 +49,34 @@ def point(
 def designs(
     name: Annotated[str | None, Argument(help="A design, to see its every key.")] = None,
     overrides: flags.Set = None,
+    study: OfStudy = None,
 ) -> None:
     """List the presets, or one design's keys, values and units."""
     from _pvte_shared.parameters import described
+    from pipelines._analysis.point import hardware
     from pipelines._cli import show
-    from pvte_core import load_design, preset_names
-    from pvte_core._interface.designs import DESIGN_FIELDS, read_preset
+    from pvte_core import preset_names
+    from pvte_core._interface.designs import (
+        DESIGN_FIELDS,
+        bundled_materials,
+        catalogue,
+        read_preset,
+    )
 
     if name is None:
         descriptions = (read_preset(each)["description"] for each in preset_names())
         show.table({"Design": preset_names(), "What it is": descriptions}, left=(0, 1))
-        show.say("`pvte designs NAME` shows a design's keys.")
+        named = {"pv.cell": catalogue("cells"), "te.module": catalogue("modules")}
+        named["te.material"] = bundled_materials()
+        show.say(*(f"{key}: {', '.join(names)}" for key, names in named.items()))
+        show.say("", "`pvte designs NAME` shows a design's keys.")
         return
-    values = load_design(name, flags.pairs(overrides, "--set")).parameters()
+    design = _chosen(name, study, overrides)
+    values = design.parameters()
     fields = [DESIGN_FIELDS[key] for key in values]
-    show.say(f"{read_preset(name)['description']}.", f"Source: {read_preset(name)['source']}", "")
+    if name in preset_names():
+        preset = read_preset(name)
+        show.say(f"{preset['description']}.", f"Source: {preset['source']}", "")
     columns = {
         "Key": values,
         "Value": map(_as_typed, values.values()),
@@ -61,6 +84,13 @@ def designs(
         "Meaning": (field.description or "" for field in fields),
     }
     show.table(columns, left=(0, 1, 2, 3), wide=True)
+    if implied := hardware(design):
+        show.table(
+            {"These imply": implied, "Value": (f"{value:.4g}" for value in implied.values())}
+        )
+    for kind, label in (("cells", values["pv.cell"]), ("modules", values.get("te.module"))):
+        if label in catalogue(kind):
+            show.say(f"{label}: {catalogue(kind)[label]['source']}")
 
 
 def dominance(
@@ -102,9 +132,12 @@ def dominance(
     columns["Cell\n°C"] = show.numbers(rows["temp_cell_c"], ".0f")
     columns["Loss\nW/m²"] = show.numbers(rows["loss_w_m2"], ".0f")
     for name in rows.filter(like="_share"):
-        _, face, mechanism, _ = name.split("_")
-        columns[f"{face}\n{mechanism[:3]}. %"] = show.numbers(rows[name], ".0f", 100)
-    show.table(columns | {"Dominant": rows["dominant_loss"].astype(object).fillna("-")}, left=(12,))
+        _, place, *mechanism, _ = name.split("_")
+        if mechanism or rows[name].any():
+            heading = f"{mechanism[0][:3]}. %" if mechanism else "%"
+            columns[f"{place}\n{heading}"] = show.numbers(rows[name], ".0f", 100)
+    dominant = rows["dominant_loss"].astype(object).fillna("-")
+    show.table(columns | {"Dominant": dominant}, left=(len(columns),))
 
 
 def wave(
@@ -157,6 +190,10 @@ def validate(figures: flags.Figures = None, layout: flags.Format = "table") -> N
         show.warn([f"{write_figures(figures)} figures in {figures}"], "Wrote")
     if not rows["within_tolerance"].all():
         raise Exit(1)
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.3f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"
 
 
 def _as_typed(value: Any) -> str:

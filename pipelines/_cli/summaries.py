@@ -67,8 +67,8 @@ def climates(rows: pd.DataFrame) -> None:
 def contributions(rows: pd.DataFrame) -> None:
     shown = _shown(rows)
     # On a few dull days the air can warm the module, and shares of the loss then mean nothing.
-    shares = shown.filter(regex="(radiation|convection)_share")
-    shares = shares.where((shares >= 0).all(axis="columns"))
+    shares = shown.filter(regex="(radiation|convection|sink)_share")
+    shares = shares.where(~(shares < 0).any(axis="columns"))
     print()
     table(
         _names(shown)
@@ -80,6 +80,7 @@ def contributions(rows: pd.DataFrame) -> None:
             "Loss, %:\nradiation": numbers(shares["radiation_share"], ".0f", 100),
             "forced": numbers(shares["forced_convection_share"], ".0f", 100),
             "natural": numbers(shares["natural_convection_share"], ".0f", 100),
+            "sink": numbers(shares["sink_share"], ".0f", 100),
         },
         left=(0, 1),
     )

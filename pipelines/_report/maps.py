@@ -91,7 +91,7 @@ def loss_positions(results: Results, design: str) -> Figure:
     )
     marks = {}
     for code in np.unique(codes):
-        here, look = places[codes == code], {"color": _COLOURS[code], "marker": "o^sX"[code]}
+        here, look = places[codes == code], {"color": _COLOURS[code], "marker": "o^sDX"[code]}
         marks[_name(code)] = axes.scatter(here["longitude"], here["latitude"], 22, **look)
     axes.set(xlabel="Longitude (° east)", ylabel="Latitude (° north)")
     axes.grid(alpha=0.3)
@@ -151,11 +151,17 @@ def _name(code: int) -> str:
 def _paint(
     figure: Figure, axes: Axes, grid: Grid, extent: tuple[float, float, float, float]
 ) -> None:
-    shades = ListedColormap([_COLOURS[code] for code in range(-1, 3)])
+    shades = ListedColormap([_COLOURS[code] for code in range(-1, len(MECHANISMS))])
     axes.imshow(
-        grid, shades, vmin=-1.5, vmax=2.5, extent=extent, aspect="auto", interpolation="none"
+        grid,
+        shades,
+        vmin=-1.5,
+        vmax=len(MECHANISMS) - 0.5,
+        extent=extent,
+        aspect="auto",
+        interpolation="none",
     )
-    codes = [-1] if np.nanmax(grid, initial=-1) < 0 else range(len(MECHANISMS))
+    codes = [-1] if np.nanmax(grid, initial=-1) < 0 else range(3 + (np.nanmax(grid) == 3))
     legend(figure, {_name(code): _COLOURS[code] for code in codes})
 
 

@@ -18,6 +18,7 @@ MECHANISM_COLOURS = {
     "radiation": "#D55E00",
     "forced_convection": "#0072B2",
     "natural_convection": "#009E73",
+    "sink": "#CC79A7",
 }
 MECHANISM_NAMES = {name: name.replace("_", " ").capitalize() for name in MECHANISM_COLOURS}
 LOSS_COLOURS = {  # the rear's is a tint of the front's
@@ -31,6 +32,10 @@ LOSS_COLOURS = {  # the rear's is a tint of the front's
 LOSS_NAMES = {
     name: f"{name.split('_')[2].capitalize()}, {name.split('_')[1]}" for name in LOSS_COLOURS
 }
+LOSS_COLOURS["loss_sink"], LOSS_NAMES["loss_sink"] = (
+    MECHANISM_COLOURS["sink"],
+    "Rated or water sink",
+)
 ELECTRICITY, NOT_ABSORBED, UNSPLIT = "#F0D22E", "#DADADA", "#7A7A7A"
 DESIGN_COLOURS = ["#333333", "#7B52AB", "#C9719F", "#A08C20", "#332288", "#999999", "#882255"]
 MARKERS = "osD^vP*"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from _pvte_shared.errors import InputError, RunError
+from pipelines._run.doubts import Doubts
 from pipelines._run.progress import report_progress
 from pipelines._run.record import Record, Status
 from pipelines._simulate.cases import Batch, Case, Label, Quest, batch_size, case_id, twin_id
@@ -38,7 +39,7 @@ class Job:
         self._record = Record(self._store, study, command)
         self.run = self._record.run
         self._under_way: deque[tuple[Batch, Future, Then]] = deque()
-        self._most_under_way = 0
+        self._most_under_way, self._doubts = 0, Doubts(study.designs)
 
     @contextmanager
     def started(self, workers: int) -> Iterator[None]:
@@ -49,7 +50,7 @@ class Job:
         while self._under_way:
             self._collect()
         self._record.commit()
-        self.run.warnings[:0] = self._store.warnings
+        self.run.warnings[:0] = [*self._store.warnings, *self._doubts.sentences(self.run)]
 
     def batches(self, ingest: Ingest) -> Iterator[Batch]:
         """Each site's cases that the store lacks, or its searches, as they are asked for."""
@@ -119,6 +120,7 @@ class Job:
             if case.case_id in seen:  # two spellings of one value
                 continue
             seen.add(case.case_id)
+            self._doubts.consider(name, design)
             if self._force or self._store.lacks(case.case_id, hourly):
                 cases.append(case)
             else:

@@ -10,11 +10,15 @@ from _pvte_shared.errors import InputError
 from pipelines._store.folder import find_run, stored_study
 from pipelines._study.file import PathLike, load_study
 from pipelines._study.study import Study
-from pvte_core._interface.designs import bundled_materials
+from pvte_core._interface.designs import DesignWarning, bundled_materials
 
 Values = Mapping[str, Any] | None
 
-for_run = load_study
+
+def for_run(*arguments: Any, **named: Any) -> Study:
+    """As `load_study`. The run itself reports what is doubtful in a design, under its name."""
+    with warnings.catch_warnings(action="ignore", category=DesignWarning):
+        return load_study(*arguments, **named)
 
 
 def for_rerun(run: str, overrides: Values, out: PathLike) -> Study:
@@ -42,7 +46,7 @@ def for_optimize(
     economics: Values,
 ) -> Study:
     search = {"bounds": bounds, "objective": objective, "seed": seed}
-    loaded = load_study(
+    loaded = for_run(
         study, sites, designs, weather, weather_options, overrides, hourly=False, search=search
     )
     return loaded.model_copy(update={"economics": loaded.economics.changed(economics)})

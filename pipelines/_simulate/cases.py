@@ -8,7 +8,10 @@ from pvte_core import Design
 from pvte_core._interface.designs import MODEL_VERSION
 from weather import Weather
 
-_LABELS = {"pv": {"cell"}, "te": {"material"}}  # names for values that are hashed themselves
+_LABELS = {
+    "pv": {"cell"},
+    "te": {"material", "module"},
+}  # names for values that are hashed themselves
 _CASES_IN_BATCH = 250
 _HOURLY_ROWS_IN_BATCH = 200_000
 

@@ -9,7 +9,7 @@ from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
 from pipelines._simulate.sums import Array, Grouping, Sums
 from pvte_core import ConvergenceError, Design, baselines
-from pvte_core._interface.designs import Mount
+from pvte_core._interface.designs import Mount, at_best_current
 from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
 from weather import Weather, light_on_module
 
@@ -23,9 +23,16 @@ class Light(NamedTuple):
 class SolvedCase(NamedTuple):
     case: Case
     sums: Sums
-    plain_kwh_m2: Array  # of each month
-    sink_only_kwh_m2: Array
+    baselines: Columns  # each month's net yield of the designs that it is compared with
     steps: Columns | None
+
+    @property
+    def net_kwh_m2(self) -> float:
+        """Over all the weather, per m² of cell."""
+        months = self.sums.months
+        return float(
+            (months["pv_kwh_m2"] + months["te_kwh_m2"] - months["sink_power_kwh_m2"]).sum()
+        )
 
 
 class Solved:
@@ -56,9 +63,9 @@ class Solver:
         light = lru_cache(8)(partial(_light, weather))
         steps = lru_cache(4)(lambda bare: steps_of(bare, light(bare.mount).conditions))
 
-        def monthly_net(baseline: Design) -> Array:
-            columns = solve_columns(baseline, steps(baseline), weather.table.index)
-            return light(baseline.mount).grouping.by_month(columns["net_w_m2"])
+        def monthly_net(design: Design) -> Array:
+            columns = solve_columns(design, steps(baselines(design)[1]), weather.table.index)
+            return light(design.mount).grouping.by_month(columns["net_w_m2"])
 
         self._light, self._steps, self._monthly_net = light, steps, lru_cache(1000)(monthly_net)
 
@@ -74,12 +81,20 @@ class Solver:
         # The layer does not change what the steps bring, so those of the sink alone serve.
         steps = solve_columns(design, self._steps(sink_only), table.index, sunlight)
         kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
-        sums = light.grouping.add_up(steps)
-        return SolvedCase(case, sums, self._monthly_net(plain), self._monthly_net(sink_only), kept)
+        compared = {
+            "plain_pv": plain,
+            "sink_only": sink_only,
+            "best_current": at_best_current(design),
+        }
+        unknown = np.full(len(light.grouping.layout.months.hours), np.nan)
+        yields = {
+            f"{n}_kwh_m2": self._monthly_net(d) if d else unknown for n, d in compared.items()
+        }
+        return SolvedCase(case, light.grouping.add_up(steps), yields, kept)
 
 
 def _light(weather: Weather, mount: Mount) -> Light:
-    light, table = light_on_module(weather, **mount.model_dump()), weather.table
+    light, table = light_on_module(weather, **mount.model_dump(exclude={"rear"})), weather.table
     arrays = {name: np.array(column) for name, column in light.items()}
     conditions = Conditions(
         beam=arrays["beam"],
@@ -88,5 +103,8 @@ def _light(weather: Weather, mount: Mount) -> Light:
         wind_speed=np.array(table["wind_speed"]),
         tilt=arrays["tilt"][:1] if mount.tracking == "fixed" else arrays["tilt"],
         sky_infrared=np.array(table["ghi_infrared"]) if "ghi_infrared" in table else None,
+        temp_dew=np.array(table["temp_dew"]) if "temp_dew" in table else None,
+        cloud_cover=np.array(table["cloud_cover"]) if "cloud_cover" in table else None,
+        seconds=np.array((table.index - table.index[0]).total_seconds()),
     )
     return Light(conditions, arrays["poa_global"], Grouping(weather, arrays["poa_global"]))

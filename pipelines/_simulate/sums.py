@@ -14,9 +14,12 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 IRRADIANCE_BIN, TEMPERATURE_BIN = 200.0, 10.0  # W/m², K
 WIND_EDGES = np.array([0.0, 1, 2, 3, 4, 6, 8, 12, 100])  # m/s
-SUNLIT_SUMS = ("loss", *LOSSES, "pv", "te")
-_POWERS = ("absorbed", "pv", "te", *(f"exergy_{term}" for term in EXERGY_TERMS))
-ALL_STEP_SUMS = (*_POWERS, "te_consumed", "over_limit", "setpoint_missed")  # the last two in hours
+SUNLIT_SUMS = ("loss", *LOSSES, "pv", "te", "stored", "loss_electronics")
+_POWERS = (
+    *("absorbed", "pv", "te", "sink_power", "heat_recovered"),
+    *(f"exergy_{term}" for term in EXERGY_TERMS),
+)
+_FLAGS = ("over_limit", "setpoint_missed", "out_of_range")
 
 
 class Groups(NamedTuple):
@@ -50,13 +53,13 @@ class Layout(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """One case's totals [kWh/m²]. A row is a group, a column one of the names above."""
+    """One case's totals by their columns' names, each with a value for every group."""
 
     layout: Layout
-    months: Array  # ALL_STEP_SUMS; the next three have SUNLIT_SUMS
-    sunlit_months: Array
-    calendar: Array
-    regimes: Array
+    months: Columns
+    sunlit_months: Columns  # this and the next two have only `SUNLIT_SUMS`
+    calendar: Columns
+    regimes: Columns
     temp_cell_max_c: Array  # of each year
 
 
@@ -65,7 +68,7 @@ class Grouping:
 
     def __init__(self, weather: Weather, poa_global: Array) -> None:
         calendar, hours = weather.calendar, weather.step_minutes / 60
-        self._kwh_per_watt, self._sunlit = hours / 1000, np.flatnonzero(poa_global > 0)
+        self._step_hours, self._sunlit = hours, np.flatnonzero(poa_global > 0)
         sunlit = weather.table.iloc[self._sunlit]
         wind = np.digitize(sunlit["wind_speed"].to_numpy(), WIND_EDGES[1:-1])
         light = np.floor(poa_global[self._sunlit] / IRRADIANCE_BIN) * IRRADIANCE_BIN
@@ -83,71 +86,73 @@ class Grouping:
         (months, month), (clock, hour), (regimes, regime) = (
             _grouped(keys, hours) for keys in (dates, times, bins)
         )
-        self._month_edges = np.flatnonzero(np.diff(month, prepend=-1, append=-1))
-        self._month, self._month_count = month, len(months.hours)
-        # A sunlit step adds to three rows of one table: its month's, its hour's and its regime's.
-        self._ends = np.cumsum([len(groups.hours) for groups in (months, clock, regimes)]).tolist()
-        self._rows = np.stack(
-            [month[self._sunlit], self._ends[0] + hour, self._ends[1] + regime], 1
+        self._month, self._month_edges = (
+            month,
+            np.flatnonzero(np.diff(month, prepend=-1, append=-1)),
         )
+        self._sunlit_groups = month[self._sunlit], hour, regime
         self._year_starts = np.searchsorted(calendar.year_index, np.arange(len(calendar.years)))
-        self._layout = Layout(months, clock, regimes, self.by_month(poa_global))
+        self.layout = Layout(months, clock, regimes, self.by_month(poa_global))
 
     def by_month(self, power: Array) -> Array:
         """Each month's kWh/m² from each step's W/m²."""
-        return np.asarray(np.bincount(self._month, power) * self._kwh_per_watt)
+        return np.asarray(self._monthly((power,))[0] / 1000)
 
     def add_up(self, steps: Columns) -> Sums:
-        months, sunlit = _add_up(
-            tuple(steps[f"{name}_w_m2"] for name in _POWERS),
-            (
-                steps["te_w_m2"],
-                steps["cell_over_limit"],
-                steps["te_over_limit"],
-                steps["setpoint_missed"],
-            ),
-            (self._month_edges, self._month, self._month_count),
-            tuple(_writable(steps[f"{name}_w_m2"]) for name in SUNLIT_SUMS),
-            (self._sunlit, self._rows, self._ends[2]),
-            self._kwh_per_watt,
+        powers = [_writable(steps[f"{name}_w_m2"]) for name in _POWERS]
+        powers.append(np.maximum(-steps["te_w_m2"], 0.0))
+        names = [f"{name}_kwh_m2" for name in (*_POWERS, "te_consumed")]
+        months = dict(zip(names, self._monthly(tuple(powers)) / 1000, strict=True))
+        steps = steps | {"over_limit": steps["cell_over_limit"] | steps["te_over_limit"]}
+        hours = self._monthly(tuple(steps[name] for name in _FLAGS))
+        months |= {f"hours_{name}": row for name, row in zip(_FLAGS, hours, strict=True)}
+
+        layout, names = self.layout, [f"{name}_kwh_m2" for name in SUNLIT_SUMS]
+        sizes = tuple(len(each.hours) for each in (layout.months, layout.calendar, layout.regimes))
+        powers = [_writable(steps[f"{name}_w_m2"]) for name in SUNLIT_SUMS]
+        tables = _sum_by_groups(tuple(powers), self._sunlit, self._sunlit_groups, sizes)
+        sunlit_months, calendar, regimes = (
+            dict(zip(names, table.T * (self._step_hours / 1000), strict=True)) for table in tables
         )
-        first, second, _ = self._ends
         hottest = np.maximum.reduceat(steps["temp_cell_c"], self._year_starts)
-        parts = sunlit[:first], sunlit[first:second], sunlit[second:]
-        return Sums(self._layout, months, *parts, hottest)
+        return Sums(layout, months, sunlit_months, calendar, regimes, hottest)
+
+    def _monthly(self, columns: tuple[NDArray[Any], ...]) -> Array:
+        """A row for each column, of its sums over time [h]."""
+        return _sum_by_runs(columns, self._month, self._month_edges) * self._step_hours
 
 
 def _writable(values: Array) -> Array:
     """Numba needs one type in a tuple, and a column of unknowns is a read-only view."""
-    return values if values.flags.writeable else values.copy()
+    return np.require(values, requirements=["W", "C"])
+
+
+# These two are compiled because in NumPy they take as long as solving, and hold the GIL.
+@cached
+def _sum_by_runs(columns: tuple[NDArray[Any], ...], group: Indices, edges: Indices) -> Array:
+    """The steps between two edges are of one group."""
+    sums = np.zeros((len(columns), group.max() + 1))
+    for column, values in enumerate(columns):
+        for run in range(len(edges) - 1):
+            sums[column, group[edges[run]]] += _sum(values[edges[run] : edges[run + 1]])
+    return sums
 
 
 @cached
-def _add_up(
-    powers: tuple[Array, ...],
-    te_and_flags: tuple[NDArray[Any], ...],
-    by_month: tuple[Indices, Indices, int],
-    of_sunlit_steps: tuple[Array, ...],
-    by_sunlit_group: tuple[Indices, Indices, int],
-    scale: float,
-) -> tuple[Array, Array]:
-    """Compiled, because in NumPy this takes as long as solving, and holds the GIL."""
-    te, cell_over, te_over, missed = te_and_flags
-    hours = 1000.0 * (cell_over | te_over), 1000.0 * missed  # as kW, so that their kWh are hours
-    of_all_steps = (*powers, np.maximum(-te, 0.0), *hours)
-    edges, month, count = by_month
-    months = np.zeros((len(of_all_steps), count))
-    for column, values in enumerate(of_all_steps):
-        for run in range(len(edges) - 1):
-            months[column, month[edges[run]]] += _sum(values[edges[run] : edges[run + 1]]) * scale
-
-    steps, rows, count = by_sunlit_group
-    sunlit = np.zeros((len(of_sunlit_steps), count))
-    for column, values in enumerate(of_sunlit_steps):
-        for place in range(len(steps)):
-            for row in rows[place, 0], rows[place, 1], rows[place, 2]:
-                sunlit[column, np.uint64(row)] += values[np.uint64(steps[place])] * scale
-    return months.T, sunlit.T
+def _sum_by_groups(
+    columns: tuple[Array, ...], steps: Indices, groups: tuple[Indices, ...], sizes: tuple[int, ...]
+) -> list[Array]:
+    """For each way to group some of the steps, a table with a row for each group."""
+    values = np.empty((len(steps), len(columns)))
+    for column, of_all_steps in enumerate(columns):
+        for place, step in enumerate(steps):
+            values[place, column] = of_all_steps[step]
+    tables = [np.zeros((size, len(columns))) for size in sizes]
+    for way, table in enumerate(tables):
+        for place, row in enumerate(groups[way]):
+            for column in range(len(columns)):
+                table[row, column] += values[place, column]
+    return tables
 
 
 @numba.njit(fastmath={"reassoc"})  # lets it add several at once

@@ -1,7 +1,7 @@
 """From solved cases to the rows of the stored tables."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -13,12 +13,12 @@ import pyarrow as pa
 from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case, Label, case_id
 from pipelines._simulate.solve import Solved, SolvedCase, Solver
-from pipelines._simulate.sums import ALL_STEP_SUMS, SUNLIT_SUMS, Array
+from pipelines._simulate.sums import Array
 from pipelines._store.parquet import encode
 from pipelines._store.schemas import LIBRARIES, schema
 from pipelines._study.study import variant_of
 from pvte_core import Design, load_design
-from pvte_core._interface.designs import LOSSES, MECHANISMS, MODEL_VERSION
+from pvte_core._interface.designs import LOSSES, MECHANISMS, MODEL_VERSION, implied
 from pvte_core._interface.solver import Columns, dominant_codes
 from weather import Weather
 
@@ -77,22 +77,18 @@ def build_tables(solved: Solved) -> dict[str, pa.Table]:
     return {name: _as_table(name, values, solved) for name, values in columns.items()}
 
 
-def _named(names: Sequence[str], sums: list[Array]) -> Columns:
-    return dict(zip(names, np.ascontiguousarray(np.concatenate(sums).T), strict=True))
+def _joined(sums: list[Columns]) -> Columns:
+    return {name: np.concatenate([each[name] for each in sums]) for name in sums[0]}
 
 
 def _months(cases: list[SolvedCase]) -> Columns:
     """Sums that can be added up further, with a row for each case and month."""
-    names = [
-        *(f"{n}_kwh_m2" for n in ALL_STEP_SUMS[:-2]),
-        *(f"hours_{n}" for n in ALL_STEP_SUMS[-2:]),
-    ]
-    sums = _named(names, [one.sums.months for one in cases])
-    sunlit = _named([f"{n}_kwh_m2" for n in SUNLIT_SUMS], [c.sums.sunlit_months for c in cases])
+    sums = _joined([one.sums.months | one.baselines for one in cases])
+    sunlit = _joined([one.sums.sunlit_months for one in cases])
     months = cases[0].sums.layout.months
     poa = np.concatenate([one.sums.layout.poa_kwh_m2 for one in cases])
     suns = np.repeat([one.case.design.optics.concentration for one in cases], len(months.hours))
-    net = sums["pv_kwh_m2"] + sums["te_kwh_m2"]
+    net = sums["pv_kwh_m2"] + sums["te_kwh_m2"] - sums["sink_power_kwh_m2"]
     return (
         sunlit
         | sums
@@ -106,8 +102,6 @@ def _months(cases: list[SolvedCase]) -> Columns:
             "te_night_kwh_m2": sums["te_kwh_m2"] - sunlit["te_kwh_m2"],
             "net_kwh_m2": net,
             "net_kwh_m2_aperture": net / suns,
-            "plain_pv_kwh_m2": np.concatenate([one.plain_kwh_m2 for one in cases]),
-            "sink_only_kwh_m2": np.concatenate([one.sink_only_kwh_m2 for one in cases]),
         }
     )
 
@@ -150,7 +144,7 @@ def _ratio(part: Array, whole: Array) -> Array:
 
 def _loss_map(cases: list[SolvedCase], kind: str) -> Columns:
     groups = [getattr(one.sums.layout, kind) for one in cases]
-    sums = _named([f"{n}_kwh_m2" for n in SUNLIT_SUMS], [getattr(c.sums, kind) for c in cases])
+    sums = _joined([getattr(one.sums, kind) for one in cases])
     return sums | {
         "case": np.repeat(np.arange(len(cases)), [len(group.hours) for group in groups]),
         **{name: np.concatenate([g.keys[name] for g in groups]) for name in groups[0].keys},
@@ -186,8 +180,10 @@ def _cases(cases: list[SolvedCase], weather: Weather) -> dict[str, Any]:
         "weather_record": json.dumps(weather.summary(), ensure_ascii=False),
     }
     designs = [one.case.design for one in cases]
-    rows = [shared | d.parameters() | {"design_json": d.model_dump_json()} for d in designs]
+    rows = [shared | design.parameters() for design in designs]
     columns = {name: [row.get(name) for row in rows] for name in schema("cases").names}
+    columns["design_json"] = [design.model_dump_json() for design in designs]
+    columns["sink_mass_kg_m2"] = [implied.sink_mass_kg_m2(design) for design in designs]
     return columns | {"case": np.arange(len(cases))}
 
 

@@ -8,14 +8,19 @@ from _pvte_shared.errors import InputError, suggest
 from pipelines._study.study import Study
 
 FORMAT_FILE = "pvte-store.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def format_of(folder: Path) -> int:
+    """0 for a new folder, or for a lost marker, which the next run writes again."""
+    try:
+        return int(json.loads((folder / FORMAT_FILE).read_bytes())["format_version"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return 0
 
 
 def require_known_format(folder: Path) -> None:
-    try:
-        found = int(json.loads((folder / FORMAT_FILE).read_bytes())["format_version"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return  # a new folder, or a lost marker, which the next run writes again
+    found = format_of(folder)
     if found > FORMAT_VERSION:
         raise InputError(
             f"{folder} is in format version {found}, and this pvte reads up to {FORMAT_VERSION}. "

@@ -55,6 +55,11 @@ def file_name(content: bytes) -> str:
     return f"{now}-{uuid.uuid4().hex[:6]}-{zlib.crc32(content):08x}.parquet"
 
 
+def renamed(name: str, content: bytes) -> str:
+    """For a file's new content. It keeps its place in the order of the files."""
+    return f"{name.rpartition('-')[0]}-{zlib.crc32(content):08x}.parquet"
+
+
 def is_ours(name: str) -> bool:
     return bool(_NAME.fullmatch(name))
 

@@ -10,7 +10,7 @@ import pyarrow.dataset
 
 from _pvte_shared.errors import InputError
 from pipelines._store.folder import find_run, run_ids
-from pipelines._store.schemas import CASE_TABLES, TABLES, schema
+from pipelines._store.schemas import ANSWER_TABLES, CASE_TABLES, TABLES, schema
 from pipelines._store.store import Store
 from pipelines._study.file import PathLike
 
@@ -78,6 +78,11 @@ def _add_views(
             f"""CREATE VIEW "{scope}".{table} AS
             SELECT t.* REPLACE (r.site AS site, r.design AS design), r.variant
             FROM stored_{table} t JOIN {runs} r USING (case_id) WHERE r.status != 'failed'"""
+        )
+    for table in (table for table in tables if table in ANSWER_TABLES):
+        connection.execute(
+            f"""CREATE VIEW "{scope}".{table} AS
+            FROM stored_{table} SEMI JOIN {runs} USING (run_id, site, design)"""
         )
 
 

@@ -18,12 +18,13 @@ def _fields(kind: str, names: str) -> list[pa.Field]:
 def _parameter(key: str, field: FieldInfo) -> pa.Field:
     types = (field.annotation, *get_args(field.annotation))
     return pa.field(
-        key, _KINDS["number" if float in types else "flag" if bool in types else "text"]
+        key, _KINDS["number" if {float, int} & set(types) else "flag" if bool in types else "text"]
     )
 
 
 _MOMENT = pa.timestamp("us", tz="UTC")
 _CASE = _fields("text", "case_id site design weather_source")
+_ANSWER = _fields("text", "run_id site design weather_source question_id")
 _YEAR = [*_fields("whole", "year"), *_fields("flag", "partial"), *_fields("number", "hours")]
 _LOSSES = [
     *_fields("number", " ".join(f"{name}_kwh_m2" for name in ("loss", *LOSSES))),
@@ -37,7 +38,12 @@ _ENERGIES = [
         sink_only_kwh_m2 te_gain_kwh_m2""",
     ),
     *_LOSSES,
-    *_fields("number", "hours_over_limit hours_setpoint_missed"),
+    *_fields("number", "hours_over_limit hours_setpoint_missed hours_out_of_range"),
+    *_fields(
+        "number",
+        """sink_power_kwh_m2 loss_electronics_kwh_m2 heat_recovered_kwh_m2 stored_kwh_m2
+        best_current_kwh_m2""",
+    ),
 ]
 _MAP = [*_fields("number", "hours pv_kwh_m2 te_kwh_m2"), *_LOSSES]
 
@@ -55,7 +61,12 @@ SCHEMAS = {
         *_fields("number", " ".join(f"{name}_w_m2" for name in LOSSES)),
         *_fields("text", "dominant_loss"),
         *_fields("number", "te_current_density_a_m2 cooler_modules_per_m2"),
-        *_fields("flag", "cell_over_limit te_over_limit setpoint_missed"),
+        *_fields("flag", "cell_over_limit te_over_limit setpoint_missed out_of_range"),
+        *_fields(
+            "number",
+            """temp_back_c loss_electronics_w_m2 sink_power_w_m2 heat_recovered_w_m2 stored_w_m2
+            te_voltage_v te_current_a""",
+        ),
     ],
     "monthly": [*_CASE, *_fields("whole", "year month"), *_fields("number", "hours"), *_ENERGIES],
     "loss_calendar": [*_CASE, *_fields("whole", "month hour"), *_MAP],
@@ -82,6 +93,7 @@ SCHEMAS = {
         *_fields("number", "latitude longitude altitude_m step_minutes"),
         *_fields("text", "weather_hash weather_format weather_record"),
         *(_parameter(key, field) for key, field in DESIGN_FIELDS.items()),
+        *_fields("number", "sink_mass_kg_m2"),
         *_fields("text", "design_json"),
         *_fields("whole", "model_version"),
         *_fields("text", " ".join(f"{library}_version" for library in LIBRARIES)),
@@ -93,6 +105,8 @@ SCHEMAS = {
         *_ENERGIES,
         *_fields("number", "temp_cell_max_c"),
     ],
+    "thresholds": [*_ANSWER, *_fields("text", "key"), *_fields("number", "value")],
+    "uncertainties": [*_ANSWER, *_fields("number", "probability_of_gain")],
     "runs": [
         *_fields("text", "run_id"),
         pa.field("started_at", _MOMENT),
@@ -102,7 +116,8 @@ SCHEMAS = {
     ],
 }
 TABLES = tuple(SCHEMAS)
-CASE_TABLES = tuple(name for name in TABLES if name != "runs")
+ANSWER_TABLES = ("thresholds", "uncertainties")  # like `runs`, their rows belong to a run
+CASE_TABLES = tuple(name for name in TABLES if name not in (*ANSWER_TABLES, "runs"))
 
 
 def schema(table: str) -> pa.Schema:

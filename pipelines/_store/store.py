@@ -14,8 +14,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines._store import parquet
-from pipelines._store.folder import FORMAT_FILE, FORMAT_VERSION, require_known_format
+from pipelines._store import migration, parquet
+from pipelines._store.folder import FORMAT_FILE, FORMAT_VERSION, format_of, require_known_format
 from pipelines._store.schemas import CASE_TABLES, TABLES, schema
 
 _PLACEHOLDER = "empty.parquet"  # lets pandas open a table that has no rows yet, with its columns
@@ -56,6 +56,8 @@ class Store:
         """Check every file, make what is missing, and keep the run's parameters."""
         with self._locked():
             self._refresh()
+            if format_of(self.folder) < FORMAT_VERSION:
+                self._migrate()
             new = {Path("_studies", f"{run_id}.json"): study_json.encode()}
             new[Path(FORMAT_FILE)] = json.dumps({"format_version": FORMAT_VERSION}).encode()
             for table in (table for table in TABLES if not self.files(table)):
@@ -81,6 +83,14 @@ class Store:
                 new |= {Path(table, parquet.file_name(c)): c for c in contents if c}
                 old.append(self.folder / table / _PLACEHOLDER)
             self._change(new, old)
+
+    def _migrate(self) -> None:
+        """The marker is written after this, so the next run finishes what a killed one began."""
+        for table in TABLES:
+            for contents in migration.rewritten(table, self.files(table)):
+                new = {Path(table, parquet.renamed(p.name, c)): c for p, c in contents.items()}
+                self._change(new, contents)
+        self._refresh()
 
     @contextmanager
     def _locked(self) -> Iterator[None]:

@@ -9,13 +9,14 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, flatten, quantity, require_known, validate
 from pipelines._study.site import Site
 from pipelines._study.sweep import count_variants, require_case_count, swept_keys
-from pvte_core import Design, load_design
-from pvte_core._interface.designs import DESIGN_FIELDS, keys_of
+from pvte_core import Design
+from pvte_core._interface.designs import DESIGN_FIELDS, changed_design, keys_of, models_with
 
 _NEEDS = {
     "te.setpoint": ("te.control", "setpoint"),
     "te.current_density": ("te.control", "current"),
     "te.current": ("te.control", "current"),
+    "te.load_resistance": ("te.control", "load"),
     "mount.tilt": ("mount.tracking", "fixed"),
     "mount.max_angle": ("mount.tracking", "one_axis"),
 }
@@ -79,12 +80,17 @@ class Study(Parameters):
     def with_overrides(self, overrides: Mapping[str, Any] | None) -> Self:
         """Set each key in the designs that have it. A key that is set is no longer varied."""
         changes = flatten(overrides or {})
+        factor = "sink.effectiveness"  # selects its model only where no design has that already
+        if factor in changes and not any(factor in keys_of(d, {}) for d in self.designs.values()):
+            changes.setdefault("sink.model", "factor")
         self._require_owner(changes, changes)
         designs = {}
         for name, design in self.designs.items():
             with about(f"Design {name!r}"):
                 own = keys_of(design, changes)
-                designs[name] = load_design(design, {k: v for k, v in changes.items() if k in own})
+                designs[name] = changed_design(
+                    design, {k: v for k, v in changes.items() if k in own}
+                )
         update: dict[str, Any] = {"designs": designs}
         update["sweep"] = {key: self.sweep[key] for key in self.sweep if key not in changes}
         if self.search:
@@ -122,14 +128,14 @@ class Study(Parameters):
         owned = set().union(*(keys_of(design, changes) for design in self.designs.values()))
         if key := min(set(keys) - owned, default=None):
             raise InputError(
-                f"None of the designs ({', '.join(self.designs)}) has {key}. "
-                "Add one that has it; `pvte designs NAME` lists a design's keys."
+                f"None of the designs ({', '.join(self.designs)}) has {key}. Add one that has it, "
+                f"or set {models_with(key)}; `pvte designs NAME` lists a design's keys."
             )
 
 
 def variant_of(design: Design, changes: Mapping[str, Any]) -> Design:
     """A changed design that can run in real weather."""
-    variant = load_design(design, changes)
+    variant = changed_design(design, changes)
     if variant.optics.concentration > 1 and variant.mount.tracking != "two_axis":
         raise InputError(
             f"A concentrator (optics.concentration = {variant.optics.concentration:g}) must follow "

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import product
 from math import prod
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, quantity, validate
 from pvte_core import Design
-from pvte_core._interface.designs import keys_of
+from pvte_core._interface.designs import DESIGN_FIELDS, keys_of
 
 MAX_CASES = 200_000
 Sweep = Mapping[str, list[Any]]
@@ -29,6 +29,10 @@ class _Range(Parameters):
         if self.scale == "log":
             return [rounded(self.start * (self.stop / self.start) ** share) for share in shares]
         return [rounded(self.start + (self.stop - self.start) * share) for share in shares]
+
+
+def is_count(key: str) -> bool:
+    return key in DESIGN_FIELDS and int in get_args(DESIGN_FIELDS[key].annotation)
 
 
 def rounded(value: float) -> float:
@@ -53,7 +57,7 @@ def read_sweep(table: Mapping[str, Any], prefix: str = "") -> dict[str, list[Any
             sweep |= read_sweep(given, f"{key}.")
             continue
         try:
-            sweep[key] = _values(given)
+            sweep[key] = _values(given, is_count(key))
         except InputError as error:
             raise InputError(
                 f"Sweep of {key}: {error} Write A,B,C or START:STOP:COUNT or START:STOP:COUNT:log."
@@ -61,11 +65,11 @@ def read_sweep(table: Mapping[str, Any], prefix: str = "") -> dict[str, list[Any
     return sweep
 
 
-def _values(given: Any) -> list[Any]:
+def _values(given: Any, counts: bool) -> list[Any]:
     if isinstance(given, str) and re.match(r"[-+.\deE ]+:", given):
         given = dict(zip((*_Range.model_fields, "more"), given.split(":", 4), strict=False))
     if isinstance(given, Mapping):
-        given = validate(_Range, given).values()
+        given = [float(round(v)) if counts else v for v in validate(_Range, given).values()]
     elif isinstance(given, str):
         given = [_number_or_text(part) for part in given.strip("[]").split(",") if part.strip()]
     values = list(given) if hasattr(given, "__iter__") else [given]

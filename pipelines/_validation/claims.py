@@ -161,7 +161,7 @@ def _mejdal() -> Iterator[Claim]:
     conditions = Conditions(np.zeros(4), np.zeros(1), air, wind_speed, np.array([30.0]))
     problem = Problem(stack_of(design), steps_of(design, conditions))
     held = problem.held_at(np.array([320.0, 320, 340, 320]))
-    losses = [getattr(held, loss.removeprefix("loss_")) for loss in LOSSES]
+    losses = [getattr(held, loss.removeprefix("loss_")) for loss in LOSSES if loss != "loss_sink"]
     rising = sum(min(loss[1], loss[2]) > loss[0] for loss in losses)
     yield Claim("Figs. 3-7: losses that cold air and a hot face raise", 6, rising, 0)
     yield Claim("Fig. 3: losses that wind raises", 2, sum(loss[3] > loss[0] for loss in losses), 0)

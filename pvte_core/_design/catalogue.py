@@ -1,33 +1,59 @@
-"""Cells and thermoelectric materials by name, as design values."""
+"""Cells, modules and thermoelectric materials by name, as design values."""
 
 import re
 import tomllib
 from functools import cache
 from importlib.resources import files
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from _pvte_shared.errors import InputError, suggest
 from pvte_core._design.converters import MaterialFit
+from pvte_core._design.modules import ELECTRICAL_FIGURES, THERMAL_FIGURES
 from pvte_core._physics.constants import ZERO_CELSIUS
 
 _DATA = files("pvte_data")
+_LEVEL_EFFICIENCY = {"low_light_loss": 0.0, "series_loss": 0.0, "rated_irradiance": 1000.0}
+_OPTIONAL_FIGURES = (*ELECTRICAL_FIGURES, *THERMAL_FIGURES, "max_cooling")
 _NO_MATERIAL = dict.fromkeys(("te.fit", "te.figure_of_merit", "te.conductivity", "te.seebeck"))
 
 
 @cache
+def catalogue(kind: str) -> dict[str, dict[str, Any]]:
+    """The bundled "cells" or "modules" by name, each with its `source`."""
+    return tomllib.loads((_DATA / f"{kind}.toml").read_text(encoding="utf-8"))
+
+
+@cache
 def cell_values(name: str) -> dict[str, Any]:
-    """One of the four cell types, or a module of the CEC library that pvlib ships."""
-    cells = tomllib.loads((_DATA / "cells.toml").read_text(encoding="utf-8"))["cells"]
-    if not any(_plain(known) == _plain(name) for known in cells):
-        cells |= _cec_modules()
-    for known, cell in cells.items():
-        if _plain(known) == _plain(name):
-            return {"pv.cell": known} | {f"pv.{key}": value for key, value in cell.items()}
-    raise InputError(
-        f"pv.cell = {name!r} is not c-Si, CIGS, a-Si, CdTe or a module of pvlib's CEC library. "
-        + suggest(name, cells)
-    )
+    """A bundled cell, or a module of the CEC library that pvlib ships."""
+    cells = catalogue("cells")
+    if not _find(name, cells):
+        cells = cells | _cec_modules()
+    if not (known := _find(name, cells)):
+        raise InputError(
+            f"pv.cell = {name!r} is none of {', '.join(catalogue('cells'))}, nor a module of "
+            f"pvlib's CEC library. {suggest(name, cells)}"
+        )
+    return _as_keys("pv", {"cell": known} | _LEVEL_EFFICIENCY | cells[known])
+
+
+def module_values(name: str) -> dict[str, Any]:
+    modules = catalogue("modules")
+    if not (known := _find(name, modules)):
+        raise InputError(
+            f"Unknown te.module {name!r}. {suggest(name, modules)} For a count, set te.modules."
+        )
+    return _as_keys("te", {"module": known} | dict.fromkeys(_OPTIONAL_FIGURES) | modules[known])
+
+
+def _find(name: str, entries: dict[str, Any]) -> str | None:
+    return next((known for known in entries if _plain(known) == _plain(name)), None)
+
+
+def _as_keys(section: str, entry: dict[str, Any]) -> dict[str, Any]:
+    return {f"{section}.{key}": value for key, value in entry.items() if key != "source"}
 
 
 def material_values(name: str) -> dict[str, Any]:
@@ -35,26 +61,48 @@ def material_values(name: str) -> dict[str, Any]:
     bundled = bundled_materials()
     if name.lower() in bundled:
         material = bundled[name.lower()]
-        fit = {"te.fit": MaterialFit(**material["fit"])} if "fit" in material else {}
-        values = {f"te.{key}": value for key, value in material["te"].items()}
-        return _NO_MATERIAL | {"te.material": name.lower()} | values | fit
+        values = {"material": name.lower(), "leg_profile": False} | material.get("te", {})
+        if legs := [MaterialFit(**material[kind]) for kind in ("p", "n") if kind in material]:
+            values = values | _measured(_as_one_leg(legs))
+        elif "fit" in material:
+            values["fit"] = MaterialFit(**material["fit"])
+        return _NO_MATERIAL | _as_keys("te", values)
     path = Path(name).expanduser()
     if not path.suffix and not path.exists():
         raise InputError(f"Unknown te.material {name!r}. {suggest(name, bundled)} Or name a CSV.")
     from pvte_core._design.material_table import fit_material_table
 
-    table = fit_material_table(path)
-    limit = {"te.max_temperature": round(table.temp_max - ZERO_CELSIUS, 6)}
-    return _NO_MATERIAL | {"te.material": path.name, "te.fit": table} | limit
+    return _NO_MATERIAL | _as_keys(
+        "te", {"material": path.name} | _measured(fit_material_table(path))
+    )
+
+
+def _measured(fit: MaterialFit) -> dict[str, Any]:
+    limit = round(fit.temp_max - ZERO_CELSIUS, 6)
+    return {"fit": fit, "max_temperature": limit, "leg_profile": True}
+
+
+def _as_one_leg(legs: list[MaterialFit]) -> MaterialFit:
+    """A p and an n leg of one size act as two of their mean properties, where both are known."""
+
+    def mean(name: str) -> tuple[float, ...]:
+        terms = zip_longest(*(getattr(leg, name) for leg in legs), fillvalue=0.0)
+        return tuple(sum(term) / len(legs) for term in terms)
+
+    known = max(leg.temp_min for leg in legs), min(leg.temp_max for leg in legs)
+    return MaterialFit(mean("seebeck"), mean("resistivity"), mean("conductivity"), *known)
 
 
 @cache
 def bundled_materials() -> dict[str, Any]:
-    return {
-        path.name.removesuffix(".toml"): tomllib.loads(path.read_text(encoding="utf-8"))
-        for path in (_DATA / "materials").iterdir()
-        if path.name.endswith(".toml")
-    }
+    """A file with a p and an n leg gives the pair under its name, and each leg under its own."""
+    materials = {}
+    for path in sorted((_DATA / "materials").iterdir(), key=lambda path: path.name):
+        if path.name.endswith(".toml"):
+            material = materials[path.name[:-5]] = tomllib.loads(path.read_text(encoding="utf-8"))
+            for kind in material.keys() & {"p", "n"}:
+                materials[material[kind].pop("name")] = {kind: material[kind]}
+    return materials
 
 
 @cache

@@ -5,22 +5,9 @@ from typing import Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from _pvte_shared.parameters import Parameters, quantity
-from pvte_core._physics.constants import ZERO_CELSIUS
+from pvte_core._design.layer import Layer
 
 CONSTANT_Z = "constant_z"
-
-
-class Layer(Parameters):
-    """A uniform sheet of one material."""
-
-    thickness: float = quantity(0.0, 0, 0.02, "m", "Thickness")
-    conductivity: float = quantity(1.0, 0.01, 3000, "W/m/K", "Thermal conductivity")
-    heat_capacity: float = quantity(1.5e6, 1e3, 1e7, "J/m³/K", "For the time constant only")
-
-    @property
-    def resistance(self) -> float:
-        """Thermal resistance [m²K/W]."""
-        return self.thickness / self.conductivity
 
 
 class MaterialFit(NamedTuple):
@@ -40,8 +27,11 @@ class NoLayer(Parameters):
 class Peltier(Parameters):
     """What legs and datasheet modules have in common."""
 
-    control: Literal["matched_load", "current", "setpoint", "best_power"] = Field(
-        default="matched_load", description="matched_load, current, setpoint or best_power"
+    control: Literal[
+        "matched_load", "open_circuit", "load", "current", "setpoint", "best_power"
+    ] = Field(
+        default="matched_load",
+        description="matched_load, open_circuit, load, current, setpoint or best_power",
     )
     setpoint: float = quantity(45.0, -50, 200, "°C", "Cell temperature that a cooler holds")
     max_temperature: float = quantity(176.85, 0, 1500, "°C", "Hotter junctions are flagged")
@@ -49,11 +39,22 @@ class Peltier(Parameters):
     thermal_contact_resistance: float = quantity(
         0.0, 0, 0.01, "m²K/W", "On each side of the layer, for the area of its plates"
     )
+    gap: Literal["none", "air", "vacuum", "open"] = Field(
+        default="none", description="Beside the legs or modules: air, vacuum, none, or open"
+    )
+    gap_emissivity: float = quantity(0.9, 0, 1, "", "Of the two faces of that gap")
+    converter_efficiency: float = quantity(
+        1.0, 0.05, 1, "", "Shrinks what the layer makes, and grows what it draws"
+    )
+    max_power: float | None = quantity(None, 0, 1e7, "W/m²", "The most that a cooler may draw")
+    max_power_share: float | None = quantity(
+        None, 0, 100, "", "The same, as a share of the cell's power at that moment"
+    )
 
 
 class Legs(Peltier):
     model: Literal["legs"] = "legs"
-    material: str = Field(description="bi2te3, constant_z, or a CSV file of properties")
+    material: str = Field(description="A bundled material, or a CSV file of properties")
     fit: MaterialFit | None = None
     figure_of_merit: float | None = quantity(
         None, 1e-6, 0.1, "1/K", "Z; setting it selects the material constant_z"
@@ -66,6 +67,19 @@ class Legs(Peltier):
         0.0, -1e7, 1e7, "A/m²", "Per m² of leg, under te.control = current; positive cools"
     )
     electrical_contact_resistance: float = quantity(0.0, 0, 1e-6, "Ω m²", "At each end of a leg")
+    leg_profile: bool = Field(
+        default=False, description="Take the resistivity along the leg's bent temperature profile"
+    )
+
+    @model_validator(mode="after")
+    def _is_no_module(self) -> Self:
+        for key, value in (("gap", "open"), ("control", "load")):
+            if getattr(self, key) == value:
+                raise ValueError(
+                    f"te.{key} = {value} is for bought modules: set te.model = generator or "
+                    f"module, or choose another te.{key}"
+                )
+        return self
 
     @model_validator(mode="after")
     def _has_one_material(self) -> Self:
@@ -84,58 +98,6 @@ class Legs(Peltier):
             return MaterialFit((self.seebeck,), (resistivity,), (self.conductivity,))
         assert self.fit is not None
         return self.fit
-
-
-class Module(Peltier):
-    """A commercial module, from the four figures at the top of its datasheet."""
-
-    model: Literal["module"] = "module"
-    max_current: float = quantity(..., 0.01, 200, "A", "Imax of the datasheet")
-    max_voltage: float = quantity(..., 0.01, 200, "V", "Vmax of the datasheet")
-    max_temperature_difference: float = quantity(..., 1, 150, "K", "dTmax of the datasheet")
-    hot_side_temperature: float = quantity(27.0, 0, 200, "°C", "At which those three are stated")
-    size: float = quantity(0.04, 0.001, 0.2, "m", "Side of the square module")
-    modules_per_m2: float = quantity(..., 0.1, 1e6, "1/m²", "Modules on each m² of cell")
-    current: float = quantity(0.0, -200, 200, "A", "Of a module, under te.control = current")
-
-    @model_validator(mode="after")
-    def _fits_behind_the_cell(self) -> Self:
-        if self.coverage > 1 + 1e-9:
-            raise ValueError(f"te.modules_per_m2 is too high: {self.size**-2:g} fit on one m²")
-        return self
-
-    @property
-    def coverage(self) -> float:
-        return self.modules_per_m2 * self.size**2
-
-    def as_legs(self) -> Legs:
-        """Each module as one leg of its own footprint, with constant properties.
-
-        At dTmax the module pumps no heat and its current is the best one, S T_cold / R. With
-        Vmax = S dTmax + R Imax, that gives its Seebeck coefficient, resistance and conductance.
-        """
-        temp_hot = self.hot_side_temperature + ZERO_CELSIUS
-        temp_cold = temp_hot - self.max_temperature_difference
-        seebeck = self.max_voltage / temp_hot
-        resistance = seebeck * temp_cold / self.max_current
-        conductance = self.max_current**2 * resistance / (2 * self.max_temperature_difference)
-        area, height = self.size**2, 0.004  # the height cancels out of every balance
-        fit = MaterialFit((seebeck,), (resistance * area / height,), (conductance * height / area,))
-        return Legs.model_construct(
-            material="datasheet",
-            fit=fit,
-            leg_length=height,
-            fill_factor=self.coverage,
-            control=self.control,
-            setpoint=self.setpoint,
-            current_density=self.current / area,
-            max_temperature=self.max_temperature,
-            # Only the modules' own footprint conducts.
-            ceramic=self.ceramic.model_copy(
-                update={"conductivity": self.ceramic.conductivity * self.coverage}
-            ),
-            thermal_contact_resistance=self.thermal_contact_resistance / self.coverage,
-        )
 
 
 class RatedCooler(Parameters):
@@ -172,11 +134,8 @@ class EfficiencyCurve(Parameters):
 
     model: Literal["efficiency_curve"] = Field(
         default="efficiency_curve",
-        description="none, legs, module, rated_cooler, carnot or efficiency_curve",
+        description="none, legs, generator, module, pads, rated_cooler, carnot or efficiency_curve",
     )
     linear_coefficient: float = quantity(4.87e-4, 0, 2e-3, "1/K", "Efficiency per K of span")
     quadratic_coefficient: float = quantity(-1.21e-6, -1e-4, 0, "1/K²", "Efficiency per K²")
     max_span: float = quantity(200.0, 0, 200, "K", "Largest temperature span of the fitted lines")
-
-
-Converter = NoLayer | Legs | Module | RatedCooler | CarnotEngine | EfficiencyCurve

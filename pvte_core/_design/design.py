@@ -3,18 +3,32 @@
 Units are SI, with temperatures in °C and angles in degrees.
 """
 
-from collections.abc import Iterable
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from _pvte_shared.parameters import Parameters, flatten, quantity
-from pvte_core._design.converters import Converter, Layer, NoLayer, Peltier
+from pvte_core._design.converters import (
+    CarnotEngine,
+    EfficiencyCurve,
+    Legs,
+    NoLayer,
+    Peltier,
+    RatedCooler,
+)
+from pvte_core._design.layer import Layer
+from pvte_core._design.modules import Generator, Module, Pads, Patches
+from pvte_core._design.sinks import FactorSink, Fins, Sink
 
-__all__ = ["Design", "Layer", "effective_conductivity"]
-
-ForcedConvection = Literal["flat_plate", "mcadams", "sharples_windward", "sharples_leeward"]
-_TRACKING_SYNONYMS = {"single_axis": "one_axis", "dual_axis": "two_axis"}
+Converter = (
+    NoLayer | Legs | Pads | Generator | Module | RatedCooler | CarnotEngine | EfficiencyCurve
+)
+ForcedConvection = Literal[
+    "flat_plate", "turbulent_plate", "mcadams", "sharples_windward", "sharples_leeward"
+]
+_SYNONYMS = {"single_axis": "one_axis", "dual_axis": "two_axis", "insulated_back": "insulated"}
+_SYNONYMS |= {"open": "open_rack", "rack": "open_rack", "roof": "close_roof"}
+_SYNONYMS |= {"close": "close_roof", "close_mount": "close_roof"}
 
 
 class Mount(Parameters):
@@ -29,12 +43,15 @@ class Mount(Parameters):
     )
     max_angle: float = quantity(60.0, 0, 90, "°", "Furthest turn of a one-axis tracker")
     albedo: float = quantity(0.25, 0, 1, "", "Reflectance of the ground")
+    rear: Literal["open_rack", "close_roof", "insulated"] = Field(
+        default="open_rack", description="What is behind: open_rack, close_roof or insulated"
+    )
 
-    @field_validator("tracking", mode="before")
+    @field_validator("tracking", "rear", mode="before")
     @classmethod
     def _usual_spellings(cls, value: Any) -> str:
-        name = str(value).lower().replace("-", "_")
-        return _TRACKING_SYNONYMS.get(name, name)
+        name = str(value).lower().replace("-", "_").replace(" ", "_")
+        return _SYNONYMS.get(name, name)
 
 
 class Optics(Parameters):
@@ -46,13 +63,21 @@ class Optics(Parameters):
 
 class Cell(Parameters):
     cell: str | None = Field(
-        default=None, description="c-Si, CIGS, a-Si, CdTe or a CEC module; sets the next two"
+        default=None, description="A bundled cell or a CEC module; sets its figures"
     )
     efficiency: float = quantity(..., 0, 0.6, "", "Efficiency at 25 °C")
     temperature_coefficient: float = quantity(
         ..., -0.02, 0, "1/K", "Relative change of the efficiency with temperature"
     )
     max_temperature: float = quantity(85.0, 0, 1000, "°C", "Hotter steps are flagged")
+    area: float = quantity(1.0, 1e-6, 1e4, "m²", "Of one panel, for counts and for sinks in K/W")
+    low_light_loss: float = quantity(
+        0.0, 0, 0.2, "", "Share of the efficiency lost at a fifth of pv.rated_irradiance"
+    )
+    series_loss: float = quantity(
+        0.0, 0, 0.2, "", "Share lost in series resistance as rated; it grows with the light"
+    )
+    rated_irradiance: float = quantity(1000.0, 100, 2e6, "W/m²", "At which pv.efficiency holds")
 
 
 class Layers(Parameters):
@@ -70,6 +95,9 @@ class Correlations(Parameters):
 
     model: Literal["correlations"] = "correlations"
     length: float = quantity(1.3, 0.01, 10, "m", "Characteristic length of the module")
+    height: float | None = quantity(
+        None, 0.1, 100, "m", "Of the module, for its wind; auto takes the wind of 10 m as it is"
+    )
     front_forced: ForcedConvection = Field(
         default="flat_plate", description="Wind correlation of the front"
     )
@@ -87,9 +115,9 @@ class Correlations(Parameters):
     front_radiates_from: Literal["glass", "cell"] = Field(
         default="glass", description="The node that radiates to the front: glass or cell"
     )
-    sky: Literal["infrared", "swinbank", "air"] = Field(
+    sky: Literal["weather", "infrared", "swinbank", "air"] = Field(
         default="infrared",
-        description="infrared (the weather's, else Swinbank's), swinbank, or air temperature",
+        description="weather (infrared, else dew point and cloud), infrared, swinbank or air",
     )
 
 
@@ -100,11 +128,10 @@ class Combined(Parameters):
     coefficient: float = quantity(22.0, 0, 1000, "W/m²/K", "Combined loss coefficient of a face")
 
 
-class Sink(Parameters):
-    effectiveness: float = quantity(1.0, 0.1, 1000, "", "Multiplies the rear convection")
-    ideal: bool = Field(default=False, description="Hold the rear at sink.temperature")
-    temperature: float | None = quantity(
-        None, -50, 100, "°C", "Temperature of an ideal sink; auto is the air's"
+class Thermal(Parameters):
+    transient: bool = Field(default=False, description="Step through time, with thermal mass")
+    added_capacity: float = quantity(
+        0.0, 0, 1e6, "J/m²/K", "Of a frame or rack, beside the layers'"
     )
 
 
@@ -117,7 +144,13 @@ class Design(Parameters):
     layers: Layers = Layers()
     surfaces: Correlations | Combined = Field(default=Correlations(), discriminator="model")
     te: Converter = Field(default=NoLayer(), discriminator="model")
-    sink: Sink = Sink()
+    sink: Sink = Field(default=FactorSink(), discriminator="model")
+    thermal: Thermal = Thermal()
+
+    @field_validator("sink", mode="before")
+    @classmethod
+    def _is_a_factor_unless_it_says(cls, sink: Any) -> Any:
+        return {"model": "factor"} | sink if isinstance(sink, dict) else sink
 
     def parameters(self) -> dict[str, Any]:
         """Every value under its dotted key, such as `te.leg_length`."""
@@ -138,13 +171,45 @@ class Design(Parameters):
     def _can_lose_heat(self) -> Self:
         if self.insulated and not self.sink.ideal:
             raise ValueError("With surfaces.coefficient = 0 no heat can leave: raise it")
-        if self.sink.temperature is not None and not self.sink.ideal:
-            raise ValueError("sink.temperature needs sink.ideal = true")
-        one_node = not isinstance(self.te, NoLayer | Peltier)
-        if one_node and any(layer.thickness for _, layer in self.layers):
+        sink = self.sink
+        needs_air = isinstance(sink, Fins) or getattr(sink, "effectiveness", 1) != 1
+        if self.mount.rear == "insulated" and needs_air:
             raise ValueError(
-                f"te.model = {self.te.model} has one temperature and no layers: "
-                "start from its preset, and leave every layer's thickness at 0"
+                "With mount.rear = insulated no air reaches this sink: choose close_roof, or "
+                "sink.model = water or resistance"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _has_the_parts_for_its_model(self) -> Self:
+        has_layers = any(layer.thickness for _, layer in self.layers)
+        if not isinstance(self.te, NoLayer | Pads | Peltier):
+            if has_layers:
+                raise ValueError(
+                    f"te.model = {self.te.model} has one temperature and no layers: "
+                    "start from its preset, and leave every layer's thickness at 0"
+                )
+            if self.thermal.transient or not isinstance(self.sink, FactorSink):
+                raise ValueError(
+                    f"te.model = {self.te.model} is a paper's steady model: leave "
+                    "thermal.transient off, and sink.model at factor"
+                )
+        if self.thermal.transient and not (has_layers or self.thermal.added_capacity):
+            raise ValueError(
+                "thermal.transient needs a mass: give layers or thermal.added_capacity"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _has_room_for_its_modules(self) -> Self:
+        te, area = self.te, self.pv.area
+        if isinstance(te, Patches) and te.per_m2(area) * te.size**2 > 1 + 1e-9:
+            if not te.modules:
+                raise ValueError(f"te.modules_per_m2 is too high: {te.size**-2:g} fit on one m²")
+            raise ValueError(
+                f"te.modules = {te.modules} do not fit: {int(area / te.size**2 + 1e-9)} of "
+                f"te.size = {te.size:g} m cover pv.area = {area:g} m². Lower the count, or give "
+                "the panel's area"
             )
         return self
 
@@ -152,9 +217,3 @@ class Design(Parameters):
     def insulated(self) -> bool:
         """Whether the faces lose no heat at all."""
         return isinstance(self.surfaces, Combined) and self.surfaces.coefficient == 0
-
-
-def effective_conductivity(layers: Iterable[Layer]) -> float:
-    """Conductivity [W/m/K] of the one slab that equals layers in series (Nuwayhid 2024, Eq. 5)."""
-    stack = list(layers)
-    return sum(layer.thickness for layer in stack) / sum(layer.resistance for layer in stack)

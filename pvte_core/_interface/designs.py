@@ -1,8 +1,18 @@
-"""A design's keys, and the names of its results."""
+"""A design's keys, what they imply, and the names of its results."""
 
-from pvte_core._design.catalogue import bundled_materials
+from pvte_core._design import implied
+from pvte_core._design.catalogue import bundled_materials, catalogue
 from pvte_core._design.design import Mount
-from pvte_core._design.presets import DESIGN_FIELDS, keys_of, read_preset
+from pvte_core._design.modules import Bought
+from pvte_core._design.presets import (
+    DESIGN_FIELDS,
+    at_best_current,
+    changed_design,
+    keys_of,
+    models_with,
+    read_preset,
+)
+from pvte_core._errors import DesignWarning
 from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION
 
 __all__ = [
@@ -10,8 +20,15 @@ __all__ = [
     "LOSSES",
     "MECHANISMS",
     "MODEL_VERSION",
+    "Bought",
+    "DesignWarning",
     "Mount",
+    "at_best_current",
     "bundled_materials",
+    "catalogue",
+    "changed_design",
+    "implied",
     "keys_of",
+    "models_with",
     "read_preset",
 ]

@@ -1,7 +1,7 @@
-"""The decorator of compiled physics, and two functions that let it use SIMD instructions.
+"""The decorator of compiled physics, and three functions that let it use SIMD instructions.
 
-The solver's loop runs several steps at once only if it calls no outside function, so `cube_root`
-and `power` stand in for the C library's.
+The solver's loop runs several steps at once only if it calls no outside function, so `cube_root`,
+`power` and `tanh` stand in for the C library's.
 """
 
 import hashlib
@@ -71,3 +71,16 @@ def power(x: float, exponent: float) -> float:
     for _ in range(5):
         exp *= exp
     return exp
+
+
+@compiled
+def tanh(x: float) -> float:
+    """To 1e-10, for x of zero or more."""
+    y = min(x, 16.0) / 16
+    yy = y * y
+    # Lambert's continued fraction for a sixteenth of x, doubled four times without dividing.
+    above = y * (135135 + yy * (17325 + yy * (378 + yy)))
+    below = 135135 + yy * (62370 + yy * (3150 + yy * 28))
+    for _ in range(4):
+        above, below = 2 * above * below, above * above + below * below
+    return above / below

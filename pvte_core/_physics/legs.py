@@ -1,5 +1,6 @@
 """Heat and power [W/m² of cell] of thermoelectric legs between two temperatures [K]."""
 
+from math import sqrt
 from typing import NamedTuple
 
 from pvte_core._physics.compiled import compiled
@@ -16,7 +17,10 @@ class LegLayer(NamedTuple):
     conductivity: Polynomial  # W/m/K
     temp_min: float
     temp_max: float
-    matched_load: bool
+    follows_profile: bool  # see `profile_factor`
+    has_load: bool  # the legs drive their own current, through the next two
+    load_ratio: float  # of their own resistance
+    load_resistance: float  # ohm m²
 
 
 class LegFlows(NamedTuple):
@@ -24,6 +28,8 @@ class LegFlows(NamedTuple):
     heat_out: float  # Q_C, given to the sink's side
     power: float  # negative when the layer consumes
     current_density: float  # A/m² of leg
+    voltage: float  # V, at the ends of one leg
+    resistance: float  # ohm m²
 
 
 @compiled
@@ -46,15 +52,51 @@ def mean(curve: Polynomial, a: float, b: float) -> float:
 
 
 @compiled
-def leg_flows(legs: LegLayer, temp_hot: float, temp_cold: float, driven: float) -> LegFlows:
-    """Flows at the `driven` current density, or at the matched load's."""
+def slope(curve: Polynomial, t: float) -> float:
+    _, c1, c2, c3, c4, c5 = curve
+    return c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + t * 5 * c5)))
+
+
+@compiled
+def profile_factor(legs: LegLayer, hot: float, cold: float, current: float) -> float:
+    """The resistivity's mean along a leg over its mean over the span, to first order.
+
+    The temperature in a leg is no straight line: a changing conductivity bends it, and so do Joule
+    and Thomson heat. Its mean is then a twelfth of their sum over k above the middle of the span.
+    """
+    span, middle, carried = hot - cold, (hot + cold) / 2, current * legs.length
+    resistivity = mean(legs.resistivity, hot, cold)
+    bend = (at(legs.conductivity, hot) - at(legs.conductivity, cold)) * span
+    bend += carried**2 * resistivity
+    bend += carried * middle * (at(legs.seebeck, hot) - at(legs.seebeck, cold))
+    # The mean slope over the span, by Simpson's rule, as the span may be zero.
+    ends = slope(legs.resistivity, hot) + slope(legs.resistivity, cold)
+    rise = (ends + 4 * slope(legs.resistivity, middle)) / 6
+    correction = rise * bend / (12 * mean(legs.conductivity, hot, cold) * resistivity)
+    return 1 + correction / sqrt(1 + 2 * correction**2)  # bounded, for currents far too high
+
+
+@compiled
+def through_load(legs: LegLayer, voltage: float, resistance: float) -> float:
+    return voltage / (resistance * (1 + legs.load_ratio) + legs.load_resistance)
+
+
+@compiled
+def leg_flows(
+    legs: LegLayer, temp_hot: float, temp_cold: float, driven: float, profile: bool
+) -> LegFlows:
+    """Flows at the `driven` current density, or at that of the legs' load."""
     span = temp_hot - temp_cold
     hot = min(max(temp_hot, legs.temp_min), legs.temp_max)  # where the properties are known
     cold = min(max(temp_cold, legs.temp_min), legs.temp_max)
     voltage = mean(legs.seebeck, hot, cold) * span
-    resistance = mean(legs.resistivity, hot, cold) * legs.length + legs.contact_resistance
+    bulk = mean(legs.resistivity, hot, cold) * legs.length
+    resistance = bulk + legs.contact_resistance
     conduction = mean(legs.conductivity, hot, cold) * span / legs.length
-    current = voltage / (2 * resistance) if legs.matched_load else driven
+    current = through_load(legs, voltage, resistance) if legs.has_load else driven
+    if profile:
+        resistance = bulk * profile_factor(legs, hot, cold, current) + legs.contact_resistance
+        current = through_load(legs, voltage, resistance) if legs.has_load else driven
 
     peltier_hot = at(legs.seebeck, hot) * temp_hot * current
     peltier_cold = at(legs.seebeck, cold) * temp_cold * current
@@ -66,4 +108,6 @@ def leg_flows(legs: LegLayer, temp_hot: float, temp_cold: float, driven: float) 
         legs.fill_factor * (peltier_cold + conduction + half),
         legs.fill_factor * (voltage * current - joule),
         current,
+        voltage - current * resistance,
+        resistance,
     )

@@ -3,9 +3,9 @@
 from math import sqrt
 from typing import NamedTuple
 
-from pvte_core._physics.compiled import compiled, cube_root, power
-from pvte_core._physics.constants import GRAVITY, STEFAN_BOLTZMANN
-from pvte_core._physics.surroundings import PRANDTL
+from pvte_core._physics.air import air_conductivity, air_viscosity_squared
+from pvte_core._physics.compiled import compiled, cube_root
+from pvte_core._physics.constants import GRAVITY, PRANDTL, STEFAN_BOLTZMANN
 
 _CHURCHILL_CHU = 0.387 / (1 + (0.492 / PRANDTL) ** (9 / 16)) ** (8 / 27)
 _TINY = 1e-300  # for 0 / 0 in still air at the face's own temperature
@@ -17,18 +17,10 @@ class Nusselt(NamedTuple):
 
 
 @compiled
-def air_conductivity(temp_film: float) -> float:
-    """Thermal conductivity [W/m/K] of air."""
-    return 0.02624 * power(temp_film / 300, 0.8646)
-
-
-@compiled
 def rayleigh_number(temp_surface: float, temp_air: float, length: float) -> float:
     temp_film = (temp_surface + temp_air) / 2
-    ratio = temp_film / 300
-    viscosity_squared = 1.575e-5**2 * ratio**3 * sqrt(ratio)  # nu = 1.575e-5 ratio^1.75
     buoyancy = GRAVITY * abs(temp_surface - temp_air) * length**3
-    return buoyancy * PRANDTL / (temp_film * viscosity_squared)
+    return buoyancy * PRANDTL / (temp_film * air_viscosity_squared(temp_film))
 
 
 @compiled

@@ -4,19 +4,25 @@ Temperatures are in kelvin, and every function takes arrays.
 """
 
 from collections.abc import Callable
+from math import log
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._physics.constants import STEFAN_BOLTZMANN
+from pvte_core._physics.constants import PRANDTL
 
 Array = NDArray[np.float64]
-PRANDTL = 0.71
+ROUGHNESS_LENGTH = 0.03  # m, of open grassland
 
 
 def flat_plate(wind_speed: Array, temp_air: Array, length: float) -> Array:
     """Forced convection [W/m²/K] of laminar flow along a plate of a length [m]."""
     return 3.83 * np.sqrt(wind_speed / length)
+
+
+def turbulent_plate(wind_speed: Array, temp_air: Array, length: float) -> Array:
+    """The same where the flow is turbulent from the edge on, Nu = 0.037 Re^0.8 Pr^(1/3)."""
+    return np.asarray(5.74 * wind_speed**0.8 * length**-0.2)
 
 
 def mcadams(wind_speed: Array, temp_air: Array, length: float) -> Array:
@@ -40,18 +46,13 @@ def sharples_leeward(wind_speed: Array, temp_air: Array, length: float) -> Array
 
 FORCED_CONVECTION: dict[str, Callable[[Array, Array, float], Array]] = {
     correlation.__name__: correlation
-    for correlation in (flat_plate, mcadams, sharples_windward, sharples_leeward)
+    for correlation in (flat_plate, turbulent_plate, mcadams, sharples_windward, sharples_leeward)
 }
 
 
-def sky_temperature(temp_air: Array) -> Array:
-    """Clear-sky radiant temperature [K] (Swinbank, as in Mejdal 2025, Eq. 7)."""
-    return 0.0552 * temp_air * np.sqrt(temp_air)
-
-
-def radiant_temperature(infrared: Array) -> Array:
-    """Temperature [K] of the black body that gives an infrared flux [W/m²]."""
-    return np.sqrt(np.sqrt(infrared / STEFAN_BOLTZMANN))
+def wind_share_at(height: float | None) -> float:
+    """The wind at a height [m] over that at 10 m, by the logarithmic profile."""
+    return log(height / ROUGHNESS_LENGTH) / log(10 / ROUGHNESS_LENGTH) if height else 1.0
 
 
 def sky_view(tilt: Array) -> Array:

@@ -17,7 +17,7 @@ def dominance_map(
     temp_air: ArrayLike = (0, 20, 40),
     concentration: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """The dominant loss and the six shares of the total, at every combination of the values.
+    """The dominant loss and the seven shares of the heat, at every combination of the values.
 
     Units are W/m², m/s and °C. The concentration defaults to the design's. A model that cannot
     split its losses gives null shares.
@@ -29,9 +29,12 @@ def dominance_map(
     for suns in np.atleast_1d(
         design.optics.concentration if concentration is None else concentration
     ):
-        variant = load_design(design, {"optics.concentration": float(suns)})
+        variant = load_design(
+            design, {"optics.concentration": float(suns), "thermal.transient": False}
+        )
         steps = solve(variant, grid["irradiance_w_m2"], grid["temp_air_c"], grid["wind_speed_m_s"])
-        shares = {f"{name}_share": steps[f"{name}_w_m2"] / steps["loss_w_m2"] for name in LOSSES}
+        heat = steps["loss_w_m2"] - steps["loss_electronics_w_m2"]
+        shares = {f"{name}_share": steps[f"{name}_w_m2"] / heat for name in LOSSES}
         results = steps[["temp_cell_c", "loss_w_m2", "dominant_loss"]].assign(**shares)
         maps.append(grid.assign(concentration=float(suns)).join(results))
     return pd.concat(maps, ignore_index=True)

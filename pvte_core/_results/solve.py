@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from _pvte_shared.errors import InputError
 from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design
-from pvte_core._physics.constants import LOSSES, MECHANISMS
+from pvte_core._physics.constants import FACE_LOSSES, LOSSES, MECHANISMS
 from pvte_core._physics.surroundings import Array
 from pvte_core._results.columns import Columns, dominant_codes, solve_columns
-from pvte_core._solver.problem import Conditions, steps_of
+from pvte_core._solver.steps import Conditions, steps_of
 
 TILT_WITHOUT_SITE = 30.0  # °
 _MECHANISM_TYPE = pd.CategoricalDtype(MECHANISMS)
@@ -23,6 +23,8 @@ _RANGES = {
     "diffuse": (-50, 2000, "W/m²"),
     "tilt": (0, 90, "°"),
     "sky_infrared": (1, 1000, "W/m²"),
+    "temp_dew": (-100, 60, "°C"),
+    "cloud_cover": (0, 1, "(1 is overcast)"),
 }
 
 
@@ -36,8 +38,10 @@ def solve(
     tilt: ArrayLike | None = None,
     sky_infrared: ArrayLike | None = None,
     exergy: bool = False,
+    temp_dew: ArrayLike | None = None,
+    cloud_cover: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """The steady state of a design at each step.
+    """The state of a design at each step: steady, unless it has `thermal.transient`.
 
     Parameters
     ----------
@@ -48,21 +52,23 @@ def solve(
     temp_air
         Air temperature [°C].
     wind_speed
-        Wind speed [m/s].
+        Wind speed at 10 m [m/s].
     diffuse
         Further light, which a concentrator does not multiply [W/m²].
     tilt
         Tilt at each step [°]. The default is the design's, or 30 if that follows the latitude.
     sky_infrared
-        Infrared from the sky on the horizontal [W/m²]. Where NaN, Swinbank's sky is used.
+        Infrared from the sky on the horizontal [W/m²]. Where NaN, the sky is estimated.
     exergy
         Add the terms of the exergy balance.
+    temp_dew, cloud_cover
+        Dew point [°C] and cloud [0 to 1], for that estimate. Either may have NaN.
 
     Returns
     -------
     pandas.DataFrame
         A row for each step, per m² of cell, on the index of any Series given. A step with a NaN
-        in its weather is a row of NaN.
+        in its weather is a row of NaN. Thermal mass needs the Series to have a time index.
 
     Raises
     ------
@@ -75,13 +81,13 @@ def solve(
     if tilt is None:
         tilt = TILT_WITHOUT_SITE if design.mount.tilt is None else design.mount.tilt
     given = dict(zip(_RANGES, (irradiance, temp_air, wind_speed, diffuse, tilt), strict=False))
-    if sky_infrared is not None:
-        given["sky_infrared"] = sky_infrared
+    of_sky = {"sky_infrared": sky_infrared, "temp_dew": temp_dew, "cloud_cover": cloud_cover}
+    given |= {name: value for name, value in of_sky.items() if value is not None}
     values = {name: _checked(name, value) for name, value in given.items()}
     index = _shared_index(given, values)
 
     known = np.ones(len(index), dtype=bool)
-    for name in values.keys() - {"sky_infrared"}:
+    for name in values.keys() - of_sky.keys():
         known &= ~np.isnan(values[name])
     keep = slice(None) if known.all() else known
     rows = {name: row[keep] if len(row) == len(index) else row for name, row in values.items()}
@@ -94,7 +100,8 @@ def solve(
         temp_air=rows["temp_air"],
         wind_speed=rows["wind_speed"],
         tilt=rows["tilt"],
-        sky_infrared=rows.get("sky_infrared"),
+        **{name: rows.get(name) for name in of_sky},
+        seconds=_seconds(index)[keep] if design.thermal.transient else None,
     )
     suns = design.optics.concentration
     sunlight = suns * (conditions.beam + conditions.diffuse) if exergy else None
@@ -129,6 +136,20 @@ def _shared_index(given: dict[str, Any], values: dict[str, Array]) -> pd.Index:
     return indexes[0] if indexes else pd.RangeIndex(lengths.pop() if lengths else 1)
 
 
+def _seconds(index: pd.Index) -> Array:
+    if len(index) < 2:
+        return np.zeros(len(index))
+    if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
+        raise InputError(
+            "thermal.transient needs the time of each step: give the weather as pandas Series "
+            "with a DatetimeIndex."
+        )
+    seconds: Array = (index - index[0]).total_seconds().to_numpy()
+    if not (np.diff(seconds) > 0).all():
+        raise InputError("thermal.transient needs rising times: sort the index and drop repeats.")
+    return seconds
+
+
 def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd.DataFrame:
     codes = dominant_codes([columns[f"{loss}_w_m2"] for loss in LOSSES])
     data: dict[str, Any] = {}
@@ -136,7 +157,7 @@ def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd
         data[name] = _spread(values, known, np.nan)
         if values.dtype == bool:
             data[name] = pd.arrays.BooleanArray(_spread(values, known, False), ~known)
-        if name == f"{LOSSES[-1]}_w_m2":
+        if name == f"{FACE_LOSSES[-1]}_w_m2":
             codes = _spread(codes, known, -1)
             data["dominant_loss"] = pd.Categorical.from_codes(codes, dtype=_MECHANISM_TYPE)
     return pd.DataFrame(data, index, copy=False)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvte_core._physics.compiled import compiled
+from pvte_core._physics.gap import Leak
 from pvte_core._physics.stack import Face, Nodes, Step
 from pvte_core._physics.surroundings import Array
 
@@ -19,19 +20,25 @@ class Flows(NamedTuple):
     """The state of every step: temperatures [K] and flows [W/m²]."""
 
     temp_cell: Array
+    temp_back: Array
     temp_hot: Array
     temp_cold: Array
+    temp_rear: Array
     pv: Array
-    te: Array
+    te: Array  # at the layer's own terminals
     heat_in: Array  # Q_H
     heat_out: Array  # Q_C
     current_density: Array  # A/m²
+    voltage: Array  # V, of one leg
+    setpoint_missed: Array  # 1 or 0
     front_radiation: Array
     front_forced: Array
     front_natural: Array
     rear_radiation: Array
     rear_forced: Array
     rear_natural: Array
+    sink: Array
+    stored: Array
     error: Array  # at most 1 where the step has converged
 
 
@@ -39,7 +46,8 @@ def _rows(kind: Any) -> np.dtype[Any]:
     return np.dtype([(name, np.float64, LANES) for name in kind._fields])
 
 
-_PARTS = {"step": Step, "nodes": Nodes, "front": Face, "rear": Face, "flows": Flows}
+_PARTS = {"step": Step, "nodes": Nodes, "better": Nodes, "leak": Leak, "flows": Flows}
+_PARTS |= {"front": Face, "bare": Face, "rear": Face}
 _BLOCK = np.dtype([(name, _rows(kind)) for name, kind in _PARTS.items()])
 
 
@@ -54,29 +62,51 @@ def new_block() -> tuple[Any, Array, Array]:
 def step_in(rows: Any, lane: int) -> Step:
     return Step(
         light=rows.light[lane],
+        rated_power=rows.rated_power[lane],
         temp_air=rows.temp_air[lane],
         temp_sky=rows.temp_sky[lane],
-        temp_sink=rows.temp_sink[lane],
         front_forced=rows.front_forced[lane],
         rear_forced=rows.rear_forced[lane],
         sky_view=rows.sky_view[lane],
         cos_angle=rows.cos_angle[lane],
         critical_rayleigh=rows.critical_rayleigh[lane],
+        temp_sink=rows.temp_sink[lane],
+        sink_conductance=rows.sink_conductance[lane],
+        fin_speed=rows.fin_speed[lane],
+        sin_tilt=rows.sin_tilt[lane],
         current_density=rows.current_density[lane],
+        per_second=rows.per_second[lane],
     )
 
 
 @compiled
 def nodes_in(rows: Any, lane: int) -> Nodes:
     return Nodes(
-        rows.front[lane], rows.cell[lane], rows.hot[lane], rows.cold[lane], rows.rear[lane]
+        front=rows.front[lane],
+        cell=rows.cell[lane],
+        back=rows.back[lane],
+        hot=rows.hot[lane],
+        cold=rows.cold[lane],
+        rear=rows.rear[lane],
+        current_density=rows.current_density[lane],
     )
 
 
 @compiled
 def put_nodes(rows: Any, lane: int, nodes: Nodes) -> None:
-    rows.front[lane], rows.cell[lane], rows.rear[lane] = nodes.front, nodes.cell, nodes.rear
-    rows.hot[lane], rows.cold[lane] = nodes.hot, nodes.cold
+    rows.front[lane], rows.cell[lane], rows.back[lane] = nodes.front, nodes.cell, nodes.back
+    rows.hot[lane], rows.cold[lane], rows.rear[lane] = nodes.hot, nodes.cold, nodes.rear
+    rows.current_density[lane] = nodes.current_density
+
+
+@compiled
+def leak_in(rows: Any, lane: int) -> Leak:
+    return Leak(rows.heat[lane], rows.by_upper[lane], rows.by_lower[lane])
+
+
+@compiled
+def put_leak(rows: Any, lane: int, leak: Leak) -> None:
+    rows.heat[lane], rows.by_upper[lane], rows.by_lower[lane] = leak
 
 
 @compiled

@@ -1,100 +1,171 @@
-"""The four controls: which current flows through the legs.
+"""Which current a control drives through the legs.
 
-Two of them search for it. SciPy's elementwise searches run all steps together, and each of their
-trials is one pass of the compiled solver.
+The current is one more unknown of Newton's method. Around the present one, the cell's temperature
+and the layer's power are parabolas in its change, and each control reads its answer off those. The
+slopes are exact, so the answer is too; the curvatures only decide how soon it is found.
 """
 
-from collections.abc import Callable
+from math import copysign, sqrt
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from pvte_core._physics.compiled import compiled
+from pvte_core._physics.legs import LegFlows, LegLayer, at, leg_flows
+from pvte_core._physics.stack import Control, Nodes, Stack, Step, pv_power
+from pvte_core._solver.junctions import Change, System, determinant, effect, response
 
-from pvte_core._design.converters import Legs
-from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
-from pvte_core._physics.surroundings import Array
-from pvte_core._solver.block import Flows
-from pvte_core._solver.kernel import converged
-from pvte_core._solver.problem import Index, Problem
-
-Objective = Callable[[Array, Index], Array]
-_RUNAWAY = 1e12  # the score of a current at which there is no steady state
+_NUDGE_OF_SCALE, _SETTLED = 1e-7, 1e-7  # shares of a current, for a slope and for a peak
+_CAP_MARGIN_W_M2 = 1e-5  # more than the solver's tolerance, so that a cap is never passed
+_LONGEST_STRIDE = 0.6  # of the way to a current at which the stack would run away
 
 
-def operate(problem: Problem, legs: Legs) -> tuple[Flows, NDArray[np.bool_]]:
-    """The flows under the legs' control, and the steps whose setpoint is out of reach."""
-    light = problem.steps["light"]
-    missed = np.zeros(len(light), dtype=bool)
-    if legs.control == "matched_load":
-        return problem.settled(), missed
-    if legs.control == "current":
-        current = np.where(light > 0, legs.current_density, 0.0)
-    elif legs.control == "best_power":
-        current = _most_power(problem, legs)
-    else:
-        current, missed = _least_to_hold(problem, legs)
-    return problem.at_current(current), missed
+class Parabola(NamedTuple):
+    value: float
+    slope: float
+    curvature: float
 
 
-def _most_power(problem: Problem, legs: Legs) -> Array:
-    matched = Problem(
-        problem.stack._replace(legs=problem.stack.legs._replace(matched_load=True)), problem.steps
-    ).settled()
-    lost_power = _objective(problem, lambda flows: -(flows.pv + flows.te))
-    width = 0.25 * np.abs(matched.current_density) + 1e-6 * _coldest_current_estimate(problem, legs)
-    return _minimum(lost_power, matched.current_density, width, np.arange(len(width)))[0]
+class Choice(NamedTuple):
+    more_current: float  # A/m²
+    change: Change  # at the new current
+    setpoint_missed: bool
 
 
-def _least_to_hold(problem: Problem, legs: Legs) -> tuple[Array, NDArray[np.bool_]]:
-    from scipy.optimize.elementwise import find_root
-
-    excess = _objective(problem, lambda flows: flows.temp_cell - legs.setpoint - ZERO_CELSIUS)
-    current = np.zeros(len(problem.steps["light"]))
-    missed = np.zeros(len(current), dtype=bool)
-    hot = np.flatnonzero(excess(current, np.arange(len(current))) > 0)
-    current[hot] = _coldest_current_estimate(problem, legs)
-
-    if len(doubtful := hot[excess(current[hot], hot) > 0]):
-        start = current[doubtful]
-        current[doubtful], least_excess = _minimum(excess, start, start / 2, doubtful)
-        missed[doubtful] = least_excess > 0
-    if len(held := hot[~missed[hot]]):
-        bracket = np.minimum(current[held], 0), np.maximum(current[held], 0)
-        current[held] = find_root(excess, bracket, args=(held,), tolerances={"fatol": 1e-7}).x
-    return current, missed
-
-
-def _coldest_current_estimate(problem: Problem, legs: Legs) -> float:
-    """Where to start a search [A/m²]: S T / (rho l), scaled down for a weak sink."""
-    fit = legs.properties
-    room = min(max(RATING_TEMPERATURE, fit.temp_min), fit.temp_max)
-    seebeck, resistivity, conductivity = (
-        float(np.polynomial.polynomial.polyval(room, curve))
-        for curve in (fit.seebeck, fit.resistivity, fit.conductivity)
+@compiled
+def combine(a: float, one: Parabola, b: float, other: Parabola) -> Parabola:
+    return Parabola(
+        a * one.value + b * other.value,
+        a * one.slope + b * other.slope,
+        a * one.curvature + b * other.curvature,
     )
-    resistance = resistivity * legs.leg_length + 2 * legs.electrical_contact_resistance
-    through_legs = legs.leg_length / (legs.fill_factor * conductivity)
-    through_sink = 0.0 if problem.stack.ideal_sink else 0.25 / problem.stack.sink_effectiveness
-    return seebeck * RATING_TEMPERATURE / resistance * through_legs / (through_legs + through_sink)
 
 
-def _objective(problem: Problem, score: Callable[[Flows], Array]) -> Objective:
-    def objective(current_density: Array, index: Index) -> Array:
-        flows = problem.take(index).at_current(current_density)
-        return np.where(converged(flows), score(flows), _RUNAWAY)
+@compiled
+def peak(curve: Parabola, least_bend: float) -> tuple[float, float]:
+    """Where an arch is highest, and how far to each side it is zero; -1 if it stays below."""
+    bend = max(-curve.curvature, least_bend)
+    top = curve.slope / bend
+    reach_squared = top * top + 2 * curve.value / bend
+    return top, sqrt(max(reach_squared, 0.0)) if reach_squared >= 0 else -1.0
 
-    return objective
+
+@compiled
+def to_hold(spare_cold: Parabola, current: float, least_bend: float) -> tuple[float, bool]:
+    """The least current that holds the setpoint, or else the coldest, and whether it is missed."""
+    coldest, reach = peak(spare_cold, least_bend)
+    if reach < 0:
+        return coldest, True
+    direction = copysign(1.0, current + coldest)
+    more = coldest - direction * reach
+    return more if (current + more) * direction > 0 else -current, False
 
 
-def _minimum(objective: Objective, start: Array, width: Array, index: Index) -> tuple[Array, Array]:
-    """The current of the lowest score near a start, and that score, never above the start's."""
-    from scipy.optimize.elementwise import bracket_minimum, find_minimum
+@compiled
+def to_best_power(pv: Parabola, power: Parabola, efficiency: float, least_bend: float) -> float:
+    """The best as a generator, the best as a cooler, or the current between at which P is zero."""
+    generating, _ = peak(combine(1.0, pv, efficiency, power), least_bend)
+    drawing, _ = peak(combine(1.0, pv, 1 / efficiency, power), least_bend)
+    top, reach = peak(power, least_bend)
+    neither = top + copysign(max(reach, 0.0), generating - top)
+    return min(max(neither, min(generating, drawing)), max(generating, drawing))
 
-    found = bracket_minimum(
-        objective, start, xl0=start - width, xr0=start + width, args=(index,), maxiter=40
+
+@compiled
+def within(spare_power: Parabola, more: float, current: float, least_bend: float) -> float:
+    """The change nearest to `more` that leaves power to spare. An open circuit always does."""
+    top, reach = peak(spare_power, least_bend)
+    reach = max(reach, 0.0)
+    return min(max(more, min(top - reach, -current)), max(top + reach, -current))
+
+
+@compiled
+def capped(
+    control: Control, pv: Parabola, power: Parabola, more: float, current: float, least_bend: float
+) -> float:
+    spare = combine(
+        1 / control.converter_efficiency, power, -_CAP_MARGIN_W_M2, Parabola(1.0, 0.0, 0.0)
     )
-    # Where the score is level to rounding error the search may fail, and any current is as good.
-    with np.errstate(invalid="ignore", divide="ignore"):
-        best = find_minimum(objective, found.bracket, args=(index,), tolerances={"xrtol": 1e-5})
-    score_at_start = objective(start, index)
-    better = best.f_x < score_at_start
-    return np.where(better, best.x, start), np.where(better, best.f_x, score_at_start)
+    if control.max_share >= 0:
+        more = within(combine(1.0, spare, control.max_share, pv), more, current, least_bend)
+    spare = Parabola(spare.value + control.max_power, spare.slope, spare.curvature)
+    return within(spare, more, current, least_bend)
+
+
+@compiled
+def peltier(legs: LegLayer, temp: float) -> float:
+    """f S [V/K]: how a junction's heat grows with the current and its temperature together."""
+    return legs.fill_factor * at(legs.seebeck, min(max(temp, legs.temp_min), legs.temp_max))
+
+
+@compiled
+def choose_current(
+    stack: Stack,
+    step: Step,
+    old: Nodes,
+    now: LegFlows,
+    system: System,
+    change: Change,
+    cell_now: float,
+    cell_by_back: float,
+    trust: float,
+) -> Choice:
+    """`change` and `cell_now` are Newton's at the present current. `trust` damps a peak's."""
+    legs, control, current = stack.legs, stack.control, old.current_density
+    peltier_hot, peltier_cold = peltier(legs, old.hot), peltier(legs, old.cold)
+    joule = legs.fill_factor * now.resistance
+    nudge = _NUDGE_OF_SCALE * (abs(peltier_hot) * old.hot + abs(peltier_cold) * old.cold) / joule
+    nudged = leg_flows(legs, old.hot, old.cold, current + nudge, legs.follows_profile)
+    heat_in = (nudged.heat_in - now.heat_in) / nudge + joule * nudge / 2 + peltier_hot * change.hot
+    heat_out = (
+        (nudged.heat_out - now.heat_out) / nudge - joule * nudge / 2 + peltier_cold * change.cold
+    )
+    first = response(system, heat_in, heat_out, 0.0, 0.0)
+    heat_in, heat_out = 2 * peltier_hot * first.hot - joule, 2 * peltier_cold * first.cold + joule
+    second = response(system, heat_in, heat_out, 0.0, 0.0)
+
+    cell = Parabola(
+        cell_now,
+        cell_by_back * (first.hot + stack.hot_resistance * first.heat_in),
+        cell_by_back * (second.hot + stack.hot_resistance * second.heat_in),
+    )
+    power = Parabola(
+        change.heat_in - change.heat_out,
+        first.heat_in - first.heat_out,
+        second.heat_in - second.heat_out,
+    )
+    pv_now, pv_slope = pv_power(stack, step, cell_now)
+    pv = Parabola(pv_now, pv_slope * cell.slope, pv_slope * cell.curvature)
+
+    more, missed, least_bend = step.current_density - current, False, joule / 2
+    if control.holds_setpoint:
+        spare_cold = Parabola(control.setpoint - cell.value, -cell.slope, -cell.curvature)
+        by_joule = response(system, -joule, joule, 0.0, 0.0)
+        bend = cell_by_back * abs(by_joule.hot + stack.hot_resistance * by_joule.heat_in)
+        more, missed = to_hold(spare_cold, current, bend / 8)
+    if control.seeks_best_power:
+        more = to_best_power(pv, power, control.converter_efficiency, least_bend)
+    if missed | control.seeks_best_power:
+        # A peak is flat, and rounding errors would keep the current moving.
+        more = trust * more if abs(more) > _SETTLED * abs(current) else 0.0
+    if control.is_capped:
+        allowed = capped(control, pv, power, more, current, least_bend)
+        more, missed = allowed, control.holds_setpoint & (missed | (allowed != more))
+
+    stride = longest_stride(system, max(abs(peltier_hot), abs(peltier_cold)))
+    more = min(max(more, -stride), stride) if determinant(system) > 0 else -current / 2
+    half = more * more / 2
+    moved = Change(
+        change.hot + more * first.hot + half * second.hot,
+        change.cold + more * first.cold + half * second.cold,
+        change.heat_in + more * first.heat_in + half * second.heat_in,
+        change.heat_out + more * first.heat_out + half * second.heat_out,
+    )
+    return Choice(more, moved, missed)
+
+
+@compiled
+def longest_stride(system: System, steepest: float) -> float:
+    """The parabolas hold while the Peltier heat's own slopes leave the determinant about alone."""
+    back, rear, with_hot, with_cold = system
+    linear = back.by_heat_in * effect(rear, with_cold) + rear.by_heat_out * effect(back, with_hot)
+    square, inverse = back.by_heat_in * rear.by_heat_out, 1 / determinant(system)
+    return _LONGEST_STRIDE / (steepest * (abs(linear * inverse) + sqrt(abs(square * inverse))))

@@ -1,4 +1,8 @@
-"""The compiled loop over many steps, a block at a time."""
+"""The compiled loop over many steps, a block at a time.
+
+Each iteration is a few passes over the lanes: one for each face and for the gap, and then Newton's.
+With thermal mass that last pass goes lane by lane, as each step starts where the one before ends.
+"""
 
 from typing import Any
 
@@ -6,61 +10,130 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvte_core._physics.compiled import cached, compiled
-from pvte_core._physics.legs import LegFlows, leg_flows
-from pvte_core._physics.stack import Nodes, Stack, front_face, pv_power, rear_face
+from pvte_core._physics.gap import gap_leak
+from pvte_core._physics.stack import Nodes, Stack, finned_rear, flat_rear, front_face, pv_power
 from pvte_core._physics.surroundings import Array
-from pvte_core._solver.block import (
-    LANES,
-    Flows,
-    face_in,
-    load,
-    new_block,
-    nodes_in,
-    put_face,
-    put_nodes,
-    step_in,
-)
-from pvte_core._solver.newton import first_guess, iterate
+from pvte_core._solver import block as blocks
+from pvte_core._solver.block import LANES, Flows, face_in, nodes_in, put_face, step_in
+from pvte_core._solver.newton import first_guess, iterate, outflows, rough_conductance
+from pvte_core._solver.storage import Start, end_over_mean, next_start, stored, storing
 
-MAX_ITERATIONS = 60
+MAX_ITERATIONS = 120
+# In still air a current can swing about its peak. After so many iterations its changes are damped.
+PATIENCE = 16
 
 
 @compiled
-def improve(stack: Stack, block: Any, has_legs: bool) -> int:
-    """Record the flows at the present temperatures, move those on, and count unsettled steps."""
+def evaluate_faces(stack: Stack, block: Any) -> None:
+    """The rows of a part that the design lacks stay zero."""
+    surfaces, rear, temps = stack.surfaces, stack.rear, block.nodes
+    for lane in range(LANES):
+        step = step_in(block.step, lane)
+        put_face(block.front, lane, front_face(surfaces, step, nodes_in(temps, lane)))
+    if rear.bare_area > 0:
+        for lane in range(LANES):
+            step, area = step_in(block.step, lane), rear.bare_area
+            put_face(block.bare, lane, flat_rear(surfaces, step, temps.back[lane], area, area))
+    if rear.flat_area > 0:
+        for lane in range(LANES):
+            step, temp = step_in(block.step, lane), temps.rear[lane]
+            face = flat_rear(surfaces, step, temp, rear.envelope_area, rear.flat_area)
+            put_face(block.rear, lane, face)
+    if rear.finned_area > 0:
+        for lane in range(LANES):
+            step = step_in(block.step, lane)
+            put_face(block.rear, lane, finned_rear(surfaces, rear, step, temps.rear[lane]))
+    if stack.gap.air_per_length + stack.gap.emissivity > 0:
+        for lane in range(LANES):
+            old = nodes_in(temps, lane)
+            sides = (old.back, old.rear) if stack.gap.between_modules else (old.hot, old.cold)
+            blocks.put_leak(block.leak, lane, gap_leak(stack.gap, *sides))
+
+
+@compiled
+def improve(
+    stack: Stack,
+    block: Any,
+    start: Start,
+    trust: float,
+    has_legs: bool,
+    in_full: bool,
+    is_transient: bool,
+) -> tuple[int, Start]:
+    """Note the layer's flows at the present nodes, and find better ones.
+
+    Returns the number of unsettled steps, and where the next block starts.
+    """
     unsettled, flows = 0, block.flows
     for lane in range(LANES):
-        step, nodes = step_in(block.step, lane), nodes_in(block.nodes, lane)
-        front, rear = face_in(block.front, lane), face_in(block.rear, lane)
-        better, error = iterate(stack, step, nodes, (front, rear), has_legs)
-        legs = LegFlows(0.0, 0.0, 0.0, 0.0)
-        if has_legs:
-            legs = leg_flows(stack.legs, nodes.hot, nodes.cold, step.current_density)
-        flows.temp_cell[lane], flows.pv[lane] = nodes.cell, pv_power(stack, step, nodes.cell)[0]
-        flows.temp_hot[lane], flows.temp_cold[lane] = nodes.hot, nodes.cold
+        step, old = step_in(block.step, lane), nodes_in(block.nodes, lane)
+        front, bare = face_in(block.front, lane), face_in(block.bare, lane)
+        out = outflows(stack, step, old, front, bare, face_in(block.rear, lane))
+        if is_transient:
+            # A held temperature has stopped moving, so its mean is its end.
+            stretch = 1.0
+            if step.per_second > 0 and not start.was_held:
+                time_constant = sum(stack.capacities) / rough_conductance(stack, step)
+                stretch = end_over_mean(time_constant * step.per_second)
+            out = storing(out, stack.capacities, start, stretch * step.per_second)
+            flows.stored[lane] = stored(stack.capacities, start, old, stretch * step.per_second)
+        leak = blocks.leak_in(block.leak, lane)
+        better, error, legs, missed = iterate(stack, step, old, out, leak, trust, has_legs, in_full)
+        if is_transient:
+            is_held = stack.control.holds_setpoint and better.current_density != 0
+            start = next_start(start, better, stretch, is_held)
+        blocks.put_nodes(block.better, lane, better)
         flows.te[lane], flows.current_density[lane] = legs.power, legs.current_density
         flows.heat_in[lane], flows.heat_out[lane] = legs.heat_in, legs.heat_out
-        flows.front_radiation[lane], flows.rear_radiation[lane] = front.radiation, rear.radiation
-        flows.front_forced[lane], flows.rear_forced[lane] = front.forced, rear.forced
-        flows.front_natural[lane], flows.rear_natural[lane] = front.natural, rear.natural
+        flows.voltage[lane], flows.setpoint_missed[lane] = legs.voltage, missed
         flows.error[lane] = error
-        put_nodes(block.nodes, lane, better)
         unsettled += not error <= 1
-    return unsettled
+    return unsettled, start
 
 
 @compiled
-def settle(stack: Stack, block: Any, iterations: int) -> None:
-    for _ in range(iterations):
+def settle(stack: Stack, block: Any, start: Start, iterations: int) -> Start:
+    control, end = stack.control, start
+    searches = control.holds_setpoint or control.seeks_best_power or control.is_capped
+    trust = 1.0
+    for iteration in range(iterations):
+        trust *= 1.0 if iteration < PATIENCE else 0.75
         for lane in range(LANES):
-            step, nodes = step_in(block.step, lane), nodes_in(block.nodes, lane)
-            put_face(block.front, lane, front_face(stack, step, nodes))
-        for lane in range(LANES):
-            step, nodes = step_in(block.step, lane), nodes_in(block.nodes, lane)
-            put_face(block.rear, lane, rear_face(stack, step, nodes))
-        # Two calls, so that a plain module gets a loop without the legs' arithmetic.
-        if not (improve(stack, block, True) if stack.has_legs else improve(stack, block, False)):
-            return
+            blocks.put_nodes(block.nodes, lane, nodes_in(block.better, lane))
+        evaluate_faces(stack, block)
+        # Constant flags, so that each kind of design gets a loop without the others' arithmetic.
+        if stack.is_transient:
+            unsettled, end = improve(stack, block, start, trust, stack.has_legs, True, True)
+        elif searches or stack.legs.follows_profile:
+            unsettled, _ = improve(stack, block, start, trust, True, True, False)
+        elif stack.has_legs:
+            unsettled, _ = improve(stack, block, start, trust, True, False, False)
+        else:
+            unsettled, _ = improve(stack, block, start, trust, False, False, False)
+        if not unsettled:
+            break
+    return end
+
+
+@compiled
+def account(stack: Stack, block: Any) -> None:
+    """Complete the flows at the nodes of the last iteration."""
+    flows, beside_legs = block.flows, 0.0 if stack.gap.between_modules else 1.0
+    for lane in range(LANES):
+        step, nodes = step_in(block.step, lane), nodes_in(block.nodes, lane)
+        front, bare = face_in(block.front, lane), face_in(block.bare, lane)
+        rear = face_in(block.rear, lane)
+        flows.temp_cell[lane], flows.temp_back[lane] = nodes.cell, nodes.back
+        flows.temp_hot[lane], flows.temp_cold[lane] = nodes.hot, nodes.cold
+        flows.temp_rear[lane], flows.pv[lane] = nodes.rear, pv_power(stack, step, nodes.cell)[0]
+        flows.heat_in[lane] += beside_legs * block.leak.heat[lane]
+        flows.heat_out[lane] += beside_legs * block.leak.heat[lane]
+        flows.front_radiation[lane] = front.radiation
+        flows.front_forced[lane], flows.front_natural[lane] = front.forced, front.natural
+        flows.rear_radiation[lane] = rear.radiation + bare.radiation
+        flows.rear_forced[lane] = rear.forced + bare.forced
+        flows.rear_natural[lane] = rear.natural + bare.natural
+        flows.sink[lane] = step.sink_conductance * (nodes.rear - step.temp_sink) + 0.0
 
 
 @cached
@@ -73,23 +146,22 @@ def _run(
     step_rows: Array,
     flow_rows: Array,
 ) -> None:
-    count = flows.shape[1]
-    for start in range(0, count, LANES):
+    count, start = flows.shape[1], Start(0.0, 0.0, 0.0, 0.0, False)
+    for first in range(0, count, LANES):
         for row in range(len(steps)):
-            load(step_rows[row], steps[row], start)
+            blocks.load(step_rows[row], steps[row], first)
         if len(held):
-            load(block.nodes.cell, held, start)
+            blocks.load(block.nodes.cell, held, first)
         for lane in range(LANES):
-            temp = (
-                block.nodes.cell[lane]
-                if len(held)
-                else first_guess(stack, step_in(block.step, lane))
-            )
-            put_nodes(block.nodes, lane, Nodes(temp, temp, temp, temp, temp))
-        settle(stack, block, 1 if len(held) else MAX_ITERATIONS)
+            step = step_in(block.step, lane)
+            temp = block.nodes.cell[lane] if len(held) else first_guess(stack, step)
+            current = 0.0 if stack.control.is_capped else step.current_density
+            blocks.put_nodes(block.better, lane, Nodes(temp, temp, temp, temp, temp, temp, current))
+        start = settle(stack, block, start, 1 if len(held) else MAX_ITERATIONS)
+        account(stack, block)
         for row in range(len(flows)):
-            target = flows[row, start:]
-            for lane in range(min(LANES, count - start)):
+            target = flows[row, first:]
+            for lane in range(min(LANES, count - first)):
                 target[lane] = flow_rows[row, lane]
 
 
@@ -100,7 +172,7 @@ def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
     """
     flows = np.empty((len(Flows._fields), len(steps[0])))
     with np.errstate(all="ignore"):  # as when compiled: a failed step shows in `error`
-        _run(stack, tuple(steps), held, flows, *new_block())
+        _run(stack, tuple(steps), held, flows, *blocks.new_block())
     if len(held):
         Flows(*flows).error[:] = 0  # nothing was to be solved
     return Flows(*flows)

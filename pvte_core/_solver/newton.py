@@ -1,78 +1,74 @@
-"""One Newton iteration on the stack's five temperatures.
+"""One Newton iteration on the stack's temperatures.
 
 Each node's outflow is replaced by its tangent. The tangents are carried through the resistances to
-the two junctions, whose balances are solved together, and the other nodes follow. No resistance is
-ever divided by, so any of them may be zero.
+the layer, whose balances are solved together, and the other nodes follow. No resistance is ever
+divided by, so any of them may be zero.
 """
 
 from typing import NamedTuple
 
 from pvte_core._physics.compiled import compiled
-from pvte_core._physics.legs import leg_flows
+from pvte_core._physics.gap import Leak
+from pvte_core._physics.legs import LegFlows
 from pvte_core._physics.stack import Face, Nodes, Stack, Step, pv_power
+from pvte_core._solver.controls import choose_current
+from pvte_core._solver.junctions import Change, balance_junctions, determinant
+from pvte_core._solver.linear import Line, Outflows, behind, flow, tangent, together
 
-NUDGE = 2.0**-16  # K, for the legs' slopes by finite differences, and exact in binary
 TOLERANCE_W_M2, TOLERANCE_OF_LIGHT = 5e-7, 1e-9  # for the heat that a last change would move
 ROUNDING = 2e-12  # K
 LARGEST_CHANGE = 0.25  # of a temperature, in one iteration
+NO_FLOWS = LegFlows(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-class Line(NamedTuple):
-    """A heat flow [W/m²] out of a node, linear in the node's temperature [K]."""
-
-    offset: float
-    slope: float
-
-
-@compiled
-def flow(line: Line, temp: float) -> float:
-    return line.offset + line.slope * temp
-
-
-@compiled
-def tangent(temp: float, value: float, slope: float) -> Line:
-    return Line(value - slope * temp, slope)
-
-
-@compiled
-def behind(line: Line, resistance: float) -> Line:
-    """The same flow, in the temperature of a node that feeds it through a resistance."""
-    share = 1 / (1 + line.slope * resistance)
-    return Line(line.offset * share, line.slope * share)
+class Iteration(NamedTuple):
+    better: Nodes
+    error: float  # of the old nodes, as a multiple of what is tolerated
+    legs: LegFlows  # at the old nodes
+    setpoint_missed: bool
 
 
 @compiled
 def first_guess(stack: Stack, step: Step) -> float:
     """A rough uniform temperature. It affects the number of iterations, not the result."""
-    heat = (stack.cell_absorptance - stack.efficiency) * step.light
+    heat = stack.cell_absorptance * step.light - step.rated_power
     cold_sky = 4.5 * (step.temp_air - step.temp_sky)
-    conductance = 10 + (2 + step.front_forced) + (2 + step.rear_forced) * stack.sink_effectiveness
-    return step.temp_air + min((heat - cold_sky) / conductance, 200.0)
+    return step.temp_air + min((heat - cold_sky) / rough_conductance(stack, step), 200.0)
 
 
 @compiled
-def junctions(
-    stack: Stack, step: Step, old: Nodes, frontwards: Line, temp_idle: float, resistance: float
-) -> tuple[float, float, float]:
-    """The hot and the cold junction's temperature, and a determinant that is positive if stable.
+def rough_conductance(stack: Stack, step: Step) -> float:
+    """From the whole stack to its surroundings [W/m²/K]."""
+    rear, split = stack.rear, 1.0 if stack.surfaces.natural_convection else 0.0
+    radiation = 5 * split * (1 + rear.bare_area + rear.envelope_area)
+    convecting = rear.bare_area + rear.flat_area + 5 * rear.finned_area
+    convection = 2 * split + step.front_forced + (2 * split + step.rear_forced) * convecting
+    to_held_rear = (
+        1 / (stack.back_resistance + stack.hot_resistance + 0.002) if rear.is_held else 0.0
+    )
+    return radiation + convection + step.sink_conductance + to_held_rear
 
-    The balances are frontwards(T_H) + Q_H = 0 and T_C = temp_idle + resistance Q_C.
-    """
-    now = leg_flows(stack.legs, old.hot, old.cold, step.current_density)
-    hotter = leg_flows(stack.legs, old.hot + NUDGE, old.cold, step.current_density)
-    colder = leg_flows(stack.legs, old.hot, old.cold + NUDGE, step.current_density)
 
-    hot_error = flow(frontwards, old.hot) + now.heat_in
-    hot_by_hot = frontwards.slope + (hotter.heat_in - now.heat_in) / NUDGE
-    hot_by_cold = (colder.heat_in - now.heat_in) / NUDGE
-    cold_error = old.cold - temp_idle - resistance * now.heat_out
-    cold_by_hot = -resistance * (hotter.heat_out - now.heat_out) / NUDGE
-    cold_by_cold = 1 - resistance * (colder.heat_out - now.heat_out) / NUDGE
+@compiled
+def face_line(face: Face, temp: float) -> Line:
+    loss = face.forced + face.natural + face.radiation
+    return tangent(temp, loss, face.convection_slope + face.radiation_slope)
 
-    determinant = hot_by_hot * cold_by_cold - hot_by_cold * cold_by_hot
-    hot = old.hot - (hot_error * cold_by_cold - cold_error * hot_by_cold) / determinant
-    cold = old.cold - (cold_error * hot_by_hot - hot_error * cold_by_hot) / determinant
-    return hot, cold, determinant
+
+@compiled
+def outflows(stack: Stack, step: Step, old: Nodes, front: Face, bare: Face, rear: Face) -> Outflows:
+    pv, pv_slope = pv_power(stack, step, old.cell)
+    by_cell = 1.0 if stack.surfaces.radiates_from_cell else 0.0
+    glass = front.forced + front.natural + (1 - by_cell) * front.radiation
+    glass_slope = front.convection_slope + (1 - by_cell) * front.radiation_slope
+    cell, cell_slope = pv + by_cell * front.radiation, pv_slope + by_cell * front.radiation_slope
+    to_sink = tangent(step.temp_sink, 0.0, step.sink_conductance)
+    return Outflows(
+        front=tangent(old.front, glass - stack.glass_absorptance * step.light, glass_slope),
+        cell=tangent(old.cell, cell - stack.cell_absorptance * step.light, cell_slope),
+        back=face_line(bare, old.back),
+        rear=together(face_line(rear, old.rear), to_sink),
+    )
 
 
 @compiled
@@ -83,55 +79,70 @@ def limited(old: float, new: float, stable: bool) -> float:
 
 
 @compiled
-def outflows(
-    stack: Stack, step: Step, old: Nodes, front: Face, rear: Face
-) -> tuple[Line, Line, Line]:
-    """What leaves the front surface, the cell and the rear, other than by conduction."""
-    pv, pv_slope = pv_power(stack, step, old.cell)
-    by_cell = 1.0 if stack.radiates_from_cell else 0.0
-    glass = front.forced + front.natural + (1 - by_cell) * front.radiation
-    glass_slope = front.convection_slope + (1 - by_cell) * front.radiation_slope
-    cell, cell_slope = pv + by_cell * front.radiation, pv_slope + by_cell * front.radiation_slope
-    rear_loss = rear.forced + rear.natural + rear.radiation
-    return (
-        tangent(old.front, glass - stack.glass_absorptance * step.light, glass_slope),
-        tangent(old.cell, cell - stack.cell_absorptance * step.light, cell_slope),
-        tangent(old.rear, rear_loss, rear.convection_slope + rear.radiation_slope),
+def iterate(
+    stack: Stack,
+    step: Step,
+    old: Nodes,
+    out: Outflows,
+    leak: Leak,
+    trust: float,
+    has_legs: bool,
+    in_full: bool,
+) -> Iteration:
+    """Without `in_full`, the legs have neither a search for their current nor a profile."""
+    through_glass = behind(out.front, stack.front_resistance)
+    from_cell = together(through_glass, out.cell)
+    through_backsheet = behind(from_cell, stack.back_resistance)
+    frontwards = together(through_backsheet, out.back)
+    rearwards = Line(-step.temp_sink, 1.0) if stack.rear.is_held else out.rear
+    cell_by_back = 1 - stack.back_resistance * through_backsheet.slope
+
+    legs, more_current, missed, control = NO_FLOWS, 0.0, False, stack.control
+    if has_legs:
+        profile = in_full and stack.legs.follows_profile
+        legs, system, change = balance_junctions(stack, old, frontwards, rearwards, leak, profile)
+        stability = determinant(system)
+        if in_full and (control.holds_setpoint | control.seeks_best_power | control.is_capped):
+            back = old.hot + change.hot + stack.hot_resistance * change.heat_in
+            cell = back - stack.back_resistance * flow(through_backsheet, back)
+            more_current, change, missed = choose_current(
+                stack, step, old, legs, system, change, cell, cell_by_back, trust
+            )
+    else:
+        change, stability = without_legs(stack, old, frontwards, rearwards)
+
+    hot, cold = old.hot + change.hot, old.cold + change.cold
+    back = hot + stack.hot_resistance * change.heat_in
+    cell = back - stack.back_resistance * flow(through_backsheet, back)
+    front = cell - stack.front_resistance * flow(through_glass, cell)
+    stable = (
+        (stability > 0) & (cell_by_back > 0) & (1 + frontwards.slope * stack.hot_resistance > 0)
     )
+    new = Nodes(
+        front=limited(old.front, front, stable),
+        cell=limited(old.cell, cell, stable),
+        back=limited(old.back, back, stable),
+        hot=limited(old.hot, hot, stable),
+        cold=limited(old.cold, cold, stable),
+        rear=limited(old.rear, cold - stack.cold_resistance * change.heat_out, stable),
+        current_density=old.current_density + more_current,
+    )
+    moved = abs(new.front - old.front) + abs(new.cell - old.cell) + abs(new.back - old.back)
+    moved += abs(new.hot - old.hot) + abs(new.cold - old.cold) + abs(new.rear - old.rear)
+    conductance = 1 + out.front.slope + abs(out.cell.slope) + out.back.slope + out.rear.slope
+    tolerated = (TOLERANCE_W_M2 + TOLERANCE_OF_LIGHT * step.light) + ROUNDING * conductance
+    return Iteration(new, moved * conductance / tolerated, legs, missed)
 
 
 @compiled
-def iterate(
-    stack: Stack, step: Step, old: Nodes, faces: tuple[Face, Face], has_legs: bool
-) -> tuple[Nodes, float]:
-    """Better temperatures, and the old ones' error as a multiple of what is tolerated."""
-    front, cell, rear = outflows(stack, step, old, faces[0], faces[1])
-    through_glass = behind(front, stack.front_resistance)
-    from_cell = Line(through_glass.offset + cell.offset, through_glass.slope + cell.slope)
-    frontwards = behind(from_cell, stack.hot_resistance)
-
-    # The rear surface is at temp_idle when no heat reaches it.
-    rear_resistance = 0.0 if stack.ideal_sink else 1 / rear.slope
-    temp_idle = step.temp_sink if stack.ideal_sink else -rear.offset * rear_resistance
-    resistance = stack.cold_resistance + rear_resistance
-    if has_legs:
-        hot, cold, determinant = junctions(stack, step, old, frontwards, temp_idle, resistance)
-    else:
-        determinant = 1 + resistance * frontwards.slope
-        hot = cold = (temp_idle - resistance * frontwards.offset) / determinant
-
-    temp_cell = hot - stack.hot_resistance * flow(frontwards, hot)
-    temp_front = temp_cell - stack.front_resistance * flow(through_glass, temp_cell)
-    temp_rear = temp_idle + (cold - temp_idle) * rear_resistance / (resistance + 1e-300)
-    stable = (determinant > 0) & (1 + from_cell.slope * stack.hot_resistance > 0)
-    new = Nodes(
-        limited(old.front, temp_front, stable),
-        limited(old.cell, temp_cell, stable),
-        limited(old.hot, hot, stable),
-        limited(old.cold, cold, stable),
-        limited(old.rear, temp_rear, stable),
-    )
-    change = abs(new.front - old.front) + abs(new.cell - old.cell) + abs(new.hot - old.hot)
-    change += abs(new.cold - old.cold) + abs(new.rear - old.rear)
-    tolerated = (TOLERANCE_W_M2 + TOLERANCE_OF_LIGHT * step.light) / (1 + front.slope + rear.slope)
-    return new, change / (tolerated + ROUNDING)
+def without_legs(
+    stack: Stack, old: Nodes, frontwards: Line, rearwards: Line
+) -> tuple[Change, float]:
+    """As `balance_junctions`, where the two junctions are one point, with the determinant."""
+    to_front = behind(frontwards, stack.hot_resistance)
+    passes = 0.0 if stack.rear.is_held else 1.0
+    by_heat = passes + rearwards.slope * stack.cold_resistance
+    stability = rearwards.slope + by_heat * to_front.slope
+    temp = -(rearwards.offset + by_heat * to_front.offset) / stability
+    heat = -flow(to_front, temp)
+    return Change(temp - old.hot, temp - old.cold, heat, heat), stability

@@ -8,30 +8,30 @@ from numpy.typing import NDArray
 from pvte_core._design.converters import CarnotEngine, EfficiencyCurve, RatedCooler
 from pvte_core._design.design import Design
 from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
+from pvte_core._physics.stack import Rear
 from pvte_core._physics.surroundings import Array
+from pvte_core._solver.assembly import stack_of
 from pvte_core._solver.block import Flows
-from pvte_core._solver.controls import operate
-from pvte_core._solver.problem import Problem, legs_of
+from pvte_core._solver.problem import Problem
+from pvte_core._solver.steps import Steps, with_current
 
 
 class State(NamedTuple):
     """`flows.heat_out` leaves the layer at `flows.temp_cold`, whatever the layer is."""
 
     flows: Flows
-    setpoint_missed: NDArray[np.bool_] | None = None
     cooler_modules: Array | None = None  # per m²
 
 
-def run_design(design: Design, problem: Problem) -> State:
-    if legs := legs_of(design):
-        return State(*operate(problem, legs))
+def run_design(design: Design, steps: Steps) -> State:
+    problem = Problem(stack_of(design), with_current(design, steps))
     if isinstance(design.te, RatedCooler):
         return _rated_cooler(design.te, problem)
     if isinstance(design.te, CarnotEngine):
         return State(_carnot_engine(design.te, problem))
     if isinstance(design.te, EfficiencyCurve):
         return State(_efficiency_curve(design.te, problem))
-    return State(problem.settled())
+    return State(problem.through_time() if design.thermal.transient else problem.settled())
 
 
 def _front_loss(flows: Flows) -> Array:
@@ -69,13 +69,7 @@ def _carnot_engine(engine: CarnotEngine, problem: Problem) -> Flows:
     """The engine takes all that the front does not lose (Nuwayhid 2024, Eqs. 11-15)."""
     from scipy.optimize.elementwise import find_minimum
 
-    stack = problem.stack._replace(
-        sink_effectiveness=0.0,
-        rear_sky_emissivity=0.0,
-        rear_ground_emissivity=0.0,
-        ideal_sink=False,
-    )
-    problem = Problem(stack, problem.steps)
+    problem = Problem(problem.stack._replace(rear=Rear()), problem.steps)
     temp_air, every_step = problem.steps["temp_air"], np.arange(len(problem.steps["light"]))
 
     def run_at(temp_cell: Array, index: NDArray[np.intp]) -> Flows:
@@ -111,8 +105,9 @@ def _efficiency_curve(curve: EfficiencyCurve, problem: Problem) -> Flows:
         return _converting(flows, heat, heat * (linear * span + quadratic * span**2), temp_cold)
 
     # With eta = eta_0 - fade d, the total is eta + (linear d + quadratic d²)(spare + fade d).
-    fade = -stack.efficiency * stack.temperature_coefficient
-    eta_0 = stack.efficiency - fade * (temp_cold - RATING_TEMPERATURE)
+    efficiency = problem.steps["rated_power"] / np.maximum(light, 1e-300)
+    fade = -efficiency * stack.temperature_coefficient
+    eta_0 = efficiency - fade * (temp_cold - RATING_TEMPERATURE)
     spare = stack.glass_absorptance + stack.cell_absorptance - eta_0
     a, b, c = 3 * quadratic * fade, 2 * (quadratic * spare + linear * fade), linear * spare - fade
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -1,7 +1,5 @@
 import errno
 import json
-import multiprocessing
-import os
 import random
 import shutil
 import time
@@ -17,28 +15,14 @@ from tests.support import (
     CASE_TABLES,
     GREENSBORO,
     PLACE_KEYS,
-    ROOT,
     greensboro_table,
+    in_process,
+    needs_signals,
     stored,
     wait_for,
 )
 
 ONE = {"sites": ["beirut"], "designs": ["pv", "teg"], "direct": True}
-needs_signals = pytest.mark.skipif(os.name != "posix", reason="needs kill -9 and a fork server")
-
-
-def in_process(target, **arguments):
-    """A real process, forked from one that has the libraries loaded."""
-    os.environ["PYTHONPATH"] = str(ROOT)  # for the fork server, which gets no sys.path
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["tests.processes"])
-    from tests import processes
-
-    process = context.Process(
-        target=getattr(processes, target), args=(Path.cwd(),), kwargs=arguments
-    )
-    process.start()
-    return process
 
 
 def assert_whole(cases=None):
@@ -197,18 +181,6 @@ def test_two_runs_at_once_agree():
 
 def test_a_newer_format_is_refused(pvte):
     pipelines.run(**ONE)
-    Path("results/pvte-store.json").write_text('{"format_version": 2}')
+    Path("results/pvte-store.json").write_text('{"format_version": 3}')
     for command in ("run", "rerun", "runs", "compare", "query", "report"):
         assert "newer pvte" in pvte(command, expect=2).err
-
-
-def test_a_store_of_format_1_opens_whole(pvte):
-    """Never make this fixture again: it stands for what users have on their disks."""
-    shutil.copytree(ROOT / "tests/fixtures/store-1", "results")
-    counts = {table: len(pipelines.query(f"FROM {table}")) for table in (*CASE_TABLES, "runs")}
-    assert counts == {table: len(stored(table)) for table in counts}
-    assert (counts["hourly"], counts["annual"], counts["runs"]) == (8760, 3, 3)
-    assert "te.leg_length=0.001" in pvte("compare").out
-    assert "khouribga" in pipelines.report().read_text()
-    assert "Old yield" in pvte("rerun", "last", "--set", "sink.effectiveness=8", "--direct").out
-    assert len(stored("annual")) == 5

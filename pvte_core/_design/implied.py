@@ -1,0 +1,51 @@
+"""What a design's keys imply: areas, masses, the sink's own power, and doubts."""
+
+from pvte_core._design.converters import Legs, Peltier
+from pvte_core._design.design import Design
+from pvte_core._design.modules import Bought, Pads, Patches
+from pvte_core._design.sinks import Fins, RatedSink, WaterPlate
+from pvte_core._physics.constants import ALUMINIUM_DENSITY
+
+# Assumed. A finned sink of 1 K/W in still air weighs about half a kilogram.
+_KG_OF_ONE_KELVIN_PER_WATT = 0.5
+_FIN_THICKNESS = 0.001  # m, of the fins that a bare factor is taken to stand for
+
+
+def modules_per_m2(design: Design) -> float:
+    return design.te.per_m2(design.pv.area) if isinstance(design.te, Patches) else 0.0
+
+
+def coverage(design: Design) -> float:
+    """The share of the back that modules cover. Legs have plates over all of it."""
+    te = design.te
+    return min(modules_per_m2(design) * te.size**2, 1.0) if isinstance(te, Patches) else 1.0
+
+
+def sink_area(design: Design) -> float:
+    """The share of the back that the sink covers. The rest is bare."""
+    te = design.te
+    is_open = isinstance(te, Pads) or (isinstance(te, Peltier) and te.gap == "open")
+    return coverage(design) if is_open else 1.0
+
+
+def sink_mass_kg_m2(design: Design) -> float:
+    sink = design.sink
+    if isinstance(sink, RatedSink):
+        estimate = _KG_OF_ONE_KELVIN_PER_WATT / sink.thermal_resistance
+        return (estimate if sink.mass is None else sink.mass) / design.pv.area
+    if isinstance(sink, Fins):
+        return sink.mass_kg_m2 * sink_area(design)
+    if isinstance(sink, WaterPlate):
+        return sink.plate_mass * sink_area(design)
+    added_surface = max(sink.effectiveness - 1, 0) * sink_area(design)
+    return added_surface / 2 * _FIN_THICKNESS * ALUMINIUM_DENSITY
+
+
+def leg_volume_m3_m2(design: Design) -> float:
+    te = design.te
+    return te.fill_factor * te.leg_length if isinstance(te, Legs) else 0.0
+
+
+def cautions(design: Design) -> list[str]:
+    """What a user should know before trusting the design's results."""
+    return list(design.te.cautions()) if isinstance(design.te, Bought) else []
