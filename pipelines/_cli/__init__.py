@@ -8,7 +8,7 @@ import warnings
 import typer
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines._cli import inputs, models, results, running
+from pipelines._cli import inputs, models, operating, results, running
 
 app = typer.Typer(
     help="What a thermoelectric layer behind a PV module adds or costs over a real year.",
@@ -22,7 +22,7 @@ app = typer.Typer(
 for _command in (
     *(running.run, models.point, models.designs, inputs.init, inputs.weather),
     *(results.runs, running.rerun, results.compare, results.query, results.report),
-    *(running.serve, running.optimize, models.dominance, models.wave, models.validate),
+    *(operating.serve, *running.QUESTIONS, models.dominance, models.wave, models.validate),
 ):
     app.command()(_command)
 

@@ -104,8 +104,9 @@ def _sink(design: Design, conditions: Conditions, is_lit: NDArray[np.bool_]) -> 
     if isinstance(sink, WaterPlate):
         to_inlet = water_plate_conductance(sink.flow, sink.plate_coefficient * area)
         pump = sink.flow / WATER_DENSITY * sink.pressure_drop / sink.pump_efficiency
-        running: Steps = {"sink_conductance": is_lit * to_inlet, "sink_power": is_lit * pump}
-        return running | _held_at(sink.inlet_temperature)
+        running = {"sink_conductance": to_inlet, "sink_power": pump}
+        steps = {name: np.where(is_lit, value, 0.0) for name, value in running.items()}
+        return steps | _held_at(sink.inlet_temperature)
     if not isinstance(sink, Fins):
         return _held_at(sink.temperature)
     steps = {
