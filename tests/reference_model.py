@@ -1,6 +1,6 @@
 """The stack's five balances in plain Python, solved by SciPy. It shares no code with pvte."""
 
-from math import cos, exp, radians, sqrt
+from math import cos, exp, log, radians
 
 from scipy.optimize import root
 
@@ -38,20 +38,26 @@ def convection(surface, air, wind, tilt, front, mejdal):
         u = 294.26 / air * wind / 0.3048
         forced = 5.678 * (0.99 + 0.21 * u if u < 16 else 0.5 * u**0.78)
         return forced * (surface - air), natural * (surface - air)
-    forced = 3.83 * sqrt(wind / length)
+    forced = 5.74 * (wind * log(0.6 / 0.03) / log(10 / 0.03)) ** 0.8 / length**0.2
     scale = (surface - air) / max(forced**3 + natural**3, 1e-30) ** (2 / 3)
     return forced**3 * scale, natural**3 * scale
 
 
-def radiation(surface, air, emissivity, sky_view):
+def radiation(surface, air, emissivity, sky_view, mejdal):
     sky = 0.0552 * air**1.5
+    sky = sky if mejdal else (0.68 * sky**4 + 0.32 * air**4) ** 0.25
     return emissivity * SIGMA * (surface**4 - sky_view * sky**4 - (1 - sky_view) * air**4)
+
+
+def gap(hot, cold, length, emissivity=0.9):
+    through_air = 0.02624 * ((hot + cold) / 600) ** 0.8646 * (hot - cold) / length
+    return through_air + SIGMA * (hot**4 - cold**4) / (2 / emissivity - 1)
 
 
 def solve_point(
     light, temp_air, wind, *, mejdal, length, fill, sink, tilt=30, current=None, contacts=(0, 0)
 ):
-    """`mejdal` chooses that preset's surfaces and cell over those of `teg`."""
+    """`mejdal` chooses that preset's surfaces, cell and lack of a gap over those of `teg`."""
     air, view = temp_air + 273.15, (1 + cos(radians(tilt))) / 2
     efficiency, coefficient = (0.184, -0.0038) if mejdal else (0.2, -0.0035)
     thermal, electrical = contacts
@@ -66,12 +72,13 @@ def solve_point(
         thomson = j * (at(SEEBECK, hot) * hot - at(SEEBECK, cold) * cold - seebeck * span)
         half = (j * j * resistance + thomson) / 2
         conducted = mean(CONDUCTIVITY, hot, cold) * span / length
-        heat_in = fill * (at(SEEBECK, hot) * hot * j + conducted - half)
-        heat_out = fill * (at(SEEBECK, cold) * cold * j + conducted + half)
+        leak = 0 if mejdal else (1 - fill) * gap(hot, cold, length)
+        heat_in = fill * (at(SEEBECK, hot) * hot * j + conducted - half) + leak
+        heat_out = fill * (at(SEEBECK, cold) * cold * j + conducted + half) + leak
         pv = light * max(0, efficiency * (1 + coefficient * (cell - 298.15)))
-        front_sky = radiation(cell if mejdal else glass, air, 0.9, view)
+        front_sky = radiation(cell if mejdal else glass, air, 0.9, view, mejdal)
         front_air = convection(glass, air, wind, tilt, True, mejdal)
-        rear_sky = radiation(rear, air, 0.85, 1 - view)
+        rear_sky = radiation(rear, air, 0.85, 1 - view, mejdal)
         rear_air = [sink * part for part in convection(rear, air, wind, tilt, False, mejdal)]
         up, down = (cell - glass) / R1, (cell - hot) / (R2 + thermal)
         found.update(

@@ -7,11 +7,12 @@ import numpy as np
 
 from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
+from pipelines._simulate.conditions import conditions_of, light_on
 from pipelines._simulate.sums import Array, Grouping, Sums
 from pvte_core import ConvergenceError, Design, baselines
 from pvte_core._interface.designs import Mount, at_best_current
 from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
-from weather import Weather, light_on_module
+from weather import Weather
 
 
 class Light(NamedTuple):
@@ -94,17 +95,6 @@ class Solver:
 
 
 def _light(weather: Weather, mount: Mount) -> Light:
-    light, table = light_on_module(weather, **mount.model_dump(exclude={"rear"})), weather.table
-    arrays = {name: np.array(column) for name, column in light.items()}
-    conditions = Conditions(
-        beam=arrays["beam"],
-        diffuse=arrays["diffuse"],
-        temp_air=np.array(table["temp_air"]),
-        wind_speed=np.array(table["wind_speed"]),
-        tilt=arrays["tilt"][:1] if mount.tracking == "fixed" else arrays["tilt"],
-        sky_infrared=np.array(table["ghi_infrared"]) if "ghi_infrared" in table else None,
-        temp_dew=np.array(table["temp_dew"]) if "temp_dew" in table else None,
-        cloud_cover=np.array(table["cloud_cover"]) if "cloud_cover" in table else None,
-        seconds=np.array((table.index - table.index[0]).total_seconds()),
-    )
-    return Light(conditions, arrays["poa_global"], Grouping(weather, arrays["poa_global"]))
+    light = light_on(weather, mount)
+    poa_global = np.array(light["poa_global"])
+    return Light(conditions_of(weather, light), poa_global, Grouping(weather, poa_global))

@@ -12,10 +12,12 @@ def steady_state_warnings(
     if step_minutes >= 60:
         return
     for name, design in designs.items():
+        if design.thermal.transient:
+            continue
         minutes = time_constant(design, wind_speed) / 60
         if step_minutes < 3 * minutes:
             yield (
                 f"The step of {step_minutes:g} minutes is too short for {name}, whose "
                 f"thermal time constant is {minutes:.1f} minutes: steady state no longer holds, "
-                f"and peaks are overstated. Average it to {3 * minutes:.0f} minutes or more."
+                "and peaks are overstated. Set thermal.transient = true."
             )

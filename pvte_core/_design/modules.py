@@ -15,7 +15,6 @@ ELECTRICAL_FIGURES = ("resistance", "matched_power", "short_circuit_current")
 THERMAL_FIGURES = ("thermal_resistance", "heat_flow")
 _USUAL_CONDUCTANCE = 30, 3000  # W/K for each m² of a module's face
 _RESISTANCE = "Of one module; a cooler's at te.hot_side_temperature"
-_ALUMINIUM = Layer(conductivity=200, heat_capacity=2.43e6)
 
 
 class Properties(NamedTuple):
@@ -35,6 +34,13 @@ class Properties(NamedTuple):
         return self.figure_of_merit * RATING_TEMPERATURE
 
 
+class Spreader(Layer):
+    """A sheet over the whole back, of aluminium unless it says otherwise."""
+
+    conductivity: float = quantity(200.0, 0.01, 3000, "W/m/K", "Thermal conductivity")
+    heat_capacity: float = quantity(2.43e6, 1e3, 1e7, "J/m³/K", "Heat capacity by volume")
+
+
 class Patches(Parameters):
     """Squares on the back of the panel, to which its heat must travel sideways."""
 
@@ -44,7 +50,7 @@ class Patches(Parameters):
         None, 0.1, 1e6, "1/m²", "Modules on each m² of cell, in place of te.modules"
     )
     spreading: bool = Field(default=True, description="Count the heat's way sideways to them")
-    spreader: Layer = _ALUMINIUM
+    spreader: Spreader = Spreader()
 
     @model_validator(mode="after")
     def _is_counted_once(self) -> Self:

@@ -39,22 +39,26 @@ def at(curve: Polynomial, t: float) -> float:
 
 
 @compiled
-def mean(curve: Polynomial, a: float, b: float) -> float:
-    """The exact mean from a to b, even where they are equal."""
-    # (a^(n+1) - b^(n+1)) / (a - b) for each power n, without the division.
-    p1 = a + b
-    p2 = a * p1 + b**2
-    p3 = a * p2 + b**3
-    p4 = a * p3 + b**4
-    p5 = a * p4 + b**5
-    c0, c1, c2, c3, c4, c5 = curve
-    return c0 + c1 / 2 * p1 + c2 / 3 * p2 + c3 / 4 * p3 + c4 / 5 * p4 + c5 / 6 * p5
+def secants(a: float, b: float) -> tuple[float, float, float, float, float]:
+    """(a^n - b^n) / (a - b) for n from 2 to 6, without the division."""
+    p2 = a + b
+    p3 = a * p2 + b**2
+    p4 = a * p3 + b**3
+    p5 = a * p4 + b**4
+    return p2, p3, p4, p5, a * p5 + b**5
 
 
 @compiled
-def slope(curve: Polynomial, t: float) -> float:
-    _, c1, c2, c3, c4, c5 = curve
-    return c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + t * 5 * c5)))
+def mean(curve: Polynomial, a: float, b: float) -> float:
+    """The exact mean from a to b, even where they are equal."""
+    (c0, c1, c2, c3, c4, c5), (p2, p3, p4, p5, p6) = curve, secants(a, b)
+    return c0 + c1 / 2 * p2 + c2 / 3 * p3 + c3 / 4 * p4 + c4 / 5 * p5 + c5 / 6 * p6
+
+
+@compiled
+def mean_slope(curve: Polynomial, a: float, b: float) -> float:
+    (_, c1, c2, c3, c4, c5), (p2, p3, p4, p5, _) = curve, secants(a, b)
+    return c1 + c2 * p2 + c3 * p3 + c4 * p4 + c5 * p5
 
 
 @compiled
@@ -66,12 +70,9 @@ def profile_factor(legs: LegLayer, hot: float, cold: float, current: float) -> f
     """
     span, middle, carried = hot - cold, (hot + cold) / 2, current * legs.length
     resistivity = mean(legs.resistivity, hot, cold)
-    bend = (at(legs.conductivity, hot) - at(legs.conductivity, cold)) * span
-    bend += carried**2 * resistivity
-    bend += carried * middle * (at(legs.seebeck, hot) - at(legs.seebeck, cold))
-    # The mean slope over the span, by Simpson's rule, as the span may be zero.
-    ends = slope(legs.resistivity, hot) + slope(legs.resistivity, cold)
-    rise = (ends + 4 * slope(legs.resistivity, middle)) / 6
+    bend = mean_slope(legs.conductivity, hot, cold) * span**2 + carried**2 * resistivity
+    bend += carried * middle * mean_slope(legs.seebeck, hot, cold) * span
+    rise = mean_slope(legs.resistivity, hot, cold)
     correction = rise * bend / (12 * mean(legs.conductivity, hot, cold) * resistivity)
     return 1 + correction / sqrt(1 + 2 * correction**2)  # bounded, for currents far too high
 

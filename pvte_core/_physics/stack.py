@@ -106,7 +106,7 @@ class Step(NamedTuple):
     sink_conductance: float  # W/m²/K, from the rear to that
     fin_speed: float  # m/s
     sin_tilt: float  # of the fins
-    current_density: float  # A/m², under a fixed current
+    current_density: float  # A/m², under a fixed current; with mass, the most under a setpoint
     per_second: float  # one over the step's length, or 0 for a steady state
 
 

@@ -146,6 +146,10 @@ def choose_current(
     if missed | control.seeks_best_power:
         # A peak is flat, and rounding errors would keep the current moving.
         more = trust * more if abs(more) > _SETTLED * abs(current) else 0.0
+    if control.holds_setpoint & stack.is_transient:
+        most = abs(step.current_density)
+        allowed = min(max(more, -most - current), most - current)
+        more, missed = allowed, missed | (allowed != more)
     if control.is_capped:
         allowed = capped(control, pv, power, more, current, least_bend)
         more, missed = allowed, control.holds_setpoint & (missed | (allowed != more))

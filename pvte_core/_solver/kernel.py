@@ -146,7 +146,7 @@ def _run(
     step_rows: Array,
     flow_rows: Array,
 ) -> None:
-    count, start = flows.shape[1], Start(0.0, 0.0, 0.0, 0.0, False)
+    count, control, start = flows.shape[1], stack.control, Start(0.0, 0.0, 0.0, 0.0, False)
     for first in range(0, count, LANES):
         for row in range(len(steps)):
             blocks.load(step_rows[row], steps[row], first)
@@ -155,7 +155,7 @@ def _run(
         for lane in range(LANES):
             step = step_in(block.step, lane)
             temp = block.nodes.cell[lane] if len(held) else first_guess(stack, step)
-            current = 0.0 if stack.control.is_capped else step.current_density
+            current = 0.0 if control.is_capped or control.holds_setpoint else step.current_density
             blocks.put_nodes(block.better, lane, Nodes(temp, temp, temp, temp, temp, temp, current))
         start = settle(stack, block, start, 1 if len(held) else MAX_ITERATIONS)
         account(stack, block)

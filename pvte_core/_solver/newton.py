@@ -41,7 +41,8 @@ def rough_conductance(stack: Stack, step: Step) -> float:
     """From the whole stack to its surroundings [W/m²/K]."""
     rear, split = stack.rear, 1.0 if stack.surfaces.natural_convection else 0.0
     radiation = 5 * split * (1 + rear.bare_area + rear.envelope_area)
-    convecting = rear.bare_area + rear.flat_area + 5 * rear.finned_area
+    of_fins = (rear.fins.gap + 2 * rear.fins.height) / (rear.fins.gap + rear.fins.thickness)
+    convecting = rear.bare_area + rear.flat_area + of_fins * rear.finned_area
     convection = 2 * split + step.front_forced + (2 * split + step.rear_forced) * convecting
     to_held_rear = (
         1 / (stack.back_resistance + stack.hot_resistance + 0.002) if rear.is_held else 0.0

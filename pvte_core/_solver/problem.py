@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core._physics.stack import Stack, Step
+from pvte_core._physics.stack import Control, Stack, Step
 from pvte_core._physics.surroundings import Array
 from pvte_core._solver.block import Flows
 from pvte_core._solver.kernel import run_kernel
@@ -25,7 +25,13 @@ class Problem(NamedTuple):
         return self.held_at(np.empty(0))
 
     def through_time(self) -> Flows:
-        steps, given = in_time(self.steps, self.steps["seconds"])
+        steps = self.steps
+        if self.stack.control.holds_setpoint:
+            # More than the steady state's coldest current would cool for a moment, and then heat.
+            coldest = Control(holds_setpoint=True)
+            steady = Problem(self.stack._replace(is_transient=False, control=coldest), steps)
+            steps = steps | {"current_density": steady.settled().current_density}
+        steps, given = in_time(steps, steps["seconds"])
         return Flows(*(row[given] for row in Problem(self.stack, steps).settled()))
 
     def held_at(self, temperature: Array) -> Flows:

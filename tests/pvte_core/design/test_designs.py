@@ -2,7 +2,6 @@ import pydantic
 import pytest
 
 from pvte_core import InputError, Layer, effective_conductivity, load_design, solve
-from pvte_core._solver.problem import legs_of
 
 MODULE = {
     "te.model": "module",
@@ -64,9 +63,34 @@ def test_a_datasheet_module_gives_back_its_largest_span():
     assert 25 - step["temp_cell_c"] == pytest.approx(66, rel=1e-6)
     assert step["te_current_density_a_m2"] * 0.04**2 == pytest.approx(6.4, rel=1e-3)
     assert -step["te_w_m2"] / 100 == pytest.approx(6.4 * 14.4, rel=1e-3)
-    assert legs_of(load_design("teg", MODULE)).fill_factor == pytest.approx(0.16)
 
 
 def test_effective_conductivity():
     layers = Layer(thickness=0.001, conductivity=1), Layer(thickness=0.003, conductivity=0.5)
     assert effective_conductivity(layers) == pytest.approx(4 / 7)
+
+
+def test_todays_cells_depend_on_the_light():
+    def efficiency(cell, light):
+        held = {"pv.cell": cell, "sink.temperature": 25, "te.model": "none"}
+        steps = solve(load_design("nuwayhid-teg-ideal-sink", held), light, 25, 0)
+        return list(steps["pv_w_m2"] / light)
+
+    rated, dim, concentrated = efficiency("TOPCon", [1000, 200, 5000])
+    assert (rated, dim / rated) == pytest.approx((0.23, 1 - 0.043), rel=1e-5)
+    assert concentrated < 0.9 * rated
+    one_sun, rated = efficiency("triple-junction", [1000, 500_000])
+    assert (rated, 0.3 < one_sun < 0.37) == (pytest.approx(0.433), True)
+    assert efficiency("c-Si", [200, 5000]) == pytest.approx([0.124] * 2)
+    assert (
+        load_design(load_design("pv", {"pv.cell": "HJT"}), {"pv.cell": "a-Si"}).pv.series_loss == 0
+    )
+
+
+def test_the_papers_presets_have_none_of_the_corrections():
+    design = load_design("mejdal-teg")
+    assert (design.te.gap, design.surfaces.sky, design.surfaces.height) == (
+        "none",
+        "infrared",
+        None,
+    )

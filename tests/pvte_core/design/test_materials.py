@@ -1,11 +1,13 @@
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import minimize_scalar
 
 from pvte_core import InputError, load_design, solve
 from pvte_core._physics.legs import leg_flows
-from pvte_core._solver.problem import leg_layer
+from pvte_core._solver.assembly import leg_layer
 from tests import reference_model as melcor
 
 
@@ -27,10 +29,10 @@ def test_a_figure_of_merit_selects_constant_z():
 
 @pytest.mark.parametrize(("hot", "percent"), [(350, 2.186), (400, 4.010)])
 def test_best_efficiency_of_bismuth_telluride(hot, percent):
-    legs = leg_layer(load_design("tec").te)
+    legs = leg_layer(load_design("tec"))
 
     def lost(current):
-        flows = leg_flows(legs, float(hot), 300.0, current)
+        flows = leg_flows(legs, float(hot), 300.0, current, False)
         return -100 * flows.power / flows.heat_in
 
     assert -minimize_scalar(lost, bounds=(0, 5e5)).fun == pytest.approx(percent, abs=5e-4)
@@ -49,7 +51,7 @@ def test_best_efficiency_of_bismuth_telluride(hot, percent):
 def test_a_material_from_a_table(content):
     Path("mine.csv").write_bytes(content)
     ours = solve(load_design("cpv-teg", {"te.material": "mine.csv"}), 900, 25, 2)
-    bundled = solve(load_design("cpv-teg"), 900, 25, 2)
+    bundled = solve(load_design("cpv-teg", {"te.leg_profile": True}), 900, 25, 2)
     assert ours["te_w_m2"][0] == pytest.approx(bundled["te_w_m2"][0], rel=1e-5)
 
 
@@ -66,3 +68,40 @@ def test_a_bad_material_table(text, message):
     Path("mine.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         load_design("teg", {"te.material": "mine.csv"})
+
+
+def most_power_w_cm2(material, cold, hot):
+    keys = {"te.material": material, "te.leg_length": 0.001, "te.fill_factor": 1}
+    legs = leg_layer(load_design("tec", keys))
+    best = minimize_scalar(
+        lambda current: -leg_flows(legs, hot, cold, current, legs.follows_profile).power,
+        bounds=(0, 3e7),
+    )
+    return -best.fun / 1e4
+
+
+def test_every_leg_is_within_four_per_cent_of_its_exact_power(reference_data):
+    legs = pd.read_csv(reference_data / "reference/materials.csv").dropna()
+    assert len(legs) == 9
+    for leg in legs.itertuples():
+        for material in (leg.name, str(reference_data / f"reference/materials/{leg.name}.csv")):
+            ours = most_power_w_cm2(material, leg.t_cold_k, leg.t_hot_k)
+            assert ours == pytest.approx(leg.exact_max_power_w_cm2_at_1mm, rel=0.04), material
+
+
+@pytest.mark.parametrize(
+    ("pair", "legs"),
+    [("bi2te3-nano", ("bi2te3-p", "bi2te3-n")), ("magnesium", ("mgagsb-p", "mg3sbbi-n"))]
+    + [
+        (name, (f"{name}-p", f"{name}-n"))
+        for name in ("pbte", "skutterudite", "half-heusler", "sige")
+    ],
+)
+def test_a_pair_is_its_two_measured_legs_in_series(reference_data, pair, legs):
+    tables = [pd.read_csv(reference_data / f"reference/materials/{leg}.csv") for leg in legs]
+    seebeck, resistivity = (
+        sum(np.interp(420, table.iloc[:, 0], table.iloc[:, column].abs()) for table in tables)
+        for column in (1, 2)
+    )
+    of_couple = (seebeck * 20) ** 2 / (4 * resistivity * 0.001) / 1e4
+    assert most_power_w_cm2(pair, 410.0, 430.0) == pytest.approx(of_couple / 2, rel=0.06)

@@ -7,13 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pvte_core._physics.compiled import cube_root, power
+from pvte_core._physics.compiled import cube_root, power, tanh
 from tests.support import ROOT
 
 
 def test_the_stand_ins_match_the_c_library():
     for x in (0.0, *np.geomspace(1e-20, 1e30, 200)):
         assert cube_root(x) == pytest.approx(np.cbrt(x), rel=1e-14, abs=0)
+    for x in np.geomspace(1e-9, 1e3, 200):
+        assert tanh(x) == pytest.approx(np.tanh(x), rel=1e-10)
     for x in np.geomspace(0.1, 10, 200):
         assert power(x, 0.8646) == pytest.approx(x**0.8646, rel=1e-10)
 
@@ -24,7 +26,7 @@ from pvte_core._results.exergy import exergy_terms
 from pvte_core._solver.block import Flows
 one = np.ones(1)
 flows = Flows(*[300 * one] * len(Flows._fields))
-terms = exergy_terms(flows, 1000 * one, one, one, 300 * one)
+terms = exergy_terms(flows, one, 1000 * one, one, one, one, one, 300 * one)
 print(terms[0][0], len(exergy_terms.stats.cache_hits))
 """
 

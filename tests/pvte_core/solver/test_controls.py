@@ -23,12 +23,12 @@ def test_setpoint_is_off_held_or_missed():
     def cell(current, air):
         return solve_point(1000, air, 1, current=current, **TEG)["temp_cell_c"]
 
-    cool, held, missed = solve(load_design("tec"), 1000, [10, 32, 50], 1).itertuples()
+    cool, held, missed = solve(load_design("tec"), 1000, [10, 28, 50], 1).itertuples()
     assert (cool.te_w_m2, cool.setpoint_missed) == (0, False)
     assert cool.temp_cell_c == pytest.approx(cell(0, 10), abs=1e-6)
 
     assert (held.temp_cell_c, held.setpoint_missed) == (pytest.approx(45, abs=1e-6), False)
-    least = brentq(lambda current: cell(current, 32) - 45, 0, 1.5e5)
+    least = brentq(lambda current: cell(current, 28) - 45, 0, 1.5e5)
     assert held.te_current_density_a_m2 == pytest.approx(least, rel=1e-5)
 
     coldest = minimize_scalar(cell, bounds=(0, 1e6), args=(50,))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from pvte_core import load_design, preset_names, solve
@@ -75,3 +76,54 @@ def test_energy_and_exergy_close_for_every_preset(name):
     np.testing.assert_allclose(steps["exergy_input_w_m2"], sunlight)
     assert ((terms.sum(axis="columns") - sunlight).abs() <= scale).all()
     assert (terms["exergy_te_w_m2"] >= -1e-6).all()
+
+
+SINKS = {
+    "factor": {"sink.effectiveness": 8},
+    "resistance": {"sink.thermal_resistance": 0.05, "sink.power": 2},
+    "fins": {"sink.fin_height": 0.1},
+    "fan": {"sink.model": "fins", "sink.air_speed": 3},
+    "water": {"sink.inlet_temperature": 20},
+}
+LAYERS = [("legs", gap) for gap in ("none", "air", "vacuum")]
+LAYERS += [
+    (name, gap) for name in ("TG12-4", "TEC1-12706") for gap in ("none", "air", "vacuum", "open")
+]
+
+
+@pytest.mark.parametrize("control", [*CONTROLS, "open_circuit", "load"])
+@pytest.mark.parametrize("sink", SINKS)
+def test_both_laws_for_every_sink_gap_and_control(sink, control):
+    random = np.random.default_rng(list((sink + control).encode()))
+    for part, gap in (layer for layer in LAYERS if (layer[0], control) != ("legs", "load")):
+        keys = {"sink.model": sink} | SINKS[sink] | {"te.gap": gap, "te.control": control}
+        keys |= {
+            "optics.concentration": random.choice([1, log_uniform(random, 1, 20)]),
+            "mount.tilt": random.uniform(0, 90),
+            "pv.cell": random.choice(["c-Si", "TOPCon"]),
+            "te.setpoint": random.uniform(0, 90),
+            "te.converter_efficiency": random.uniform(0.5, 1),
+            "te.max_power": random.choice(["auto", str(log_uniform(random, 1, 1000))]),
+            "thermal.transient": bool(random.random() < 0.3),
+        }
+        if part == "legs":
+            keys |= {"te.fill_factor": log_uniform(random, 0.005, 1), "te.current_density": 1e5}
+            keys["te.material"] = random.choice(["bi2te3", "pbte", "magnesium"])
+        else:
+            keys |= {"te.module": part, "te.modules": round(log_uniform(random, 1, 600))}
+            keys |= {"te.current": 0.3, "te.load_resistance": log_uniform(random, 0.1, 100)}
+        design, (light, air, wind) = load_design("teg", keys), random_weather(random, 100)
+        light = pd.Series(light, pd.date_range("2020", periods=100, freq="5min"))
+        steps = solve(design, light, air, wind, exergy=True)
+
+        scale = 1e-6 * np.maximum(steps["absorbed_w_m2"], 10)
+        losses = steps.filter(regex="loss_.+_w_m2").sum(axis="columns", min_count=8)
+        spent = steps["net_w_m2"] + losses + steps["stored_w_m2"]
+        assert ((steps["absorbed_w_m2"] - spent).abs() <= scale).all(), keys
+        assert ((steps["loss_w_m2"] - losses).abs() <= scale).all(), keys
+        terms = steps.filter(like="exergy")
+        assert ((terms.iloc[:, 1:].sum(axis="columns") - terms.iloc[:, 0]).abs() <= scale).all(), (
+            keys
+        )
+        assert (terms["exergy_te_w_m2"] >= -1e-6).all(), keys
+        assert (-steps["te_w_m2"] <= (design.te.max_power or np.inf)).all(), keys

@@ -42,12 +42,3 @@ def test_other_points_match_an_independent_solution(seed):
     legs = {"length": length, "fill": fill, "current": current, "contacts": contacts}
     expected = solve_point(suns * light, air, wind, mejdal=mejdal, sink=sink, tilt=tilt, **legs)
     assert ours[list(expected)].to_dict() == pytest.approx(expected, rel=1e-6, abs=1e-5)
-
-
-def test_field_temperatures(reference_data):
-    field = pd.read_csv(reference_data / "field/albuquerque-2020.csv")
-    array = {"mount.tilt": 35, "pv.efficiency": 0.1941, "pv.temperature_coefficient": -0.00297}
-    steps = solve(
-        load_design("pv", array), field["poa_global"], field["temp_air"], field["wind_speed"]
-    )
-    assert ((steps["temp_cell_c"] - field["temp_module"]) ** 2).mean() ** 0.5 <= 2.9

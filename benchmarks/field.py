@@ -1,0 +1,155 @@
+"""Score `pv` beside pvlib's models on the field sets, and the water plate on a measured collector.
+
+Run `make field` with PVTE_REFERENCE_DATA naming the folder that holds `field/`.
+"""
+
+import os
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from pvlib import iam, pvsystem, temperature
+
+import pvte
+
+
+class Place(NamedTuple):
+    file: str
+    tilt: float
+    efficiency: float = 0.15  # where it is not known
+    temperature_coefficient: float = -0.0035
+
+
+PLACES = {
+    "Albuquerque, 1 h": Place("albuquerque-2020.csv", 35, 0.1941, -0.00297),
+    "Bolzano, 1 h": Place("bolzano-2015-2016.csv", 30),
+    "Golden, 1 h": Place("golden-roof-2011.csv", 10),
+    "Sandia, 1 min": Place("sandia-1min.csv", 35),
+    "Berlin, 5 min": Place("berlin-roof-2023.csv", 2),
+}
+HEIGHTS = np.geomspace(0.2, 3, 25)  # m; the one constant that is fitted
+
+
+def read(folder, place):
+    """A set, with the rows that count marked as `scored`."""
+    log = pd.read_csv(folder / place.file)
+    log.index = pd.to_datetime(log.iloc[:, 0], utc=True)
+    log = log.dropna(subset=["poa_global", "temp_air", "wind_speed"])
+    light, rise = log["poa_global"].clip(lower=0), log["temp_module"] - log["temp_air"]
+    snow = (light > 200) & (log["temp_air"] < 5) & (rise < 0.005 * light)
+    scored = (light > 50) & rise.between(-10, 15 + 0.045 * light) & ~snow
+    return log.assign(poa_global=light, scored=scored)
+
+
+def ours(log, place, changes):
+    keys = {"mount.tilt": place.tilt, "pv.efficiency": place.efficiency, "thermal.transient": True}
+    keys["pv.temperature_coefficient"] = place.temperature_coefficient
+    design = pvte.load_design("pv", keys | changes)
+    return pvte.solve(design, log["poa_global"], log["temp_air"], log["wind_speed"])
+
+
+def pvlibs(log, place):
+    weather = log["poa_global"], log["temp_air"], log["wind_speed"]
+    sapm = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
+    return {
+        "Fuentes": temperature.fuentes(*weather, noct_installed=45, surface_tilt=place.tilt),
+        "Faiman": temperature.faiman(*weather),
+        "SAPM": temperature.sapm_module(*weather, sapm["a"], sapm["b"]),
+        "PVsyst": temperature.pvsyst_cell(*weather, module_efficiency=place.efficiency),
+    }
+
+
+def rms(errors):
+    return float((errors**2).mean() ** 0.5)
+
+
+def miss(log, modelled):
+    return (modelled - log["temp_module"])[log["scored"]]
+
+
+def temperature_scores(folder):
+    """RMSE [K] of the back. "Left out" has the height that is best for the other four places."""
+    logs = {name: read(folder, place) for name, place in PLACES.items()}
+
+    def scores(changes):
+        backs = {name: ours(logs[name], PLACES[name], changes)["temp_back_c"] for name in logs}
+        return pd.Series({name: rms(miss(logs[name], back)) for name, back in backs.items()})
+
+    by_height = pd.DataFrame({height: scores({"surfaces.height": height}) for height in HEIGHTS})
+    left_out = {name: by_height.loc[name, by_height.drop(name).mean().idxmin()] for name in logs}
+    table = pd.DataFrame(
+        {"pv": scores({}), "Left out": left_out, "Steady": scores({"thermal.transient": False})}
+    )
+    for name, log in logs.items():
+        for model, modelled in pvlibs(log, PLACES[name]).items():
+            table.loc[name, model] = rms(miss(log, modelled))
+    table.loc["Mean"] = table.mean()
+    return table
+
+
+def power_scores(folder):
+    """RMSE of DC power [% of its mean]. No rating is known well, so each model is scaled to fit."""
+    rows = {}
+    for name, place in PLACES.items():
+        if "p_dc" not in (log := read(folder, place)):
+            continue
+        powers = {"pv": ours(log, place, {})["pv_w_m2"]}
+        for model, temp in pvlibs(log, place).items():
+            powers[model] = pvsystem.pvwatts_dc(
+                log["poa_global"], temp, 1, place.temperature_coefficient
+            )
+        rows[name], measured = {}, log["p_dc"][log["scored"] & (log["p_dc"] > 0)]
+        for model, power in powers.items():
+            power = power[measured.index]
+            scale = (power * measured).sum() / (power**2).sum()
+            rows[name][model] = 100 * rms(scale * power - measured) / measured.mean()
+    return pd.DataFrame(rows).T
+
+
+def water_plate(folder):
+    """Each test day's mean heat and power [W]. The plate's coefficient comes from its ISO sheet."""
+    area, days = 1.66, {}
+    keys = {"pv.efficiency": 280 / 1660, "pv.temperature_coefficient": -0.0041, "mount.tilt": 45}
+    keys |= {"sink.model": "water", "sink.plate_coefficient": plate_coefficient(), "pv.area": area}
+    for day, log in pd.read_csv(folder / "saar-water-cooled.csv").groupby("day_type"):
+        light = log["poa_global"].clip(lower=0) * iam.martin_ruiz(log["aoi"].abs())
+        steps = []
+        for row, row_light in zip(log.itertuples(), light, strict=True):
+            water = {"sink.flow": row.flow_kg_s / area, "sink.inlet_temperature": row.temp_inlet}
+            design = pvte.load_design("pv", keys | water)
+            steps.append(pvte.solve(design, max(row_light, 1e-6), row.temp_air, row.wind_speed))
+        steps = pd.concat(steps).set_axis(log.index)
+        heat = area * steps["heat_recovered_w_m2"]
+        days[f"Day {day}"] = {
+            "Inlet above air, K": (log["temp_inlet"] - log["temp_air"]).mean(),
+            "Heat measured, W": log["heat_w"].mean(),
+            "Heat, W": heat.mean(),
+            "Its RMSE, W": rms(heat - log["heat_w"]),
+            "DC measured, W": log["p_dc"].mean(),
+            "DC, W": area * steps["pv_w_m2"].mean(),
+        }
+    return pd.DataFrame(days).T
+
+
+def plate_coefficient():
+    """U such that F' = U / (U + U_L) and c1 + c3 v = F' U_L, at eta0 = F' (absorbed - eta).
+
+    ISO 9806 gives eta0 = 0.475, c1 = 7.411 W/m²/K and c3 = 1.7 J/m³/K; the test's wind is 3 m/s.
+    """
+    factor = 0.475 / (0.875 - 280 / 1660)
+    return (7.411 + 1.7 * 3) / (1 - factor)
+
+
+def markdown(table, digits):
+    rows = [["", *table], ["---"] * (1 + table.shape[1])]
+    rows += [[name, *(f"{value:.{digits}f}" for value in row)] for name, row in table.iterrows()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+if __name__ == "__main__":
+    if not (reference := os.environ.get("PVTE_REFERENCE_DATA")):
+        sys.exit("Set PVTE_REFERENCE_DATA to the folder that holds field/.")
+    for part, digits in ((temperature_scores, 2), (power_scores, 1), (water_plate, 0)):
+        print(part.__doc__, markdown(part(Path(reference, "field")), digits), "", sep="\n")

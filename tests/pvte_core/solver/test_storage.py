@@ -1,0 +1,123 @@
+"""Thermal mass."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pvte_core import InputError, ThermalWave, load_design, solve
+from tests import reference_hardware as rig
+
+MASS = {"thermal.transient": True}
+
+
+def in_time(values, seconds):
+    return pd.Series(values, pd.Timestamp("2020-06-01") + pd.to_timedelta(seconds, "s"))
+
+
+def passing_clouds(seconds):
+    light = 600 + 300 * np.sin(seconds / 200) + 100 * np.sin(seconds / 75)
+    return light, 25 + seconds / 2000, 2 + np.sin(seconds / 500)
+
+
+def back_of(design, seconds):
+    light, air, wind = passing_clouds(seconds)
+    return solve(design, in_time(light, seconds), air, wind)["temp_back_c"].to_numpy()
+
+
+@pytest.mark.parametrize("period", [300, 1800])
+def test_against_the_exact_thermal_wave(period):
+    """A slab that is lit on its face and held behind a film, in three nodes."""
+    slab = {"conductivity": 1.6, "heat_capacity": 1.6 / 1.3493e-6}
+    layers = {
+        "glass": slab | {"thickness": 0.0025},
+        "rear_encapsulant": slab | {"thickness": 0.0025},
+    }
+    layers["cell"] = {"thickness": 0}
+    keys = {"layers": layers, "optics": {"efficiency": 1, "glass_absorptance": 0.99}}
+    keys |= {"optics.cell_absorptance": 0.01, "pv.efficiency": 0, "surfaces.coefficient": 1e-3}
+    keys |= {"sink.model": "resistance", "sink.thermal_resistance": 1 / 200, "sink.mass": 0}
+    seconds = np.arange(0, 6 * period, period / 60)
+    light = in_time(500 * (1 + np.cos(2 * np.pi * seconds / period)), seconds)
+    steps = solve(load_design("nuwayhid-lone", keys | MASS), light, 0, 0)[-60:]
+    wave = ThermalWave(period=period)
+    for column, depth in (("temp_cell_c", 0.0025), ("temp_back_c", 0.005)):
+        exact = wave.rise(depth, seconds[-60:])
+        np.testing.assert_allclose(steps[column], exact, atol=0.01 * wave.swing(depth))
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+@pytest.mark.parametrize("fins", [False, True])
+def test_against_scipys_integration(fins, uneven):
+    pauses = np.random.default_rng(0).uniform(5, 90, 100) if uneven else np.full(80, 60.0)
+    seconds = np.r_[0, np.cumsum(pauses)]
+    design, sink, capacity = load_design("pv", MASS), None, 0
+    if fins:
+        design, sink = (
+            load_design(design, {"sink.model": "fins"}),
+            rig.fins(0.05, 0.001, 0.012, 0.3),
+        )
+        capacity = 900 * 2700 * (0.002 + 0.05 / 13)
+    expected = rig.integrate_plain(passing_clouds, seconds, sink, capacity)
+    steady = back_of(load_design(design, {"thermal.transient": False}), seconds)
+    assert (
+        np.abs(back_of(design, seconds) - expected).max()
+        < 0.15
+        < 3
+        < np.abs(steady - expected).max()
+    )
+
+
+@pytest.mark.parametrize("step_s", [0.01, 1, 60, 3600, 86400])
+@pytest.mark.parametrize("name", ["pv", "teg-fins", "cpv-teg-water"])
+def test_it_is_stable_at_any_step(name, step_s):
+    light = in_time(np.resize([0, 1000, 1000, 0, 0, 1000, 0], 300), np.arange(300) * step_s)
+    coldest, hottest = solve(name, [0, 1000], 20, 1)["temp_cell_c"]
+    cell = solve(load_design(name, MASS), light, 20, 1)["temp_cell_c"]
+    assert cell.between(coldest - 0.1, hottest + 0.1).all()
+
+
+def test_the_stored_heat_adds_up_to_capacity_times_warming():
+    light = in_time([0] + [900] * 200, np.arange(201) * 60)
+    steps = solve(load_design("pv", MASS), light, 20, 1)
+    warming = steps["temp_cell_c"].iloc[-1] - steps["temp_cell_c"].iloc[0]
+    assert steps["stored_w_m2"].sum() * 60 == pytest.approx(10_982 * warming, rel=0.02)
+
+
+def test_it_starts_afresh_after_a_gap_but_not_after_a_missing_row():
+    seconds = np.r_[np.arange(20) * 60, 9000 + np.arange(20) * 60]
+    light = in_time(np.r_[[0] * 20, [900] * 10, np.nan, [100] * 9], seconds)
+    steps, steady = (
+        solve(each, light, 20, 1)["temp_cell_c"] for each in (load_design("pv", MASS), "pv")
+    )
+    assert steps.iloc[20] == pytest.approx(steady.iloc[20])
+    assert (np.isnan(steps.iloc[30]), steps.iloc[31] > steady.iloc[31] + 10) == (True, True)
+
+
+def test_a_cooler_holds_its_setpoint_without_ringing():
+    light = in_time([0] + [1000] * 120, np.arange(121) * 60)
+    steps = solve(load_design("tec", MASS), light, 28, 1)
+    held = steps[steps["te_current_density_a_m2"] > 0]
+    assert held.index[0] > light.index[2]
+    np.testing.assert_allclose(held["temp_cell_c"], 45, atol=1e-6)
+    assert (np.diff(held["te_current_density_a_m2"][3:]) > -1e-3).all()
+    assert held["te_w_m2"].iloc[-1] == pytest.approx(
+        solve("tec", 1000, 28, 1)["te_w_m2"][0], rel=1e-3
+    )
+
+
+def test_a_setpoint_out_of_reach_settles_at_the_coldest():
+    light = in_time([0] + [1000] * 120, np.arange(121) * 60)
+    last = solve(load_design("tec", MASS), light, 40, 1).iloc[-1]
+    assert last["temp_cell_c"] == pytest.approx(
+        solve("tec", 1000, 40, 1)["temp_cell_c"][0], abs=0.01
+    )
+    assert last["setpoint_missed"]
+
+
+def test_it_needs_times_and_a_mass():
+    with pytest.raises(InputError, match="DatetimeIndex"):
+        solve(load_design("pv", MASS), [0, 500], 20, 1)
+    with pytest.raises(InputError, match="sort the index"):
+        solve(load_design("pv", MASS), in_time([0, 500], [60, 0]), 20, 1)
+    with pytest.raises(InputError, match="needs a mass"):
+        load_design("nuwayhid-lone", MASS)
