@@ -9,5 +9,6 @@ from ._report.page import report as report
 from ._report.results import Results as Results
 from ._run.outcome import Run as Run
 from ._simulate.tables import simulate as simulate
+from ._store.prune import prune as prune
 from ._store.query import query as query
 from ._store.query import runs as runs

@@ -24,6 +24,7 @@ from pipelines._run import plans
 from pipelines._run.job import CORES, Job
 from pipelines._run.outcome import CasesFailedError, Run, summary_rows
 from pipelines._server.dask import tasks_on
+from pipelines._server.safeguards import SAFEGUARDS
 from pipelines._simulate import ingest as ingestion, solve as solving, tables
 from pipelines._simulate.cases import Batch
 from pipelines._study.site import Site
@@ -36,7 +37,7 @@ Names = list[str] | str | None
 Values = dict[str, Any] | None
 
 # Half of the threads wait for the step before theirs.
-_FLOW: dict[str, Any] = {"task_runner": ThreadPoolTaskRunner(2 * CORES), "persist_result": False}
+_FLOW: dict[str, Any] = {"task_runner": ThreadPoolTaskRunner(2 * CORES), **SAFEGUARDS}
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
 _TASK: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False, "retries": 0}
 

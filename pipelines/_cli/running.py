@@ -65,13 +65,16 @@ def rerun(
     """Repeat a run with changes, and print old against new."""
     from pipelines import _api
     from pipelines._cli.progress import progress
-    from pipelines._store.folder import find_run
+    from pipelines._store.folder import find_run, stored_study
+    from pipelines._store.paths import files_read
 
     old, changes = find_run(out, run), flags.pairs(overrides, "--set")
     with progress("done") as update:
         done = _api.rerun(
             old, overrides=changes, out=out, direct=direct, force=force, dask=dask, progress=update
         )
+    for path in files_read(stored_study(out, done.run_id)):
+        print(f"Read: {path}")
     _conclude(done, old)
 
 

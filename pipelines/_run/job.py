@@ -45,11 +45,10 @@ class Job:
     def started(self, workers: int) -> Iterator[None]:
         """Open the store, and at the end wait for whatever is still under way."""
         self._most_under_way = 2 * workers  # enough to keep all busy, and memory flat
-        self._store.begin(self.run.run_id, self.study.model_dump_json(exclude_none=True))
-        yield
-        while self._under_way:
-            self._collect()
-        self._record.commit()
+        with self._record.opened():
+            yield
+            while self._under_way:
+                self._collect()
         self.run.warnings[:0] = [*self._store.warnings, *self._doubts.sentences(self.run)]
 
     def batches(self, ingest: Ingest) -> Iterator[Batch]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from _pvte_shared.errors import InputError
 from pipelines._store.folder import find_run, stored_study
+from pipelines._store.paths import followed
 from pipelines._study.file import PathLike, load_study
 from pipelines._study.study import Study
 from pvte_core._interface.designs import DesignWarning, bundled_materials
@@ -22,7 +23,10 @@ def for_run(*arguments: Any, **named: Any) -> Study:
 
 
 def for_rerun(run: str, overrides: Values, out: PathLike) -> Study:
-    study = stored_study(Path(out), find_run(Path(out), run)).with_overrides(overrides).checked()
+    folder = Path(out)
+    run_id = find_run(folder, run)
+    study = followed(stored_study(folder, run_id), folder, run_id)
+    study = study.with_overrides(overrides).checked()
     study.warn_of_idle_keys(overrides)
     materials = {getattr(design.te, "material", "") for design in study.designs.values()}
     if "te.material" not in (overrides or {}) and (files := materials - {"", *bundled_materials()}):

@@ -1,6 +1,8 @@
 """The record of a run: its rows of `runs`, and its counts."""
 
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -8,6 +10,7 @@ import pyarrow as pa
 
 from pipelines._run.outcome import Run
 from pipelines._simulate.cases import Label
+from pipelines._store.folder import ID_TIME, study_text
 from pipelines._store.parquet import encode
 from pipelines._store.schemas import schema
 from pipelines._store.store import Store
@@ -22,12 +25,19 @@ class Record:
 
     def __init__(self, store: Store, study: Study, command: str) -> None:
         now = datetime.now(UTC)
-        self.run = Run(f"{now:%Y%m%d-%H%M%S-%f}-{uuid.uuid4().hex[:4]}", store.folder)
+        self.run = Run(f"{now:{ID_TIME}}-{uuid.uuid4().hex[:4]}", store.folder)
         self._shared = {"run_id": self.run.run_id, "started_at": now}
         self._shared |= {"command": command, "study": study.path}
-        self._store = store
+        self._store, self._study = store, study
         self._rows: list[dict[str, Any]] = []
         self._reported: set[tuple[str, str]] = set()
+
+    @contextmanager
+    def opened(self) -> Iterator[None]:
+        """Everything that a run stores is stored within this."""
+        with self._store.running(self.run.run_id, study_text(self._store.folder, self._study)):
+            yield
+            self.commit()
 
     def add(
         self,
@@ -51,6 +61,12 @@ class Record:
         self._reported |= {(site, label.design) for label in labels}
         for label in labels:
             self.add(site, label, "failed", reason)
+
+    def refuse(self, site: str | None, reason: str) -> None:
+        """The whole record of a run that could not start. It has no design, and no stored study."""
+        with self._store.running(self.run.run_id, None):
+            self._rows = [self._shared | {"site": site, "status": "failed", "reason": reason}]
+            self.commit()
 
     @property
     def is_full(self) -> bool:

@@ -7,7 +7,9 @@ The system frees a lock when its process dies, so even kill -9 leaves no server 
 import os
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import BaseFileLock, FileLock
+
+from pipelines._store.locks import living
 
 
 class ServerFolder:
@@ -19,6 +21,8 @@ class ServerFolder:
         self.port_file = self.path / "port"  # there while the server takes new users
         self.log = self.path / "server.log"
         self.leases = self.path / "leases"
+        self.flow_runs = self.path / "flow_runs"  # a lock for each, held by its process
+        self.database = self.path / "prefect.db"
         self.running = self.path / "running.lock"  # held by the server for its whole life
 
     def door(self) -> BaseFileLock:
@@ -28,16 +32,4 @@ class ServerFolder:
 
     def has_users(self) -> bool:
         """Ask only while holding the door."""
-        for lease in list(self.leases.iterdir()):
-            if is_held(lease):
-                return True
-            lease.unlink(missing_ok=True)
-        return False
-
-
-def is_held(path: Path) -> bool:
-    try:
-        with FileLock(path, timeout=0):
-            return False
-    except Timeout:
-        return True
+        return bool(living(self.leases))

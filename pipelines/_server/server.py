@@ -15,7 +15,8 @@ from filelock import FileLock
 
 from _pvte_shared.errors import RunError
 from pipelines._server import PRIVATE_SETTINGS
-from pipelines._server.leases import ServerFolder, is_held
+from pipelines._server.leases import ServerFolder
+from pipelines._store.locks import is_held
 
 _START_TIMEOUT_S, _STOP_TIMEOUT_S = 180, 60
 

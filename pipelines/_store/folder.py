@@ -1,14 +1,18 @@
-"""What can be said of a results folder without opening its tables."""
+"""A results folder's format, its runs, and their stored studies."""
 
 import json
 import os
+import warnings
 from pathlib import Path
+from typing import Any
 
 from _pvte_shared.errors import InputError, suggest
 from pipelines._study.study import Study
 
 FORMAT_FILE = "pvte-store.json"
 FORMAT_VERSION = 2
+ID_TIME = "%Y%m%d-%H%M%S-%f"  # how a run's id starts, in UTC
+_STORED_AT = "stored_at"  # beside a stored study's own keys: where the results were
 
 
 def format_of(folder: Path) -> int:
@@ -35,29 +39,75 @@ def require_writable(folder: Path) -> None:
         raise InputError(f"{existing} is not a folder that you can write to. Choose another --out.")
 
 
-def run_ids(folder: Path) -> list[str]:
-    """Oldest first."""
+def require_results(folder: Path) -> None:
     require_known_format(folder)
-    if not (ids := sorted(path.stem for path in (folder / "_studies").glob("*.json"))):
+    if not (any(folder.glob("_studies/*.json")) or any(folder.glob("*/[0-9]*T*-*-*.parquet"))):
         raise InputError(f"There are no results in {folder}. Run `pvte run` first, or give --out.")
-    return ids
+
+
+def run_ids(folder: Path, refused: bool = True) -> list[str]:
+    """Oldest first: those with a stored study or a record. A refused run has no design."""
+    from pipelines._store.reading import read  # slow, and bad input is refused without it
+
+    require_results(folder)
+    rows = read(folder, ["runs"], lambda seen: seen.dataset("runs").to_table(["run_id", "design"]))
+    recorded = (rows if refused else rows.drop_null())["run_id"].unique().to_pylist()
+    return sorted({*recorded, *(path.stem for path in (folder / "_studies").glob("*.json"))})
 
 
 def find_run(folder: Path, name: str) -> str:
     """A run by its id, by a start or an end that only it has, or by `last` or `previous`."""
-    ids = run_ids(folder)
+    require_results(folder)
+    if name.replace("-", "").isalnum() and os.path.isfile(study_file(folder, name)):  # noqa: PTH113
+        return name
+    ids = run_ids(folder, refused=name not in ("last", "previous"))
     found = {"last": ids[-1:], "previous": ids[-2:-1]}.get(name)
     if found is None:
-        found = [run_id for run_id in ids if run_id.startswith(name) or run_id.endswith(name)]
+        found = [i for i in ids if name and (i.startswith(name) or i.endswith(name))]
     if len(found) != 1:
-        hint = suggest(name, ["last", *ids[-5:]])
-        raise InputError(f"{name!r} names {len(found)} runs in {folder}; see `pvte runs`. {hint}")
+        hint = "" if name in ("last", "previous") else f" {suggest(name, ['last', *ids[-5:]])}"
+        raise InputError(f"{name!r} names {len(found)} runs in {folder}; see `pvte runs`.{hint}")
     return found[0]
 
 
+def study_file(folder: Path, run_id: str) -> Path:
+    return folder / "_studies" / f"{run_id}.json"
+
+
+def study_text(folder: Path, study: Study) -> str:
+    values = study.model_dump(mode="json", exclude_none=True)
+    return json.dumps(values | {_STORED_AT: os.path.abspath(folder)})  # noqa: PTH100 (keeps links)
+
+
 def stored_study(folder: Path, run_id: str) -> Study:
-    path = folder / "_studies" / f"{run_id}.json"
+    values = _stored(folder, run_id)
+    values.pop(_STORED_AT, None)
     try:
-        return Study.model_validate_json(path.read_bytes())
-    except (OSError, ValueError):
+        return Study.model_validate_json(json.dumps(values))
+    except ValueError:
+        path = study_file(folder, run_id)
         raise InputError(f"{path} is damaged or gone. Run the study's own file instead.") from None
+
+
+def stored_at(folder: Path, run_id: str) -> Path | None:
+    """Where the results were when a run was stored, unless version 0.1.0 stored it."""
+    place = _stored(folder, run_id).get(_STORED_AT)
+    return Path(place) if place else None
+
+
+def study_to_show(folder: Path, run_id: str) -> Study:
+    """For the order and the prices of a comparison, which can do without a stored study."""
+    try:
+        return stored_study(folder, run_id)
+    except InputError:
+        path = study_file(folder, run_id)
+        message = f"{path} is damaged or gone, so the study's own economics are not used."
+        warnings.warn(message, stacklevel=2)
+        return Study(sites={}, designs={})
+
+
+def _stored(folder: Path, run_id: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(study_file(folder, run_id).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}

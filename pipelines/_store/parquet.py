@@ -1,6 +1,7 @@
 """A stored file: Parquet whose footer lists its cases, and whose name holds its checksum."""
 
 import json
+import os
 import re
 import uuid
 import zlib
@@ -50,6 +51,15 @@ def without(content: bytes, case_ids: Collection[str]) -> bytes | None:
     return encode(table.filter(table["case_id"].to_pandas().isin(kept).to_numpy()), kept)
 
 
+def without_runs(content: bytes, ids: Collection[str]) -> bytes | None:
+    """The same file less the rows of some runs, or None if no row is left."""
+    table = pq.ParquetFile(pa.BufferReader(content)).read()
+    kept = table.filter(~table["run_id"].to_pandas().isin(ids).to_numpy())
+    if len(kept) in (0, len(table)):
+        return content if len(kept) else None
+    return encode(kept, {})
+
+
 def file_name(content: bytes) -> str:
     now = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}"
     return f"{now}-{uuid.uuid4().hex[:6]}-{zlib.crc32(content):08x}.parquet"
@@ -60,8 +70,10 @@ def renamed(name: str, content: bytes) -> str:
     return f"{name.rpartition('-')[0]}-{zlib.crc32(content):08x}.parquet"
 
 
-def is_ours(name: str) -> bool:
-    return bool(_NAME.fullmatch(name))
+def files_in(table: Path) -> list[Path]:
+    """pvte's own, oldest first."""
+    names = sorted(os.listdir(table)) if table.is_dir() else []  # noqa: PTH208 (it is faster)
+    return [table / name for name in names if _NAME.fullmatch(name)]
 
 
 def is_intact(path: Path) -> bool:

@@ -2,22 +2,25 @@
 
 import re
 import warnings
+from functools import partial
 from pathlib import Path
 
 import duckdb
 import pandas as pd
-import pyarrow.dataset
 
 from _pvte_shared.errors import InputError
-from pipelines._store.folder import find_run, run_ids
+from pipelines._store.folder import find_run, require_results
+from pipelines._store.gaps import gap_warnings
+from pipelines._store.reading import Snapshot, read
 from pipelines._store.schemas import ANSWER_TABLES, CASE_TABLES, TABLES, schema
-from pipelines._store.store import Store
 from pipelines._study.file import PathLike
 
 CURRENT = "current"
 _LATEST_OF_EACH = """
     SELECT * FROM stored_runs WHERE status != 'failed'
     QUALIFY run_id = max(run_id) OVER (PARTITION BY site, design)"""
+_CASES_OF_EACH = "SELECT run_id, list(case_id) FROM {} WHERE status != 'failed' GROUP BY run_id"
+_LISTS_TABLES = "`pvte query` with no SQL lists the tables."
 # DuckDB would otherwise download an extension that a query mentions.
 _OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
 
@@ -32,31 +35,49 @@ def query(
     "current"), the plain names hold only that run's too. Those views add the column `variant`.
     """
     folder = Path(out)
-    last = run_ids(folder)[-1]
+    require_results(folder)
     if sql is None:
         columns = [(table, f.name, str(f.type)) for table in TABLES for f in schema(table)]
         return pd.DataFrame(columns, columns=["table", "column", "type"])
-    main = find_run(folder, run) if run and run != CURRENT else run
-    chosen = {"main": main, "latest": last, CURRENT: CURRENT}
+    scopes = {"main": find_run(folder, run) if run and run != CURRENT else run or None}
+    if "latest" in sql.lower():
+        scopes["latest"] = find_run(folder, "last")
+    if CURRENT in sql.lower():
+        scopes[CURRENT] = CURRENT
     # Checking a table means reading it, so leave out those that the SQL cannot mean.
-    named = [table for table in TABLES if re.search(rf"\b{table}\b", sql, re.IGNORECASE)]
-    store = Store(folder)
+    tables = [t for t in TABLES if re.search(rf"\b{t}\b", sql, re.IGNORECASE)] or list(TABLES)
+    rows, cautions = read(folder, {"runs", *tables}, partial(_answer, folder, sql, scopes, tables))
+    for caution in dict.fromkeys(cautions):
+        warnings.warn(caution, stacklevel=2)
+    return rows
+
+
+def _answer(
+    folder: Path, sql: str, scopes: dict[str, str | None], tables: list[str], seen: Snapshot
+) -> tuple[pd.DataFrame, list[str]]:
+    cautions = seen.warnings
     with duckdb.connect(config=_OFFLINE) as connection:
-        connection.execute("SET TimeZone = 'UTC'")
-        for table in {"runs", *(named or TABLES)}:
-            files = [str(path) for path in store.intact_files(table)]
-            connection.register(
-                f"stored_{table}", pyarrow.dataset.dataset(files, schema(table), "parquet")
-            )
-        for scope, run_id in chosen.items():
-            if scope == "main" or scope in sql.lower():
-                _add_views(connection, scope, run_id, named or list(TABLES))
-        for warning in store.warnings:
-            warnings.warn(warning, stacklevel=2)
         try:
-            return connection.execute(sql).df()
+            if not connection.extract_statements(sql):
+                raise InputError(f'The SQL is empty. Try "SELECT * FROM annual". {_LISTS_TABLES}')
+            connection.execute("SET TimeZone = 'UTC'")
+            for table in seen.files:
+                connection.register(f"stored_{table}", seen.dataset(table))
+            for scope, run_id in scopes.items():
+                _add_views(connection, scope, run_id, tables)
+                if meant := [t for t in CASE_TABLES if scope in _scopes_of(t, sql)]:
+                    runs = f'"{scope}".runs' if run_id else "stored_runs"
+                    recorded = dict(connection.execute(_CASES_OF_EACH.format(runs)).fetchall())
+                    for table in meant:
+                        cautions += gap_warnings(folder, table, seen.files[table], recorded)
+            return connection.execute(sql).df(), cautions
         except duckdb.Error as error:
-            raise InputError(f"{error}\n`pvte query` with no SQL lists the tables.") from None
+            raise InputError(f"{error}\n{_LISTS_TABLES}") from None
+
+
+def _scopes_of(table: str, sql: str) -> set[str]:
+    prefixes = re.findall(rf'(?:(\w+)"?\s*\.\s*"?)?\b{table}\b(?!"?\.)', sql.lower())
+    return {prefix or "main" for prefix in prefixes}
 
 
 def _add_views(

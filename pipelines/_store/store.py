@@ -1,164 +1,139 @@
-"""A results folder: one folder of Parquet files for each table.
-
-Every change is first written in full to `_staging`, with a plan of renames. Whoever next holds the
-lock carries out any plan that is there and discards the rest, so a change is never left half made.
-"""
+"""A results folder, as one who writes to it sees it: a folder of Parquet files for each table."""
 
 import json
-import os
-import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock
 
-from _pvte_shared.errors import InputError, RunError
-from pipelines._store import migration, parquet
-from pipelines._store.folder import FORMAT_FILE, FORMAT_VERSION, format_of, require_known_format
+from _pvte_shared.errors import RunError
+from pipelines._store import merging, migration, parquet
+from pipelines._store.folder import (
+    FORMAT_FILE,
+    FORMAT_VERSION,
+    format_of,
+    require_known_format,
+    study_file,
+)
+from pipelines._store.holdings import Holdings
+from pipelines._store.journal import Journal
+from pipelines._store.locks import living
 from pipelines._store.schemas import CASE_TABLES, TABLES, schema
 
 _PLACEHOLDER = "empty.parquet"  # lets pandas open a table that has no rows yet, with its columns
-_BITS = {table: 1 << position for position, table in enumerate(CASE_TABLES)}
+_BYTES_IN_ONE_CHANGE = 50_000_000
+_FILES_WORTH_MERGING = 8
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         require_known_format(folder)
-        self.folder = folder
-        self.warnings: list[str] = []
-        self.names: dict[str, tuple[str, ...]] = {}  # site and design by case_id
-        self._held: dict[str, int] = {}  # by case_id, a bit for each table that has the case
-        self._seen: set[Path] = set()
-        self._staging = folder / "_staging"
+        self.folder, self.journal, self.holdings = folder, Journal(folder), Holdings(folder)
+        self.warnings, self.names = self.holdings.warnings, self.holdings.names
+        self._leases = folder / "_running"
+        is_current = format_of(folder) == FORMAT_VERSION  # each run writes the marker as it begins
+        self._last_begun_ns = (folder / FORMAT_FILE).stat().st_mtime_ns if is_current else 0
 
-    def files(self, table: str) -> list[Path]:
-        folder = self.folder / table
-        names = sorted(os.listdir(folder)) if folder.is_dir() else []  # noqa: PTH208 (it is faster)
-        return [folder / name for name in names if parquet.is_ours(name)]
-
-    def intact_files(self, table: str) -> list[Path]:
-        """For a reader, which changes nothing unless a killed run left a change half done."""
-        if (self._staging / "plan.json").exists() and os.access(self.folder, os.W_OK):
-            with self._locked():
-                pass
-        files = {path: parquet.is_intact(path) for path in self.files(table)}
-        for path in (path for path, intact in files.items() if not intact):
-            self.warnings.append(f"{path} is damaged and left out. Run its study again to mend it.")
-        return [path for path, intact in files.items() if intact]
+    @contextmanager
+    def running(self, run_id: str, study_json: str | None) -> Iterator[None]:
+        """Get the folder ready for a run, keep the run's parameters, and keep `prune` away."""
+        lease = FileLock(self._leases / run_id)
+        try:
+            with self.locked():
+                self.prepare({study_file(self.folder, run_id): study_json} if study_json else {})
+                self._leases.mkdir(exist_ok=True)
+                self.runs_under_way()  # clears what killed runs left
+                lease.acquire()
+            try:
+                with self.locked():
+                    self.merge(_FILES_WORTH_MERGING, only_in_one_step=True)
+            except RunError as error:  # the run may still fit where a merged file does not
+                self.warnings.append(f"Small files were not merged: {error.__cause__}.")
+            yield
+        finally:
+            lease.release()
+            with suppress(OSError):
+                Path(lease.lock_file).unlink()
 
     def lacks(self, case_id: str, hourly: bool) -> list[str]:
-        """The tables that should have a case and do not."""
-        held = self._held.get(case_id, 0) | (0 if hourly else _BITS["hourly"])
-        return [table for table, bit in _BITS.items() if not held & bit]
-
-    def begin(self, run_id: str, study_json: str) -> None:
-        """Check every file, make what is missing, and keep the run's parameters."""
-        with self._locked():
-            self._refresh()
-            if format_of(self.folder) < FORMAT_VERSION:
-                self._migrate()
-            new = {Path("_studies", f"{run_id}.json"): study_json.encode()}
-            new[Path(FORMAT_FILE)] = json.dumps({"format_version": FORMAT_VERSION}).encode()
-            for table in (table for table in TABLES if not self.files(table)):
-                new[Path(table, _PLACEHOLDER)] = parquet.encode(schema(table).empty_table(), {})
-            self._change(new, [])
+        """The tables that should have a case and do not, or have it in a damaged file."""
+        tables = [table for table in CASE_TABLES if hourly or table != "hourly"]
+        if self.holdings.unchecked(case_id, tables):
+            with self.locked():
+                self.holdings.intact(self.holdings.unchecked(case_id, tables))
+        return [table for table in tables if not self.holdings.has(table, case_id)]
 
     def commit(self, files: Mapping[str, bytes], replace: bool = False) -> None:
         """Add a file to some tables, less the cases that each has by now, or in place of them."""
-        with self._locked():
-            self._refresh()
+        with self.locked():
             new: dict[Path, bytes] = {}
             old: list[Path] = []
             for table in (table for table in TABLES if table in files):
-                bit = _BITS.get(table, 0)
-                held = {c for c in parquet.cases_in(files[table]) if self._held.get(c, 0) & bit}
+                cases = parquet.cases_in(files[table])
+                holding = self.holdings.intact(self.holdings.holding(table, cases))
+                held = {case_id for case_id in cases if self.holdings.has(table, case_id)}
                 contents: list[bytes | None] = [files[table]]
                 if held and replace:
-                    holding = [p for p in self.files(table) if held & parquet.cases_in(p).keys()]
                     contents += [parquet.without(path.read_bytes(), held) for path in holding]
                     old += holding
                 elif held:
                     contents = [parquet.without(files[table], held)]
-                new |= {Path(table, parquet.file_name(c)): c for c in contents if c}
+                new |= {self.folder / table / parquet.file_name(c): c for c in contents if c}
                 old.append(self.folder / table / _PLACEHOLDER)
-            self._change(new, old)
-
-    def _migrate(self) -> None:
-        """The marker is written after this, so the next run finishes what a killed one began."""
-        for table in TABLES:
-            for contents in migration.rewritten(table, self.files(table)):
-                new = {Path(table, parquet.renamed(p.name, c)): c for p, c in contents.items()}
-                self._change(new, contents)
-        self._refresh()
+            self.journal.change(new, old)
 
     @contextmanager
-    def _locked(self) -> Iterator[None]:
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / "_lock"):
-                self._finish_change()
-                yield
-        except OSError as error:
-            raise RunError(
-                f"Cannot write to {self.folder}: {error.strerror or error}. What was stored is "
-                "whole. Free some space or mend the folder, and run again to finish the rest."
-            ) from error
+    def locked(self) -> Iterator[None]:
+        """The methods below need this."""
+        with self.journal.locked():
+            self._refresh()
+            yield
+
+    def runs_under_way(self) -> list[str]:
+        return living(self._leases)
+
+    def prepare(self, texts: Mapping[Path, str]) -> None:
+        """The marker is written last, so the next run finishes a migration that was killed."""
+        if format_of(self.folder) < FORMAT_VERSION:
+            for table in TABLES:
+                self.rewrite(table, self.holdings.files(table), partial(migration.widened, table))
+        texts = {**texts, self.folder / FORMAT_FILE: json.dumps({"format_version": FORMAT_VERSION})}
+        new = {path: text.encode() for path, text in texts.items()}
+        for table in (table for table in TABLES if not self.holdings.files(table)):
+            if not (self.folder / table / _PLACEHOLDER).exists() or not self._last_begun_ns:
+                new = self._placeholder(table) | new
+        self.journal.change(new)
+
+    def rewrite(self, table: str, files: list[Path], edit: Callable[[bytes], bytes | None]) -> None:
+        """Replace each file by what `edit` makes of it, some at a time. None removes the file."""
+        new, old, files = dict[Path, bytes](), list[Path](), self.holdings.intact(files)
+        for path in files:
+            if (content := edit(before := path.read_bytes())) != before:
+                old.append(path)
+                if content:
+                    new[path.with_name(parquet.renamed(path.name, content))] = content
+            if old and (path == files[-1] or sum(map(len, new.values())) > _BYTES_IN_ONE_CHANGE):
+                is_emptied = not new and len(old) == len(self.holdings.files(table))
+                self.journal.change(self._placeholder(table) if is_emptied else new, old)
+                self._refresh()
+                new, old = {}, []
+
+    def merge(self, fewest: int, only_in_one_step: bool = False) -> None:
+        """Join the small files of each table that has at least so many."""
+        found = [g for table in TABLES for g in merging.groups(self.holdings.files(table), fewest)]
+        if not found or (only_in_one_step and not self.journal.can_swap()):
+            return
+        for group in map(self.holdings.intact, found):
+            if len(group) > 1:
+                content = merging.merged(group)
+                name = parquet.renamed(group[0].name, content)
+                self.journal.change({group[0].with_name(name): content}, group)
+        self._refresh()
+
+    def _placeholder(self, table: str) -> dict[Path, bytes]:
+        return {self.folder / table / _PLACEHOLDER: parquet.encode(schema(table).empty_table(), {})}
 
     def _refresh(self) -> None:
-        """Learn the cases of files not yet seen, and set damaged ones aside."""
-        present = [path for table in TABLES for path in self.files(table)]
-        if self._seen.difference(present):  # replaced or deleted meanwhile
-            self._seen, self._held = set(), {}
-        for path in (path for path in present if path not in self._seen):
-            table = path.parent.name
-            if not parquet.is_intact(path):
-                aside = self.folder / "_damaged" / table / path.name
-                aside.parent.mkdir(parents=True, exist_ok=True)
-                path.replace(aside)
-                self.warnings.append(
-                    f"A file of {table} was damaged and is now {aside}. "
-                    "Its cases are computed again by any run that has them."
-                )
-                continue
-            self._seen.add(path)
-            for case_id, names in parquet.cases_in(path).items():
-                self._held[case_id] = self._held.get(case_id, 0) | _BITS[table]
-                self.names.setdefault(case_id, tuple(names))
-
-    def _change(self, new: Mapping[Path, bytes], old: Iterable[Path]) -> None:
-        try:
-            self._staging.mkdir()
-            for position, (path, content) in enumerate(new.items()):
-                (self.folder / path).parent.mkdir(exist_ok=True)
-                _write_durably(self._staging / str(position), content)
-            plan = {
-                "add": [path.as_posix() for path in new],
-                "remove": [path.relative_to(self.folder).as_posix() for path in old],
-            }
-            _write_durably(self._staging / "draft", json.dumps(plan).encode())
-            (self._staging / "draft").replace(self._staging / "plan.json")
-        finally:
-            self._finish_change()
-
-    def _finish_change(self) -> None:
-        if (plan_file := self._staging / "plan.json").exists():
-            plan = json.loads(plan_file.read_bytes())
-            for name in plan["add"] + plan["remove"]:
-                if not (self.folder / name).resolve().is_relative_to(self.folder.resolve()):
-                    raise InputError(f"{plan_file} reaches outside the results. Delete it.")
-            moves = [(self._staging / str(i), self.folder / to) for i, to in enumerate(plan["add"])]
-            moves = [(staged, target) for staged, target in moves if staged.exists()]
-            for name in reversed(plan["remove"]):
-                (self.folder / name).unlink(missing_ok=True)
-            for staged, target in moves:
-                staged.replace(target)
-        if self._staging.exists():
-            shutil.rmtree(self._staging)
-
-
-def _write_durably(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
+        self.holdings.refresh(self._last_begun_ns)

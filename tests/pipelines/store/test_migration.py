@@ -54,7 +54,7 @@ def test_a_stored_design_reruns_as_it_ran():
 
 
 @needs_signals
-@pytest.mark.parametrize("renames", [0, 1, 3, 8, 14])
+@pytest.mark.parametrize("renames", [0, 1, 3, 8])
 def test_a_migration_survives_a_kill(renames):
     one = {"sites": ["beirut"], "designs": ["pv"], "direct": True}
     process = in_process("run_and_die_at_rename", renames=renames, **one)

@@ -10,7 +10,7 @@ import pytest
 
 import pipelines
 from pipelines._simulate import cases as _cases
-from pipelines._store import store as _store
+from pipelines._store import journal
 from tests.support import (
     CASE_TABLES,
     GREENSBORO,
@@ -114,7 +114,7 @@ def test_a_damaged_or_deleted_file_is_noticed_and_recomputed(table):
 
 def test_a_full_disk_loses_nothing(pvte, monkeypatch):
     pipelines.run(**ONE)
-    write, room = _store._write_durably, [1_000_000]
+    write, room = journal._write_durably, [1_000_000]
 
     def filling(path, content):
         write(path, content[: room[0]])
@@ -123,7 +123,7 @@ def test_a_full_disk_loses_nothing(pvte, monkeypatch):
             raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(_store, "_write_durably", filling)
+        patch.setattr(journal, "_write_durably", filling)
         assert "No space left" in pvte("run", "--direct", expect=1).err
     assert_whole(2)
     assert pipelines.run(direct=True).reused == 2

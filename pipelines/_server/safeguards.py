@@ -1,0 +1,65 @@
+"""The options that every flow of pvte's has, and the hooks that they name."""
+
+import os
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from prefect import get_client
+from prefect.client.schemas.objects import FlowRun, State
+
+from _pvte_shared.errors import InputError, RunError
+from pipelines._run.record import Record
+from pipelines._server import abandoned
+from pipelines._store.folder import study_file
+from pipelines._store.locks import is_held
+from pipelines._store.store import Store
+from pipelines._study.study import Study
+
+SERVE_LEASE = "PVTE_SERVE_LEASE"  # tells a served run which lock its `pvte serve` holds
+
+
+def show_life(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
+    """Let others tell whether this run was killed, and close those that were."""
+    if lease := os.environ.pop(SERVE_LEASE, None):
+        _end_without(Path(lease), once=True)
+        threading.Thread(target=_end_without, args=(Path(lease),), daemon=True).start()
+    with suppress(OSError):  # a worker may have no home to write to
+        abandoned.claim(flow_run.id)
+        with get_client(sync_client=True) as client:
+            abandoned.close_all(client)
+
+
+def _end_without(lease: Path, once: bool = False) -> None:
+    """At once, as the store allows: with its server gone, a run would store only failures."""
+    while is_held(lease):
+        if once:
+            return
+        time.sleep(0.05)
+    os._exit(1)
+
+
+def record_refusal(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
+    """Nobody watches a deployment's run fail, so one that could not start goes in `runs` too."""
+    given = flow_run.parameters
+    if not flow_run.deployment_id or not isinstance(out := given.get("out", "results"), str):
+        return
+    with get_client(sync_client=True) as client, suppress(InputError, RunError):
+        if study_file(Path(out), client.read_flow_run(flow_run.id).name).exists():
+            return
+        path, site = (str(given[key]) if given.get(key) else None for key in ("study", "site"))
+        record = Record(Store(Path(out)), Study(path=path, sites={}, designs={}), "serve")
+        record.refuse(site, state.message or "It was refused.")
+        client.update_flow_run(flow_run.id, name=record.run.run_id)
+
+
+SAFEGUARDS: dict[str, Any] = {
+    "on_running": [show_life],
+    "on_failure": [record_refusal],
+    # Whatever the user's defaults: a retry would be a second run, and progress is no log.
+    "retries": 0,
+    "log_prints": False,
+    "persist_result": False,
+}

@@ -1,0 +1,95 @@
+"""Removing runs, or only their hourly rows."""
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from _pvte_shared.errors import InputError, RunError
+from pipelines._store import parquet
+from pipelines._store.folder import ID_TIME, find_run, require_writable, run_ids, study_file
+from pipelines._store.reading import Snapshot, read
+from pipelines._store.schemas import ANSWER_TABLES, CASE_TABLES, TABLES
+from pipelines._store.store import Store
+from pipelines._study.file import PathLike
+
+_MOST_DAYS = 100_000
+
+
+def prune(
+    runs: Sequence[str] = (),
+    *,
+    older_than: float | None = None,
+    hourly: bool = False,
+    out: PathLike = "results",
+    dry_run: bool = False,
+) -> pd.DataFrame:
+    """Remove some runs, or those older than so many days, and merge the small files that are left.
+
+    A case goes only if no kept run has it. With `hourly`, only the hourly rows go: those of all
+    runs, unless some are chosen. Returns a row for each chosen run, with the `cases` that go and
+    about how many `megabytes` they take. `dry_run` returns that and changes nothing.
+    """
+    folder, tables = Path(out), ("hourly",) if hourly else CASE_TABLES
+    chosen = _chosen(folder, [runs] if isinstance(runs, str) else runs, older_than, hourly)
+    if dry_run:
+        return read(folder, ("runs", *tables), lambda seen: _weighed(seen, chosen, tables))
+    require_writable(folder)
+    store = Store(folder)
+    with store.locked():
+        if chosen and (under_way := store.runs_under_way()):
+            raise RunError(
+                f"Run {under_way[0]} is under way, and may count on cases that would go. "
+                "Nothing was removed. Prune when it has ended."
+            )
+        store.prepare({})
+        seen = Snapshot({t: store.holdings.intact(store.holdings.files(t)) for t in TABLES}, [])
+        removed, going = _weighed(seen, chosen, tables), _only_theirs(seen, chosen)
+        # `annual` goes first, so that its cases are always whole. The record goes last, so that
+        # the same command finishes what a kill broke off.
+        for table in reversed(tables):
+            edit = partial(parquet.without, case_ids=going)
+            store.rewrite(table, store.holdings.holding(table, going), edit)
+        if chosen and not hourly:
+            for table in (*ANSWER_TABLES, "runs"):
+                store.rewrite(table, seen.files[table], partial(parquet.without_runs, ids=chosen))
+            store.journal.change({}, [study_file(folder, run_id) for run_id in chosen])
+        store.merge(fewest=2)
+    for warning in store.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return removed
+
+
+def _chosen(folder: Path, names: Sequence[str], days: float | None, hourly: bool) -> list[str]:
+    every = run_ids(folder)
+    if days is None:
+        return every if hourly and not names else sorted({find_run(folder, n) for n in names})
+    if names:
+        raise InputError("Choose runs by name or by age, not both.")
+    if not 0 <= days <= _MOST_DAYS:
+        raise InputError(f"{days:g} is no age. Give a number of days from 0 to {_MOST_DAYS}.")
+    limit = f"{datetime.now(UTC) - timedelta(days):{ID_TIME}}"
+    return [run_id for run_id in every if run_id < limit]
+
+
+def _only_theirs(seen: Snapshot, chosen: list[str]) -> dict[str, str]:
+    """The cases that no other run has, each with the last of the chosen runs that has it."""
+    rows = seen.dataset("runs").to_table(["run_id", "case_id", "status"]).to_pandas()
+    rows = rows[rows["status"] != "failed"].sort_values("run_id")
+    kept = rows.loc[~rows["run_id"].isin(chosen), "case_id"]
+    rows = rows[~rows["case_id"].isin(kept)]
+    return dict(zip(rows["case_id"], rows["run_id"], strict=True))
+
+
+def _weighed(seen: Snapshot, chosen: list[str], tables: Sequence[str]) -> pd.DataFrame:
+    going, sizes = _only_theirs(seen, chosen), Counter[str]()
+    for path in (path for table in tables for path in seen.files[table]):
+        cases, size = parquet.cases_in(path), path.stat().st_size
+        sizes.update(dict.fromkeys(cases.keys() & going.keys(), size // max(len(cases), 1)))
+    rows = pd.DataFrame({"cases": 1, "megabytes": pd.Series(sizes, dtype=float) / 1e6})
+    by_run = rows.groupby(rows.index.map(going)).sum().reindex(chosen, fill_value=0)
+    return by_run.rename_axis("run_id").reset_index()
