@@ -23,7 +23,6 @@ _WITH_DECIMALS = {
 }
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")  # 1,234: thousands, or decimals?
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ \u202f']\d{3})+([.,]\d+)?")
-_UNTIDY = (" ,", ", ", '"', "\n\n", "\n,", "\n ", " \n", "\t")
 _AS_WINDOWS = "pvte-cp1252"
 
 
@@ -48,24 +47,63 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 def decode(content: bytes) -> str:
     """Text with plain line ends, from UTF-16 or UTF-8. Other bytes are Windows' western ones."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    head = content[:400]
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _wide_encoding(content)
     text = content.decode(encoding or "utf-8", "replace" if encoding else _AS_WINDOWS)
     if "\r" in text:
         text = re.sub(r"\r+\n?", "\n", text)
     return text.replace("\xa0", " ").replace("\u2212", "-").lstrip("\ufeff").rstrip("\x1a")
 
 
+def is_legacy(content: bytes) -> bool:
+    """Whether `decode` must fall back on the western code page."""
+    return not _wide_encoding(content) and content.decode(errors="ignore").encode() != content
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    head = content[:400]
+    if encoding is None and head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
 def tidy_table(text: str) -> str:
     """The same table with commas, decimal points, trimmed cells and no blank rows."""
     text = re.sub(r"\A\"?sep=.\"?\n", "", text).strip("\n") + "\n"
     delimiter = _delimiter(text)
-    *head, body = text.split("\n", 10)
-    if delimiter == "," and not any(mark in f"\n{body}" for mark in _UNTIDY):
-        return _rewrite("\n".join(head), delimiter) + body  # most files: spare them the pass
-    return _rewrite(text, delimiter)
+    first_values = re.search(r"\n\d", text[:50_000])
+    *lines, body = text.split(
+        "\n", 10 + text.count("\n", 0, first_values.start() if first_values else 0)
+    )
+    head = "\n".join(lines)
+    try:
+        # Most files are tidy below their header: spare them the pass over each cell.
+        if _is_tidy(body, delimiter):
+            if delimiter == ",":
+                return _rewrite(head, delimiter, _decimal_mark(head, delimiter)) + body
+            mark = _decimal_mark(text, delimiter)
+            if not _needs_care(body, mark):
+                return _rewrite(head, delimiter, mark) + body.replace(",", ".").replace(
+                    delimiter, ","
+                )
+        return _rewrite(text, delimiter, _decimal_mark(text, delimiter))
+    except csv.Error:
+        raise InputError("The table is damaged. Look for a stray quote.") from None
+
+
+def _is_tidy(body: str, delimiter: str) -> bool:
+    untidy = {f" {delimiter}", f"{delimiter} ", f"\n{delimiter}", '"', "\n\n", "\n ", " \n", "\t"}
+    lines = f"\n{body}"
+    return not any(mark in lines for mark in untidy - {delimiter})
+
+
+def _needs_care(body: str, decimal_mark: str | None) -> bool:
+    """Whether a comma may be other than a decimal mark, or thousands may be grouped."""
+    if "'" in body or "\u202f" in body or re.search(r" \d\d\d", body):
+        return True
+    if decimal_mark != ",":
+        return "," in body
+    return bool(re.search(r",\D", body) or re.search(r"\.\d\d\d(?!\d)", body))
 
 
 def table_rows(text: str) -> list[list[str]]:
@@ -75,7 +113,8 @@ def table_rows(text: str) -> list[list[str]]:
 
 
 def _delimiter(text: str) -> str:
-    lines = [line for line in text[:200_000].split("\n")[:200] if line.strip()]
+    lines = [line for line in text[:200_000].split("\n", 400)[:400] if line.strip()]
+    lines = [line for line in lines if not line.startswith(("#", '"#'))][:200] or lines
     for delimiter in ";\t|":
         counts = Counter(delimiter in line.strip() for line in lines)
         if counts[True] > counts[False]:
@@ -83,16 +122,12 @@ def _delimiter(text: str) -> str:
     return ","
 
 
-def _rewrite(text: str, delimiter: str) -> str:
+def _rewrite(text: str, delimiter: str, decimal_mark: str | None) -> str:
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    try:
-        decimal_mark = _decimal_mark(text, delimiter)
-        for row in _cells(text, delimiter):
-            if any(row):
-                writer.writerow([_plain_number(cell, decimal_mark) for cell in row])
-    except csv.Error as error:
-        raise InputError(f"The table is damaged ({error}). Look for a stray quote.") from None
+    for row in _cells(text, delimiter):
+        if any(row):
+            writer.writerow([_plain_number(cell, decimal_mark) for cell in row])
     return output.getvalue()
 
 
@@ -103,7 +138,7 @@ def _cells(text: str, delimiter: str) -> Iterator[list[str]]:
 
 def _decimal_mark(text: str, delimiter: str) -> str | None:
     """The mark that the table's unmistakable numbers use, or None if they do not settle it."""
-    cells = {cell for row in islice(_cells(text, delimiter), 500) for cell in row}
+    cells = {cell for row in islice(_cells(text[:500_000], delimiter), 500) for cell in row}
     clear = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
     used = [mark for mark, form in _WITH_DECIMALS.items() if any(map(form.fullmatch, clear))]
     return used[0] if len(used) == 1 else None
