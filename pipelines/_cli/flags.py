@@ -15,7 +15,8 @@ Sites = Annotated[list[str] | None, Option("--site", metavar="NAME", help="Only 
 Designs = Annotated[list[str] | None, Option("--design", metavar="NAME", help="Only this design.")]
 Design = Annotated[str, Argument(help="A name from `pvte designs`.")]
 Weather = Annotated[
-    str | None, Option(metavar="FILE|pvgis", help="Make this file the site, or download a year.")
+    str | None,
+    Option(metavar="FILE|pvgis|nasa-power", help="Make this file the site, or download."),
 ]
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a design key.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The results folder.")]
@@ -48,6 +49,10 @@ def weather_options(
     wind_height: Annotated[float | None, Option(help="Of the anemometer, m.")] = None,
     default_wind_speed: Annotated[float | None, Option(help="If there is no wind, m/s.")] = None,
     time_shift: Annotated[float | None, Option(help="Minutes added to every stamp.")] = None,
+    plane_tilt: Annotated[float | None, Option(help="Of a plane-of-array sensor, °.")] = None,
+    plane_azimuth: Annotated[float | None, Option(help="Its facing, ° east of north.")] = None,
+    plane_tracking: Annotated[str | None, Option(help="If it tracks: one_axis, two_axis.")] = None,
+    years: Annotated[str | None, Option(help="Of nasa-power: 2015-2024, or last.")] = None,
 ) -> dict[str, Any]:
     given = dict(locals())
     given["columns"] = pairs(given.pop("column"), "--column") or None

@@ -32,6 +32,8 @@ def weather(
     from weather._interface.settings import ReadOptions
     from weather._interface.sources import load
 
+    if "years" in weather_options:
+        raise InputError("--years is only for a run with --weather nasa-power. A file has its own.")
     summary = load(file, validate(ReadOptions, weather_options), need_location=False).summary()
     show.warn(summary["warnings"])
     if as_json:

@@ -5,27 +5,32 @@ from functools import lru_cache
 from pathlib import Path
 
 from _pvte_shared.errors import InputError
-from pipelines._study.site import PVGIS, Site, require_file
+from pipelines._simulate.mounts import mount_warnings
+from pipelines._study.site import NASA_POWER, PVGIS, Site, require_file
 from pipelines._study.study import Study, about
 from weather import Weather, bundled_year, synthetic_year
 from weather._interface import sources
-from weather._interface.settings import parse_timezone
+from weather._interface.settings import LAST, parse_timezone
 
 
 def download(site: Site) -> Path:
     """One attempt to fetch a site's weather into the cache."""
-    return sources.download(*site.coordinates)
+    if site.weather == NASA_POWER:
+        return sources.nasa_power.download(*site.coordinates, site.years or LAST)
+    return sources.pvgis.download(*site.coordinates)
 
 
 def _download_with_retries(site: Site) -> Path:
-    return sources.download_with_retries(*site.coordinates)
+    return sources.with_retries(lambda: download(site))
 
 
 def ingest(
     name: str, site: Site, fetch: Callable[[Site], Path] = _download_with_retries
 ) -> Weather:
     if site.weather == PVGIS:
-        return sources.read_download(fetch(site), site)
+        return sources.pvgis.read_download(fetch(site), site)
+    if site.weather == NASA_POWER:
+        return sources.nasa_power.read_download(fetch(site), site.years or LAST, site)
     if site.path:
         require_file(site)
         status = site.path.stat()
@@ -50,7 +55,7 @@ def require_usable_site(study: Study) -> None:
     for name, site in study.sites.items():
         try:
             with about(f"Site {name!r}"):
-                ingest(name, site)
+                mount_warnings(study, ingest(name, site))
             return
         except InputError as error:
             errors.append(error)

@@ -1,6 +1,8 @@
 """From a study file and the choices of a command to a `Study`."""
 
+import json
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -8,10 +10,18 @@ from typing import Any
 
 from pydantic import Field
 
+from _pvte_shared.code_page import require_western
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import Parameters, flatten, validate
 from _pvte_shared.text import read_text
-from pipelines._study.site import PVGIS, Site, make_site, read_site_list
+from pipelines._study.site import (
+    NASA_POWER,
+    PLACE_KEYS,
+    Site,
+    make_site,
+    read_site_list,
+    service_named,
+)
 from pipelines._study.study import Economics, Search, Study, about
 from pipelines._study.sweep import read_sweep, swept_keys
 from pvte_core import Design, load_design, preset_names
@@ -90,18 +100,28 @@ def _as_names(given: Sequence[str] | None) -> Sequence[str]:
 
 def _read(path: Path) -> _StudyFile:
     text = read_text(path)
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _not_toml(path, text, str(error)) from None
+    require_western(path, json.dumps(values, ensure_ascii=False, default=str))
     with about(str(path)):
-        try:
-            return validate(_StudyFile, tomllib.loads(text))
-        except tomllib.TOMLDecodeError as error:
-            if path.suffix.lower() != ".toml":
-                raise InputError(
-                    "It is no study. If it is weather, give it as --weather."
-                ) from None
-            raise InputError(
-                f"It is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
-                "point, and paths forward slashes. `pvte init` writes an example."
-            ) from None
+        return validate(_StudyFile, values)
+
+
+def _not_toml(path: Path, text: str, complaint: str) -> InputError:
+    if path.suffix.lower() != ".toml":
+        return InputError(f"{path}: It is no study. If it is weather, give it as --weather.")
+    lines, position = text.rstrip().split("\n"), re.search(r"at line (\d+)", complaint)
+    number = min(int(position[1]), len(lines)) if position else len(lines)
+    require_western(path, line := lines[number - 1].strip())
+    advice = "Text needs straight quotes, numbers a decimal point, and paths forward slashes."
+    if re.search("twice|overwrite", complaint):
+        advice = "Give each key and each table once."
+    return InputError(
+        f"{path}: It is not valid TOML at line {number} ({line[:80]}). "
+        f"{advice} `pvte init` writes an example."
+    )
 
 
 def _listed_sites(file: _StudyFile, folder: Path) -> dict[str, tuple[dict[str, Any], Path]]:
@@ -122,13 +142,13 @@ def _choose_sites(
     weather: PathLike | None,
     options: dict[str, Any],
 ) -> dict[str, Site]:
-    is_pvgis = str(weather).lower() == PVGIS
+    service = service_named(weather)
     chosen = {}
-    if weather and (not is_pvgis or "latitude" in options or "longitude" in options):
+    if weather and (not service or "latitude" in options or "longitude" in options):
         if len(names) > 1:
             raise InputError("That weather is one site's. Give at most one --site, as its name.")
         unnamed = Path(weather).stem
-        if is_pvgis:
+        if service:
             unnamed = f"{options.get('latitude')},{options.get('longitude')}"
         chosen[names[0] if names else unnamed] = {"weather": os.fspath(weather)}, Path.cwd()
     else:
@@ -138,9 +158,9 @@ def _choose_sites(
                 raise InputError(f"Unknown site {name!r}. {hint}")
             name = name if name in listed else name.casefold()
             values, folder = listed.get(name, ({}, Path.cwd()))
-            if is_pvgis:
-                place = ("latitude", "longitude", "timezone", "schedule")
-                values = {key: values[key] for key in place if key in values} | {"weather": PVGIS}
+            if service:
+                kept = [*PLACE_KEYS, *["years"] * (service == NASA_POWER)]
+                values = {key: values[key] for key in kept if key in values} | {"weather": service}
             chosen[name] = values, folder
     sites = {}
     for name, (values, folder) in chosen.items():

@@ -1,5 +1,6 @@
 """A site of a study, and lists of sites in CSV."""
 
+import json
 import re
 import warnings
 from collections.abc import Mapping
@@ -7,28 +8,36 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from _pvte_shared.code_page import require_western
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import nest, validate
 from _pvte_shared.text import read_text, table_rows, unreadable
 from weather import Climate
-from weather._interface.settings import ReadOptions, bundled_sites
+from weather._interface.settings import ReadOptions, bundled_sites, parse_years
 
-PVGIS = "pvgis"
+PVGIS, NASA_POWER = SERVICES = "pvgis", "nasa-power"
+PLACE_KEYS = ("latitude", "longitude", "altitude", "timezone", "schedule")
 _HEADER_SYNONYMS = {"site": "name", "lat": "latitude", "lon": "longitude", "elevation": "altitude"}
 
 
 class Site(ReadOptions):
     """With neither `weather` nor `climate`, it is the bundled site of its name."""
 
-    weather: str | None = Field(default=None, description="A file's full path, or pvgis")
+    weather: str | None = Field(default=None, description="A file's full path, or a service")
     climate: Climate | None = None
     schedule: str | None = Field(default=None, description="A cron expression")
+    years: str | None = Field(default=None, description="Of nasa-power: 2015-2024, or last")
+
+    @field_validator("years", mode="before")
+    @classmethod
+    def _a_year_may_be_a_number(cls, value: Any) -> str | None:
+        return None if value is None else str(value)
 
     @property
     def path(self) -> Path | None:
-        return None if self.weather in (None, PVGIS) else Path(str(self.weather))
+        return None if self.weather in (None, *SERVICES) else Path(str(self.weather))
 
     @property
     def coordinates(self) -> tuple[float, float]:
@@ -37,27 +46,39 @@ class Site(ReadOptions):
         return self.latitude, self.longitude
 
 
+def service_named(weather: object) -> str | None:
+    name = re.sub("[ _]", "-", str(weather).strip().lower())
+    return name if name in SERVICES else None
+
+
 def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
     """Check a site's keys. `folder` is where its relative paths start."""
     values, bundled = dict(values), bundled_sites().get(name.casefold())
     if isinstance(weather := values.get("weather"), str):
-        is_pvgis = weather.lower() == PVGIS
-        values["weather"] = (
-            PVGIS if is_pvgis else str((folder / Path(weather).expanduser()).absolute())
-        )
-        if is_pvgis and bundled:
+        service = service_named(weather)
+        values["weather"] = service or str((folder / Path(weather).expanduser()).absolute())
+        if service and bundled:
             values = {"latitude": bundled.latitude, "longitude": bundled.longitude} | values
     site = validate(Site, values)
     if site.weather and site.climate:
         raise InputError("It has both weather and a climate. Keep one.")
+    if site.years is not None:
+        if site.weather != NASA_POWER:
+            raise InputError(
+                f'years is only for weather = "{NASA_POWER}" (--weather {NASA_POWER}).'
+            )
+        parse_years(site.years)
+    if site.climate:
+        for key in sorted(site.model_fields_set - {*PLACE_KEYS, "climate"}):
+            warnings.warn(f"{name}: {key} has no effect on a monthly climate.", stacklevel=2)
     if not site.weather and not site.climate:
         if not bundled:
             raise InputError(
-                "It is not bundled, and has no weather. Give it a weather file, pvgis or a "
-                f"monthly climate. Bundled sites: {suggest(name, bundled_sites())}"
+                "It is not bundled, and has no weather. Give it a weather file, pvgis, nasa-power "
+                f"or a monthly climate. Bundled sites: {suggest(name, bundled_sites())}"
             )
-        if key := min(site.model_fields_set - {"schedule", "timezone"}, default=None):
-            raise InputError(f"A bundled site takes no {key} unless you also give it weather.")
+        if idle := min(site.model_fields_set - {"schedule", "timezone"}, default=None):
+            raise InputError(f"A bundled site takes no {idle} unless you also give it weather.")
     elif not site.path:
         _ = site.coordinates  # only a file can bring its own
     return site
@@ -90,6 +111,7 @@ def read_site_list(path: Path) -> dict[str, dict[str, Any]]:
         sites[name] = nest(values)
     if not sites:
         raise InputError(f"{path} lists no site. Add a row below its header.")
+    require_western(path, json.dumps(sites, ensure_ascii=False))
     return sites
 
 

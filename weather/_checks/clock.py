@@ -4,6 +4,7 @@ from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError
 from weather._model.options import MAIN, fixed_offset
@@ -74,6 +75,8 @@ def as_one_year_if_typical(data: pd.DataFrame, step: pd.Timedelta, notes: Notes)
     if not joins_up or clock.max() - clock.min() < span + pd.Timedelta(days=180):
         return data
     notes.assumed.append(f"A typical year: its months are dated {TYPICAL_YEAR}.")
+    if not keep.all():
+        notes.repaired.append("Dropped 29 February, which a typical year does not have.")
     return data.set_axis(moved.tz_localize(data.index.tz))[keep]
 
 
@@ -84,10 +87,16 @@ def on_regular_grid(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.
         notes.repaired.append("Sorted the rows by time.")
     seconds, step_seconds = data.index.as_unit("s").asi8, int(step.total_seconds())
     phase = pd.Series(seconds % step_seconds).mode()[0]
-    miss = (seconds - phase + step_seconds // 2) % step_seconds - step_seconds // 2
+    miss = _off_step(seconds - phase, step_seconds)
     gaps = np.diff(seconds, prepend=-(2**62), append=2**62)
     stray = (np.abs(miss) > step_seconds / 10) | (np.minimum(gaps[:-1], gaps[1:]) > 86_400)
     if stray.mean() > _MOST_BAD_ROWS:
+        spacing = np.diff(seconds)
+        in_step = (np.abs(_off_step(spacing, step_seconds)) < 0.35 * step_seconds) & (
+            spacing > step_seconds / 2
+        )
+        if in_step.mean() > 0.8 and np.median(spacing) < 1.5 * step_seconds:
+            return _without_drift(data, step_seconds, notes)
         raise InputError(
             f"{stray.sum()} stamps, such as {data.index[stray][0]}, are off the step of "
             f"{step_seconds / 60:g} minutes. Resample the data to one regular step."
@@ -96,6 +105,27 @@ def on_regular_grid(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.
         notes.repaired.append(f"Dropped {stray.sum()} rows whose stamps are off the step.")
     data = data.set_axis(data.index.floor("s") - pd.to_timedelta(miss, unit="s"))[~stray]
     return _without_repeats(data, notes) if data.index.has_duplicates else data
+
+
+def _off_step(seconds: NDArray[np.int64], step_seconds: int) -> NDArray[np.int64]:
+    return (seconds + step_seconds // 2) % step_seconds - step_seconds // 2
+
+
+def _without_drift(data: pd.DataFrame, step_seconds: int, notes: Notes) -> pd.DataFrame:
+    """Move each row of a clock that keeps its step only roughly to the nearest step."""
+    data = _without_repeats(data, notes) if data.index.has_duplicates else data
+    seconds = data.index.as_unit("s").asi8
+    angle = np.angle(np.exp(2j * np.pi * (seconds % step_seconds) / step_seconds).mean())
+    grain = min(step_seconds // 2, 300)
+    miss = _off_step(
+        seconds - grain * round(angle / (2 * np.pi) * step_seconds / grain), step_seconds
+    )
+    furthest = np.abs(miss).max()
+    (notes.warnings if furthest > 600 else notes.repaired).append(
+        f"The clock drifts off its step: stamps are moved onto it, by up to {furthest} s."
+    )
+    moved = data.set_axis(data.index.floor("s") - pd.to_timedelta(miss, unit="s"))
+    return moved[~moved.index.duplicated()]
 
 
 def _without_repeats(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:

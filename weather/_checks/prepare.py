@@ -7,16 +7,18 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import validate
-from weather._checks import clock, quality
+from weather._checks import climate, clock, gaps, quality, variables
 from weather._checks.plausibility import doubts
 from weather._checks.sky import with_sky
 from weather._checks.timing import STEPS_TO_MIDDLE, check_timing, local_offset, zone_of
 from weather._file.document import FILLED, MEASURED, Raw
 from weather._light import sun
+from weather._light.plane import Plane
 from weather._light.sun import Place
-from weather._model.options import MAIN, VARIABLES, ReadOptions
+from weather._model.options import MAIN, PLANE_PARTS, VARIABLES, ReadOptions
 from weather._model.weather import Notes, Weather
 
+_HOUR = pd.Timedelta(hours=1)
 _NO_LOCATION = (
     "The weather has no coordinates. Give --latitude and --longitude (the same keys in a study)."
 )
@@ -33,51 +35,64 @@ def prepare(
 ) -> tuple[Weather, pd.DataFrame]:
     """The weather, and beside it a log's own columns and which rows were filled."""
     data = _numbers_with_stamps(raw, options, notes)
+    variables.require_light_and_temperature(data)
     needs_no_sun = is_log and "poa_global" in data
     place = _place(raw, options, notes, need_location or (is_log and not needs_no_sun), is_log)
-    if needs_no_sun and np.isnan(place.latitude) and not (data.index.tz or options.timezone):
+    has_zone = data.index.tz or options.timezone or raw.zone or raw.usual_zone
+    if needs_no_sun and np.isnan(place.latitude) and not has_zone:
         data = data.tz_localize(UTC)
         notes.assumed.append("Its stamps have no time zone, and are taken as UTC.")
-    data = clock.in_standard_time(data, zone_of(data, raw, options, place, notes), notes)
-    step = clock.find_step(data.index)
-    stamp = options.stamp or raw.stamp
-    data.index += step * STEPS_TO_MIDDLE[stamp or "middle"]
-    data.index += pd.Timedelta(minutes=options.time_shift)
-    if step >= clock.SHORTEST_STEP:
-        data = clock.as_one_year_if_typical(data, step, notes)
-        data = clock.on_regular_grid(data, step, notes)
-    units = raw.units | options.units
-    data = quality.in_physical_units(data, units, step, notes)
-    data = _with_required_variables(data, options.wind_height or raw.wind_height, options, notes)
+    _note_idle_settings(data, raw, options, notes)
+    stamp, units, plane = (
+        options.stamp or raw.stamp,
+        raw.units | options.units,
+        _plane(raw, options),
+    )
+
+    data, step = _on_its_clock(data, raw, options, place, notes)
+    data = quality.in_physical_units(data, units, raw.missing, step, notes)
+    variables.require_light_and_temperature(data)
+    data = variables.with_wind(variables.with_usable_light(data), raw, options, step / _HOUR, notes)
     data = with_sky(data, units, notes)
     if step < clock.SHORTEST_STEP:
         notes.repaired.append(f"Steps of {step.total_seconds():g} s are averaged to one minute.")
         data, step, stamp = clock.by_minute(data), clock.SHORTEST_STEP, "middle"
-    data = quality.with_rows_for_short_gaps(data, step)
-    if not np.isnan(place.latitude):
+    data = gaps.with_rows_for_short_gaps(data, step)
+    if np.isnan(place.latitude):
+        data = quality.without_negative_light(data, notes)
+    else:
         data.index += check_timing(data, place, None if stamp else step, notes)
-        data = data.join(sun.sun_position(data.index, *place))
-        data = _with_components(data, notes)
-        notes.warnings += doubts(data, step / pd.Timedelta(hours=1))
-    data = quality.fill_gaps(data, step, notes)
+        data = quality.without_negative_light(
+            data.join(sun.sun_position(data.index, *place)), notes
+        )
+        data = variables.with_components(data, plane, place.latitude, notes)
+        climate.check_light(data, units, step / _HOUR, notes)
+        notes.warnings += doubts(data, step / _HOUR)
+    climate.check_temperature(
+        data["temp_air"], units.get("temp_air"), place.latitude, step / _HOUR, notes
+    )
+
+    table = gaps.fill_gaps(data.drop(columns=list(PLANE_PARTS), errors="ignore"), step, notes)
+    utc_offset = local_offset(data.index.tz, options, place.longitude)
+    nights = gaps.absent_nights(table, step, place, utc_offset, notes)
+    gaps.report_gaps(
+        table.index if nights is None else table.index.union(nights), data.index, step, notes
+    )
     beside = [FILLED, *(MEASURED + name for name in raw.measured)]
     weather = Weather(
-        data.drop(columns=beside),
+        table.drop(columns=beside),
         *place,
-        step_minutes=step.total_seconds() / 60,
-        utc_offset_hours=local_offset(data.index.tz, options, place.longitude),
-        format=name,
-        source="file",
-        origin=origin,
-        notes=notes,
-        plane_tilt=raw.plane_tilt,
+        step.total_seconds() / 60,
+        utc_offset,
+        raw.format or name,
+        "file",
+        origin,
+        notes,
+        *(plane if "poa_global" in table else Plane()),
+        absent_nights=nights,
     )
-    years, hours, partial, *_ = weather.calendar
-    notes.warnings += [
-        f"{year} is partial, with {length:g} hours: its sums are not a year's."
-        for year, length in zip(years[partial], hours[partial], strict=True)
-    ]
-    return weather, data[beside]
+    _note_what_it_holds(weather)
+    return weather, table[beside]
 
 
 def _place(
@@ -97,6 +112,17 @@ def _place(
     return Place(np.nan, np.nan, 0.0)
 
 
+def _plane(raw: Raw, options: ReadOptions) -> Plane:
+    tracking = options.plane_tracking or (
+        raw.plane_tracking if options.plane_tilt is None else "fixed"
+    )
+    tilt = raw.plane_tilt if options.plane_tilt is None else options.plane_tilt
+    azimuth = raw.plane_azimuth if options.plane_azimuth is None else options.plane_azimuth
+    if options.plane_azimuth is not None and tilt is None and tracking == "fixed":
+        raise InputError("plane_azimuth needs --plane-tilt too (plane_tilt in a study).")
+    return Plane(tilt if tracking == "fixed" else None, azimuth, tracking)
+
+
 def _numbers_with_stamps(raw: Raw, options: ReadOptions, notes: Notes) -> pd.DataFrame:
     wanted = [name for name in VARIABLES if name in raw.data and options.columns.get(name) != ""]
     wanted += [MEASURED + name for name in raw.measured]
@@ -105,7 +131,8 @@ def _numbers_with_stamps(raw: Raw, options: ReadOptions, notes: Notes) -> pd.Dat
         text = raw.data[name][data[name].isna()].dropna()
         if len(text) > 0.2 * len(data) and text.nunique() > 3:
             raise InputError(f"{name} holds text such as {text.iloc[0]!r}. Give plain numbers.")
-    readable = (data.index.year >= 1800) & (data.index.year <= 2200)
+    year = data.index.year
+    readable = (year >= 1800) & (year <= 2200)
     if not readable.any():
         raise InputError("It has no row with a date. Save or download it again.")
     if not readable.all():
@@ -113,49 +140,53 @@ def _numbers_with_stamps(raw: Raw, options: ReadOptions, notes: Notes) -> pd.Dat
     return data[readable].set_axis(data.index[readable].round("s").as_unit("us").rename("time"))
 
 
-def _with_required_variables(
-    data: pd.DataFrame, wind_height: float | None, options: ReadOptions, notes: Notes
-) -> pd.DataFrame:
-    has_light = "ghi" in data or "poa_global" in data or {"dni", "dhi"} <= set(data)
-    for is_there, name, meaning in (
-        (has_light, "ghi", "irradiance"),
-        ("temp_air" in data, "temp_air", "air temperature"),
-    ):
-        if not is_there:
-            raise InputError(
-                f"It has no {meaning} ({name}). Add it, or name its column with "
-                f"--column {name}=HEADER (columns.{name} in a study)."
-            )
-    if "ghi" not in data and not {"dni", "dhi"} <= set(data):
-        data = data.drop(columns=["dni", "dhi"], errors="ignore")
-    if "ghi_infrared" in data:
-        notes.assumed.append("The sky's temperature comes from the file's infrared radiation.")
-    if "poa_global" in data:
-        notes.assumed.append(
-            "Its plane-of-array irradiance is used as it is, whatever a fixed mount's tilt."
-        )
-    if "wind_speed" not in data:
+def _on_its_clock(
+    data: pd.DataFrame, raw: Raw, options: ReadOptions, place: Place, notes: Notes
+) -> tuple[pd.DataFrame, pd.Timedelta]:
+    """The rows at the middles of regular steps in standard time, and that step."""
+    data = clock.in_standard_time(data, zone_of(data, raw, options, place, notes), notes)
+    step = clock.find_step(data.index)
+    if raw.interval_minutes and pd.Timedelta(minutes=raw.interval_minutes) != step:
         notes.warnings.append(
-            f"It has no wind speed, so {options.default_wind_speed:g} m/s is assumed. "
-            "Change that with --default-wind-speed (default_wind_speed in a study)."
+            f"Its header states steps of {raw.interval_minutes:g} minutes, but each row is taken "
+            f"to cover the {step.total_seconds() / 60:g} minutes between the stamps."
         )
-        return data.assign(wind_speed=options.default_wind_speed)
-    if wind_height in (None, 10):
-        return data
-    notes.assumed.append(f"Wind at {wind_height:g} m is converted to 10 m by the log law.")
-    return data.assign(wind_speed=quality.wind_at_10m(data["wind_speed"], wind_height))
+    data.index += step * STEPS_TO_MIDDLE[options.stamp or raw.stamp or "middle"]
+    data.index += pd.Timedelta(minutes=options.time_shift)
+    if step >= clock.SHORTEST_STEP:
+        data = clock.on_regular_grid(clock.as_one_year_if_typical(data, step, notes), step, notes)
+    return data, step
 
 
-def _with_components(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    known = [name for name in ("ghi", "dni", "dhi") if name in data]
-    if len(known) == 1:
-        notes.assumed.append("GHI is split into beam and diffuse by Erbs' model.")
-    elif len(known) == 2:
-        notes.assumed.append(f"The third component follows from {' and '.join(known)}.")
-    if len(known) == 3:  # light that is neither beam nor diffuse: the zeros stand for missing
-        unfilled = (data["ghi"] > 20) & (data["dni"] == 0) & (data["dhi"] == 0)
-        data = data.assign(dni=data["dni"].mask(unfilled), dhi=data["dhi"].mask(unfilled))
-    completed = sun.complete_components(data) if known else data
-    if derived := (data[known].isna() & completed[known].notna()).any(axis="columns").sum():
-        notes.repaired.append(f"Derived a missing component from the others in {derived} steps.")
-    return completed
+def _note_idle_settings(data: pd.DataFrame, raw: Raw, options: ReadOptions, notes: Notes) -> None:
+    idle = {f"units.{name}": "it has no such column" for name in options.units if name not in data}
+    if not raw.headers:
+        named = [f"columns.{name}" for name, title in options.columns.items() if title]
+        idle |= dict.fromkeys(
+            named + ["date_order"] * bool(options.date_order), "its format decides"
+        )
+    if not {"poa_global", *PLANE_PARTS} & set(data):
+        stated = options.model_dump(
+            include={f"plane_{n}" for n in Plane._fields}, exclude_none=True
+        )
+        idle |= dict.fromkeys(stated, "it has no plane-of-array irradiance")
+    notes.warnings += [f"{key} has no effect: {reason}." for key, reason in idle.items()]
+
+
+def _note_what_it_holds(weather: Weather) -> None:
+    notes, plane = weather.notes, Plane.of(weather)
+    if "ghi_infrared" in weather.table:
+        notes.assumed.append("The sky's temperature comes from the file's infrared radiation.")
+    if "poa_global" in weather.table:
+        if plane.is_stated:
+            use = f"is that on {plane.described(weather.latitude)}, and serves only that mount"
+        elif "ghi" in weather.table:
+            use = "is not used, since its plane is not stated and there is GHI"
+        else:
+            use = "is taken as the light on a fixed mount, since its plane is not stated"
+        notes.assumed.append(f"Its plane-of-array irradiance {use}.")
+    years, hours, partial, *_ = weather.calendar
+    notes.warnings += [
+        f"{year} is partial, with {length:g} hours: its sums are not a year's."
+        for year, length in zip(years[partial], hours[partial], strict=True)
+    ]

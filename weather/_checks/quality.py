@@ -1,38 +1,59 @@
-"""Units, physical ranges and gaps."""
+"""Units, missing-value codes and physical ranges."""
 
 import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from weather._file.document import FILLED
 from weather._model.options import IRRADIANCES
 from weather._model.weather import Notes
-from weather._table.units import convert, unit_remedy
+from weather._table.units import convert, is_energy, unit_remedy, units_that_fit
 
-LONGEST_FILLED_GAP = pd.Timedelta(hours=3)
 _STUCK = pd.Timedelta(hours=3)
+_DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 ROUGHNESS_LENGTH = 0.03  # m, of open grassland
-_MISSING_CODES = [-99999, -9999, -9900, -999.9, -999, -99.9, -99, -7999, 9999, 99999]
+_MISSING_CODES = [
+    -99999,
+    -9999.9,
+    -9999,
+    -9900,
+    -999.9,
+    -999,
+    -99.9,
+    -99,
+    -7999,
+    -6999,
+    9999,
+    99999,
+]
 _SMALL_MISSING_CODES = [99, 99.9, 999, 999.9]  # real values for irradiance
 _RANGES = dict.fromkeys(IRRADIANCES, (-50, 1800, "W/m²")) | {
     "temp_air": (-85, 60, "°C"),
     "wind_speed": (0, 60, "m/s"),
     "ghi_infrared": (40, 700, "W/m²"),
 }
+_USUAL_HIGHS = {"temp_air": (-10, 48), "wind_speed": (3, 22)}  # light's are 300 to 1400 W/m²
+_LOWEST_OFFSET = -4  # W/m², of a pyranometer in the dark (the BSRN's physical limit)
 
 
 def in_physical_units(
-    data: pd.DataFrame, units: dict[str, str], step: pd.Timedelta, notes: Notes
+    data: pd.DataFrame,
+    units: dict[str, str],
+    own_codes: dict[str, list[float]],
+    step: pd.Timedelta,
+    notes: Notes,
 ) -> pd.DataFrame:
     """Convert each variable, and blank its missing-value codes and impossible values."""
     checked = {}
     for name, values in data.items():
+        is_code = values.isin([*_MISSING_CODES, *own_codes.get(name, ())])
         if name not in _RANGES:
-            checked[name] = values.mask(values.isin(_MISSING_CODES) | np.isinf(values))
+            checked[name] = values.mask(is_code | np.isinf(values))
             continue
-        low, high, unit = _RANGES[name]
-        is_code = values.isin(_MISSING_CODES)
-        converted = convert(values, name, units.get(name, unit), step / pd.Timedelta(hours=1))
+        low, high, usual_unit = _RANGES[name]
+        unit = units.get(name, usual_unit)
+        if is_energy(unit):
+            values = _per_step(values.mask(is_code), step, notes)
+        converted = convert(values, name, unit, step / _HOUR)
         impossible = ~converted.between(low, high) & values.notna()
         if name not in IRRADIANCES:
             is_code |= impossible & values.isin(_SMALL_MISSING_CODES)
@@ -40,80 +61,61 @@ def in_physical_units(
             is_code |= nines & (nines.groupby((~nines).cumsum()).transform("sum") * step > _STUCK)
         usable = converted.mask(is_code | impossible)
         if name != "ghi_infrared":  # many files fill it with zeros
-            _require_plausible(name, converted[~is_code].dropna(), step)
+            _require_plausible(name, converted[~is_code].dropna(), unit, step)
             for count, kind in (
                 (is_code.sum(), "missing-value codes"),
-                ((impossible & ~is_code).sum(), f"values outside {low} to {high} {unit}"),
+                ((impossible & ~is_code).sum(), f"values outside {low} to {high} {usual_unit}"),
             ):
                 if count and usable.notna().any():
                     notes.repaired.append(f"{name}: {count} {kind} count as missing.")
         if usable.notna().any():
-            checked[name] = usable.clip(lower=0) if name in IRRADIANCES else usable
+            checked[name] = usable
     return pd.DataFrame(checked, index=data.index)
 
 
-def _require_plausible(name: str, values: pd.Series, step: pd.Timedelta) -> None:
+def _per_step(energy: pd.Series, step: pd.Timedelta, notes: Notes) -> pd.Series:
+    """Energy that adds up from one time of day to the next, as in ERA5-Land, by its steps."""
+    gain = energy.diff().where(energy.index.to_series().diff() == step)
+    time_of_day = energy.index - energy.index.normalize()
+    falls = time_of_day[gain < -1e-3 * energy.max()]
+    stands = ((gain.abs() <= 1e-6 * energy) & (energy > 0)).sum()  # as it does at night
+    if falls.nunique() > 1 or (stands < 2 and (len(falls) < 2 or energy.min() <= 0)):
+        return energy
+    notes.assumed.append(f"{energy.name} adds up over each day, so its differences are used.")
+    restarts = time_of_day == (falls[0] if len(falls) else step / 2)
+    return gain.mask(restarts | (energy == 0), energy)
+
+
+def _require_plausible(name: str, values: pd.Series, unit: str, step: pd.Timedelta) -> None:
     """Refuse a column that is in another unit than it was taken to be."""
-    low, high, unit = _RANGES[name]
+    low, high, usual_unit = _RANGES[name]
     outside = ((values < low) | (values > high)).sum()
-    too_dim = name in ("ghi", "poa_global") and 0 < values.max() < 6
-    if outside > max(0.02 * len(values), 2) or (
-        too_dim and len(values) * step >= pd.Timedelta("1D")
-    ):
-        guess = ""
-        if name == "temp_air":
-            guess = " It looks like kelvin." if values.min() > 180 else " Is it °F, or tenths?"
-        raise InputError(
-            f"{name} runs from {values.min():g} to {values.max():g}, which cannot be {unit}."
-            f"{guess} {unit_remedy(name)}"
+    too_dim = name in ("ghi", "poa_global") and 0 < values.max() < 6 and len(values) * step >= _DAY
+    if outside > max(0.02 * len(values), 2) or too_dim:
+        least, most = _USUAL_HIGHS.get(name, (300, 1400))
+        fitting = units_that_fit(
+            name, values.quantile(0.99), unit, step / _HOUR, lambda value: least < value < most
         )
+        raise InputError(
+            f"{name} runs from {values.min():g} to {values.max():g}, which cannot be "
+            f"{usual_unit}. {fitting}{unit_remedy(name)}"
+        )
+
+
+def without_negative_light(data: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """A sensor's offset makes it negative at night. A value that repeats by day is a code."""
+    light = {}
+    is_day = data["apparent_zenith"] < 80 if "apparent_zenith" in data else False
+    for name, values in data.filter(IRRADIANCES).items():
+        suspect = values[(values < _LOWEST_OFFSET) & is_day]
+        if name != "dni" and len(suspect) > 1 and (suspect == suspect.iloc[0]).all():
+            code = suspect.iloc[0]
+            notes.warnings.append(f"{name} is {code:g} in daylight, which is taken as missing.")
+            values = values.mask(values == code)
+        light[name] = values.clip(lower=0)
+    return data.assign(**light)
 
 
 def wind_at_10m(wind_speed: pd.Series, height: float) -> pd.Series:
     """The logarithmic wind profile."""
     return wind_speed * np.log(10 / ROUGHNESS_LENGTH) / np.log(height / ROUGHNESS_LENGTH)
-
-
-def with_rows_for_short_gaps(data: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
-    absent = ((data.index[1:] - data.index[:-1]) // step - 1).to_numpy()
-    counts = np.where(absent <= LONGEST_FILLED_GAP // step, absent, 0)
-    if not counts.any():
-        return data
-    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-    return data.reindex(data.index.union(data.index[:-1].repeat(counts) + within * step))
-
-
-def fill_gaps(data: pd.DataFrame, step: pd.Timedelta, notes: Notes) -> pd.DataFrame:
-    """Interpolate over short gaps, and leave long ones out."""
-    required = data.columns.intersection([*IRRADIANCES, "temp_air", "wind_speed"])
-    holes = data[required].isna().any(axis="columns")
-    if holes.any():
-        dark = data["apparent_zenith"] > 90 if "apparent_zenith" in data else holes & False
-        data = data.assign(**{name: _filled(data[name], dark, step) for name in required})
-    complete = data[required].notna().all(axis="columns")
-    if filled := (holes & complete).sum():
-        notes.repaired.append(f"Filled {filled} steps in gaps of up to 3 hours.")
-    if not complete.any():
-        raise InputError("No row has both irradiance and temperature. Check the file's columns.")
-    kept = data.assign(**{FILLED: holes})[complete]
-    hours = ((data.index[-1] - data.index[0]) // step + 1 - len(kept)) * step / pd.Timedelta("1h")
-    if hours:
-        edges = pd.Series([data.index[0] - step])
-        starts = pd.concat([edges, kept.index.to_series()], ignore_index=True)
-        lengths = starts.diff().shift(-1).fillna(data.index[-1] + step - kept.index[-1])
-        notes.warnings.append(
-            f"{hours:g} hours are missing in gaps too long to fill, and are left out. "
-            f"The longest gap starts at {starts[lengths.idxmax()] + step:%Y-%m-%d %H:%M}."
-        )
-    return kept
-
-
-def _filled(values: pd.Series, dark: pd.Series, step: pd.Timedelta) -> pd.Series:
-    known_at = values.index.to_series().where(values.notna())
-    short = known_at.bfill() - known_at.ffill() <= LONGEST_FILLED_GAP + step
-    filled = values.interpolate(method="time").where(short)
-    if values.name not in IRRADIANCES:
-        return filled
-    # Some loggers write no irradiance at night: a gap that is dark throughout is no gap.
-    all_dark = (dark | values.notna()).groupby(values.notna().cumsum()).transform("all")
-    return filled.mask(values.isna() & dark & (short | all_dark), 0.0)

@@ -13,6 +13,7 @@ from weather._file.document import Raw
 from weather._light.sun import Place
 from weather._model.options import ReadOptions, fixed_offset, parse_timezone
 from weather._model.weather import Notes
+from weather._table.zones import resolve_zone
 
 STEPS_TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 _PLAINLY_OFF_MINUTES = 20
@@ -22,16 +23,31 @@ def zone_of(
     data: pd.DataFrame, raw: Raw, options: ReadOptions, place: Place, notes: Notes
 ) -> tzinfo:
     """The zone of the stamps."""
-    if (stated := data.index.tz) is not None:
+    stated = data.index.tz or (raw.zone and resolve_zone(raw.zone, place.longitude))
+    usual = resolve_zone(raw.usual_zone, place.longitude) if raw.usual_zone else None
+    if stated:
         if options.timezone:
-            notes.assumed.append(
+            # The setting still names the local time of a file in UTC.
+            given = clock.standard_offset(parse_timezone(options.timezone))
+            serves = given in (
+                clock.standard_offset(stated),
+                local_offset(stated, options, place.longitude),
+            )
+            (notes.assumed if serves else notes.warnings).append(
                 f"The stamps are in {stated}, as the file says, whatever the timezone setting. "
                 "To move them, use time_shift."
             )
         return cast(tzinfo, stated)
     if options.timezone:
         zone = parse_timezone(options.timezone)
+        if usual and clock.standard_offset(usual) != clock.standard_offset(zone):
+            notes.warnings.append(
+                f"The file names {usual}, but the timezone setting ({zone}) is used."
+            )
         return fixed_offset(clock.standard_offset(zone)) if raw.local_standard_time else zone
+    if usual:
+        notes.assumed.append(f"Its stamps are in {usual}, as the file implies.")
+        return usual
     if not raw.local_standard_time:
         raise InputError(
             "Its stamps have no time zone. Give --timezone (timezone in a study): an offset such "
@@ -104,14 +120,16 @@ def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float
 
     if {"ghi", "dni", "dhi"} <= set(data):
         # GHI = DNI cos z + DHI is linear in the cosine and the sine of the error.
-        dni, beam = data["dni"].to_numpy(), (data["ghi"] - data["dhi"]).to_numpy()
+        dni, beam = data["dni"].to_numpy(), (data["ghi"] - data["dhi"].clip(lower=0)).to_numpy()
         if (sunny := (dni > 100) & (beam > 20)).sum() >= 24:
             terms = dni * swing * [np.cos(hour_angle), -np.sin(hour_angle)]
             cosine, sine = np.linalg.lstsq(terms.T[sunny], (beam - dni * level)[sunny])[0]
             return float(np.degrees(np.arctan2(sine, cosine)) * 4)
     # Otherwise a clear day is symmetric about noon. A tilted plane's is only in its twilight.
     light = data["ghi"] if "ghi" in data else data.get("poa_global", data.get("dni")).clip(upper=50)
-    days = pd.DataFrame({"light": light.to_numpy(), "day": solar_hours // 24}).dropna()
+    days = pd.DataFrame(
+        {"light": light.clip(lower=0).to_numpy(), "day": solar_hours // 24}
+    ).dropna()
     days["top"] = np.maximum(level + swing * np.cos(hour_angle), 0)[days.index]
     days["vector"] = np.sqrt(days["light"]) * np.exp(1j * hour_angle[days.index])
     daily = days.assign(lit=days["light"] > 0).groupby("day").sum()

@@ -29,8 +29,8 @@ def open_file(path: Path) -> str | pd.DataFrame:
                         content = _longest_sheet(content).encode()
                         break
                     content = archive.read(_weather_member(archive))
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"The archive is damaged ({error}). Download or pack it again.") from None
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
+        raise InputError("The archive is damaged. Download or pack it again.") from None
     if content.startswith(b"PAR1"):
         return _parquet(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):

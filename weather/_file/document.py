@@ -1,15 +1,19 @@
 """What a format's reader is given, and what it returns."""
 
 import csv
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from _pvte_shared.text import tidy_table
-from weather._model.options import ReadOptions, Stamp
+from weather._model.options import PlaneTracking, ReadOptions, Stamp
 from weather._model.weather import Notes
 
 Chooser = Callable[[list[str]], dict[str, str]]  # from a log's headers to {name: header}
@@ -28,6 +32,13 @@ class Document:
     def is_json(self) -> bool:
         return bool(re.match(r"\s*\[?\s*\{", self.text[:200]))
 
+    @property
+    def names_a_plane(self) -> bool:
+        """Whether the user asks for plane-of-array light that a format would pass over."""
+        options = self.options
+        stated = options.plane_tilt is not None or options.plane_tracking
+        return bool(stated or options.columns.get("poa_global"))
+
     @cached_property
     def table(self) -> str:
         """The text with commas, decimal points, trimmed cells and no blank rows."""
@@ -39,8 +50,11 @@ class Document:
         return first_rows(self.table)
 
     def row_starting(self, *prefixes: str) -> int | None:
-        """The first of those rows whose first cell starts so."""
-        return next((i for i, row in enumerate(self.head) if row[0].startswith(prefixes)), None)
+        """The first of those rows whose first cell starts so, in any letter case."""
+        folded = tuple(prefix.lower() for prefix in prefixes)
+        return next(
+            (i for i, row in enumerate(self.head) if row[0].lower().startswith(folded)), None
+        )
 
     def lines_from(self, row: int) -> str:
         return self.table.split("\n", row)[-1]
@@ -60,11 +74,36 @@ class Raw:
     plane_tilt: float | None = None  # °
     local_standard_time: bool = False  # the stamps are naive, and known to be that
     measured: dict[str, tuple[str, str]] = field(default_factory=dict)  # a log's headers and units
+    plane_azimuth: float | None = None  # ° east of north
+    plane_tracking: PlaneTracking = "fixed"
+    zone: str | None = None  # of naive stamps
+    usual_zone: str | None = None  # the same, where the user may know better
+    interval_minutes: float | None = None  # as the file states it
+    missing: dict[str, list[float]] = field(default_factory=dict)  # the file's own codes
+    headers: list[str] = field(default_factory=list)  # of a table
+    format: str | None = None  # of a table whose maker is known
 
 
 def first_rows(table: str) -> list[list[str]]:
-    lines = table[:100_000].split("\n")[:100]
-    return [next(csv.reader([line])) or [""] for line in lines]
+    lines = table[:100_000].split("\n")[:300]
+    return [next(csv.reader([line])) if '"' in line else line.split(",") for line in lines]
+
+
+def number(cell: object) -> float | None:
+    """A header's field as a number, or None if it is empty or text."""
+    try:
+        return value if math.isfinite(value := float(str(cell))) else None
+    except ValueError:
+        return None
+
+
+@contextmanager
+def as_file(text: str, name: str = "weather.txt") -> Iterator[Path]:
+    """For those of pvlib's readers that take only a path. Some would download a URL."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        path.write_text(text, encoding="ascii", errors="replace")
+        yield path
 
 
 def without_cut_row(table: str) -> str:

@@ -32,4 +32,6 @@ def read(document: Document) -> Raw:
     in_utc = re.search(r"\bin UTC\b", header)  # otherwise in the zone of 15° around the site
     raw.data = raw.data.tz_localize(fixed_offset(0 if in_utc else round(raw.longitude / 15)))
     raw.stamp = "start"
+    if code := re.search(rf"missing source data[^:\n]*:{_NUMBER}", header):
+        raw.missing = {name: [float(code[1])] for name in raw.data}
     return raw

@@ -5,8 +5,8 @@ import re
 
 import pandas as pd
 
-from weather._file.document import Document, Raw
-from weather._model.options import fixed_offset
+from _pvte_shared.errors import InputError
+from weather._file.document import Document, Raw, number
 from weather._table.columns import read_frame, read_table
 
 NAME = "open-meteo"
@@ -22,8 +22,10 @@ def read(document: Document) -> Raw:
     if document.is_json:
         site = json.loads(document.text)
         site = site[0] if isinstance(site, list) and len(site) == 1 else site
+        if isinstance(site, list) or not site.keys() & {"hourly", "minutely_15"}:
+            raise InputError("Give the hourly or 15-minute values of one place.")
         part = "hourly" if "hourly" in site else "minutely_15"
-        units = site[f"{part}_units"]
+        units = site.get(f"{part}_units", {})
         frame = pd.DataFrame(
             {f"{name} ({units.get(name, '')})": site[part][name] for name in site[part]}
         )
@@ -33,14 +35,14 @@ def read(document: Document) -> Raw:
         # The current, hourly and daily values each have a header of their own.
         sections = re.split(r"(?im)^(?=(?:.*,)?time(?:,|$))", document.table)
         raw = read_table(document, max(sections, key=len))
-    if raw.data.index.tz is None:
-        raw.data = raw.data.tz_localize(fixed_offset(float(site["utc_offset_seconds"]) / 3600))
-    if "ghi" in raw.data:
+    if (seconds := number(site.get("utc_offset_seconds"))) is not None:
+        raw.zone = f"{seconds / 3600:g}"
+    if "ghi" in raw.data and not document.names_a_plane:
         raw.data = raw.data.drop(columns="poa_global", errors="ignore")
     # Radiation is the mean of the step before its stamp, unless it is the instant's.
     instant = "shortwave_radiation_instant" in document.text[:5000]
     averaged = re.search(r"shortwave_radiation(?!_instant)", document.text[:5000])
     raw.stamp = "middle" if instant and not averaged else "end"
-    raw.latitude, raw.longitude = float(site["latitude"]), float(site["longitude"])
-    raw.altitude = float(site.get("elevation") or 0)
+    place = (number(site.get(key)) for key in ("latitude", "longitude", "elevation"))
+    raw.latitude, raw.longitude, raw.altitude = place
     return raw

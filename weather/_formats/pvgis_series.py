@@ -1,41 +1,47 @@
 """PVGIS hourly series, as CSV or JSON. They give the light on one plane."""
 
 import io
-import re
 
 from pvlib.iotools import read_pvgis_hourly
 
-from weather._file.document import Document, Raw
+from weather._file.document import Document, Raw, number
+from weather._table.pvgis import HORIZON, is_pvgis_csv, read_pvgis_csv
 
 NAME = "pvgis-series"
-_PARTS = ["poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"]
 
 
 def matches(document: Document) -> bool:
     if document.is_json:
         return '"mounting_system"' in document.text
-    return document.row_starting("Latitude (decimal") == 0 and not document.row_starting("month")
+    return is_pvgis_csv(document) and not document.row_starting("month")
 
 
 def read(document: Document) -> Raw:
     if document.is_json:
         data, meta = read_pvgis_hourly(io.StringIO(document.text), "json")
         place = meta["inputs"]["location"]
-        slope = str(
-            meta["inputs"]["mounting_system"].get("fixed", {}).get("slope", {}).get("value")
+        raw = Raw(data, "middle", *map(place.get, ("latitude", "longitude", "elevation")))
+        kind, angles = next(iter((meta["inputs"]["mounting_system"] or {"fixed": {}}).items()))
+        tilt, from_south = (
+            number(angles.get(key, {}).get("value")) for key in ("slope", "azimuth")
         )
     else:
-        lines = [line.rstrip(",").replace(":,", ":") for line in document.table.split("\n")]
-        head = lines[: (document.row_starting("time") or 0) + 1]
-        rows = [line for line in lines if re.match(r"\d{8}:", line)]
-        head = [line for line in head if ":" in line or line.startswith("time,")]
-        data, meta = read_pvgis_hourly(io.StringIO("\n".join([*head, *rows, "", ""])), "csv")
-        place = meta["inputs"]
-        slope = place.get("Slope", "")
-    tilt = float(number[0]) if (number := re.match(r"[\d.]+", slope)) else None
-    if "poa_direct" in data:
-        data["poa_global"] = data[_PARTS].sum(axis="columns", skipna=False)
-    if tilt == 0:
-        data = data.rename(columns={"poa_global": "ghi", "poa_sky_diffuse": "dhi"})
-    coordinates = place["latitude"], place["longitude"], place["elevation"]
-    return Raw(data, "middle", *coordinates, plane_tilt=tilt or None)
+        raw, preamble = read_pvgis_csv(document)
+        tilt, from_south = preamble.value("slope"), preamble.value("azimuth")
+        # An angle that the mount changes is written as a dash.
+        turns = [bool(preamble.find(rf"{key}[:;\s]*-(?!\d)")) for key in ("slope", "azimuth")]
+        is_two_axis = all(turns) or preamble.find("(two|2)[- ]axis")
+        kind = (
+            "two_axis"
+            if is_two_axis
+            else "other"
+            if any(turns) or preamble.find("axis")
+            else "fixed"
+        )
+    if kind == "fixed":
+        raw.plane_tilt = tilt
+        raw.plane_azimuth = None if from_south is None else (from_south + 180) % 360
+    else:
+        raw.plane_tracking = "two_axis" if kind == "two_axis" else "other"
+    document.notes.assumed.append(HORIZON)
+    return raw

@@ -12,7 +12,7 @@ def matches(document: Document) -> bool:
 
 def read(document: Document) -> Raw:
     raw = read_table(document, document.table, usual_date_order="dmy")
-    if "ghi" in raw.data and "poa_global" not in document.options.columns:
+    if "ghi" in raw.data and not document.names_a_plane:
         raw.data = raw.data.drop(columns="poa_global", errors="ignore")  # of some other plane
     raw.stamp, raw.local_standard_time = "start", True
     return raw

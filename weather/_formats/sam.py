@@ -1,16 +1,12 @@
 """NSRDB downloads, and SAM's weather CSV, of which they are one kind."""
 
-import io
-
-from pvlib.iotools import read_nsrdb_psm4
-
-from weather._file.document import Document, Raw
-from weather._model.options import fixed_offset
+from weather._file.document import Document, Raw, number
 from weather._table.columns import read_table
 
 NAME = "sam-csv"
 _SYNONYMS = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
 _SYNONYMS |= {"tz": "time zone", "timezone": "time zone", "elev": "elevation", "el": "elevation"}
+_NSRDB_WIND_HEIGHT = 2.0  # m
 
 
 def _site(document: Document) -> dict[str, str]:
@@ -24,15 +20,16 @@ def matches(document: Document) -> bool:
 
 
 def read(document: Document) -> Raw:
-    site = _site(document)
-    zone = fixed_offset(float(site["time zone"]))
+    site, raw = _site(document), read_table(document, document.lines_from(2))
+    if "ghi" in raw.data and not document.names_a_plane:
+        raw.data = raw.data.drop(columns="poa_global", errors="ignore")  # often a column of zeros
+    hours, local = (number(site.get(key)) for key in ("time zone", "local time zone"))
+    raw.zone, raw.usual_zone = (None if each is None else f"{each:g}" for each in (hours, local))
+    raw.local_standard_time = True
     has_minutes = "minute" in map(str.lower, document.head[2])
-    try:
-        raw = Raw(read_nsrdb_psm4(io.StringIO(document.table))[0], None)
-    except (KeyError, ValueError):  # pvlib takes only whole NSRDB files in whole-hour zones
-        raw = read_table(document, document.lines_from(2))
-        raw.data = raw.data.tz_localize(zone).drop(columns="poa_global", errors="ignore")
     raw.stamp = "middle" if has_minutes else "start"  # SAM takes the sun at a stated minute
-    raw.latitude, raw.longitude = float(site["latitude"]), float(site["longitude"])
-    raw.altitude = float(site.get("elevation") or 0)
+    place = (number(site.get(key)) for key in ("latitude", "longitude", "elevation"))
+    raw.latitude, raw.longitude, raw.altitude = place
+    if site.get("source", "").upper() == "NSRDB":
+        raw.wind_height = raw.wind_height or _NSRDB_WIND_HEIGHT
     return raw

@@ -1,11 +1,8 @@
 """SolarAnywhere's own CSV format."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from pvlib.iotools import read_solaranywhere
 
-from weather._file.document import Document, Raw
+from weather._file.document import Document, Raw, as_file, number
 from weather._model.options import Stamp
 
 NAME = "solaranywhere"
@@ -16,11 +13,14 @@ def matches(document: Document) -> bool:
 
 
 def read(document: Document) -> Raw:
-    station = ",".join(["0", "-", "-", *document.head[0][3:7], "LatLon Resolution: 0"])
-    with TemporaryDirectory() as folder:  # pvlib reads this format only from a path
-        path = Path(folder, "weather.csv")
-        path.write_text(f"{station}\n{document.lines_from(1)}", encoding="utf-8")
-        data, meta = read_solaranywhere(path, encoding="utf-8")
+    hours, latitude, longitude, altitude = map(number, [*document.head[0], *[""] * 7][3:7])
+    station = f"0,-,-,{hours or 0:g},0,0,0,LatLon Resolution: 0"
+    with as_file(f"{station}\n{document.lines_from(1)}") as path:
+        data = read_solaranywhere(path)[0]
+    if hours is None:
+        data = data.tz_localize(None)
     method = " ".join(document.head[0]).partition("Averaging Method:")[2].strip().lower()
     stamps: dict[str, Stamp] = {"end": "end", "beg": "start", "sta": "start", "mid": "middle"}
-    return Raw(data, stamps.get(method[:3]), meta["latitude"], meta["longitude"], meta["altitude"])
+    return Raw(
+        data, stamps.get(method[:3]), latitude, longitude, altitude, local_standard_time=True
+    )

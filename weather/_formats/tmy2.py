@@ -1,12 +1,10 @@
 """NREL's typical meteorological year, second edition."""
 
 import re
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from pvlib.iotools import read_tmy2
 
-from weather._file.document import Document, Raw
+from weather._file.document import Document, Raw, as_file
 from weather._model.weather import TYPICAL_YEAR
 
 NAME = "tmy2"
@@ -23,11 +21,9 @@ def read(document: Document) -> Raw:
     station = _STATION.match(document.text)
     assert station
     rows = [f" {line.strip()}" for line in document.text[station.end() :].split("\n")]
-    # pvlib reads only from a path, and stumbles on a city of two words.
+    # pvlib stumbles on a city of two words.
     place = re.sub("([NSEW])", r"\1 ", station[1])
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "weather.tm2")
-        path.write_text("\n".join([f"0 - - {place}", *(row for row in rows if len(row) == 142)]))
+    with as_file("\n".join([f"0 - - {place}", *(row for row in rows if len(row) == 142)])) as path:
         data, meta = read_tmy2(path)
     data.index = data.index.map(lambda stamp: stamp.replace(year=TYPICAL_YEAR))
     return Raw(

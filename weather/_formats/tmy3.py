@@ -1,25 +1,29 @@
-"""NREL's typical meteorological year, third edition."""
+"""NREL's typical meteorological year, third edition.
 
-import io
+pvlib's reader is not used, because it moves 29 February onto 1 March.
+"""
 
-from pvlib.iotools import read_tmy3
-
-from weather._file.document import Document, Raw, without_cut_row
+from weather._file.document import Document, Raw, number
+from weather._table.columns import read_table
 
 NAME = "tmy3"
 _HEADER = "Date (MM/DD/YYYY)"
 
 
 def matches(document: Document) -> bool:
-    row = document.row_starting(_HEADER)
-    return bool(row and len(document.head[row - 1]) >= 7 and "ETR (W/m^2)" in document.head[row])
+    if not (row := document.row_starting(_HEADER)) or len(document.head[row - 1]) < 6:
+        return False
+    has_time = "time (hh:mm)" in map(str.lower, document.head[row])
+    return has_time and any(number(cell) is not None for cell in document.head[row - 1][3:6])
 
 
 def read(document: Document) -> Raw:
     row = document.row_starting(_HEADER) or 1
-    station = ",".join(["0", "-", "-", *document.head[row - 1][3:7]])  # pvlib splits at any comma
-    body = without_cut_row(document.lines_from(row))
-    data, meta = read_tmy3(io.StringIO(f"{station}\n{body}"))
-    data = data.rename(columns={"OpqCld (tenths)": "cloud_cover"})
-    place = meta["latitude"], meta["longitude"], meta["altitude"]
-    return Raw(data, "end", *place, units={"cloud_cover": "tenths"})
+    raw = read_table(document, document.lines_from(row))
+    station = [*document.head[row - 1][3:], "", "", "", ""]
+    while station[0] and number(station[0]) is None:  # a name with a comma in it
+        del station[0]
+    hours, raw.latitude, raw.longitude, raw.altitude = map(number, station[:4])
+    raw.zone = None if hours is None else f"{hours:g}"
+    raw.stamp, raw.local_standard_time = "end", True
+    return raw

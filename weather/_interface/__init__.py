@@ -1,4 +1,4 @@
 """What `pipelines` may use besides the public names. Users are promised none of it.
 
-It is in two parts so that checking a study does not wait for pvlib.
+It is in parts so that checking a study does not wait for pvlib.
 """

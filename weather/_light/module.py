@@ -1,18 +1,18 @@
 """From the sky's light to the module's: mounts, transposition and reflection."""
 
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from pvlib import atmosphere, iam, irradiance
-from pvlib import tracking as trackers
+from pvlib import iam, irradiance
 
 from _pvte_shared.errors import InputError, suggest
+from weather._light.plane import sky_light, view_of
+from weather._light.source import has_beam, mount_in, takes_plane_light
+from weather._model.options import Tracking
 from weather._model.weather import Weather
 
-Array = NDArray[np.float64]
-Tracking = Literal["fixed", "one_axis", "two_axis"]
+DEFAULT_ALBEDO = 0.25
 
 
 def light_on_module(
@@ -21,14 +21,17 @@ def light_on_module(
     azimuth: float | None = None,
     tracking: Tracking = "fixed",
     max_angle: float = 60.0,
-    albedo: float = 0.25,
+    albedo: float = DEFAULT_ALBEDO,
 ) -> pd.DataFrame:
     """The light [W/m²] on a mount, by Perez's model, and the mount's `tilt` [°], at each step.
 
     `poa_global` reaches the plane. `beam` and `diffuse` are what is left of it after the glass's
-    extra reflection at a slant (Martin and Ruiz). The tilt defaults to the latitude, and the
-    azimuth to the equator's side. Measured plane-of-array irradiance is passed on as it is, as
-    `diffuse`, unless the mount tracks and the weather has horizontal irradiance too.
+    extra reflection at a slant (Martin and Ruiz). The tilt and the azimuth default to the plane of
+    the weather's light, or else to the latitude and the equator's side.
+
+    Plane-of-array irradiance serves only its own plane; other mounts get the horizontal light
+    transposed, or an `InputError` if there is none. Alone, and with its plane not stated, it is
+    taken as any fixed mount's, and passed on as `diffuse`.
     """
     if tracking not in get_args(Tracking):
         raise InputError(f"Unknown tracking {tracking!r}. {suggest(tracking, get_args(Tracking))}")
@@ -36,59 +39,31 @@ def light_on_module(
     for name, (value, highest) in (ranges | {"albedo": (albedo, 1)}).items():
         if value is not None and not 0 <= value <= highest:
             raise InputError(f"{name} = {value:g} is out of range: give 0 to {highest}.")
-    table = weather.table
-    zenith, sun_azimuth = table["apparent_zenith"].to_numpy(), table["azimuth"].to_numpy()
-    if tilt is None:
-        tilt = abs(weather.latitude) if weather.plane_tilt is None else weather.plane_tilt
-    if azimuth is None:
-        azimuth = 180.0 if weather.latitude >= 0 else 0.0
+    table, mount = weather.table, mount_in(weather, tilt, azimuth, tracking)
+    is_own_plane = takes_plane_light(weather, mount)
     # In a step around sunrise the sun can shine although it is down at the middle.
-    sun_is_up = zenith < 90 + weather.step_minutes / 8
-    zenith = np.minimum(zenith, 89.9)
-    tilts, azimuths = _orientation(tracking, tilt, azimuth, max_angle, zenith, sun_azimuth)
+    sun_is_up = table["apparent_zenith"].to_numpy() < 90 + weather.step_minutes / 8
+    view = view_of(mount, table, weather.latitude, max_angle)
     if tracking != "fixed":
-        tilts = np.where(sun_is_up, tilts, 0.0)  # trackers lie flat at night
+        view = view._replace(tilt=np.where(sun_is_up, view.tilt, 0.0))  # flat at night
+    if not has_beam(weather):
+        given = table["poa_global"]
+        return pd.DataFrame({"poa_global": given, "beam": 0.0, "diffuse": given, "tilt": view.tilt})
 
-    if "poa_global" in table and (tracking == "fixed" or "dni" not in table):
-        measured = table["poa_global"]
-        return pd.DataFrame(
-            {"poa_global": measured, "beam": 0.0, "diffuse": measured, "tilt": tilts}
-        )
-
-    ghi, dhi = table["ghi"].to_numpy(), table["dhi"].to_numpy()
-    dni = np.where(sun_is_up, table["dni"].to_numpy(), 0.0)
-    extra = irradiance.get_extra_radiation(table.index.tz_convert(None).day_of_year.to_numpy())
-    airmass = atmosphere.get_relative_airmass(zenith)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        perez = irradiance.perez(
-            tilts, azimuths, dhi, dni, extra, zenith, sun_azimuth, airmass, return_components=True
-        )
-    has_sun = (zenith < 89.9) & (dhi > 0)
-    sky = np.where(has_sun, perez["poa_sky_diffuse"], irradiance.isotropic(tilts, dhi))
-    around_sun = np.where(has_sun, np.minimum(perez["poa_circumsolar"], sky), 0.0)
-    ground = irradiance.get_ground_diffuse(tilts, ghi, albedo)
-    incidence = irradiance.aoi(tilts, azimuths, zenith, sun_azimuth)
+    dni, incidence = np.where(sun_is_up, table["dni"].to_numpy(), 0.0), view.incidence
     direct = dni * np.maximum(np.cos(np.radians(incidence)), 0)
-
-    of_sun, of_dome = iam.martin_ruiz(incidence), iam.martin_ruiz_diffuse(tilts)
+    sky, around_sun = sky_light(view, dni, table["dhi"].to_numpy())
+    albedo = DEFAULT_ALBEDO if is_own_plane else albedo
+    ground = irradiance.get_ground_diffuse(view.tilt, table["ghi"].to_numpy(), albedo)
+    of_sun, of_dome = iam.martin_ruiz(incidence), iam.martin_ruiz_diffuse(view.tilt)
     scattered = (sky - around_sun) * of_dome["sky"] + ground * of_dome["ground"]
-    light = {
-        "poa_global": direct + sky + ground,
-        "beam": direct * of_sun,
-        "diffuse": around_sun * of_sun + scattered,
-        "tilt": tilts,
-    }
-    return pd.DataFrame(light, index=table.index)
-
-
-def _orientation(
-    tracking: Tracking, tilt: float, azimuth: float, max_angle: float, zenith: Array, sun: Array
-) -> tuple[Array | float, Array | float]:
-    if tracking == "two_axis":
-        return zenith, sun
-    if tracking == "one_axis":
-        turned = trackers.singleaxis(
-            zenith, sun, axis_azimuth=azimuth, max_angle=max_angle, backtrack=False
+    total, diffuse = direct + sky + ground, around_sun * of_sun + scattered
+    if is_own_plane:  # the total is known, and the model only tells how it meets the glass
+        passed = np.where(
+            sky + ground > 0, diffuse / np.maximum(sky + ground, 1e-9), of_dome["sky"]
         )
-        return turned["surface_tilt"], turned["surface_azimuth"]
-    return tilt, azimuth
+        total = table["poa_global"].to_numpy()
+        direct = np.minimum(direct, total)
+        diffuse = (total - direct) * passed
+    light = {"poa_global": total, "beam": direct * of_sun, "diffuse": diffuse, "tilt": view.tilt}
+    return pd.DataFrame(light, index=table.index)

@@ -18,20 +18,31 @@ class Calendar(NamedTuple):
     local_hour: NDArray[np.int64]
 
 
-def calendar_of(moments: pd.DatetimeIndex, step_minutes: float, utc_offset: float) -> Calendar:
+def calendar_of(
+    moments: pd.DatetimeIndex,
+    step_minutes: float,
+    utc_offset: float,
+    nights: pd.DatetimeIndex | None,
+) -> Calendar:
+    """`nights` are dark steps that have no row, and whose lack leaves a year whole."""
     step = pd.Timedelta(minutes=step_minutes)
-    clock = moments.tz_localize(None)
+    covered = moments if nights is None else moments.union(nights)
+    clock = covered.tz_localize(None)
     clock -= _offset_from_new_year(clock[0] - step / 2, clock[-1] + step / 2)
     year, month = clock.year.to_numpy(np.int64), clock.month.to_numpy(np.int64)
     if pd.Timedelta(days=364.8) < clock[-1] - clock[0] + step <= pd.Timedelta(days=366):
         year = np.full_like(year, year[len(year) // 2])  # twelve months, from whichever day
-    years, year_index, counts = np.unique(year, return_inverse=True, return_counts=True)
-    hours = counts * step_minutes / 60
-    # Many sources leave the leap day out, and their year is whole without it.
-    with_leap_day = years[np.unique(year_index[(month == 2) & (clock.day == 29)])]
-    whole_hours = 8760 + 24 * np.isin(years, with_leap_day)
+    has_row = slice(None) if nights is None else covered.isin(moments)
+    years, year_index, counts = np.unique(year[has_row], return_inverse=True, return_counts=True)
+
+    def hours_of(chosen: NDArray[np.int64]) -> NDArray[np.float64]:
+        return np.asarray(np.bincount(chosen, minlength=years[-1] + 1)[years] * step_minutes / 60)
+
+    # Many sources leave the leap day out, but for some hours that a zone or a stamp moves there.
+    has_leap_day = hours_of(year[(month == 2) & (clock.day == 29)]) > 14
+    partial = hours_of(year) < 8760 + 24 * has_leap_day - _SLACK_HOURS
+    hours, month = counts * step_minutes / 60, month[has_row]
     local = moments.tz_convert(None) + pd.Timedelta(hours=utc_offset)
-    partial = hours < whole_hours - _SLACK_HOURS
     return Calendar(years, hours, partial, year_index, month, local.hour.to_numpy(np.int64))
 
 

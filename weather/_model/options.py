@@ -10,11 +10,14 @@ from pydantic import Field, field_validator, model_validator
 from _pvte_shared.errors import suggest
 from _pvte_shared.parameters import Parameters, quantity, require_known
 
-IRRADIANCES = ("ghi", "dni", "dhi", "poa_global")
+PLANE_PARTS = ("poa_direct", "poa_sky_diffuse", "poa_ground_diffuse")
+IRRADIANCES = ("ghi", "dni", "dhi", "poa_global", *PLANE_PARTS)
 MAIN = (*IRRADIANCES, "temp_air", "wind_speed", "ghi_infrared")
 SKY = ("temp_dew", "relative_humidity", "cloud_cover")  # never a reason to refuse a file
 VARIABLES = (*MAIN, *SKY)
 Stamp = Literal["start", "middle", "end"]
+Tracking = Literal["fixed", "one_axis", "two_axis"]
+PlaneTracking = Tracking | Literal["other"]  # a tracker that is no mount here
 
 
 def parse_timezone(name: str) -> tzinfo:
@@ -51,6 +54,9 @@ class ReadOptions(Parameters):
     wind_height: float | None = quantity(None, 0.5, 200, "m", "Height of the anemometer")
     default_wind_speed: float = quantity(2.0, 0, 40, "m/s", "For a file without wind")
     time_shift: float = quantity(0.0, -1440, 1440, "minutes", "Added to every stamp")
+    plane_tilt: float | None = quantity(None, 0, 90, "°", "Of the plane-of-array sensor")
+    plane_azimuth: float | None = quantity(None, 0, 360, "°", "Its facing, east of north")
+    plane_tracking: Tracking | None = Field(default=None, description="If the sensor tracks")
 
     @field_validator("timezone", mode="before")
     @classmethod

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weather._model.calendar import Calendar, calendar_of
-from weather._model.options import VARIABLES
+from weather._model.options import VARIABLES, PlaneTracking
 
 TYPICAL_YEAR = 1990  # not a leap year, and pvlib's choice too
 
@@ -43,11 +43,16 @@ class Weather:
     source: str  # "synthetic", "synthetic (irradiation estimated)", "pvgis" or "file"
     origin: str
     notes: Notes
-    plane_tilt: float | None = None  # of `poa_global`, where the file states it
+    plane_tilt: float | None = None  # of `poa_global`, where the file or the user states it
+    plane_azimuth: float | None = None  # None faces the equator
+    plane_tracking: PlaneTracking = "fixed"
+    absent_nights: pd.DatetimeIndex | None = None  # dark steps, of a file with daytime rows only
 
     @cached_property
     def calendar(self) -> Calendar:
-        return calendar_of(self.table.index, self.step_minutes, self.utc_offset_hours)
+        return calendar_of(
+            self.table.index, self.step_minutes, self.utc_offset_hours, self.absent_nights
+        )
 
     @cached_property
     def digest(self) -> str:
@@ -55,6 +60,8 @@ class Weather:
         place = (self.latitude, self.longitude, self.altitude, self.utc_offset_hours)
         plane = -1 if self.plane_tilt is None else self.plane_tilt
         digest = hashlib.sha256(np.array([*place, self.step_minutes, plane], "<f8").tobytes())
+        if self.plane_azimuth is not None or self.plane_tracking != "fixed":
+            digest.update(f"{self.plane_azimuth} {self.plane_tracking}".encode())
         digest.update(self.table.index.as_unit("s").asi8.astype("<i8").tobytes())
         calendar = self.calendar  # the file's own clock decides where a month ends
         digest.update((12 * calendar.year_index + calendar.month).astype("<i8").tobytes())

@@ -30,7 +30,8 @@ def read_weather(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) 
         A path, or a DataFrame with a time index or column.
     **options
         What the source does not say: `latitude`, `longitude`, `altitude`, `timezone`, `stamp`,
-        `date_order`, `columns`, `units`, `wind_height`, `default_wind_speed`, `time_shift`.
+        `date_order`, `columns`, `units`, `wind_height`, `default_wind_speed`, `time_shift`,
+        `plane_tilt`, `plane_azimuth`, `plane_tracking`.
 
     Raises
     ------
@@ -67,11 +68,10 @@ def read_source(
             return *prepare(raw, options, notes, name, origin, need_location, bool(extra)), raw
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
-    except FileNotFoundError as error:
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise unreadable(Path(str(source)), error) from None
     except Exception as error:  # each parser has its own ways to fail on a damaged file
-        reason = str(error).split("\n")[0][:160]
         raise InputError(
-            f"{origin}: It cannot be read as {name} data ({type(error).__name__}: {reason}). "
-            "If it was cut or edited, save or download it again."
+            f"{origin}: It cannot be read as {name} data: its header or its rows are not as "
+            "that format has them. If it was cut or edited, save or download it again."
         ) from error

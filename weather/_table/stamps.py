@@ -12,11 +12,12 @@ from weather._model.weather import TYPICAL_YEAR
 
 _NUMERIC_DATE = re.compile(r"\d\d?([-/. ])\d\d?\1(\d{4}|\d\d)\b")
 _OFFSET = re.compile(r"\d:\d\d(?::[\d.]+)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
-_HAS_DATE = re.compile(r"\d{8}|\w[-/. ,]+\w+[-/. ,]+\d\d")
+_HAS_DATE = re.compile(r"(?<![.\d])\d{8}|\w[-/. ,]+\w+[-/. ,]+\d\d|^\d{4}-\d{3}(?!\d)")
+_HALF_OF_DAY = r"(?i)(:\d\d(?:\.\d+)?) ?([ap])\.? ?m?\.?( |$)"
 _RESPELLINGS = {
     r"^(\d{8}):": r"\1 ",
     r"(\d)h(\d)": r"\1:\2",
-    r"(?i)(:\d\d) ?([ap])$": r"\1 \2m",
+    r"(?i)( \d\d?) ?([ap]\.?m\.?)$": r"\1:00 \2",
     r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?)[ ,]+(.+)": r"\2 \1",  # the time before the date
     r" ?(?:UTC|GMT)([-+])(\d)(?=:|$)": r"\g<1>0\2",  # pandas would turn GMT-5's sign round
     r" ?(?:UTC|GMT)(?=[-+]\d)": "",
@@ -26,43 +27,51 @@ _LONGEST_SLOW_PASS = 20_000  # rows
 
 
 def from_parts(parts: dict[str, pd.Series]) -> pd.DatetimeIndex:
-    """Stamps from columns of years, months, days, hours and minutes."""
-    numbers = pd.DataFrame({name: _numbers(part) for name, part in parts.items()})
+    """Days from columns of years, months and days."""
+    numbers = pd.DataFrame({name: numbers_of(part) for name, part in parts.items()})
     numbers = numbers.where((numbers >= 0) & (numbers < 3000))
-    dates = {"year": TYPICAL_YEAR} | {n: numbers[n] for n in ("year", "month", "day") if n in parts}
-    hours = numbers.get("hour", 0) + numbers.get("minute", 0) / 60
-    days = pd.to_datetime(pd.DataFrame(dates), errors="coerce")
-    return pd.DatetimeIndex(days + pd.to_timedelta(np.round(hours * 3600), unit="s"))
+    dates = pd.DataFrame({"year": TYPICAL_YEAR} | dict(numbers.items()))
+    return pd.DatetimeIndex(pd.to_datetime(dates, errors="coerce"))
 
 
-def parse_time_of_day(cells: pd.Series) -> pd.TimedeltaIndex | None:
+def parse_time_of_day(cells: pd.Series, may_be_fraction: bool) -> pd.TimedeltaIndex | None:
     """Times such as 13:30, 1:30 PM, 1330 or 13, or None if the cells hold something else."""
-    if (numbers := _numbers(cells)).notna().mean() > 0.5 and cells.dtype.kind != "M":
-        largest = numbers.quantile(0.99)
+    if cells.dtype.kind == "M" or _HAS_DATE.search(sample_of(cells)):
+        return None
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)  # a day's times repeat
+    cells = pd.Series(distinct)
+    if (numbers := numbers_of(cells)).notna().to_numpy()[codes].mean() > 0.5:
+        largest = numbers[codes].quantile(0.99)
         if largest > 2400:
             return None
         hours = numbers // 100 + numbers % 100 / 60 if largest > 24 else numbers
-        hours = hours.where(hours.between(0, 24)) * (24 if largest < 1 else 1)
-        return pd.TimedeltaIndex(pd.to_timedelta(np.round(hours * 3600), unit="s"))
-    pattern = r"(?i)^(\d\d?)[:h.](\d\d)(?::(\d\d)[.\d]*)?\s*(?:([ap])\.?m?\.?)?$"
+        hours = hours.where(hours.between(0, 24)) * (24 if largest < 1 and may_be_fraction else 1)
+        return pd.TimedeltaIndex(pd.to_timedelta(np.round(hours * 3600), unit="s"))[codes]
+    pattern = r"(?i)^(\d\d?)(?:[:h.](\d\d)(?::(\d\d)[.\d]*)?|(?= ?[ap]))\s*(?:([ap])\.? ?m?\.?)?$"
     parts = cells.astype(str).str.strip().str.extract(pattern)
-    if parts[0].notna().mean() <= 0.5:
+    if parts[0].notna().to_numpy()[codes].mean() <= 0.5:
         return None
-    hour, minute, second = (_numbers(parts[group]) for group in range(3))
+    hour, minute, second = (numbers_of(parts[group]) for group in range(3))
     hour = hour.where(parts[3].isna(), hour % 12 + 12 * parts[3].isin(["p", "P"]))
-    return pd.TimedeltaIndex(pd.to_timedelta(hour * 3600 + minute * 60 + second.fillna(0), "s"))
+    seconds = hour * 3600 + minute.fillna(0) * 60 + second.fillna(0)
+    return pd.TimedeltaIndex(pd.to_timedelta(seconds, "s"))[codes]
 
 
 def parse_stamps(cells: pd.Series, order: str | None, usual: str | None) -> pd.DatetimeIndex:
     """Stamps from one column. `usual` is the date order to take where both would do."""
     if cells.dtype.kind == "M":
         return pd.DatetimeIndex(cells)
-    if _numbers(cells.head(50)).notna().mean() > 0.5:
-        return _from_numbers(_numbers(cells))
+    if numbers_of(cells.head(50)).notna().mean() > 0.5:
+        return _from_numbers(numbers_of(cells))
     text = _respelt(cells.astype(str).str.strip())
+    afternoon = None
+    if re.search(_HALF_OF_DAY, sample_of(text)):  # pandas guesses their layout only at some hours
+        half = text.str.extract(_HALF_OF_DAY)[1].str.lower()
+        afternoon = half.map({"a": 0.0, "p": 1.0}).to_numpy(float)
+        text = text.str.replace(_HALF_OF_DAY, r"\1\3", regex=True).str.strip()
     midnight = text.str.contains(r"[ T]24:00", na=False).to_numpy()
     text = text.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True) if midnight.any() else text
-    sample = _sample(text)
+    sample = sample_of(text)
     if not _HAS_DATE.search(sample):
         raise InputError(
             f"Stamps such as {sample!r} have no date. Name the columns with --column date=HEADER "
@@ -86,10 +95,13 @@ def parse_stamps(cells: pd.Series, order: str | None, usual: str | None) -> pd.D
             f"Stamps such as {text[stamps.isna()].iloc[0]!r} cannot be read. Write them like "
             "2024-03-31 13:00, or check --date-order and --column time=HEADER."
         )
+    if afternoon is not None:
+        hours = 12 * (afternoon - (stamps.hour >= 12))
+        stamps += pd.to_timedelta(np.nan_to_num(hours), unit="h")
     return stamps + pd.to_timedelta(midnight.astype(int), unit="D")
 
 
-def _numbers(cells: pd.Series) -> pd.Series:
+def numbers_of(cells: pd.Series) -> pd.Series:
     return pd.to_numeric(cells, errors="coerce").astype(float)
 
 
@@ -97,6 +109,7 @@ def _from_numbers(numbers: pd.Series) -> pd.DatetimeIndex:
     middle = numbers.median()
     numbers = numbers.where(numbers.between(middle / 2, middle * 2))
     for digits, layout in (
+        (7, "%Y%j"),
         (8, "%Y%m%d"),
         (10, "%Y%m%d%H"),
         (12, "%Y%m%d%H%M"),
@@ -118,15 +131,17 @@ def _from_numbers(numbers: pd.Series) -> pd.DatetimeIndex:
     )
 
 
-def _sample(text: pd.Series) -> str:
+def sample_of(text: pd.Series) -> str:
     known = text.dropna()
-    return max(known.iloc[len(known) // 2 :][:3], key=len, default="")  # not a bare midnight
+    return max(
+        map(str, known.iloc[len(known) // 2 :][:3]), key=len, default=""
+    )  # not a bare midnight
 
 
 def _respelt(text: pd.Series) -> pd.Series:
     """Mend the spellings that pandas would refuse, or read wrongly."""
     for pattern, replacement in _RESPELLINGS.items():
-        if re.search(pattern, _sample(text)):
+        if re.search(pattern, sample_of(text)):
             text = text.str.replace(re.compile(pattern), replacement, regex=True)
     return text
 
@@ -140,6 +155,9 @@ def _parse(text: pd.Series, sample: str, order: str) -> pd.DatetimeIndex:
             layout = date[1].join(map(fields.__getitem__, order)) + time.removeprefix("%Y-%m-%d")
         elif re.match(r"\d{4}-\d\d-\d\d([ T][\d:.]+ ?(Z|[-+][\d:]+)?)?$", sample):
             layout = "ISO8601"
+        elif ordinal := re.match(r"\d{4}-\d{3}(?!\d)", sample):
+            time = guess_datetime_format(f"2000-01-13{sample[ordinal.end() :]}") or ""
+            layout = "%Y-%j" + time.removeprefix("%Y-%m-%d")
         else:
             layout = guess_datetime_format(sample) or "mixed"
         stamps = pd.to_datetime(text, format=layout, errors="coerce", utc=has_offset)
@@ -155,7 +173,7 @@ def _parse_each(text: pd.Series, order: str, has_offset: bool) -> pd.Series:
     first: dict[str, bool] = {"dayfirst": order == "dmy", "yearfirst": order == "ymd"}
     stamps = pd.to_datetime(text, format="mixed", errors="coerce", utc=True, **first)
     if order != "ymd" and not has_offset:  # pandas swaps day and month where it must
-        leading = _numbers(text.str.extract(r"^(\d+)")[0])
+        leading = numbers_of(text.str.extract(r"^(\d+)")[0])
         stamps = stamps.where(leading == (stamps.dt.day if order == "dmy" else stamps.dt.month))
     return stamps if has_offset else stamps.dt.tz_localize(None)
 
@@ -167,6 +185,8 @@ def _settle_order(text: pd.Series, sample: str, usual: str | None) -> pd.Datetim
         stamps = day_first if lead > 0 else month_first
     elif usual == "dmy" or day_first.equals(month_first):
         stamps = day_first
+    elif usual == "mdy":
+        stamps = month_first
     else:
         return None
     # With two digits for the year, 23/01/15 could be either; a new year each day gives it away.

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 import pandas as pd
 
 from _pvte_shared.errors import InputError
 
-_POWER = {"wm2": 1, "wattsm2": 1, "kwm2": 1e3}
+_POWER = {"wm2": 1, "kwm2": 1e3}
 _ENERGY_WH = {  # over one step
     "whm2": 1,
     "whrm2": 1,
@@ -32,8 +33,14 @@ _UNITS: dict[str, Mapping[str, object]] = {
     "relative_humidity": _SHARE,
     "cloud_cover": _SHARE,
 }
-_WORDS = {"celsius": "c", "kelvin": "k", "fahrenheit": "f", "knots": "kn", "kts": "kn", "oc": "c"}
-_EXAMPLES = {"temp_air": "°C, K, °F or 0.1 °C", "wind_speed": "m/s, km/h, mph, kn or 0.1 m/s"}
+_WORDS = {"celsius": "c", "kelvin": "k", "fahrenheit": "f", "knots?|kts": "kn", "^oc$": "c"}
+_WORDS |= {"kilo": "k", "met(er|re)s?": "m", "sec(ond)?s?": "s", "hours?": "h", "miles?": "mp"}
+_WORDS |= {"watts?": "w", "sqm|squarem|msquared": "m2", "^kmh1$": "kmh", "^mphr$": "mph"}
+_EXAMPLES = {
+    "temp_air": ("°C", "K", "°F", "0.1 °C"),
+    "wind_speed": ("m/s", "km/h", "mph", "kn", "0.1 m/s"),
+    "light": ("W/m2", "kW/m2", "Wh/m2", "kWh/m2", "J/m2", "kJ/m2", "MJ/m2", "J/cm2"),
+}
 
 
 def is_unit(variable: str, unit: str) -> bool:
@@ -53,12 +60,35 @@ def convert(values: pd.Series, variable: str, unit: str, step_hours: float) -> p
 
 
 def unit_remedy(variable: str) -> str:
-    examples = _EXAMPLES.get(variable, "W/m2, kW/m2, Wh/m2, MJ/m2 or J/cm2")
+    examples = _listed(_EXAMPLES.get(variable, _EXAMPLES["light"]))
     return f"State it with --unit {variable}=UNIT (units.{variable} in a study): {examples}."
 
 
+def is_energy(unit: str) -> bool:
+    return _letters(unit) in _ENERGY_WH
+
+
+def units_that_fit(
+    variable: str, value: float, unit: str, step_hours: float, fits: Callable[[float], bool]
+) -> str:
+    """A sentence that names the units in which a value, read as `unit`, would be plausible."""
+    zero, one = convert(pd.Series([0.0, 1.0]), variable, unit, step_hours)
+    written = pd.Series([(value - zero) / (one - zero)])
+    examples = _EXAMPLES.get(variable, _EXAMPLES["light"])
+    fitting = [u for u in examples if fits(convert(written, variable, u, step_hours)[0])]
+    spelt = {"K": "kelvin (K)", "0.1 °C": "tenths (0.1 °C)", "0.1 m/s": "tenths (0.1 m/s)"}
+    return f"It would fit {_listed([spelt.get(u, u) for u in fitting])}. " if fitting else ""
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+@lru_cache(4096)
 def _letters(unit: str) -> str:
     # A degree sign that went through the wrong code page leaves a stray letter.
     plain = unicodedata.normalize("NFKC", re.sub("[\xc2\xba]", "", unit)).lower()
-    letters = re.sub(r"deg(rees?)?|per|[^a-z0-9%]", "", plain).replace("sqm", "m2")
-    return _WORDS.get(letters, letters)
+    letters = re.sub(r"deg(rees?)?|per|[^a-z0-9%]", "", plain)
+    for word, short in _WORDS.items() if len(letters) < 24 else ():
+        letters = re.sub(word, short, letters)
+    return letters

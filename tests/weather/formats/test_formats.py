@@ -17,7 +17,7 @@ LISTED = {  # rows, GHI, air temperature, wind
     "pvgis-tmy.epw": (8760, 1435.9, 13.56, 1.21),
     "amsterdam.epw": (8760, 982.5, 10.03, 5.35),
     "mannheim-latin1.epw": (8760, 1182.9, 12.38, 2.62),
-    "nsrdb-psm4.csv": (17520, 1827.4, 7.37, 2.44),
+    "nsrdb-psm4.csv": (17520, 1827.4, 7.37, 2.438 * 1.38323),  # its wind is that at 2 m
     "sam-phoenix.csv": (8760, 2117.0, 22.53, 2.98),
     "nasa-power-malta.csv": (8760, 1894.2, 20.87, 5.02),
     "open-meteo-denmark.csv": (8808, 1084.4, 9.19, 4.83),

@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import api, greensboro_table, stored
 from weather import DownloadError, pvgis_year
-from weather._sources import pvgis as _pvgis
+from weather._sources import download
 
 SEA = "Location over the sea. Please, select another location"
 
@@ -63,7 +63,7 @@ def pvgis(monkeypatch, tmp_path):
         Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("PVTE_PVGIS_URL", f"http://127.0.0.1:{server.server_port}/api")
         monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path / "cache"))
-        monkeypatch.setattr(_pvgis, "RETRY_DELAYS_S", (0.01, 0.01, 0.01))
+        monkeypatch.setattr(download, "RETRY_DELAYS_S", (0.01, 0.01, 0.01))
         yield server
         server.shutdown()
 

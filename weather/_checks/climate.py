@@ -1,0 +1,93 @@
+"""Each variable's level, held against the clear sky and against the Earth's climates."""
+
+import numpy as np
+import pandas as pd
+from pvlib.clearsky import haurwitz
+
+from _pvte_shared.errors import InputError
+from weather._model.weather import Notes
+from weather._table.units import unit_remedy, units_that_fit
+
+# These limits are generous judgements, not records: they are there to catch a wrong unit.
+_WINDY, _IMPOSSIBLE_WIND = 10.0, 25.0  # m/s, as a mean of days
+_LATITUDES = (0, 20, 30, 40, 50, 60, 70, 90)
+_WARMEST_SUMMER = (40, 45, 45, 42, 35, 30, 25, 10)  # °C, as a mean of days
+_WARMEST_WINTER = (40, 36, 30, 23, 18, 14, 10, 2)
+_DAYS_TO_BE_SURE = 30  # of which some hours are bright in any climate
+
+
+def check_light(
+    table: pd.DataFrame, units: dict[str, str], step_hours: float, notes: Notes
+) -> None:
+    """Doubt light that never nears a clear sky's. Over a month or more, refuse it."""
+    high_sun = table[table["apparent_zenith"] < 75]
+    days = high_sun.index.normalize().nunique()
+    clear = haurwitz(high_sun["apparent_zenith"])["ghi"]
+    for name in table.columns.intersection(["ghi", "poa_global"]) if days >= 2 else ():
+        best = (high_sun[name] / clear).quantile(0.99)
+        is_sure = days >= _DAYS_TO_BE_SURE and name == "ghi"
+        if not 0 < best < (0.65 if is_sure else 0.5):
+            continue
+        fitting = units_that_fit(
+            name, best, units.get(name, "W/m2"), step_hours, lambda share: 0.7 < share < 1.5
+        )
+        problem = (
+            f"At its brightest, {name} is {best:.0%} of a clear sky's light. {fitting}"
+            f"{unit_remedy(name)}"
+        )
+        if is_sure and best < 0.5 and name not in units:
+            raise InputError(problem)
+        notes.warnings.append(
+            f"{problem} If the unit is right, was it so dull, or the sensor shaded?"
+        )
+
+
+def check_wind(wind: pd.Series, unit: str | None, step_hours: float, notes: Notes) -> None:
+    mean, days = wind.mean(), wind.count() * step_hours / 24
+    if mean > (_WINDY if days >= 2 else _IMPOSSIBLE_WIND):
+        fitting = units_that_fit(
+            "wind_speed", mean, unit or "m/s", step_hours, lambda speed: 1.5 < speed < 7
+        )
+        problem = (
+            f"The mean wind of {mean:.1f} m/s is more than almost any place has. {fitting}"
+            f"{unit_remedy('wind_speed')}"
+        )
+        if mean > _IMPOSSIBLE_WIND and not unit:
+            raise InputError(problem)
+        notes.warnings.append(problem)
+    _check_zeros(wind, step_hours, notes)
+
+
+def check_temperature(
+    air: pd.Series, unit: str | None, latitude: float, step_hours: float, notes: Notes
+) -> None:
+    month = air.index.month.to_numpy()
+    counts = np.bincount(month, air.notna(), 13)
+    means = np.bincount(month, air.fillna(0), 13) / np.maximum(counts, 1)
+    latitude = float(np.nan_to_num(latitude, nan=20))
+    summer, winter = (
+        np.interp(abs(latitude), _LATITUDES, t) for t in (_WARMEST_SUMMER, _WARMEST_WINTER)
+    )
+    season = np.cos(np.pi / 6 * (np.arange(13) - (7 if latitude >= 0 else 1)))
+    limits = winter + (summer - winter) * np.minimum(0.75 * (1 + season), 1)
+    excess = np.where(counts * step_hours >= 48, means - limits, -np.inf)
+    if excess[worst := int(excess.argmax())] > 0:
+        fitting = units_that_fit(
+            "temp_air", means[worst], unit or "°C", step_hours, lambda c: -30 < c < limits[worst]
+        )
+        notes.warnings.append(
+            f"A mean air temperature of {means[worst]:.1f} °C in month {worst} is too warm for the "
+            f"latitude. Check that its column is the air's. {fitting}{unit_remedy('temp_air')}"
+        )
+    _check_zeros(air, step_hours, notes)
+
+
+def _check_zeros(values: pd.Series, step_hours: float, notes: Notes) -> None:
+    others = np.flatnonzero(np.r_[True, values.to_numpy() != 0, True])
+    longest = int(np.diff(others).argmax())
+    days = (np.diff(others)[longest] - 1) * step_hours / 24
+    if days >= 3:
+        notes.warnings.append(
+            f"{values.name} is zero for {days:.0f} days on end, from "
+            f"{values.index[others[longest]]:%Y-%m-%d}. If the sensor was dead, blank those values."
+        )

@@ -1,0 +1,102 @@
+"""The variables that a run needs: present, derived from others, or assumed."""
+
+import pandas as pd
+
+from _pvte_shared.errors import InputError
+from weather._checks import climate, quality
+from weather._file.document import Raw
+from weather._light import sun
+from weather._light.plane import Plane, horizontal_light
+from weather._model.options import PLANE_PARTS, ReadOptions
+from weather._model.weather import Notes
+from weather._table.names import looks_like_wind
+
+
+def require_light_and_temperature(data: pd.DataFrame) -> None:
+    needs = ({"ghi"}, {"poa_global"}, {"dni", "dhi"}, set(PLANE_PARTS))
+    for is_there, name, meaning in (
+        (any(each <= set(data) for each in needs), "ghi", "irradiance"),
+        ("temp_air" in data, "temp_air", "air temperature"),
+    ):
+        if not is_there:
+            raise InputError(
+                f"It has no {meaning} ({name}). Add it, or name its column with "
+                f"--column {name}=HEADER (columns.{name} in a study)."
+            )
+
+
+def with_usable_light(data: pd.DataFrame) -> pd.DataFrame:
+    """Add up a plane's parts, and drop parts that make no whole."""
+    if not set(PLANE_PARTS) <= set(data):
+        data = data.drop(columns=list(PLANE_PARTS), errors="ignore")
+    elif "poa_global" not in data:
+        data = data.assign(poa_global=data[list(PLANE_PARTS)].sum(axis="columns", skipna=False))
+    if "ghi" not in data and not {"dni", "dhi"} <= set(data):
+        data = data.drop(columns=["dni", "dhi"], errors="ignore")
+    return data
+
+
+def with_wind(
+    data: pd.DataFrame, raw: Raw, options: ReadOptions, step_hours: float, notes: Notes
+) -> pd.DataFrame:
+    """The wind at 10 m, from the file or else by default."""
+    if lack := _why_no_wind(data, raw, options, step_hours):
+        notes.warnings.append(
+            f"{lack}, so {options.default_wind_speed:g} m/s is assumed. "
+            "Change that with --default-wind-speed (default_wind_speed in a study)."
+        )
+        if options.wind_height:
+            notes.warnings.append("wind_height has no effect: the assumed wind is that at 10 m.")
+        return data.assign(wind_speed=options.default_wind_speed)
+    if options.default_wind_speed != ReadOptions().default_wind_speed:
+        notes.warnings.append("default_wind_speed has no effect: the file's own wind is used.")
+    wind, height = data["wind_speed"], options.wind_height or raw.wind_height
+    climate.check_wind(wind, (raw.units | options.units).get("wind_speed"), step_hours, notes)
+    if height is None or height == 10:
+        return data
+    notes.assumed.append(
+        f"Wind at {height:g} m is converted to 10 m by the log law, from a mean of "
+        f"{wind.mean():.2f} m/s."
+    )
+    return data.assign(wind_speed=quality.wind_at_10m(wind, height))
+
+
+def _why_no_wind(data: pd.DataFrame, raw: Raw, options: ReadOptions, step_hours: float) -> str:
+    if "wind_speed" in data:
+        is_dead = data["wind_speed"].max() == 0 and len(data) * step_hours >= 24
+        return "Its wind speed is zero throughout, as from a dead sensor" if is_dead else ""
+    if options.columns.get("wind_speed") == "":
+        return "Its wind speed is left out, as asked"
+    if "wind_speed" in raw.data:
+        return "Its column of wind speed holds no usable value"
+    if alike := [repr(title) for title in raw.headers if looks_like_wind(title)]:
+        return (
+            f"The wind may be in {' or '.join(alike[:4])}, which is used only if named with "
+            "--column wind_speed=HEADER (columns.wind_speed in a study)"
+        )
+    return "It has no wind speed"
+
+
+def with_components(
+    data: pd.DataFrame, plane: Plane, latitude: float, notes: Notes
+) -> pd.DataFrame:
+    """GHI, DNI and DHI, wherever the light allows."""
+    known = [name for name in ("ghi", "dni", "dhi") if name in data]
+    if not known and "poa_global" in data and plane.is_horizontal:
+        parts = {"ghi": "poa_global", "dhi": "poa_sky_diffuse"}
+        data = data.rename(columns={part: name for name, part in parts.items()})
+        known = [name for name in parts if name in data]
+    elif not known and PLANE_PARTS[0] in data and plane.is_mount:
+        notes.assumed.append("GHI, DNI and DHI are worked back from the plane's beam and diffuse.")
+        return data.assign(**horizontal_light(data, plane, latitude))
+    if len(known) == 1:
+        notes.assumed.append("GHI is split into beam and diffuse by Erbs' model.")
+    elif len(known) == 2:
+        notes.assumed.append(f"The third component follows from {' and '.join(known)}.")
+    if len(known) == 3:  # light that is neither beam nor diffuse: the zeros stand for missing
+        unfilled = (data["ghi"] > 20) & (data["dni"] == 0) & (data["dhi"] == 0)
+        data = data.assign(dni=data["dni"].mask(unfilled), dhi=data["dhi"].mask(unfilled))
+    completed = sun.complete_components(data) if known else data
+    if derived := (data[known].isna() & completed[known].notna()).any(axis="columns").sum():
+        notes.repaired.append(f"Derived a missing component from the others in {derived} steps.")
+    return completed

@@ -1,0 +1,27 @@
+"""The CAMS Radiation Service's CSV. It has no air temperature unless the user has added one."""
+
+import csv
+import io
+
+from pvlib.iotools import read_cams
+
+from _pvte_shared.errors import InputError
+from weather._file.document import Document, Raw
+from weather._table.columns import read_frame
+
+NAME = "cams"
+
+
+def matches(document: Document) -> bool:
+    return any(row[0] == "# Observation period" for row in document.head)
+
+
+def read(document: Document) -> Raw:
+    rows = csv.reader(io.StringIO(document.table))
+    data, meta = read_cams(io.StringIO("\n".join(";".join(row).rstrip(";") for row in rows)))
+    if "solar time" in meta.get("Time reference", "").lower():
+        raise InputError("Its stamps are in true solar time. Download it in universal time.")
+    raw = read_frame(document, data.drop(columns="Observation period"))
+    raw.latitude, raw.longitude, raw.altitude = map(meta.get, ("latitude", "longitude", "altitude"))
+    raw.stamp = "start"
+    return raw

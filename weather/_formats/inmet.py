@@ -1,0 +1,16 @@
+"""The automatic stations of Brazil's INMET."""
+
+from weather._file.document import Document, Raw
+from weather._table.columns import read_table
+
+NAME = "inmet"
+
+
+def matches(document: Document) -> bool:
+    return bool(document.row_starting("CODIGO (WMO)") and document.row_starting("UF:"))
+
+
+def read(document: Document) -> Raw:
+    raw = read_table(document, document.table, usual_date_order="dmy")
+    raw.stamp, raw.zone = "end", "UTC"
+    return raw

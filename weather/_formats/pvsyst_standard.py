@@ -1,0 +1,32 @@
+"""PVsyst's standard format for weather, in which Meteonorm, Solargis and others deliver."""
+
+import re
+
+import pandas as pd
+
+from weather._file.document import Document, Raw
+from weather._table.columns import read_table
+from weather._table.preamble import Preamble
+
+NAME = "pvsyst-standard"
+
+
+def matches(document: Document) -> bool:
+    kind = r"(?i)# ?(meteo|tmy|weather data) (sub-?)?hourly data"
+    return any(re.match(kind, row[0]) for row in document.head[:5])
+
+
+def read(document: Document) -> Raw:
+    raw = read_table(document, document.table)
+    tags = Preamble([row for row in document.head if row[0].startswith("#")], [])
+    stamps = raw.data.index
+    if (year := tags.value("^year")) and "year" not in map(str.lower, raw.headers):
+        stamps += pd.DateOffset(years=int(year) - stamps.min().year)
+    if tags.find(r"^time step\W+hour"):
+        stamps = stamps.floor("h")  # PVsyst does not read the minutes of hourly data
+    shift = 60 * (tags.value("^hour shift") or 0) + (tags.value("^time shift") or 0)
+    raw.data = raw.data.set_axis(stamps + pd.Timedelta(minutes=shift))
+    raw.stamp, raw.zone, raw.local_standard_time = "start", raw.usual_zone, True
+    if (west := tags.value("^plane azimuth")) is not None:  # it counts from the equator's side
+        raw.plane_azimuth = (180 + west if (raw.latitude or 0) >= 0 else -west) % 360
+    return raw

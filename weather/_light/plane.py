@@ -1,0 +1,130 @@
+"""A plane's orientation, the sky's light on it, and the way back from that light to the sky."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pvlib import atmosphere, irradiance
+from pvlib import tracking as trackers
+
+from weather._model.options import PLANE_PARTS, PlaneTracking
+from weather._model.weather import Weather
+
+Array = NDArray[np.float64]
+LOWEST_SUN = 89.9  # ° from the zenith
+_SAME_WITHIN = 0.5  # °
+_GRAZING = np.cos(np.radians(87))
+
+
+class Plane(NamedTuple):
+    """A mount, or a sensor's plane. None is not stated."""
+
+    tilt: float | None = None
+    azimuth: float | None = None
+    tracking: PlaneTracking = "fixed"
+
+    @classmethod
+    def of(cls, weather: Weather) -> Self:
+        return cls(weather.plane_tilt, weather.plane_azimuth, weather.plane_tracking)
+
+    @property
+    def is_stated(self) -> bool:
+        return self.tilt is not None or self.tracking != "fixed"
+
+    @property
+    def is_mount(self) -> bool:
+        return self.is_stated and self.tracking != "other"
+
+    @property
+    def is_horizontal(self) -> bool:
+        return self.tilt == 0 and self.tracking == "fixed"
+
+    def facing(self, latitude: float) -> float:
+        return (0.0 if latitude < 0 else 180.0) if self.azimuth is None else self.azimuth
+
+    def is_same(self, other: "Plane", latitude: float) -> bool:
+        if self.tracking != other.tracking or self.tracking == "two_axis":
+            return self.tracking == other.tracking
+        circle = 180 if self.tracking == "one_axis" else 360  # an axis has two ends
+        turn = (self.facing(latitude) - other.facing(latitude)) % circle
+        faces_alike = min(turn, circle - turn) <= _SAME_WITHIN or self.is_horizontal
+        tilts_alike = abs((self.tilt or 0) - (other.tilt or 0)) <= _SAME_WITHIN
+        return faces_alike and (tilts_alike or self.tracking == "one_axis")
+
+    def described(self, latitude: float) -> str:
+        if self.tracking == "fixed":
+            return f"a fixed plane at tilt {self.tilt:g}° and azimuth {self.facing(latitude):g}°"
+        kinds = {"one_axis": "a one-axis", "two_axis": "a two-axis", "other": "another kind of"}
+        return f"{kinds[self.tracking]} tracker"
+
+
+class View(NamedTuple):
+    """How a plane stands to the sun at each step. Angles are in degrees."""
+
+    tilt: Array | float
+    azimuth: Array | float
+    zenith: Array
+    sun_azimuth: Array
+    above_air: Array  # W/m² facing the sun
+
+    @property
+    def incidence(self) -> Array:
+        return np.asarray(irradiance.aoi(self.tilt, self.azimuth, self.zenith, self.sun_azimuth))
+
+
+def view_of(plane: Plane, table: pd.DataFrame, latitude: float, max_angle: float = 60.0) -> View:
+    zenith = np.minimum(table["apparent_zenith"].to_numpy(), LOWEST_SUN)
+    sun, facing = table["azimuth"].to_numpy(), plane.facing(latitude)
+    extra = irradiance.get_extra_radiation(table.index.tz_convert(None).day_of_year.to_numpy())
+    if plane.tracking == "two_axis":
+        return View(zenith, sun, zenith, sun, extra)
+    if plane.tracking == "one_axis":
+        turned = trackers.singleaxis(
+            zenith, sun, axis_azimuth=facing, max_angle=max_angle, backtrack=False
+        )
+        return View(turned["surface_tilt"], turned["surface_azimuth"], zenith, sun, extra)
+    return View(plane.tilt or 0.0, facing, zenith, sun, extra)
+
+
+def sky_light(view: View, dni: Array, dhi: Array) -> tuple[Array, Array]:
+    """The sky's diffuse light [W/m²] on a plane, and the part from around the sun (Perez)."""
+    tilt, azimuth, zenith, sun, extra = view
+    airmass = atmosphere.get_relative_airmass(zenith)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        perez = irradiance.perez(
+            tilt, azimuth, dhi, dni, extra, zenith, sun, airmass, return_components=True
+        )
+    has_sun = (zenith < LOWEST_SUN) & (dhi > 0)
+    sky = np.where(has_sun, perez["poa_sky_diffuse"], irradiance.isotropic(tilt, dhi))
+    return sky, np.where(has_sun, np.minimum(perez["poa_circumsolar"], sky), 0.0)
+
+
+def horizontal_light(table: pd.DataFrame, plane: Plane, latitude: float) -> dict[str, Array]:
+    """The GHI, DNI and DHI that give a plane's beam, sky and ground light."""
+    direct, sky, ground = (table[name].to_numpy() for name in PLANE_PARTS)
+    view = view_of(plane, table, latitude)
+    cos_incidence, cos_zenith = np.cos(np.radians([view.incidence, view.zenith]))
+    in_front = cos_incidence > _GRAZING
+    dni = np.minimum(direct / np.maximum(cos_incidence, _GRAZING), view.above_air)
+    dhi = _diffuse_behind(view, dni, sky)
+    # With the sun behind the plane, only the ground tells of the beam. The other hours show
+    # what share of GHI it sends.
+    reflected = irradiance.get_ground_diffuse(view.tilt, dni * cos_zenith + dhi, 1.0)
+    if np.nansum(ground[in_front]) > 0 and np.min(view.tilt) >= 10:
+        albedo = np.nansum(ground[in_front]) / np.nansum(reflected[in_front])
+        ghi = ground / irradiance.get_ground_diffuse(view.tilt, 1.0, albedo)
+        for _ in range(3):
+            hidden = np.clip((ghi - dhi) / np.maximum(cos_zenith, _GRAZING), 0, 1100)
+            dni = np.where(in_front | (cos_zenith < _GRAZING), dni, hidden)
+            dhi = _diffuse_behind(view, dni, sky)
+    return {"ghi": dni * cos_zenith + dhi, "dni": dni, "dhi": dhi}
+
+
+def _diffuse_behind(view: View, dni: Array, sky: Array) -> Array:
+    """The DHI for which Perez's model gives `sky` on the plane."""
+    dhi = sky
+    for _ in range(8):
+        modelled = np.maximum(sky_light(view, dni, dhi)[0], 0.2 * dhi)
+        dhi = dhi * sky / np.maximum(modelled, 1e-9)
+    return dhi

@@ -1,0 +1,96 @@
+"""Which light a mount gets: a plane's own, or the horizontal light transposed."""
+
+from collections.abc import Iterable
+
+from _pvte_shared.errors import InputError
+from weather._light.plane import Plane
+from weather._model.options import Tracking
+from weather._model.weather import Weather
+
+_STATE_IT = (
+    "State the sensor's plane with --plane-tilt and --plane-azimuth, or --plane-tracking "
+    "(plane_tilt and so on in a study)"
+)
+
+
+def mount_in(
+    weather: Weather, tilt: float | None, azimuth: float | None, tracking: Tracking
+) -> Plane:
+    """A mount with its defaults: the plane of the weather's light, or else the latitude's."""
+    if tilt is None:
+        tilt = abs(weather.latitude) if weather.plane_tilt is None else weather.plane_tilt
+    if azimuth is None and tracking == weather.plane_tracking:
+        azimuth = weather.plane_azimuth
+    return Plane(tilt, azimuth, tracking)
+
+
+def has_beam(weather: Weather) -> bool:
+    """Whether the weather tells beam from diffuse light, as a concentrator needs."""
+    return "dni" in weather.table
+
+
+def takes_plane_light(weather: Weather, mount: Plane) -> bool:
+    """Whether `poa_global` is this mount's light. Raises if it is not and there is no other."""
+    if "poa_global" not in weather.table:
+        return False
+    plane, latitude = Plane.of(weather), weather.latitude
+    if plane.is_stated:
+        is_own = plane.is_same(mount, latitude)
+        where, remedy = plane.described(latitude), "Use that mount"
+    else:
+        is_own = mount.tracking == "fixed" and not has_beam(weather)
+        where, remedy = "a plane that it does not state", _STATE_IT
+    if not (is_own or has_beam(weather)):
+        remedy = _STATE_IT if plane.tracking == "other" else remedy
+        raise InputError(
+            f"The weather has only the light on {where}, which does not give that on "
+            f"{mount.described(latitude)}. {remedy}, or use weather with GHI."
+        )
+    return is_own
+
+
+def require_one_plane(weather: Weather, mounts: Iterable[Plane]) -> None:
+    """Light on a plane that is not stated may be that of one fixed mount, but not of two."""
+    if has_beam(weather) or Plane.of(weather).is_stated:
+        return
+    fixed = [mount for mount in mounts if mount.tracking == "fixed"]
+    if not all(fixed[0].is_same(mount, weather.latitude) for mount in fixed):
+        raise InputError(
+            "The weather has only the light on one plane, so mount.tilt and mount.azimuth cannot "
+            "be compared in it. Keep one of each, or use weather with GHI."
+        )
+
+
+def light_notes(
+    weather: Weather,
+    tilt: float | None = None,
+    azimuth: float | None = None,
+    tracking: Tracking = "fixed",
+) -> list[str]:
+    """What a user should know of a mount's light."""
+    if "poa_global" not in weather.table:
+        return []
+    plane = Plane.of(weather)
+    try:
+        is_own = takes_plane_light(weather, mount_in(weather, tilt, azimuth, tracking))
+    except InputError:
+        return []  # the case itself fails, and says why
+    if not plane.is_stated:
+        if is_own:
+            return [
+                "Its plane-of-array irradiance is taken as the fixed mount's light, with no "
+                "reflection loss. mount.azimuth and mount.albedo have no effect, and mount.tilt "
+                "changes only the heat loss."
+            ]
+        return [
+            "Its plane-of-array irradiance is not used: the light is transposed from GHI. "
+            f"{_STATE_IT} to use it."
+        ]
+    where = plane.described(weather.latitude)
+    if not is_own:
+        return [
+            f"Its light on {where} serves only that mount. For others it is transposed from GHI."
+        ]
+    idle = "mount.albedo" + " or mount.max_angle" * (tracking == "one_axis")
+    loss = "" if has_beam(weather) else ", with no reflection loss"
+    return [f"A mount that is {where} gets the file's light on it{loss}, whatever {idle} is."]

@@ -1,0 +1,32 @@
+"""The CSV that PVGIS's typical years and series share. pvlib counts on its exact lines."""
+
+import re
+
+from weather._file.document import Document, Raw
+from weather._table.columns import read_table
+from weather._table.preamble import Preamble
+
+HORIZON = "PVGIS includes the shade of the terrain's horizon, unless it was asked not to."
+
+
+def is_pvgis_csv(document: Document) -> bool:
+    row = document.row_starting("Latitude (decimal")
+    return (
+        row is not None
+        and bool(document.row_starting("time"))
+        and bool(re.search(r"\n\d{8}:", document.table))
+    )
+
+
+def read_pvgis_csv(document: Document) -> tuple[Raw, Preamble]:
+    header = next(
+        i for i, row in enumerate(document.head) if re.fullmatch(r"(?i)time(\(utc\))?", row[0])
+    )
+    rows = re.findall(r"(?m)^\d{8}:.*\n", document.table)  # a legend follows them
+    raw = read_table(document, ",".join(document.head[header]) + "\n" + "".join(rows))
+    preamble = Preamble(document.head[:header], [])
+    raw.latitude, raw.longitude, raw.altitude = map(
+        preamble.value, ("latitude", "longitude", "elevation")
+    )
+    raw.stamp, raw.zone = "middle", "UTC"
+    return raw, preamble
