@@ -11,7 +11,7 @@ from weather._model.weather import Notes
 
 LONGEST_FILLED_GAP = pd.Timedelta(hours=3)
 _DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
-_DUSK_ZENITH = 85  # °; a lower sun gives so little that loggers count it as night
+_DUSK_ZENITH = 82  # °; a lower sun gives so little that loggers count it as night
 
 
 def with_rows_for_short_gaps(data: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
@@ -69,8 +69,8 @@ def absent_nights(
         return None
     nights = absent[zenith.to_numpy() > _DUSK_ZENITH]
     notes.warnings.append(
-        f"The nights are absent ({len(nights) * step / _HOUR:g} hours). No light is lost by that, "
-        "but means are the daytime's, and what a design makes or uses at night is left out."
+        f"The nights are absent ({len(nights) * step / _HOUR:g} hours). That costs next to no "
+        "light, but means are the daytime's, and what a design makes or uses at night is left out."
     )
     return nights
 

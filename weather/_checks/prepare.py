@@ -43,17 +43,13 @@ def prepare(
         data = data.tz_localize(UTC)
         notes.assumed.append("Its stamps have no time zone, and are taken as UTC.")
     _note_idle_settings(data, raw, options, notes)
-    stamp, units, plane = (
-        options.stamp or raw.stamp,
-        raw.units | options.units,
-        _plane(raw, options),
-    )
+    stamp, units = options.stamp or raw.stamp, raw.units | options.units
 
     data, step = _on_its_clock(data, raw, options, place, notes)
     data = quality.in_physical_units(data, units, raw.missing, step, notes)
     variables.require_light_and_temperature(data)
     data = variables.with_wind(variables.with_usable_light(data), raw, options, step / _HOUR, notes)
-    data = with_sky(data, units, notes)
+    data, plane = with_sky(data, units, notes), _plane(raw, options, data)
     if step < clock.SHORTEST_STEP:
         notes.repaired.append(f"Steps of {step.total_seconds():g} s are averaged to one minute.")
         data, step, stamp = clock.by_minute(data), clock.SHORTEST_STEP, "middle"
@@ -112,7 +108,13 @@ def _place(
     return Place(np.nan, np.nan, 0.0)
 
 
-def _plane(raw: Raw, options: ReadOptions) -> Plane:
+def _plane(raw: Raw, options: ReadOptions, data: pd.DataFrame) -> Plane:
+    has_horizontal = "ghi" in data or {"dni", "dhi"} <= set(data)
+    if (
+        has_horizontal
+        and (options.plane_tilt, options.plane_azimuth, options.plane_tracking) == (None,) * 3
+    ):
+        return Plane()  # one model for every tilt, so that they can be compared
     tracking = options.plane_tracking or (
         raw.plane_tracking if options.plane_tilt is None else "fixed"
     )
@@ -181,7 +183,7 @@ def _note_what_it_holds(weather: Weather) -> None:
         if plane.is_stated:
             use = f"is that on {plane.described(weather.latitude)}, and serves only that mount"
         elif "ghi" in weather.table:
-            use = "is not used, since its plane is not stated and there is GHI"
+            use = "is not used, since there is GHI. State its plane to use it"
         else:
             use = "is taken as the light on a fixed mount, since its plane is not stated"
         notes.assumed.append(f"Its plane-of-array irradiance {use}.")

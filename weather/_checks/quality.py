@@ -79,7 +79,8 @@ def _per_step(energy: pd.Series, step: pd.Timedelta, notes: Notes) -> pd.Series:
     time_of_day = energy.index - energy.index.normalize()
     falls = time_of_day[gain < -1e-3 * energy.max()]
     stands = ((gain.abs() <= 1e-6 * energy) & (energy > 0)).sum()  # as it does at night
-    if falls.nunique() > 1 or (stands < 2 and (len(falls) < 2 or energy.min() <= 0)):
+    never_dark = len(falls) > 1 and energy.min() > 0  # as the infrared
+    if falls.nunique() > 1 or not (gain > 0).any() or not (stands > 1 or never_dark):
         return energy
     notes.assumed.append(f"{energy.name} adds up over each day, so its differences are used.")
     restarts = time_of_day == (falls[0] if len(falls) else step / 2)
