@@ -3,11 +3,13 @@
 import json
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from threading import Thread
 
 import numpy as np
 import pytest
 
+from pipelines._study.file import load_study
 from tests.support import api, greensboro_table, stored
 from weather import DownloadError, pvgis_year
 from weather._sources import download
@@ -118,3 +120,13 @@ def test_prefect_retries_the_download_and_not_a_refusal(pvgis, pvte, server):
     pvgis.statuses = [400]
     assert SEA in pvte("run", *place, "--longitude", -40, expect=1).err
     assert len(pvgis.requests) == 3
+
+
+def test_the_users_altitude_is_kept_and_the_horizon_is_named(pvgis):
+    assert pvgis_year(36.1, -79.95).altitude == 273
+    weather = pvgis_year(36.1, -79.95, altitude=900)
+    assert (weather.altitude, "horizon" in weather.origin) == (900, True)
+    Path("study.toml").write_text(
+        '[sites.a]\nweather = "a.epw"\nlatitude = 1\nlongitude = 2\naltitude = 9'
+    )
+    assert load_study("study.toml", weather="pvgis").sites["a"].altitude == 9

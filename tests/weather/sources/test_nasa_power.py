@@ -1,0 +1,154 @@
+"""Against a loopback server that answers as pvlib expects of NASA POWER."""
+
+import json
+import socket
+import struct
+import time
+from datetime import date
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pvte_core import InputError
+from tests.support import greensboro_table, stored
+from weather import DownloadError, nasa_power_years, pvgis_year
+from weather._sources import download, nasa_power
+
+NAMES = {"ghi": "ALLSKY_SFC_SW_DWN", "dni": "ALLSKY_SFC_SW_DNI", "dhi": "ALLSKY_SFC_SW_DIFF"}
+NAMES |= {"temp_air": "T2M", "wind_speed": "WS10M"}
+YEAR = greensboro_table().tz_convert("UTC").shift(freq="-1h").rename(columns=NAMES)
+BY_HOUR = YEAR.set_axis(YEAR.index.strftime("%m%d%H"))
+
+
+def reply(query, filled_until):
+    hours = pd.date_range(query["start"], f"{query['end']} 23:00", freq="h")
+    table = BY_HOUR.loc[hours.strftime("%m%d%H").str.replace("^0229", "0228", regex=True)]
+    table.loc[hours >= filled_until, list(NAMES.values())[:3]] = -999.0
+    return {
+        "geometry": {"coordinates": [-79.95, 36.1, 250.0]},
+        "properties": {"parameter": table.set_axis(hours.strftime("%Y%m%d%H")).to_dict()},
+        "header": {"fill_value": -999.0},
+        "parameters": {},
+        "times": {},
+    }
+
+
+@pytest.fixture
+def power(monkeypatch, tmp_path):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            query = dict(parse_qsl(urlsplit(self.path).query))
+            service.asked.append((query.get("start"), query.get("end")))
+            fault = service.faults.pop(0) if service.faults else None
+            if fault == "reset":
+                self.connection.setsockopt(
+                    socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
+                )
+                self.connection.close()
+            elif fault == "slow":
+                time.sleep(1)
+            else:
+                bodies = {422: b'{"messages": ["Please give a point."]}', "empty": b"{}"}
+                body = (
+                    bodies.get(fault, b"<html>")
+                    if fault
+                    else json.dumps(reply(query, service.filled_until)).encode()
+                )
+                self.send_response(fault if isinstance(fault, int) else 200)
+                self.send_header("Content-Length", str(len(body) + 99 * (fault == "cut")))
+                self.end_headers()
+                self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as service:
+        service.asked, service.faults, service.filled_until = [], [], "2025-02-10 07:00"
+        Thread(target=service.serve_forever, args=(0.01,), daemon=True).start()
+        for name in ("PVTE_NASA_POWER_URL", "PVTE_PVGIS_URL"):
+            monkeypatch.setenv(name, f"http://127.0.0.1:{service.server_port}/point")
+        monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path / "cache"))
+        monkeypatch.setattr(download, "RETRY_DELAYS_S", (0.01, 0.01, 0.01))
+        monkeypatch.setattr(nasa_power, "today", lambda: date(2025, 6, 15))
+        yield service
+        service.shutdown()
+
+
+def test_finished_years_are_fetched_once(power, greensboro):
+    weather = nasa_power_years(36.1, -79.95, "2023-2024")
+    assert weather.summary()["years"] == [
+        {"year": 2023, "hours": 8760, "partial": False},
+        {"year": 2024, "hours": 8784, "partial": False},
+    ]
+    assert weather.table.index[0] == pd.Timestamp("2023-01-01 00:30Z")
+    np.testing.assert_allclose(weather.table["ghi"][5:8760], greensboro.table["ghi"][:-5])
+    assert (weather.source, weather.altitude, weather.notes.warnings) == ("nasa-power", 250, [])
+    assert nasa_power_years(36.1, -79.95, "2022-2024", altitude=0).altitude == 0
+    assert [start for start, _ in power.asked] == ["20230101", "20240101", "20220101"]
+
+
+def test_last_is_twelve_whole_months_and_only_new_days_are_fetched(power):
+    first = nasa_power_years(36.1, -79.95)
+    assert "2024-02-01 to 2025-01-31" in first.origin
+    assert (list(first.calendar.hours), list(first.calendar.partial)) == ([8784], [False])
+    power.asked, power.filled_until = [], "2025-06-10"
+    assert "2024-06-01 to 2025-05-31" in nasa_power_years(36.1, -79.95, "last").origin
+    nasa_power_years(36.1, -79.95)
+    assert power.asked == [("20250210", "20250531")]
+
+
+def test_the_unfilled_tail_is_dropped(power):
+    weather = nasa_power_years(36.1, -79.95, 2025)
+    assert (len(weather.table), weather.notes.repaired) == (40 * 24, [])
+    assert "filled only 2025-01-01 to 2025-02-09" in weather.notes.warnings[-1]
+    power.filled_until = "2024-11-03"
+    assert "2023-11-01 to 2024-10-31" in nasa_power_years(36, -80).origin
+    with pytest.raises(DownloadError, match="no hourly light for 2025 yet"):
+        nasa_power_years(36, -80, 2025)
+
+
+@pytest.mark.parametrize("fault", ["reset", "cut", "html", "empty", 429, 503])
+def test_both_services_try_a_broken_reply_again(power, fault):
+    power.faults = [fault] * 3
+    assert len(nasa_power_years(36.1, -79.95, 2023).table) == 8760
+    power.asked, power.faults = [], [fault] * 4
+    with pytest.raises(DownloadError, match=r"^PVGIS (broke off|sent a broken|is busy).* later\.$"):
+        pvgis_year(36.1, -79.95)
+    assert len(power.asked) == 4
+
+
+def test_a_time_out_and_a_refusal(power, monkeypatch):
+    power.faults = [422]
+    with pytest.raises(DownloadError, match=r"refused .* Please give a point\.$"):
+        nasa_power_years(36.1, -79.95, 2023)
+    assert len(power.asked) == 1
+    monkeypatch.setenv("PVTE_NASA_POWER_TIMEOUT", "0.1")
+    power.faults = ["slow"] * 4
+    with pytest.raises(DownloadError, match=r"did not answer within 0\.1 s"):
+        nasa_power_years(36.1, -79.95, 2023)
+
+
+@pytest.mark.parametrize("years", ["1999-2005", "2024-2020", "2999", "recent"])
+def test_years_that_cannot_be_had(power, years):
+    with pytest.raises(InputError, match="a span from 2001 to"):
+        nasa_power_years(36.1, -79.95, years)
+    assert power.asked == []
+
+
+def test_a_study_and_the_flags(power, pvte):
+    site = "[sites.roof]\nlatitude = 36.1\nlongitude = -79.95\n"
+    Path("study.toml").write_text(site + 'weather = "nasa-power"\nyears = 2023\n')
+    pvte("run", "study.toml", "--design", "pv", "--direct")
+    assert stored("annual")[["year", "weather_source"]].to_numpy().tolist() == [
+        [2023, "nasa-power"]
+    ]
+    flags = "--latitude", 36.1, "--longitude", -79.95, "--years", "2022-2023", "--design", "pv"
+    pvte("run", "--weather", "nasa-power", *flags, "--direct", "--out", "two")
+    assert (sorted(stored("annual", "two")["year"]), len(power.asked)) == ([2022, 2023], 2)
+    assert "years is only for" in pvte("run", "--weather", "pvgis", *flags, expect=2).err
+    assert "--years is only for" in pvte("weather", "study.toml", "--years", "last", expect=2).err
