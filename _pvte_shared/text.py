@@ -103,7 +103,7 @@ def _needs_care(body: str, decimal_mark: str | None) -> bool:
         return True
     if decimal_mark != ",":
         return "," in body
-    return bool(re.search(r",\D", body) or re.search(r"\.\d\d\d(?!\d)", body))
+    return any(re.search(odd, body) for odd in (r",(?!\d+[;\t|\n])", r"\.(\d\d\d(?!\d)|\d+,)"))
 
 
 def table_rows(text: str) -> list[list[str]]:
