@@ -84,8 +84,8 @@ def with_components(
     known = [name for name in ("ghi", "dni", "dhi") if name in data]
     if not known and "poa_global" in data and plane.is_horizontal:
         parts = {"ghi": "poa_global", "dhi": "poa_sky_diffuse"}
-        data = data.rename(columns={part: name for name, part in parts.items()})
-        known = [name for name in parts if name in data]
+        known = [name for name, part in parts.items() if part in data]
+        data = data.assign(**{name: data[parts[name]] for name in known})
     elif not known and PLANE_PARTS[0] in data and plane.is_mount:
         notes.assumed.append("GHI, DNI and DHI are worked back from the plane's beam and diffuse.")
         return data.assign(**horizontal_light(data, plane, latitude))

@@ -109,5 +109,5 @@ def as_file(text: str, name: str = "weather.txt") -> Iterator[Path]:
 def without_cut_row(table: str) -> str:
     """A file that is still being written may end within a row, and within a number."""
     last_row = table.rfind("\n", 0, -1) + 1
-    is_cut = table.count(",", last_row) < table.count(",", 0, table.find("\n"))
-    return table[:last_row] if is_cut else table
+    first, last = first_rows(table[: table.find("\n")])[0], first_rows(table[last_row:])[0]
+    return table[:last_row] if len(last) < len(first) else table

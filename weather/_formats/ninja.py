@@ -16,5 +16,5 @@ def read(document: Document) -> Raw:
     raw = read_table(document, document.table)
     if place := re.search(r" - (-?\d+\.\d+), ?(-?\d+\.\d+) - ", document.text[:500]):
         raw.latitude, raw.longitude = float(place[1]), float(place[2])
-    raw.stamp = "start"
+    raw.stamp, raw.zone = "start", raw.usual_zone
     return raw

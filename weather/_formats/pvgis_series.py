@@ -5,7 +5,9 @@ import io
 from pvlib.iotools import read_pvgis_hourly
 
 from weather._file.document import Document, Raw, number
+from weather._model.options import PLANE_PARTS
 from weather._table.pvgis import HORIZON, is_pvgis_csv, read_pvgis_csv
+from weather._table.stamps import numbers_of
 
 NAME = "pvgis-series"
 
@@ -38,7 +40,12 @@ def read(document: Document) -> Raw:
             if any(turns) or preamble.find("axis")
             else "fixed"
         )
-    if kind == "fixed":
+    if kind == "fixed" and tilt == 0:
+        if "poa_direct" in raw.data:
+            parts = raw.data[list(PLANE_PARTS)].apply(numbers_of)
+            raw.data["poa_global"] = parts.sum(axis="columns", skipna=False)
+        raw.data = raw.data.rename(columns={"poa_global": "ghi", "poa_sky_diffuse": "dhi"})
+    elif kind == "fixed":
         raw.plane_tilt = tilt
         raw.plane_azimuth = None if from_south is None else (from_south + 180) % 360
     else:

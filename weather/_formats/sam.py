@@ -9,24 +9,33 @@ _SYNONYMS |= {"tz": "time zone", "timezone": "time zone", "elev": "elevation", "
 _NSRDB_WIND_HEIGHT = 2.0  # m
 
 
-def _site(document: Document) -> dict[str, str]:
-    names = (_SYNONYMS.get(cell.lower(), cell.lower()) for cell in document.head[0])
-    return dict(zip(names, document.head[1], strict=False))
+def _keys(row: list[str]) -> list[str]:
+    return [_SYNONYMS.get(cell.lower(), cell.lower()) for cell in row]
+
+
+def _site_row(document: Document) -> int | None:
+    """The row of the site's keys. Their values follow it, and then the columns' names."""
+    head = document.head[:12]
+    for i, (keys, columns) in enumerate(zip(head, head[2:], strict=False)):
+        if {"latitude", "longitude", "time zone"} <= set(_keys(keys)) and "hour" in _keys(columns):
+            return i
+    return None
 
 
 def matches(document: Document) -> bool:
-    has_columns = len(document.head) > 2 and "hour" in map(str.lower, document.head[2])
-    return has_columns and {"latitude", "longitude", "time zone"} <= _site(document).keys()
+    return _site_row(document) is not None
 
 
 def read(document: Document) -> Raw:
-    site, raw = _site(document), read_table(document, document.lines_from(2))
+    row = _site_row(document) or 0
+    site = dict(zip(_keys(document.head[row]), document.head[row + 1], strict=False))
+    raw = read_table(document, document.lines_from(row + 2))
     if "ghi" in raw.data and not document.names_a_plane:
         raw.data = raw.data.drop(columns="poa_global", errors="ignore")  # often a column of zeros
     hours, local = (number(site.get(key)) for key in ("time zone", "local time zone"))
     raw.zone, raw.usual_zone = (None if each is None else f"{each:g}" for each in (hours, local))
     raw.local_standard_time = True
-    has_minutes = "minute" in map(str.lower, document.head[2])
+    has_minutes = "minute" in _keys(raw.headers)
     raw.stamp = "middle" if has_minutes else "start"  # SAM takes the sun at a stated minute
     place = (number(site.get(key)) for key in ("latitude", "longitude", "elevation"))
     raw.latitude, raw.longitude, raw.altitude = place

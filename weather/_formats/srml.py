@@ -12,7 +12,7 @@ NAME = "srml"
 
 def matches(document: Document) -> bool:
     """Its header is the station, the year, and each element's number with a 0 for its flag."""
-    return bool(re.match(r"\d{5},(19|20)\d\d(,\d{4},0)+,*\n", document.table[:2000]))
+    return bool(re.match(r"\d{5},(19|20)\d\d(,\d{4},0[.\d]*)+,*\n", document.table[:2000]))
 
 
 def read(document: Document) -> Raw:

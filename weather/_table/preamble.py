@@ -20,6 +20,7 @@ _STAMPS: dict[Stamp, str] = {
     "end": rf"\bend of {_PERIOD}|(?:hour|period|interval)[- ]end(?:ing)?\b",
     "start": rf"(?:start|beginning) of {_PERIOD}|(?:hour|period|interval)[- ](?:start|begin)",
 }
+_NO_DATE = r"\w*\b(?![\s:=;]*\d)"  # "Start of period: 2021-06-10" says nothing of each stamp
 _MISSING = re.compile(
     r"(?i)(?:no[-_ ]?data|missing|fill[-_ ]?value|invalid)[-_ ]?(?:data )?(?:values?|codes?|flag)?"
     rf"(?: is| are)?(?: (?:marked|coded|given|shown) (?:as|by|with))?"
@@ -68,6 +69,7 @@ class Preamble:
             _float(code)
             for line in self._lines
             for code in _MISSING.findall(line)
+            if re.match(r"-|\d?99", code)  # any other number counts the missing values
             if _starts_with(title, line) or not any(_starts_with(t, line) for t in self._titles)
         ]
 
@@ -81,12 +83,11 @@ class Preamble:
             raw.longitude = self._degrees("longitude|long?|lng", 180, "w")
         if raw.altitude is None:
             raw.altitude = self._metres(
-                r"altitude|elevation|elev|alt|(?<![a-z] )height", -500, 9000
+                r"altitude|elevation|elev|alt|(?<![a-z][ _])height", -500, 9000
             )
         of_time = " ".join(self.about(titles[n]) for n in ("time", "hour", "date") if n in titles)
-        raw.zone = raw.zone or zone_in(of_time)
-        raw.usual_zone = raw.usual_zone or self._zone()
-        stated = [stamp for stamp, words in _STAMPS.items() if self.find(words)]
+        raw.usual_zone = raw.usual_zone or _zone_in_prose(of_time) or self._zone()
+        stated = [stamp for stamp, words in _STAMPS.items() if self.find(f"(?:{words}){_NO_DATE}")]
         raw.stamp = raw.stamp or (stated[0] if len(stated) == 1 else None)
         if step := self.find(rf"(?:time ?step|interval|resolution){_IS}{_NUMBER} ?(min|h\b|hour)"):
             raw.interval_minutes = _float(step[1]) * (1 if step[2].lower() == "min" else 60)
@@ -142,7 +143,7 @@ class Preamble:
                 hours = re.match(r"[-+]?\d\d?(\.\d+|:\d\d)?(?![\d:/-])", found[2])
                 if hours and "zone" in key and resolve_zone(hours[0], np.nan):
                     return hours[0]
-                if zone := zone_in(found[2]):
+                if zone := _zone_in_prose(found[2]):
                     return zone
         return None
 
@@ -164,6 +165,11 @@ class Preamble:
             if azimuth:  # 0 faces the equator, whether it counts from north or from south
                 from_south = azimuth < 90 and (raw.latitude or 0) >= 0
                 raw.plane_azimuth = (azimuth + 180 * from_south) % 360
+
+
+def _zone_in_prose(text: str) -> str | None:
+    """Several zones' short names are words when in lower case."""
+    return zone_in(re.sub(r"(?<![\w/])(?!utc|gmt)[a-z]{2,4}\b(?!/)", "", text))
 
 
 def _starts_with(title: str, line: str) -> bool:

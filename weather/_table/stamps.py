@@ -34,7 +34,7 @@ def from_parts(parts: dict[str, pd.Series]) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(pd.to_datetime(dates, errors="coerce"))
 
 
-def parse_time_of_day(cells: pd.Series, may_be_fraction: bool) -> pd.TimedeltaIndex | None:
+def parse_time_of_day(cells: pd.Series) -> pd.TimedeltaIndex | None:
     """Times such as 13:30, 1:30 PM, 1330 or 13, or None if the cells hold something else."""
     if cells.dtype.kind == "M" or _HAS_DATE.search(sample_of(cells)):
         return None
@@ -45,7 +45,7 @@ def parse_time_of_day(cells: pd.Series, may_be_fraction: bool) -> pd.TimedeltaIn
         if largest > 2400:
             return None
         hours = numbers // 100 + numbers % 100 / 60 if largest > 24 else numbers
-        hours = hours.where(hours.between(0, 24)) * (24 if largest < 1 and may_be_fraction else 1)
+        hours = hours.where(hours.between(0, 24)) * (24 if largest < 1 else 1)
         return pd.TimedeltaIndex(pd.to_timedelta(np.round(hours * 3600), unit="s"))[codes]
     pattern = r"(?i)^(\d\d?)(?:[:h.](\d\d)(?::(\d\d)[.\d]*)?|(?= ?[ap]))\s*(?:([ap])\.? ?m?\.?)?$"
     parts = cells.astype(str).str.strip().str.extract(pattern)

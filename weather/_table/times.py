@@ -71,7 +71,7 @@ def _combine(cells: dict[str, pd.Series], order: str | None, usual: str | None) 
     if "month" not in cells and "day" in cells and numbers_of(cells["day"]).max() > 31:
         cells["day_of_year"] = cells["day"]
     clock = cells.get("time", cells.get("hour"))
-    time_of_day = None if clock is None else parse_time_of_day(clock, "time" in cells)
+    time_of_day = None if clock is None else parse_time_of_day(clock)
     if "time" in cells and time_of_day is None:
         return parse_stamps(cells["time"], order, usual)
     if "date" in cells:

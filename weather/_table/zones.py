@@ -29,9 +29,7 @@ ZONE_NAME = re.compile(
 
 def zone_in(text: str) -> str | None:
     """The first zone that a text names."""
-    names = ZONE_NAME.finditer(text)
-    # "West" and "wet" are words too.
-    name = next((m for m in names if m[0].isupper() or m[0].lower() not in ("west", "wet")), None)
+    name = next((m for m in ZONE_NAME.finditer(text) if m[0] not in ("West", "Wet")), None)
     offset = OFFSET.match(text, name.start()) if name else None
     found = offset or name
     return found[0] if found and resolve_zone(found[0], np.nan) else None

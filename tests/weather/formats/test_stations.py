@@ -70,7 +70,7 @@ def test_srml():
         return f"{start.day_of_year}\t{start.hour + 1}00\t{values}"
 
     pacific = DAYS.tz_convert("Etc/GMT+8")
-    text = "94255\t2021\t1000\t0\t1001\t0\t9300\t0\t9210\t0\n" + lines(pacific, row)
+    text = "94255\t2021\t1000\t0\t1001\t0.1\t9300\t0\t9210\t0\n" + lines(pacific, row)
     assert_greensboro(read(text, **PLACE))
 
 

@@ -91,7 +91,8 @@ def test_a_stated_tracker_and_a_stated_horizontal(greensboro):
     tracked = read_weather(ALONE, plane_tracking="one_axis", **PLACE)
     assert total(tracked, tracking="one_axis") == pytest.approx(POA.sum())
     flat = read_weather(ALONE.assign(poa=YEAR["ghi"]), plane_tilt=0, **PLACE)
-    assert total(flat) == pytest.approx(total(greensboro), rel=0.02)
+    assert total(flat) == pytest.approx(YEAR["ghi"].sum())
+    assert total(flat, tilt=36.1) == pytest.approx(total(greensboro), rel=0.02)
     with pytest.raises(InputError, match="plane_azimuth needs --plane-tilt"):
         read_weather(ALONE, plane_azimuth=90, **PLACE)
 
@@ -152,3 +153,9 @@ def test_a_header_states_the_plane(head, plane):
     Path("log.csv").write_text(f"{head}\n{ALONE.to_csv()}")
     weather = read_weather("log.csv", **PLACE)
     assert (weather.plane_tilt, weather.plane_azimuth, weather.plane_tracking) == plane
+
+
+def test_a_horizontal_series_is_ghi():
+    table = pvgis_series(on_plane(0, 180), 0, 0).table
+    assert "poa_global" not in table
+    assert table["ghi"].sum() == pytest.approx(YEAR["ghi"].sum(), rel=0.005)

@@ -164,3 +164,21 @@ def test_a_clock_that_loses_a_second_each_step():
     assert (weather.step_minutes, len(weather.table)) == (5, pytest.approx(2007, abs=1))
     assert weather.table["ghi"].mean() == pytest.approx(table["ghi"].mean(), rel=0.01)
     assert "drifts off its step" in weather.notes.repaired[0]
+
+
+def test_remarks_are_not_taken_for_facts():
+    head = "Start of period: 2021-03-01\nMissing values: 0\nTime: le site est au sud\n"
+    assert_same(read(head + NAIVE.to_csv(), timezone="-5", **PLACE))
+
+
+def test_nsrdb_below_a_title_has_its_wind_at_2_m():
+    head = "Our site\nSource,Latitude,Longitude,Time Zone,Elevation\nNSRDB,36.1,-79.95,-5,\n"
+    weather = read(
+        head + stamped(NAIVE.shift(freq="-1h"), Year="%Y", Month="%m", Day="%d", Hour="%H")
+    )
+    np.testing.assert_allclose(weather.table["wind_speed"], DAYS["wind_speed"] * 1.38323, rtol=1e-5)
+
+
+def test_a_comma_in_the_first_rows_text_does_not_cut_the_last_row():
+    table = DAYS.assign(conditions=["Rain, overcast"] + ["Clear"] * (len(DAYS) - 1))
+    assert_same(read(table.to_csv(), **PLACE))
