@@ -1,4 +1,4 @@
-"""`run`, `rerun` and `optimize`, for Python and for the command line."""
+"""The functions that compute, for Python and for the command line."""
 
 import os
 import warnings
@@ -14,6 +14,7 @@ from pipelines._run import plans
 from pipelines._run.progress import Progress, reporting_to
 from pipelines._server.server import prefect_server
 from pipelines._store.folder import find_run, require_writable
+from pipelines._study import asking
 from pipelines._study.file import PathLike
 from pipelines._study.site import require_file
 from pipelines._study.study import Study
@@ -44,17 +45,7 @@ def run(
     keywords of `pvte.read_weather`, and `progress` is called with the site, the cases done and
     all the cases. Bad input raises `pvte.InputError`; a failed case is counted in the result.
     """
-    chosen = _plain(
-        study=study,
-        sites=sites,
-        designs=designs,
-        weather=weather,
-        weather_options=weather_options,
-        overrides=overrides,
-        sweep=sweep,
-        hourly=hourly,
-    )
-    return _launch("run", plans.for_run, chosen, out, direct, dask, progress, force=force)
+    return _launch("run", plans.for_run, **locals())
 
 
 def rerun(
@@ -68,9 +59,8 @@ def rerun(
     progress: Progress | None = None,
 ) -> "Run":
     """Repeat a run from its stored parameters, with some changed. The weather is read afresh."""
-    chosen = _plain(run=find_run(Path(out), run), overrides=overrides)
-    plan = partial(plans.for_rerun, out=out)
-    return _launch("rerun", plan, chosen, out, direct, dask, progress, force=force)
+    run = find_run(Path(out), run)
+    return _launch("rerun", partial(plans.for_rerun, out=out), **locals())
 
 
 def optimize(
@@ -92,60 +82,100 @@ def optimize(
 ) -> "Run":
     """Find each site's best values within `bounds`, a pair of ends by design key.
 
-    `objective` is "net" or "gain", both per aperture. The answers are in the result's `optima`,
-    and every trial is stored as an ordinary case.
+    `objective` is "net" or "gain", both per aperture, or the "cost" per kWh. The answers are in the
+    result's `optima`, and every trial is stored as an ordinary case.
     """
-    chosen = _plain(
-        study=study,
-        sites=sites,
-        designs=designs,
-        weather=weather,
-        weather_options=weather_options,
-        overrides=overrides,
-        bounds=bounds,
-        objective=objective,
-        seed=seed,
-        economics=economics,
-    )
-    return _launch("optimize", plans.for_optimize, chosen, out, direct, dask, progress)
+    return _launch("optimize", plans.for_optimize, **locals())
 
 
-def _plain(**arguments: Any) -> dict[str, Any]:
+def threshold(
+    study: PathLike | None = None,
+    *,
+    bounds: Mapping[str, Any] | None = None,
+    criterion: str | None = None,
+    optimize_legs: bool = False,
+    points: int | None = None,
+    economics: Mapping[str, float] | None = None,
+    sites: Sequence[str] = (),
+    designs: Sequence[str] = (),
+    weather: PathLike | None = None,
+    weather_options: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: PathLike = "results",
+    direct: bool = False,
+    dask: str | None = None,
+    progress: Progress | None = None,
+) -> "Run":
+    """Find the value of a key, within its `bounds`, at which each layer's own gain is zero.
+
+    With the `criterion` "pays", it is the layer's net present value that is zero. With two keys the
+    first is found at `points` values of the second; with none, ZT against the cell's temperature
+    coefficient. The answers are in the result's `thresholds`.
+    """
+    return _launch("threshold", asking.for_threshold, **locals())
+
+
+def uncertainty(
+    study: PathLike | None = None,
+    *,
+    inputs: Mapping[str, Any] | None = None,
+    with_defaults: bool = False,
+    samples: int | None = None,
+    seed: int | None = None,
+    economics: Mapping[str, float] | None = None,
+    sites: Sequence[str] = (),
+    designs: Sequence[str] = (),
+    weather: PathLike | None = None,
+    weather_options: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: PathLike = "results",
+    direct: bool = False,
+    dask: str | None = None,
+    progress: Progress | None = None,
+) -> "Run":
+    """Find how sure each yield and gain is, from distributions of some `inputs` by key.
+
+    A distribution is a pair of ends, or text such as "normal:1:0.1". With no input, or
+    `with_defaults`, the stated defaults are used. The answers are in the result's `uncertainties`.
+    """
+    return _launch("uncertainty", asking.for_uncertainty, **locals())
+
+
+def _plain(value: Any) -> Any:
     """Paths as text and arrays as lists, as a flow's parameters must be."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, os.PathLike):
-            return os.fspath(value)
-        if isinstance(value, Mapping):
-            return {key: plain(each) for key, each in value.items()}
-        if hasattr(value, "tolist"):
-            return value.tolist()
-        if isinstance(value, Iterable) and not isinstance(value, str | BaseModel):
-            return [plain(each) for each in value]
-        return value
-
-    return {name: plain(value) for name, value in arguments.items()}
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | BaseModel):
+        return [_plain(each) for each in value]
+    return value
 
 
 def _launch(
     command: str,
     plan: Callable[..., Study],
-    chosen: dict[str, Any],
+    /,
     out: PathLike,
     direct: bool,
     dask: str | None,
     progress: Progress | None,
-    **switches: bool,
+    force: bool = False,
+    **of_plan: Any,
 ) -> "Run":
+    """Takes all the arguments of a public function. The plan's are the flow's too."""
     # The slow imports wait until the input is checked and the server is on its way up.
+    chosen = _plain(of_plan)
     study = plan(**chosen)
     _refuse_early(study, Path(out), direct, dask)
     with reporting_to(progress):
         if direct:
             from pipelines._run.direct import run_directly
-            from pipelines._run.job import Job
+            from pipelines._run.jobs import job_for
 
-            return run_directly(Job(study, Path(out), command, **switches))
+            return run_directly(job_for(study, Path(out), command, force))
         with prefect_server() as server, warnings.catch_warnings():
             # The flow makes the same plan again, and its warnings have been given.
             warnings.filterwarnings("ignore", category=UserWarning, module="pipelines|pvte_core")
@@ -153,7 +183,8 @@ def _launch(
             from pipelines._server.connection import call_flow
 
             flow = getattr(flows, "annual_yield" if command == "run" else command)
-            return call_flow(server, flow, **chosen, out=out, dask=dask, **switches)
+            chosen |= {"force": True} if force else {}
+            return call_flow(server, flow, **chosen, out=out, dask=dask)
 
 
 def _refuse_early(study: Study, out: Path, direct: bool, dask: str | None) -> None:

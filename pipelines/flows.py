@@ -19,19 +19,29 @@ from prefect.states import Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines._analysis import optimize as optimization
+from pipelines._analysis import search as searching
 from pipelines._run import plans
 from pipelines._run.job import CORES, Job
+from pipelines._run.jobs import job_for
 from pipelines._run.outcome import CasesFailedError, Run, summary_rows
 from pipelines._server.dask import tasks_on
 from pipelines._server.safeguards import SAFEGUARDS
 from pipelines._simulate import ingest as ingestion, solve as solving, tables
 from pipelines._simulate.cases import Batch
+from pipelines._study import asking
 from pipelines._study.site import Site
 from weather import DownloadError, Weather
 from weather._interface.sources import RETRY_DELAYS_S
 
-__all__ = ["CasesFailedError", "annual_yield", "optimize", "rerun", "site_yield"]
+__all__ = [
+    "CasesFailedError",
+    "annual_yield",
+    "optimize",
+    "rerun",
+    "site_yield",
+    "threshold",
+    "uncertainty",
+]
 
 Names = list[str] | str | None
 Values = dict[str, Any] | None
@@ -76,7 +86,7 @@ def annual_yield(
         study, sites, designs, weather, weather_options, overrides, sweep, hourly
     )
     command = "serve" if runtime.deployment.id else "run"
-    with _running(Job(planned, Path(out), command, force), dask) as job:
+    with _running(job_for(planned, Path(out), command, force), dask) as job:
         for batch in job.batches(ingest):
             rows = aggregate.submit(solve.submit(batch))
             job.when_ready(batch, rows, then=store)
@@ -98,8 +108,8 @@ def rerun(
         run: A run's id, "last" or "previous". The others are as in annual_yield.
     """
     planned = plans.for_rerun(run, overrides, out)
-    compute = search if planned.search else solve
-    with _running(Job(planned, Path(out), "rerun", force), dask) as job:
+    compute = search if planned.is_search else solve
+    with _running(job_for(planned, Path(out), "rerun", force), dask) as job:
         for batch in job.batches(ingest):
             rows = aggregate.submit(compute.submit(batch))
             job.when_ready(batch, rows, then=store)
@@ -126,9 +136,9 @@ def optimize(
 
     Args:
         bounds: A pair of ends by design key, such as {"te.leg_length": [0.001, 0.01]}.
-        objective: "net" for the yield, or "gain" for the gain over the sink alone.
+        objective: "net" yield, the "gain" over the sink alone, or the "cost" per kWh.
         seed: Of the search.
-        economics: price, life and discount_rate. The others are as in annual_yield.
+        economics: Prices by key, such as {"price": 0.2}. The others are as in annual_yield.
     """
     planned = plans.for_optimize(
         study,
@@ -142,9 +152,76 @@ def optimize(
         seed,
         economics,
     )
-    with _running(Job(planned, Path(out), "optimize"), dask) as job:
+    with _running(job_for(planned, Path(out), "optimize"), dask) as job:
         for batch in job.batches(ingest):
             rows = aggregate.submit(search.submit(batch))
+            job.when_ready(batch, rows, then=store)
+    return _concluded(job.run)
+
+
+@flow(name="pvte-threshold", **_FLOW)
+def threshold(
+    study: Path | None = None,
+    *,
+    bounds: Values = None,
+    criterion: str | None = None,
+    optimize_legs: bool = False,
+    points: int | None = None,
+    economics: Values = None,
+    sites: Names = None,
+    designs: Names = None,
+    weather: str | Path | None = None,
+    weather_options: Values = None,
+    overrides: Values = None,
+    out: Path = Path("results"),
+    dask: str | None = None,
+) -> Run:
+    """Find the value of a key at which each layer's own gain is zero, or at which it pays.
+
+    Args:
+        bounds: A pair of ends for one key, or for two, which gives a frontier.
+        criterion: "gain", or "pays" for the layer's net present value.
+        optimize_legs: Give the legs their best length and fill at each value.
+        points: Of a frontier. The others are as in optimize.
+    """
+    chosen = study, sites, designs, weather, weather_options, overrides, economics
+    planned = asking.for_threshold(*chosen, bounds, criterion, optimize_legs, points)
+    with _running(job_for(planned, Path(out), "threshold"), dask) as job:
+        for batch in job.batches(ingest):
+            rows = aggregate.submit(search.submit(batch))
+            job.when_ready(batch, rows, then=store)
+    return _concluded(job.run)
+
+
+@flow(name="pvte-uncertainty", **_FLOW)
+def uncertainty(
+    study: Path | None = None,
+    *,
+    inputs: Values = None,
+    with_defaults: bool = False,
+    samples: int | None = None,
+    seed: int | None = None,
+    economics: Values = None,
+    sites: Names = None,
+    designs: Names = None,
+    weather: str | Path | None = None,
+    weather_options: Values = None,
+    overrides: Values = None,
+    out: Path = Path("results"),
+    dask: str | None = None,
+) -> Run:
+    """Find how sure each yield and gain is, and which inputs matter.
+
+    Args:
+        inputs: Distributions by key, such as {"te.zt_factor": "normal:1:0.1"}.
+        with_defaults: Add the stated defaults, which are taken anyway if no input is given.
+        samples: A power of two. The others are as in optimize.
+    """
+    chosen = study, sites, designs, weather, weather_options, overrides, economics
+    planned = asking.for_uncertainty(*chosen, inputs, with_defaults, samples, seed)
+    with _running(job_for(planned, Path(out), "uncertainty"), dask) as job:
+        for batch in job.batches(ingest):
+            rows = aggregate.submit(solve.submit(batch))
             job.when_ready(batch, rows, then=store)
     return _concluded(job.run)
 
@@ -200,7 +277,7 @@ def solve(batch: Batch) -> solving.Solved:
 
 @task(task_run_name="search {batch.site}", **_TASK)
 def search(batch: Batch) -> solving.Solved:
-    return optimization.search(batch)
+    return searching.search(batch)
 
 
 @task(task_run_name="aggregate {solved.batch.site}", **_TASK)

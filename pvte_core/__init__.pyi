@@ -8,5 +8,6 @@ from ._errors import ConvergenceError as ConvergenceError
 from ._errors import InputError as InputError
 from ._physics.wave import ThermalWave as ThermalWave
 from ._results.dominance import dominance_map as dominance_map
+from ._results.model_chain import ModelChainModels as ModelChainModels
 from ._results.solve import solve as solve
 from ._results.time_constant import time_constant as time_constant

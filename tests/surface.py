@@ -20,7 +20,7 @@ import typer
 import pipelines
 import pvte_core
 from pipelines._cli import app
-from pipelines._study.file import _StudyFile
+from pipelines._study.file import StudyFile
 from pipelines._study.site import Site
 from pipelines._study.study import Search
 from tests.support import GREENSBORO
@@ -89,7 +89,7 @@ def _flags():
 
 
 def _keys():
-    models = {"design": pvte_core.Design, "study": _StudyFile, "site": Site, "optimize": Search}
+    models = {"design": pvte_core.Design, "study": StudyFile, "site": Site, "optimize": Search}
     for title, model in models.items():
         yield from (f"key {title} {line}" for line in _fields(model))
     yield from (f"preset {name}" for name in pvte_core.preset_names())

@@ -5,13 +5,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from pipelines._analysis.money import appraise
 from pipelines._analysis.verdict import best_rows
 from pipelines._store.folder import find_run, stored_study
 from pipelines._store.query import CURRENT, query
+from pipelines._study.economics import Economics
 from pipelines._study.file import PathLike
-from pipelines._study.study import Economics
+from pipelines._study.sweep import SAMPLE, TRIAL
+from pvte_core._interface.designs import implied
 
-_SIDE_BY_SIDE = """
+_FOR_PRICES = ["optics.concentration", "mount.tracking", "system.dc_ac_ratio", "rated_w_m2"]
+_FOR_PRICES += ["layer_aluminium_kg_m2", "leg_mass_kg_m2", "bought_modules_per_m2"]
+_FOR_PRICES += ["sink_only_heat_kwh_m2"]
+_SIDE_BY_SIDE = f"""
     SELECT a.site, a.design, a.variant, a.year, a.partial, a.hours, a.weather_source,
         ghi_kwh_m2, poa_kwh_m2, temp_air_mean_c, wind_speed_mean_m_s,
         net_kwh_m2_aperture, net_kwh_m2, te_generated_kwh_m2, te_consumed_kwh_m2, te_share,
@@ -31,8 +37,16 @@ _SIDE_BY_SIDE = """
         coalesce("te.model" NOT IN ('none', 'pads'), true) AS has_layer,
         coalesce("sink.ideal" OR "te.model" IN ('carnot', 'efficiency_curve'), false)
             AS upper_bound,
-        a.case_id
-    FROM annual a LEFT JOIN cases c USING (case_id, site, design)"""
+        a.case_id, ac_kwh_m2_aperture, plain_pv_ac_kwh_m2_aperture, sink_only_ac_kwh_m2_aperture,
+        plain_pv_kwh_m2 / "optics.concentration" AS plain_pv_kwh_m2_aperture,
+        sink_only_kwh_m2 / "optics.concentration" AS sink_only_kwh_m2_aperture,
+        coalesce("system.size_m2", 1000 * "system.size_kw" * "optics.concentration" / rated_w_m2)
+            AS array_m2,
+        NOT coalesce("sink.ideal", false) AND "te.model" IN {implied.BUILDABLE_LAYERS}
+            AS can_be_built,
+        {", ".join(f'"{name}"' for name in _FOR_PRICES)}
+    FROM annual a LEFT JOIN cases c USING (case_id, site, design, variant)"""
+_AS_DESIGNED = f"WHERE NOT regexp_matches(a.variant, '^({TRIAL}|{SAMPLE}) ')"
 NOTHING_STORED = 'No case of that run is stored. See why: pvte query "SELECT reason FROM runs".'
 _KEYS = ["site", "design", "variant"]
 _COMPARED = ["net_kwh_m2_aperture", "te_share", "te_gain_kwh_m2", "weather_source", "partial"]
@@ -46,14 +60,16 @@ def compare(
     """A row for each site, design and year: the climate, the yield, both gains and the losses.
 
     By default each site and design comes from its own last run. Shares and gains are fractions.
-    `break_even_per_m2` is the most that the layer may cost, at the study's `economics` (`price`,
-    `life`, `discount_rate`) or those given. Cautions are in ``attrs["warnings"]``.
+    Money is at the study's `economics` or those given, per m² of aperture; `break_even_per_m2`, the
+    most that the layer may cost, is per m² of cell. Cautions are in ``attrs["warnings"]``.
     """
     folder = Path(out)
     study = stored_study(folder, find_run(folder, "last" if run == CURRENT else run))
     prices: Economics = study.economics.changed(economics)
-    rows = query(_SIDE_BY_SIDE, out, run)
-    recorded = query("SELECT case_id FROM runs WHERE status != 'failed'", out, run)["case_id"]
+    rows = query(f"{_SIDE_BY_SIDE} {_AS_DESIGNED}", out, run)
+    recorded = query(f"SELECT case_id FROM runs a {_AS_DESIGNED} AND status != 'failed'", out, run)[
+        "case_id"
+    ]
     order = {"site": list(study.sites), "design": list(study.designs)}
 
     def as_in_study(column: pd.Series) -> pd.Series:
@@ -63,6 +79,12 @@ def compare(
     rows = rows.sort_values([*_KEYS, "year"], key=as_in_study, ignore_index=True)
     worth = rows["te_gain_kwh_m2"] * prices.worth_of_yearly_kwh
     rows["break_even_per_m2"] = worth.where(rows["has_layer"] & ~rows["partial"])
+    money = pd.DataFrame(
+        appraise(rows.assign(can_be_built=rows["can_be_built"].fillna(False)), prices)
+    )
+    rows = rows.drop(columns=[*_FOR_PRICES, "can_be_built"]).join(money[~rows["partial"]])
+    rows["array_ac_kwh"] = rows["array_m2"] * rows["ac_kwh_m2_aperture"]
+    rows["array_capital"] = rows["array_m2"] * rows["capital_per_m2"]
     cautions = _mixtures(rows["weather_source"], rows["partial"])
     if lost := len(set(recorded) - set(rows["case_id"])):
         cautions.append(
@@ -70,6 +92,11 @@ def compare(
         )
     rows.attrs = {"warnings": cautions, "economics": str(prices)}
     return rows
+
+
+def every_case(out: PathLike, run: str) -> pd.DataFrame:
+    """The same rows, unpriced, with a threshold's trials and an uncertainty's samples too."""
+    return query(_SIDE_BY_SIDE, out, run)
 
 
 def compare_runs(old: str, new: str, out: PathLike = "results") -> pd.DataFrame:

@@ -20,3 +20,4 @@ class Optimum:
     within_limits: bool
     no_layer_is_best: bool
     weather_source: str
+    cost_per_kwh: float | None = None  # of AC; None for a part of a year

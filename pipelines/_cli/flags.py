@@ -60,12 +60,32 @@ def weather_options(
     return {key: value for key, value in given.items() if value is not None}
 
 
+def choices(
+    study: Study = None,
+    sites: Sites = None,
+    designs: Designs = None,
+    weather: Weather = None,
+    overrides: Set = None,
+    out: Out = RESULTS,
+    direct: Direct = False,
+    dask: Dask = None,
+) -> dict[str, Any]:
+    return locals() | {
+        "sites": sites or (),
+        "designs": designs or (),
+        "overrides": pairs(overrides, "--set"),
+    }
+
+
 def economics(
     price: Annotated[float | None, Option(help="Of a kWh; 0.10 unless the study says.")] = None,
     life: Annotated[float | None, Option(help="In years; 25 unless the study says.")] = None,
     discount_rate: Annotated[float | None, Option(help="0.05 unless the study says.")] = None,
+    cost: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="As sink_price=4.")] = None,
 ) -> dict[str, Any]:
-    return dict(locals())
+    others = {key.removeprefix("economics."): value for key, value in pairs(cost, "--cost").items()}
+    given = {"price": price, "life": life, "discount_rate": discount_rate}
+    return others | {key: value for key, value in given.items() if value is not None}
 
 
 def with_flags(group: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -78,9 +98,8 @@ def with_flags(group: Callable[..., Any]) -> Callable[[Callable[..., None]], Cal
             gathered = group(**{name: values.pop(name) for name in added})
             command(**values, **{group.__name__: gathered})
 
-        own = [
-            p for p in inspect.signature(command).parameters.values() if p.name != group.__name__
-        ]
+        parameters = inspect.signature(command).parameters.values()
+        own = [p for p in parameters if p.name != group.__name__ and p.kind != p.VAR_KEYWORD]
         merged = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *added.values())]
         wrapper.__signature__ = inspect.Signature(merged)  # type: ignore[attr-defined]
         wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in merged}

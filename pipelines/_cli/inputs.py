@@ -4,17 +4,20 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from _pvte_shared.errors import InputError
 from pipelines._cli import flags
 
 
-def init(path: Annotated[Path, Argument(help="Where to write it.")] = Path("study.toml")) -> None:
+def init(
+    path: Annotated[Path, Argument(help="Where to write it.")] = Path("study.toml"),
+    rig: Annotated[bool, Option("--rig", help="A bench rig of bought modules instead.")] = False,
+) -> None:
     """Write a commented study to start from."""
     try:
         with path.open("xb") as file:
-            file.write((files("pvte_data") / "study.toml").read_bytes())
+            file.write((files("pvte_data") / ("rig.toml" if rig else "study.toml")).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
     print(f"Wrote {path}. Edit it, then: pvte run {path}")

@@ -16,9 +16,13 @@ Values = Annotated[str | None, Option(metavar="VALUES", help="A,B,C or START:STO
 
 
 def _chosen(name: str, study: Path | None, overrides: list[str] | None) -> "Design":
-    from pipelines._study.designs import design_of
+    from pipelines._cli import show
+    from pipelines._study.one_design import only_design
+    from pvte_core._interface.designs import implied
 
-    return design_of(study, name, flags.pairs(overrides, "--set"))
+    _, design = only_design(study, name, flags.pairs(overrides, "--set"))
+    show.warn(implied.cautions(design))
+    return design
 
 
 def point(
@@ -100,6 +104,7 @@ def dominance(
     temp_air: Values = None,
     concentration: Values = None,
     overrides: flags.Set = None,
+    study: OfStudy = None,
     layout: flags.Format = "table",
 ) -> None:
     """Map the dominant loss over a grid of conditions."""
@@ -108,7 +113,7 @@ def dominance(
     from _pvte_shared.errors import InputError
     from pipelines._cli import show
     from pipelines._study.sweep import read_sweep, require_case_count
-    from pvte_core import dominance_map, load_design
+    from pvte_core import dominance_map
 
     axes = {"irradiance": irradiance, "wind_speed": wind_speed, "temp_air": temp_air}
     grid = read_sweep({k: v for k, v in (axes | {"concentration": concentration}).items() if v})
@@ -116,7 +121,7 @@ def dominance(
         if any(isinstance(value, str) for value in values):
             raise InputError(f"Give numbers for {name}, such as 1,2,4 or 0:10:6.")
     require_case_count(prod(map(len, grid.values())))
-    rows = dominance_map(load_design(design, flags.pairs(overrides, "--set")), **grid)
+    rows = dominance_map(_chosen(design, study, overrides), **grid)
     if rows["dominant_loss"].isna().all():
         show.warn([f"{design} cannot split its losses, so only their total is given."])
     if layout != "table":

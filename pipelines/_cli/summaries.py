@@ -1,12 +1,8 @@
 """The tables and sentences that end a run or a comparison."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from pipelines._analysis.verdict import (
-    NEGLIGIBLE,
     best_rows,
     site_labels,
     verdict,
@@ -14,13 +10,14 @@ from pipelines._analysis.verdict import (
     worth,
 )
 from pipelines._cli.show import numbers, say, table, warn
-from pipelines._study.sweep import variant_label
-
-if TYPE_CHECKING:
-    from pipelines._analysis.optimum import Optimum
 
 _MOST_ROWS = 60
 _LOSS_NAMES = {"forced_convection": "forced conv.", "natural_convection": "natural conv."}
+
+
+def overview(rows: pd.DataFrame) -> None:
+    yields(rows)
+    conclusions(rows)
 
 
 def yields(rows: pd.DataFrame) -> None:
@@ -119,46 +116,6 @@ def old_against_new(rows: pd.DataFrame) -> None:
         )
     source = rows["weather_source_new"].fillna(rows["weather_source_old"])
     say(*weather_cautions(rows.assign(weather_source=source)))
-
-
-def optima(found: Sequence["Optimum"], economics: str) -> None:
-    table(
-        {
-            "Site": [one.site for one in found],
-            "Design": [one.design for one in found],
-            "Best values": [variant_label(one.values).replace(" ", "\n") for one in found],
-            "Net yield\nkWh/m²": numbers((one.net_kwh_m2_aperture for one in found), ".2f"),
-            "Gain over\nsink, kWh/m²": numbers((one.te_gain_kwh_m2 for one in found), "+.3f"),
-            "Break-even\nper m²": numbers((one.break_even_per_m2 for one in found), ".2f"),
-            "Trials": [one.trials for one in found],
-        },
-        left=(0, 1, 2),
-    )
-    say(f"Yield is per m² of aperture, the rest per m² of cell. Break-even is at {economics}.", "")
-    for one in found:
-        say(f"{one.site}, {one.design}: {' '.join(_findings(one))}")
-    sources = pd.DataFrame([{"site": o.site, "weather_source": o.weather_source} for o in found])
-    say(*weather_cautions(sources))
-
-
-def _findings(one: "Optimum") -> list[str]:
-    findings = []
-    if not one.within_limits:
-        findings.append("No trial stays within the temperature limits; this is the coolest.")
-    if one.no_layer_is_best:
-        findings.append(
-            "The best design is no thermoelectric layer at all: the sink alone yields no less."
-        )
-    elif one.gain_over_sink < NEGLIGIBLE:
-        findings.append(f"Even the best layer adds almost nothing: {one.gain_over_sink:+.2%}.")
-    else:
-        findings.append(f"The best layer adds {one.gain_over_sink:.2%} to the sink alone.")
-    if one.on_bounds:
-        ends = " and ".join(f"the {side} bound of {key}" for key, side in one.on_bounds.items())
-        findings.append(f"The best trial lies on {ends}.")
-    if one.break_even_per_m2 is None:
-        findings.append("The weather is a partial year.")
-    return findings
 
 
 def _shown(rows: pd.DataFrame) -> pd.DataFrame:

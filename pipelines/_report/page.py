@@ -3,13 +3,11 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
@@ -18,6 +16,7 @@ from pipelines import figures as draw
 from pipelines._analysis.verdict import site_labels, verdict, weather_cautions, worth
 from pipelines._report.results import Results
 from pipelines._report.style import as_svg, save
+from pipelines._report.template import write_page
 from pipelines._simulate.cases import short_hash
 from pipelines._simulate.steadiness import steady_state_warnings
 from pipelines._store.query import query
@@ -57,7 +56,10 @@ def report(
     hybrids = best[best["has_layer"]]
     varied = best[best["variant"] != ""]
     runs = query("SELECT run_id, status, site, design, reason FROM runs", out, run)
-    page = _template().render(
+    path = Path(file) if file else Path(out) / "report.html"
+    return write_page(
+        path,
+        "page",
         draw=draw,
         figure=figure,
         run_ids=sorted(runs["run_id"].unique()),
@@ -82,18 +84,6 @@ def report(
         parameters=_parameters(results, cases),
         versions=cases.filter(like="_version").iloc[0].to_dict(),
     )
-    path = Path(file) if file else Path(out) / "report.html"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, encoding="utf-8")
-    return path
-
-
-def _template() -> Any:
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["number"] = lambda value, layout, scale=1: (
-        "-" if pd.isna(value) else format(value * scale, layout)
-    )
-    return environment.from_string((files(__package__) / "page.html.jinja").read_text("utf-8"))
 
 
 def _spread_of_sites(results: Results) -> list[str]:

@@ -2,23 +2,27 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol
+
+import pyarrow as pa
 
 from _pvte_shared.errors import InputError, RunError
 from pipelines._run.doubts import Doubts
 from pipelines._run.progress import report_progress
 from pipelines._run.record import Record, Status
-from pipelines._simulate.cases import Batch, Case, Label, Quest, batch_size, case_id, twin_id
+from pipelines._simulate.cases import Batch, Case, Label, batch_size, case_id, twin_id
+from pipelines._simulate.mounts import mount_warnings
 from pipelines._simulate.steadiness import steady_state_warnings
 from pipelines._simulate.tables import Aggregated
 from pipelines._store.folder import require_writable
-from pipelines._store.schemas import CASE_TABLES
+from pipelines._store.parquet import encode
+from pipelines._store.schemas import CASE_TABLES, schema
 from pipelines._store.store import Store
 from pipelines._study.site import Site
-from pipelines._study.study import Search, Study, variant_of
+from pipelines._study.study import Study, variant_of
 from pipelines._study.sweep import variant_label, variants
 from pvte_core import Design
 from weather import DownloadError, Weather
@@ -40,6 +44,7 @@ class Job:
         self.run = self._record.run
         self._under_way: deque[tuple[Batch, Future, Then]] = deque()
         self._most_under_way, self._doubts = 0, Doubts(study.designs)
+        self._total = self._cases_in_run()
 
     @contextmanager
     def started(self, workers: int) -> Iterator[None]:
@@ -49,6 +54,7 @@ class Job:
             yield
             while self._under_way:
                 self._collect()
+            self._finish()
         self.run.warnings[:0] = [*self._store.warnings, *self._doubts.sentences(self.run)]
 
     def batches(self, ingest: Ingest) -> Iterator[Batch]:
@@ -56,6 +62,7 @@ class Job:
         for name, site in self.study.sites.items():
             try:
                 weather = ingest(name, site)
+                idle = mount_warnings(self.study, weather)
             except (InputError, DownloadError, OSError) as error:
                 labels = [Label(None, each, variant_label(keys)) for each, keys in self._variants()]
                 self._record.add_failed_site(name, labels, str(error))
@@ -63,13 +70,9 @@ class Job:
                 continue
             wind_speed = float(weather.table["wind_speed"].mean())
             unsteady = steady_state_warnings(weather.step_minutes, wind_speed, self.study.designs)
-            self.run.warnings += [
-                f"{name}: {text}" for text in (*weather.notes.warnings, *unsteady)
-            ]
-            if self.study.search:
-                yield from self._searches(name, weather, self.study.search)
-            else:
-                yield from self._new_cases(name, weather)
+            said = *weather.notes.warnings, *idle, *unsteady
+            self.run.warnings += [f"{name}: {text}" for text in said]
+            yield from self._site_batches(name, weather)
 
     def when_ready(self, batch: Batch, rows: Future, then: Then) -> None:
         """Hand a batch's rows on once they are computed. Waits while many are under way."""
@@ -79,8 +82,6 @@ class Job:
 
     def store(self, rows: Aggregated) -> None:
         """Commit a batch's files together with their record."""
-        if rows.optimum:
-            self.run.optima.append(rows.optimum)
         for label in rows.labels:
             self._record.add(rows.site, label, *self._fate(label, rows), rows.weather_source)
             self._report(rows.site)
@@ -96,30 +97,60 @@ class Job:
             rows = Aggregated.failed(batch, f"{type(error).__name__}: {error}")
         then(self, rows)
 
+    def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
+        return self._new_cases(site, weather)
+
+    def _finish(self) -> None:
+        """What is left to do once every batch is stored."""
+
+    def _cases_in_run(self) -> int:
+        return len(self.study.sites) * self.study.cases_per_site
+
+    def _progress(self) -> tuple[int, int]:
+        return self.run.computed + self.run.reused + self.run.failed, self._total
+
     def _report(self, site: str) -> None:
-        run, sites = self.run, len(self.study.sites)
-        done = len(run.optima) if self.study.search else run.computed + run.reused
-        report_progress(site, done + run.failed, sites * self.study.cases_per_site)
+        report_progress(site, *self._progress())
+
+    def _heading(self, site: str, weather: Weather, name: str) -> dict[str, Any]:
+        """What a row of answers starts with. Its case is the design as it stands."""
+        identity = self._identify(site, weather, name, self.study.designs[name])
+        names = {"run_id": self.run.run_id, "case_id": identity, "site": site, "design": name}
+        return names | {
+            "weather_source": weather.source,
+            "partial": bool(weather.calendar.partial.all()),
+        }
+
+    def _answer(self, table: str, rows: list[dict[str, Any]]) -> None:
+        if rows:
+            self._store.commit({table: encode(pa.Table.from_pylist(rows, schema(table)), {})})
 
     def _variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
         for name, design in self.study.designs.items():
             yield from ((name, changes) for changes in variants(design, self.study.sweep))
 
     def _new_cases(self, site: str, weather: Weather) -> Iterator[Batch]:
-        hourly, cases, seen = self.study.writes_hourly, [], set()
-        size = batch_size(weather, hourly, len(self.study.sites) * self.study.cases_per_site)
+        return self._lacking(site, weather, self._swept_cases(site, weather))
+
+    def _swept_cases(self, site: str, weather: Weather) -> Iterator[Case]:
         for name, changes in self._variants():
             variant = variant_label(changes)
             try:
                 design = variant_of(self.study.designs[name], changes)
             except InputError as error:
                 self._record.add(site, Label(None, name, variant), "failed", str(error))
-                continue
-            case = Case(self._identify(site, weather, name, design), name, variant, design)
-            if case.case_id in seen:  # two spellings of one value
+            else:
+                self._doubts.consider(name, design)
+                yield Case(self._identify(site, weather, name, design), name, variant, design)
+
+    def _lacking(self, site: str, weather: Weather, wanted: Iterable[Case]) -> Iterator[Batch]:
+        """Batches of the cases that the store lacks. The others are recorded as reused."""
+        hourly, cases, seen = self.study.writes_hourly, [], set()
+        size = batch_size(weather, hourly, self._total)
+        for case in wanted:
+            if case.case_id in seen:  # such as two spellings of one value
                 continue
             seen.add(case.case_id)
-            self._doubts.consider(name, design)
             if self._force or self._store.lacks(case.case_id, hourly):
                 cases.append(case)
             else:
@@ -132,14 +163,6 @@ class Job:
                 self._record.commit()
         if cases:
             yield Batch(site, weather, cases, hourly)
-
-    def _searches(self, site: str, weather: Weather, search: Search) -> Iterator[Batch]:
-        for name, design in self.study.designs.items():
-            bounds = search.bounds_of(design)
-            corner = variant_of(design, {key: low for key, (low, _) in bounds.items()})
-            is_twin = self._identify(site, weather, name, corner) != case_id(weather, corner)
-            quest = Quest(name, design, search, self.study.economics, is_twin)
-            yield Batch(site, weather, [], hourly=False, quest=quest)
 
     def _identify(self, site: str, weather: Weather, name: str, design: Design) -> str:
         """A name is no part of a case, but twins within one study each get rows of their own."""

@@ -8,15 +8,18 @@ from typing import Any
 import pandas as pd
 
 from _pvte_shared.errors import RunError
+from pipelines._analysis.answers import answers
 from pipelines._analysis.optimum import Optimum
 from pipelines._store.query import query
+from pipelines._study.sweep import SAMPLE, TRIAL
 
-_SUMMARY = """
+_SUMMARY = f"""
     SELECT site, design, variant, weather_source, year, partial,
         round(net_kwh_m2_aperture, 2) AS net_kwh_m2_aperture, round(te_share, 5) AS te_share,
         round(net_kwh_m2 - plain_pv_kwh_m2, 3) AS gain_over_plain_kwh_m2,
         round(te_gain_kwh_m2, 3) AS te_gain_kwh_m2, dominant_loss, hours_over_limit
-    FROM annual ORDER BY site, net_kwh_m2_aperture DESC LIMIT 100"""
+    FROM annual WHERE NOT regexp_matches(variant, '^({TRIAL}|{SAMPLE}) ')
+    ORDER BY site, net_kwh_m2_aperture DESC LIMIT 100"""
 
 
 @dataclass
@@ -36,6 +39,16 @@ class Run:
     def annual(self) -> pd.DataFrame:
         """The run's rows of `annual`."""
         return query("SELECT * FROM annual", self.out, run=self.run_id)
+
+    @cached_property
+    def thresholds(self) -> pd.DataFrame:
+        """The answers of `threshold`: the run's rows of that table."""
+        return answers("thresholds", self.out, self.run_id)
+
+    @cached_property
+    def uncertainties(self) -> pd.DataFrame:
+        """The answers of `uncertainty`, with dictionaries in place of JSON."""
+        return answers("uncertainties", self.out, self.run_id)
 
     @property
     def _counts(self) -> str:

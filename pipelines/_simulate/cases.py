@@ -1,9 +1,12 @@
 """Cases, their identity, and their batches."""
 
 import hashlib
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from pipelines._study.study import Economics, Search
+from pipelines._study.economics import Economics
+from pipelines._study.questions import Threshold
+from pipelines._study.study import Search
 from pvte_core import Design
 from pvte_core._interface.designs import MODEL_VERSION
 from weather import Weather
@@ -40,9 +43,15 @@ class Quest(NamedTuple):
 
     design_name: str
     design: Design
-    search: Search
+    question: Search | Threshold
     economics: Economics
     is_twin: bool  # another search of the study makes the same cases
+    fixed: Mapping[str, float] = {}  # where on a frontier it is
+    heading: dict[str, Any] = {}  # noqa: RUF012 (what its rows of answers start with)
+
+    def case_id(self, batch: "Batch", design: Design) -> str:
+        identity = case_id(batch.weather, design)
+        return twin_id(identity, batch.site, self.design_name) if self.is_twin else identity
 
 
 class Batch:

@@ -1,8 +1,9 @@
 """A study's mounts, held against the light that a site's weather has."""
 
+from pipelines._study.distributions import read_distribution
 from pipelines._study.study import Study
 from pipelines._study.sweep import variants
-from pvte_core import load_design
+from pvte_core._interface.designs import changed_design
 from weather import Weather
 from weather._interface.light import light_notes, mount_in, require_one_plane
 
@@ -12,9 +13,14 @@ def mount_warnings(study: Study, weather: Weather) -> list[str]:
     if "poa_global" not in weather.table:
         return []
     ends = {key: list(pair) for key, pair in study.search.bounds.items()} if study.search else {}
+    ends |= (
+        {key: list(pair) for key, pair in study.threshold.bounds.items()} if study.threshold else {}
+    )
+    for key, text in study.uncertainty.inputs.items() if study.uncertainty else ():
+        ends[key] = [(spread := read_distribution(key, text)).low, spread.high]
     varied = {key: each for key, each in (study.sweep | ends).items() if key.startswith("mount.")}
     mounts = [
-        (name, load_design(design, changes).mount)
+        (name, changed_design(design, changes).mount)
         for name, design in study.designs.items()
         for changes in variants(design, varied)
     ]

@@ -8,11 +8,13 @@ import numpy as np
 from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
 from pipelines._simulate.conditions import conditions_of, light_on
+from pipelines._simulate.inverter import ac_power
 from pipelines._simulate.sums import Array, Grouping, Sums
 from pvte_core import ConvergenceError, Design, baselines
-from pvte_core._interface.designs import Mount, at_best_current
+from pvte_core._interface.designs import Mount, at_best_current, implied
 from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
 from weather import Weather
+from weather._interface.light import has_beam
 
 
 class Light(NamedTuple):
@@ -21,10 +23,18 @@ class Light(NamedTuple):
     grouping: Grouping
 
 
+class Yields(NamedTuple):
+    """Each month's kWh/m²."""
+
+    net: Array
+    ac_of_aperture: Array
+    heat: Array
+
+
 class SolvedCase(NamedTuple):
     case: Case
     sums: Sums
-    baselines: Columns  # each month's net yield of the designs that it is compared with
+    yields: Columns  # by month: its AC, and the yields of the designs that it is compared with
     steps: Columns | None
 
     @property
@@ -44,6 +54,13 @@ class Solved:
         self.cases: list[SolvedCase] = []
         self.failures: dict[str | None, str] = {}  # reasons by case_id
         self.optimum: Any = None
+        self.answers: list[dict[str, Any]] = []  # rows of `thresholds`
+
+    @classmethod
+    def of_trials(cls, batch: Batch, trials: list[SolvedCase]) -> "Solved":
+        solved = cls(Batch(batch.site, batch.weather, [one.case for one in trials], hourly=False))
+        solved.cases = trials
+        return solved
 
 
 def solve(batch: Batch) -> Solved:
@@ -64,34 +81,48 @@ class Solver:
         light = lru_cache(8)(partial(_light, weather))
         steps = lru_cache(4)(lambda bare: steps_of(bare, light(bare.mount).conditions))
 
-        def monthly_net(design: Design) -> Array:
+        def monthly(design: Design) -> Yields:
             columns = solve_columns(design, steps(baselines(design)[1]), weather.table.index)
-            return light(design.mount).grouping.by_month(columns["net_w_m2"])
+            return _yields(design, columns, light(design.mount).grouping)
 
-        self._light, self._steps, self._monthly_net = light, steps, lru_cache(1000)(monthly_net)
+        self._light, self._steps, self._monthly = light, steps, lru_cache(1000)(monthly)
 
     def solve(self, case: Case, hourly: bool) -> SolvedCase:
         design, table = case.design, self._weather.table
-        if design.optics.concentration > 1 and "dni" not in table:
+        if design.optics.concentration > 1 and not has_beam(self._weather):
             raise InputError(
                 "A concentrator needs the direct beam, and this weather has only plane-of-array "
                 "irradiance. Leave the design out, or use weather with GHI."
             )
         light, (plain, sink_only) = self._light(design.mount), baselines(design)
-        sunlight = design.optics.concentration * light.poa_global
+        sunlight = implied.suns(design) * light.poa_global
         # The layer does not change what the steps bring, so those of the sink alone serve.
         steps = solve_columns(design, self._steps(sink_only), table.index, sunlight)
         kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
-        compared = {
-            "plain_pv": plain,
-            "sink_only": sink_only,
-            "best_current": at_best_current(design),
-        }
-        unknown = np.full(len(light.grouping.layout.months.hours), np.nan)
+        without, on_sink, cooler = (
+            self._monthly(plain),
+            self._monthly(sink_only),
+            at_best_current(design),
+        )
         yields = {
-            f"{n}_kwh_m2": self._monthly_net(d) if d else unknown for n, d in compared.items()
+            "ac_kwh_m2_aperture": _ac_by_month(design, steps, light.grouping),
+            "plain_pv_kwh_m2": without.net,
+            "plain_pv_ac_kwh_m2_aperture": without.ac_of_aperture,
+            "sink_only_kwh_m2": on_sink.net,
+            "sink_only_ac_kwh_m2_aperture": on_sink.ac_of_aperture,
+            "sink_only_heat_kwh_m2": on_sink.heat,
+            "best_current_kwh_m2": self._monthly(cooler).net if cooler else np.nan * without.net,
         }
         return SolvedCase(case, light.grouping.add_up(steps), yields, kept)
+
+
+def _yields(design: Design, steps: Columns, grouping: Grouping) -> Yields:
+    net, heat = (grouping.by_month(steps[f"{name}_w_m2"]) for name in ("net", "heat_recovered"))
+    return Yields(net, _ac_by_month(design, steps, grouping), heat)
+
+
+def _ac_by_month(design: Design, steps: Columns, grouping: Grouping) -> Array:
+    return grouping.by_month(ac_power(design, steps["net_w_m2"])) / design.optics.concentration
 
 
 def _light(weather: Weather, mount: Mount) -> Light:

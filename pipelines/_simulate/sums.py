@@ -96,7 +96,7 @@ class Grouping:
 
     def by_month(self, power: Array) -> Array:
         """Each month's kWh/m² from each step's W/m²."""
-        return np.asarray(self._monthly((power,))[0] / 1000)
+        return np.asarray(self._monthly((_writable(power),))[0] / 1000)
 
     def add_up(self, steps: Columns) -> Sums:
         powers = [_writable(steps[f"{name}_w_m2"]) for name in _POWERS]

@@ -1,6 +1,7 @@
 """From solved cases to the rows of the stored tables."""
 
 import json
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
@@ -21,6 +22,7 @@ from pvte_core import Design, load_design
 from pvte_core._interface.designs import LOSSES, MECHANISMS, MODEL_VERSION, implied
 from pvte_core._interface.solver import Columns, dominant_codes
 from weather import Weather
+from weather._interface.light import light_notes
 
 
 class Aggregated:
@@ -29,7 +31,9 @@ class Aggregated:
     def __init__(self, solved: Solved, files: dict[str, bytes]) -> None:
         self.site, self.weather_source = solved.batch.site, solved.batch.weather.source
         self.labels = [case.label for case in solved.batch.cases]
-        self.files, self.failures, self.optimum = files, solved.failures, solved.optimum
+        self.files, self.failures = files, solved.failures
+        self.optimum, self.answers = solved.optimum, solved.answers
+        self.is_search = bool(self.optimum or self.answers or solved.batch.quest)
 
     @classmethod
     def failed(cls, batch: Batch, reason: str) -> "Aggregated":
@@ -53,6 +57,10 @@ def simulate(
     if not isinstance(weather, Weather):
         raise InputError("simulate takes a Weather. Make one with pvte.read_weather(path).")
     design = variant_of(load_design(design), {})
+    for note in light_notes(
+        weather, design.mount.tilt, design.mount.azimuth, design.mount.tracking
+    ):
+        warnings.warn(note, stacklevel=2)
     case = Case(case_id(weather, design), "design", "", design)
     solved = Solved(Batch(weather.origin, weather, [case], hourly))
     solved.cases.append(Solver(weather).solve(case, hourly))
@@ -83,11 +91,13 @@ def _joined(sums: list[Columns]) -> Columns:
 
 def _months(cases: list[SolvedCase]) -> Columns:
     """Sums that can be added up further, with a row for each case and month."""
-    sums = _joined([one.sums.months | one.baselines for one in cases])
+    sums = _joined([one.sums.months | one.yields for one in cases])
     sunlit = _joined([one.sums.sunlit_months for one in cases])
     months = cases[0].sums.layout.months
     poa = np.concatenate([one.sums.layout.poa_kwh_m2 for one in cases])
-    suns = np.repeat([one.case.design.optics.concentration for one in cases], len(months.hours))
+    designs = [one.case.design for one in cases]
+    suns = np.repeat([implied.suns(design) for design in designs], len(months.hours))
+    apertures = np.repeat([design.optics.concentration for design in designs], len(months.hours))
     net = sums["pv_kwh_m2"] + sums["te_kwh_m2"] - sums["sink_power_kwh_m2"]
     return (
         sunlit
@@ -101,7 +111,7 @@ def _months(cases: list[SolvedCase]) -> Columns:
             "te_generated_kwh_m2": np.maximum(sums["te_kwh_m2"] + sums["te_consumed_kwh_m2"], 0),
             "te_night_kwh_m2": sums["te_kwh_m2"] - sunlit["te_kwh_m2"],
             "net_kwh_m2": net,
-            "net_kwh_m2_aperture": net / suns,
+            "net_kwh_m2_aperture": net / apertures,
         }
     )
 
@@ -180,10 +190,9 @@ def _cases(cases: list[SolvedCase], weather: Weather) -> dict[str, Any]:
         "weather_record": json.dumps(weather.summary(), ensure_ascii=False),
     }
     designs = [one.case.design for one in cases]
-    rows = [shared | design.parameters() for design in designs]
+    rows = [shared | design.parameters() | implied.parts(design) for design in designs]
     columns = {name: [row.get(name) for row in rows] for name in schema("cases").names}
     columns["design_json"] = [design.model_dump_json() for design in designs]
-    columns["sink_mass_kg_m2"] = [implied.sink_mass_kg_m2(design) for design in designs]
     return columns | {"case": np.arange(len(cases))}
 
 

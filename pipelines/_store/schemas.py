@@ -24,7 +24,7 @@ def _parameter(key: str, field: FieldInfo) -> pa.Field:
 
 _MOMENT = pa.timestamp("us", tz="UTC")
 _CASE = _fields("text", "case_id site design weather_source")
-_ANSWER = _fields("text", "run_id site design weather_source question_id")
+_ANSWER = [*_fields("text", "run_id question_id"), *_CASE, *_fields("flag", "partial")]
 _YEAR = [*_fields("whole", "year"), *_fields("flag", "partial"), *_fields("number", "hours")]
 _LOSSES = [
     *_fields("number", " ".join(f"{name}_kwh_m2" for name in ("loss", *LOSSES))),
@@ -42,7 +42,8 @@ _ENERGIES = [
     *_fields(
         "number",
         """sink_power_kwh_m2 loss_electronics_kwh_m2 heat_recovered_kwh_m2 stored_kwh_m2
-        best_current_kwh_m2""",
+        best_current_kwh_m2 ac_kwh_m2_aperture plain_pv_ac_kwh_m2_aperture
+        sink_only_ac_kwh_m2_aperture sink_only_heat_kwh_m2""",
     ),
 ]
 _MAP = [*_fields("number", "hours pv_kwh_m2 te_kwh_m2"), *_LOSSES]
@@ -93,7 +94,11 @@ SCHEMAS = {
         *_fields("number", "latitude longitude altitude_m step_minutes"),
         *_fields("text", "weather_hash weather_format weather_record"),
         *(_parameter(key, field) for key, field in DESIGN_FIELDS.items()),
-        *_fields("number", "sink_mass_kg_m2"),
+        *_fields(
+            "number",
+            """rated_w_m2 sink_mass_kg_m2 layer_aluminium_kg_m2 leg_mass_kg_m2
+            bought_modules_per_m2""",
+        ),
         *_fields("text", "design_json"),
         *_fields("whole", "model_version"),
         *_fields("text", " ".join(f"{library}_version" for library in LIBRARIES)),
@@ -105,8 +110,21 @@ SCHEMAS = {
         *_ENERGIES,
         *_fields("number", "temp_cell_max_c"),
     ],
-    "thresholds": [*_ANSWER, *_fields("text", "key"), *_fields("number", "value")],
-    "uncertainties": [*_ANSWER, *_fields("number", "probability_of_gain")],
+    "thresholds": [
+        *_ANSWER,
+        *_fields("text", "criterion key"),
+        *_fields("number", "low high value"),
+        *_fields("text", "holds other_key"),
+        *_fields("number", "other_value"),
+        *_fields("flag", "legs_optimized within_limits"),
+    ],
+    "uncertainties": [
+        *_ANSWER,
+        *_fields("whole", "samples"),
+        *_fields("number", " ".join(f"{n}_q{q}" for n in ("net", "te_gain") for q in (10, 50, 90))),
+        *_fields("number", "probability_of_gain probability_of_paying"),
+        *_fields("text", "inputs sensitivity first_order yield_sensitivity"),
+    ],
     "runs": [
         *_fields("text", "run_id"),
         pa.field("started_at", _MOMENT),

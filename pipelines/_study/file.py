@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,32 +14,34 @@ from _pvte_shared.code_page import require_western
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import Parameters, flatten, validate
 from _pvte_shared.text import read_text
+from pipelines._study.bounds import LEG_BOUNDS, read_ends
+from pipelines._study.design_tables import Tables, design_in, material_path
+from pipelines._study.economics import Economics
 from pipelines._study.site import (
     NASA_POWER,
     PLACE_KEYS,
+    WAYS_TO_WEATHER,
     Site,
     make_site,
     read_site_list,
     service_named,
 )
-from pipelines._study.study import Economics, Search, Study, about
+from pipelines._study.study import Fitted, Search, Study, about
 from pipelines._study.sweep import read_sweep, swept_keys
-from pvte_core import Design, load_design, preset_names
-from pvte_core._interface.designs import bundled_materials
 from weather._interface.settings import bundled_sites
 
 PathLike = str | os.PathLike[str]
-DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg")
-DEFAULT_BOUNDS = {"te.leg_length": (0.0005, 0.01), "te.fill_factor": (0.01, 1.0)}
-Tables = dict[str, dict[str, Any]]
+DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg", "teg-fins", "tec-fins")
 
 
-class _StudyFile(Parameters):
+class StudyFile(Parameters):
     sites: Tables = Field(default={})
     sites_csv: str | None = None
     designs: Tables = Field(default={})
     sweep: dict[str, Any] = Field(default={})
     optimize: dict[str, Any] = Field(default={})
+    uncertainty: dict[str, Any] = Field(default={})
+    fitted: Fitted | None = None
     economics: Economics = Economics()
     hourly: bool | None = None
 
@@ -56,7 +58,7 @@ def load_study(
     search: Mapping[str, Any] | None = None,
 ) -> Study:
     """Giving `search`, even empty, makes it a study for `optimize`."""
-    file = _read(Path(study)) if study else _StudyFile()
+    file = read_study_file(Path(study)) if study else StudyFile()
     path = Path(study).absolute() if study else None
     folder = path.parent if path else Path.cwd()
     sites, designs = _as_names(sites), _as_names(designs)
@@ -67,11 +69,13 @@ def load_study(
         path=str(path) if path else None,
         sites=_choose_sites(listed, sites, weather, dict(weather_options or {})),
         designs={
-            n: _design(n, file.designs, folder) for n in designs or file.designs or default_designs
+            n: design_in(n, file.designs, folder)
+            for n in designs or file.designs or default_designs
         },
         sweep=_with_full_material_paths(swept, folder),
         hourly=file.hourly if hourly is None else hourly,
         economics=file.economics,
+        fitted=file.fitted,
         other_sites=tuple(listed) if sites else (),
         other_designs=tuple(file.designs) if designs else (),
     ).with_overrides(overrides)
@@ -98,7 +102,7 @@ def _as_names(given: Sequence[str] | None) -> Sequence[str]:
     return [given] if isinstance(given, str) else given or ()
 
 
-def _read(path: Path) -> _StudyFile:
+def read_study_file(path: Path) -> StudyFile:
     text = read_text(path)
     try:
         values = tomllib.loads(text)
@@ -106,7 +110,7 @@ def _read(path: Path) -> _StudyFile:
         raise _not_toml(path, text, str(error)) from None
     require_western(path, json.dumps(values, ensure_ascii=False, default=str))
     with about(str(path)):
-        return validate(_StudyFile, values)
+        return validate(StudyFile, values)
 
 
 def _not_toml(path: Path, text: str, complaint: str) -> InputError:
@@ -124,7 +128,7 @@ def _not_toml(path: Path, text: str, complaint: str) -> InputError:
     )
 
 
-def _listed_sites(file: _StudyFile, folder: Path) -> dict[str, tuple[dict[str, Any], Path]]:
+def _listed_sites(file: StudyFile, folder: Path) -> dict[str, tuple[dict[str, Any], Path]]:
     """Each site's values, and the folder that its paths start from."""
     listed = {name: (values, folder) for name, values in file.sites.items()}
     if file.sites_csv:
@@ -152,10 +156,12 @@ def _choose_sites(
             unnamed = f"{options.get('latitude')},{options.get('longitude')}"
         chosen[names[0] if names else unnamed] = {"weather": os.fspath(weather)}, Path.cwd()
     else:
+        if options.keys() & {"latitude", "longitude"} and not (service or listed):
+            raise InputError(f"Coordinates alone bring no weather. {WAYS_TO_WEATHER}")
         for name in names or listed or bundled_sites():
             if name not in listed and name.casefold() not in bundled_sites():
                 hint = suggest(name, [*listed, *bundled_sites()])
-                raise InputError(f"Unknown site {name!r}. {hint}")
+                raise InputError(f"Unknown site {name!r}. {hint} {WAYS_TO_WEATHER}")
             name = name if name in listed else name.casefold()
             values, folder = listed.get(name, ({}, Path.cwd()))
             if service:
@@ -169,32 +175,9 @@ def _choose_sites(
     return sites
 
 
-def _design(name: str, tables: Tables, folder: Path) -> Design:
-    if name not in tables:
-        if name not in preset_names():
-            hint = suggest(name, [*tables, *preset_names()])
-            raise InputError(f"Unknown design {name!r}. {hint}")
-        return load_design(name)
-    with about(f"Design {name!r}"):
-        changes = flatten(tables[name])
-        if "base" not in changes and name not in preset_names():
-            raise InputError('Give the design that it starts from, such as base = "teg".')
-        base = str(changes.pop("base", name))
-        if "te.material" in changes:
-            changes["te.material"] = _material(changes["te.material"], folder)
-        # A preset's name means the preset, even if the study has changed a design of that name.
-        others = {k: v for k, v in tables.items() if k != name and k not in preset_names()}
-        return load_design(_design(base, others, folder), changes)
-
-
-def _material(name: Any, folder: Path) -> Any:
-    is_file = str(name).lower() not in bundled_materials() and Path(str(name)).suffix
-    return str(folder / Path(name).expanduser()) if is_file else name
-
-
 def _with_full_material_paths(sweep: dict[str, list[Any]], folder: Path) -> dict[str, list[Any]]:
     if "te.material" in sweep:
-        sweep["te.material"] = [_material(name, folder) for name in sweep["te.material"]]
+        sweep["te.material"] = [material_path(name, folder) for name in sweep["te.material"]]
     return sweep
 
 
@@ -204,20 +187,6 @@ def _search(in_file: Mapping[str, Any], given: Mapping[str, Any]) -> Search:
         key: bounds.pop(key) for key in ("objective", "seed") if key in bounds
     }
     settings |= {key: value for key, value in given.items() if value is not None}
-    bounds = settings.get("bounds") or bounds or DEFAULT_BOUNDS
-    settings["bounds"] = {key: _ends(key, ends) for key, ends in bounds.items()}
+    bounds = settings.get("bounds") or bounds or LEG_BOUNDS
+    settings["bounds"] = {key: read_ends(key, ends) for key, ends in bounds.items()}
     return validate(Search, settings)
-
-
-def _ends(key: str, given: str | Iterable[float]) -> tuple[float, float]:
-    try:
-        low, high = map(
-            float, given.replace(",", ":").split(":") if isinstance(given, str) else given
-        )
-    except (TypeError, ValueError):
-        low = high = 0.0
-    if not low < high:
-        raise InputError(
-            f"Bounds of {key}: give two numbers, the lower first, as in {key}=0.1:0.5."
-        )
-    return low, high

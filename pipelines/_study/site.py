@@ -19,6 +19,10 @@ from weather._interface.settings import ReadOptions, bundled_sites, parse_years
 
 PVGIS, NASA_POWER = SERVICES = "pvgis", "nasa-power"
 PLACE_KEYS = ("latitude", "longitude", "altitude", "timezone", "schedule")
+WAYS_TO_WEATHER = (
+    "For a place of your own, give --weather FILE; or --weather pvgis or --weather nasa-power with "
+    "--latitude and --longitude; or a monthly climate in a study."
+)
 _HEADER_SYNONYMS = {"site": "name", "lat": "latitude", "lon": "longitude", "elevation": "altitude"}
 
 

@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from typing import Any, Literal, Self
 
 from _pvte_shared.errors import InputError
-from _pvte_shared.parameters import Parameters, flatten, quantity, require_known, validate
+from _pvte_shared.parameters import Parameters, flatten, quantity, require_known
+from pipelines._study.economics import Economics
+from pipelines._study.questions import Threshold, Uncertainty, design_key
 from pipelines._study.site import Site
 from pipelines._study.sweep import count_variants, require_case_count, swept_keys
 from pvte_core import Design
@@ -18,39 +20,37 @@ _NEEDS = {
     "te.current": ("te.control", "current"),
     "te.load_resistance": ("te.control", "load"),
     "mount.tilt": ("mount.tracking", "fixed"),
+    "mount.backtrack": ("mount.tracking", "one_axis"),
+    "mount.ground_coverage": ("mount.backtrack", True),
     "mount.max_angle": ("mount.tracking", "one_axis"),
 }
-
-
-class Economics(Parameters):
-    price: float = quantity(0.10, 0, 1e6, "per kWh", "Price of electricity, in any currency")
-    life: float = quantity(25.0, 1, 100, "years", "Life of the layer")
-    discount_rate: float = quantity(0.05, 0, 1, "per year", "0.05 is 5 %")
-
-    @property
-    def worth_of_yearly_kwh(self) -> float:
-        """The present value of one kWh at the end of each year of the life."""
-        rate = self.discount_rate
-        return self.price * ((1 - (1 + rate) ** -self.life) / rate if rate else self.life)
-
-    def changed(self, values: Mapping[str, float | None] | None) -> "Economics":
-        given = {key: value for key, value in (values or {}).items() if value is not None}
-        return validate(Economics, self.model_dump() | given)
-
-    def __str__(self) -> str:
-        percent = 100 * self.discount_rate
-        return f"{self.price:g} per kWh over {self.life:g} years, discounted by {percent:g}%"
 
 
 class Search(Parameters):
     """What `optimize` looks for."""
 
     bounds: dict[str, tuple[float, float]]
-    objective: Literal["net", "gain"] = "net"
+    objective: Literal["net", "gain", "cost"] = "net"
     seed: int = quantity(0, 0, 2**32, "", "Seed of the search")
 
     def bounds_of(self, design: Design) -> dict[str, tuple[float, float]]:
         return {key: ends for key, ends in self.bounds.items() if key in keys_of(design, {})}
+
+
+class FittedSeries(Parameters):
+    unit: str
+    rmse: float
+    measured: list[float]
+    modelled: list[float]
+
+
+class Fitted(Parameters):
+    """What `pvte fit` leaves in a study for the report."""
+
+    design: str
+    log: str
+    values: dict[str, tuple[float, float, float]]  # the value, and the ends of its interval
+    series: dict[str, FittedSeries]
 
 
 class Study(Parameters):
@@ -59,6 +59,9 @@ class Study(Parameters):
     designs: dict[str, Design]
     sweep: dict[str, list[Any]] = {}  # noqa: RUF012 (pydantic copies it)
     search: Search | None = None
+    threshold: Threshold | None = None
+    uncertainty: Uncertainty | None = None
+    fitted: Fitted | None = None
     hourly: bool | None = None
     economics: Economics = Economics()
     other_sites: tuple[str, ...] = ()  # in the study's file, but not chosen for this run
@@ -67,6 +70,10 @@ class Study(Parameters):
     @property
     def writes_hourly(self) -> bool:
         return not self.sweep if self.hourly is None else self.hourly
+
+    @property
+    def is_search(self) -> bool:
+        return bool(self.search or self.threshold)
 
     @property
     def cases_per_site(self) -> int:
@@ -96,6 +103,12 @@ class Study(Parameters):
         if self.search:
             bounds = {key: ends for key, ends in self.search.bounds.items() if key not in changes}
             update["search"] = self.search.model_copy(update={"bounds": bounds})
+        for name, part in (("threshold", "bounds"), ("uncertainty", "inputs")):
+            if question := getattr(self, name):
+                left = {
+                    k: v for k, v in getattr(question, part).items() if design_key(k) not in changes
+                }
+                update[name] = question.model_copy(update={part: left})
         return self.model_copy(update=update)
 
     def checked(self) -> Self:
@@ -105,6 +118,9 @@ class Study(Parameters):
             varied = {key: list(ends) for key, ends in self.search.bounds.items()}
             if not varied:
                 raise InputError("Nothing is left to vary. Give --vary KEY=LOW:HIGH.")
+        sampled = self.uncertainty and (self.uncertainty.inputs or self.uncertainty.with_defaults)
+        if (self.threshold and not self.threshold.bounds) or (self.uncertainty and not sampled):
+            raise InputError("Nothing is left to vary. Set another key, or ask anew with --vary.")
         self._require_owner(varied, {})
         require_case_count(len(self.sites) * self.cases_per_site)
         for name, design in self.designs.items():
@@ -117,11 +133,15 @@ class Study(Parameters):
 
     def warn_of_idle_keys(self, overrides: Mapping[str, Any] | None) -> None:
         varied = {*self.sweep, *(self.search.bounds if self.search else ())}
+        varied |= {*(self.threshold.bounds if self.threshold else ())}
+        varied |= {*(self.uncertainty.inputs if self.uncertainty else ())}
         for key in _NEEDS.keys() & {*varied, *flatten(overrides or {})}:
             switch, setting = _NEEDS[key]
             having = (d.parameters() for d in self.designs.values() if key in keys_of(d, {}))
             if switch not in varied and all(p.get(switch, setting) != setting for p in having):
-                warnings.warn(f"{key} has no effect unless {switch} = {setting}.", stacklevel=2)
+                warnings.warn(
+                    f"{key} has no effect unless {switch} = {str(setting).lower()}.", stacklevel=2
+                )
 
     def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
         require_known(keys, DESIGN_FIELDS)

@@ -12,6 +12,7 @@ from pvte_core import Design
 from pvte_core._interface.designs import DESIGN_FIELDS, keys_of
 
 MAX_CASES = 200_000
+TRIAL, SAMPLE = "trial", "sample"  # how the variants of a threshold and of an uncertainty start
 Sweep = Mapping[str, list[Any]]
 
 

@@ -46,6 +46,9 @@ class Peltier(Parameters):
     converter_efficiency: float = quantity(
         1.0, 0.05, 1, "", "Shrinks what the layer makes, and grows what it draws"
     )
+    zt_factor: float = quantity(
+        1.0, 0.01, 100, "", "Multiplies ZT, through the Seebeck coefficient"
+    )
     max_power: float | None = quantity(None, 0, 1e7, "W/m²", "The most that a cooler may draw")
     max_power_share: float | None = quantity(
         None, 0, 100, "", "The same, as a share of the cell's power at that moment"

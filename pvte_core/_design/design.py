@@ -42,6 +42,8 @@ class Mount(Parameters):
         default="fixed", description="fixed, one_axis (horizontal) or two_axis"
     )
     max_angle: float = quantity(60.0, 0, 90, "°", "Furthest turn of a one-axis tracker")
+    backtrack: bool = Field(default=False, description="One-axis rows turn back to avoid shade")
+    ground_coverage: float = quantity(0.35, 0.01, 1, "", "Their width over their spacing")
     albedo: float = quantity(0.25, 0, 1, "", "Reflectance of the ground")
     rear: Literal["open_rack", "close_roof", "insulated"] = Field(
         default="open_rack", description="What is behind: open_rack, close_roof or insulated"
@@ -59,6 +61,9 @@ class Optics(Parameters):
     efficiency: float = quantity(1.0, 0.01, 1, "", "Share of the light that reaches the receiver")
     glass_absorptance: float = quantity(0.0, 0, 1, "", "Share of that which the glass absorbs")
     cell_absorptance: float = quantity(1.0, 0.01, 1, "", "Share of that which the cell absorbs")
+    irradiance_bias: float = quantity(
+        0.0, -0.5, 0.5, "", "Share by which the true light exceeds the weather's"
+    )
 
 
 class Cell(Parameters):
@@ -135,6 +140,24 @@ class Thermal(Parameters):
     )
 
 
+class System(Parameters):
+    """From DC to AC. The defaults are those of PVWatts, and no DC result depends on them."""
+
+    losses: float = quantity(
+        0.14, 0, 0.9, "", "Share of the DC lost to soiling, wiring and the like"
+    )
+    inverter_efficiency: float = quantity(0.96, 0.5, 1, "", "Nominal, for PVWatts' curve")
+    dc_ac_ratio: float = quantity(1.2, 0.2, 5, "", "The array's DC rating over the inverter's AC")
+    size_kw: float | None = quantity(None, 1e-3, 1e7, "kW", "The array's DC rating")
+    size_m2: float | None = quantity(None, 1e-2, 1e8, "m²", "Or else its aperture")
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if self.size_kw and self.size_m2:
+            raise ValueError("Give system.size_kw or system.size_m2, not both")
+        return self
+
+
 class Design(Parameters):
     """A validated, frozen set of parameters. Make one with `load_design`."""
 
@@ -146,6 +169,7 @@ class Design(Parameters):
     te: Converter = Field(default=NoLayer(), discriminator="model")
     sink: Sink = Field(default=FactorSink(), discriminator="model")
     thermal: Thermal = Thermal()
+    system: System = System()
 
     @field_validator("sink", mode="before")
     @classmethod

@@ -6,8 +6,10 @@ from pvte_core._design.modules import Bought, Pads, Patches
 from pvte_core._design.sinks import Fins, RatedSink, WaterPlate
 from pvte_core._physics.constants import ALUMINIUM_DENSITY
 
+BUILDABLE_LAYERS = ("none", "pads", "legs", "generator", "module")
 # Assumed. A finned sink of 1 K/W in still air weighs about half a kilogram.
 _KG_OF_ONE_KELVIN_PER_WATT = 0.5
+_LEG_DENSITY = 7700.0  # kg/m³, of Bi2Te3
 _FIN_THICKNESS = 0.001  # m, of the fins that a bare factor is taken to stand for
 
 
@@ -44,6 +46,30 @@ def sink_mass_kg_m2(design: Design) -> float:
 def leg_volume_m3_m2(design: Design) -> float:
     te = design.te
     return te.fill_factor * te.leg_length if isinstance(te, Legs) else 0.0
+
+
+def suns(design: Design) -> float:
+    """The sunlight for each m² of cell, over the weather's on the plane."""
+    return design.optics.concentration * (1 + design.optics.irradiance_bias)
+
+
+def rated_w_m2(design: Design) -> float:
+    """The cell's DC under 1000 W/m² on the aperture, at its rated efficiency."""
+    return 1000 * design.optics.concentration * design.optics.efficiency * design.pv.efficiency
+
+
+def parts(design: Design) -> dict[str, float]:
+    """What has to be bought, for each m² of cell."""
+    te = design.te
+    spreader = te.spreader.thickness * ALUMINIUM_DENSITY if isinstance(te, Patches) else 0.0
+    sink_keeps_spreader = sink_area(design) < 1
+    return {
+        "rated_w_m2": rated_w_m2(design),
+        "sink_mass_kg_m2": sink_mass_kg_m2(design) + sink_keeps_spreader * spreader,
+        "layer_aluminium_kg_m2": (not sink_keeps_spreader) * spreader,
+        "leg_mass_kg_m2": leg_volume_m3_m2(design) * _LEG_DENSITY,
+        "bought_modules_per_m2": modules_per_m2(design) if isinstance(te, Bought) else 0.0,
+    }
 
 
 def cautions(design: Design) -> list[str]:

@@ -95,15 +95,16 @@ class Bought(Patches, Peltier):
     def properties(self) -> Properties:
         curves = self.fit.seebeck, self.fit.resistivity, self.fit.conductivity
         temp = min(max(RATING_TEMPERATURE, self.fit.temp_min), self.fit.temp_max)
-        return Properties(*(sum(c * temp**n for n, c in enumerate(curve)) for curve in curves))
+        seebeck, *others = (sum(c * temp**n for n, c in enumerate(curve)) for curve in curves)
+        return Properties(seebeck * self.zt_factor**0.5, *others)
 
     def cautions(self) -> Iterator[str]:
         raise NotImplementedError
 
     def _oddity(self, lowest_zt: float, highest_zt: float) -> str:
         found, (low, high) = self.properties, _USUAL_CONDUCTANCE
-        if not lowest_zt <= found.zt <= highest_zt:
-            return f"ZT = {found.zt:.2g}, where {lowest_zt:g} to {highest_zt:g} is usual"
+        if not lowest_zt <= (zt := found.zt / self.zt_factor) <= highest_zt:
+            return f"ZT = {zt:.2g}, where {lowest_zt:g} to {highest_zt:g} is usual"
         if not low <= (per_area := found.conductance_w_k / self.size**2) <= high:
             return f"{per_area:.3g} W/K for each m² of te.size², where {low} to {high} is usual"
         return ""

@@ -24,8 +24,9 @@ _SECTIONS_WITH_MODELS = ("surfaces", "te", "sink")
 _NO_SINK = FactorSink()
 # Setting one key of a group unsets the others, unless they are set too.
 _ALTERNATIVES = [
-    {f"te.{key}" for key in group}
-    for group in (("modules", "modules_per_m2"), ELECTRICAL_FIGURES, THERMAL_FIGURES)
+    {"te.modules", "te.modules_per_m2"},
+    {"system.size_kw", "system.size_m2"},
+    *({f"te.{key}" for key in figures} for figures in (ELECTRICAL_FIGURES, THERMAL_FIGURES)),
 ]
 
 

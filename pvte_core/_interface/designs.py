@@ -13,13 +13,14 @@ from pvte_core._design.presets import (
     read_preset,
 )
 from pvte_core._errors import DesignWarning
-from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION
+from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION, RATING_TEMPERATURE
 
 __all__ = [
     "DESIGN_FIELDS",
     "LOSSES",
     "MECHANISMS",
     "MODEL_VERSION",
+    "RATING_TEMPERATURE",
     "Bought",
     "DesignWarning",
     "Mount",

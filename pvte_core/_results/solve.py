@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from _pvte_shared.errors import InputError
 from pvte_core._design.design import Design
+from pvte_core._design.implied import suns
 from pvte_core._design.presets import load_design
 from pvte_core._physics.constants import FACE_LOSSES, LOSSES, MECHANISMS
 from pvte_core._physics.surroundings import Array
@@ -103,8 +104,7 @@ def solve(
         **{name: rows.get(name) for name in of_sky},
         seconds=_seconds(index)[keep] if design.thermal.transient else None,
     )
-    suns = design.optics.concentration
-    sunlight = suns * (conditions.beam + conditions.diffuse) if exergy else None
+    sunlight = suns(design) * (conditions.beam + conditions.diffuse) if exergy else None
     labels = index if known.all() else index[known]
     columns = solve_columns(design, steps_of(design, conditions), labels, sunlight)
     return _as_frame(columns, known, index)

@@ -79,7 +79,7 @@ def leg_layer(design: Design) -> LegLayer:
         length=length,
         fill_factor=fill,
         contact_resistance=contacts,
-        seebeck=_padded(fit.seebeck),
+        seebeck=_padded(tuple(c * te.zt_factor**0.5 for c in fit.seebeck)),
         resistivity=_padded(resistivity),
         conductivity=_padded(conductivity),
         temp_min=fit.temp_min,

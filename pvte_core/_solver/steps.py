@@ -34,7 +34,8 @@ class Conditions(NamedTuple):
 def steps_of(design: Design, conditions: Conditions) -> Steps:
     """What a design shares with its sink-only baseline. `sink_power` is in W/m²."""
     optics, cell = design.optics, design.pv
-    light = optics.efficiency * (optics.concentration * conditions.beam + conditions.diffuse)
+    passed = optics.efficiency * (1 + optics.irradiance_bias)
+    light = passed * (optics.concentration * conditions.beam + conditions.diffuse)
     rated_power = cell.efficiency * light
     if cell.low_light_loss or cell.series_loss:
         share = light / cell.rated_irradiance

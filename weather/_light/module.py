@@ -22,12 +22,15 @@ def light_on_module(
     tracking: Tracking = "fixed",
     max_angle: float = 60.0,
     albedo: float = DEFAULT_ALBEDO,
+    backtrack: bool = False,
+    ground_coverage: float = 0.35,
 ) -> pd.DataFrame:
     """The light [W/m²] on a mount, by Perez's model, and the mount's `tilt` [°], at each step.
 
     `poa_global` reaches the plane. `beam` and `diffuse` are what is left of it after the glass's
     extra reflection at a slant (Martin and Ruiz). The tilt and the azimuth default to the plane of
-    the weather's light, or else to the latitude and the equator's side.
+    the weather's light, or else to the latitude and the equator's side. One-axis rows that
+    `backtrack` turn back to avoid each other's shade, at their `ground_coverage`.
 
     Plane-of-array irradiance serves only its own plane; other mounts get the horizontal light
     transposed, or an `InputError` if there is none. Alone, and with its plane not stated, it is
@@ -36,14 +39,18 @@ def light_on_module(
     if tracking not in get_args(Tracking):
         raise InputError(f"Unknown tracking {tracking!r}. {suggest(tracking, get_args(Tracking))}")
     ranges = {"tilt": (tilt, 90), "azimuth": (azimuth, 360), "max_angle": (max_angle, 90)}
-    for name, (value, highest) in (ranges | {"albedo": (albedo, 1)}).items():
+    for name, (value, highest) in (
+        ranges | {"albedo": (albedo, 1), "ground_coverage": (ground_coverage, 1)}
+    ).items():
         if value is not None and not 0 <= value <= highest:
             raise InputError(f"{name} = {value:g} is out of range: give 0 to {highest}.")
     table, mount = weather.table, mount_in(weather, tilt, azimuth, tracking)
     is_own_plane = takes_plane_light(weather, mount)
     # In a step around sunrise the sun can shine although it is down at the middle.
     sun_is_up = table["apparent_zenith"].to_numpy() < 90 + weather.step_minutes / 8
-    view = view_of(mount, table, weather.latitude, max_angle)
+    view = view_of(
+        mount, table, weather.latitude, max_angle, ground_coverage if backtrack else None
+    )
     if tracking != "fixed":
         view = view._replace(tilt=np.where(sun_is_up, view.tilt, 0.0))  # flat at night
     if not has_beam(weather):

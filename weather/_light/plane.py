@@ -73,7 +73,14 @@ class View(NamedTuple):
         return np.asarray(irradiance.aoi(self.tilt, self.azimuth, self.zenith, self.sun_azimuth))
 
 
-def view_of(plane: Plane, table: pd.DataFrame, latitude: float, max_angle: float = 60.0) -> View:
+def view_of(
+    plane: Plane,
+    table: pd.DataFrame,
+    latitude: float,
+    max_angle: float = 60.0,
+    backtrack_at: float | None = None,
+) -> View:
+    """`backtrack_at` is the ground coverage of one-axis rows that backtrack."""
     zenith = np.minimum(table["apparent_zenith"].to_numpy(), LOWEST_SUN)
     sun, facing = table["azimuth"].to_numpy(), plane.facing(latitude)
     extra = irradiance.get_extra_radiation(table.index.tz_convert(None).day_of_year.to_numpy())
@@ -81,7 +88,12 @@ def view_of(plane: Plane, table: pd.DataFrame, latitude: float, max_angle: float
         return View(zenith, sun, zenith, sun, extra)
     if plane.tracking == "one_axis":
         turned = trackers.singleaxis(
-            zenith, sun, axis_azimuth=facing, max_angle=max_angle, backtrack=False
+            zenith,
+            sun,
+            axis_azimuth=facing,
+            max_angle=max_angle,
+            backtrack=bool(backtrack_at),
+            gcr=backtrack_at or 1,
         )
         return View(turned["surface_tilt"], turned["surface_azimuth"], zenith, sun, extra)
     return View(plane.tilt or 0.0, facing, zenith, sun, extra)

@@ -1,0 +1,17 @@
+"""A batch that makes its own cases."""
+
+from pipelines._simulate.cases import Batch
+from pipelines._simulate.solve import Solved, solve
+from pipelines._study.questions import Threshold
+
+
+def search(batch: Batch) -> Solved:
+    """An optimum or a threshold; or, beside a threshold, the design as it stands."""
+    from pipelines._analysis.optimize import find_optimum  # SciPy's optimisers are slow to import
+    from pipelines._analysis.threshold import find_threshold
+
+    if not (quest := batch.quest):
+        return solve(batch)
+    if isinstance(quest.question, Threshold):
+        return find_threshold(batch, quest, quest.question)
+    return find_optimum(batch, quest, quest.question)

@@ -1,0 +1,29 @@
+"""Pages as single HTML files that need nothing else."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from pipelines._report.style import as_svg
+
+
+def drawn(figure: Figure) -> Markup:
+    return Markup(as_svg(figure))
+
+
+def write_page(path: Path, template: str, **values: Any) -> Path:
+    loader = PackageLoader(str(__package__), "")
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["number"] = lambda value, layout, scale=1: (
+        "-" if pd.isna(value) else format(value * scale, layout)
+    )
+    page = environment.get_template(f"{template}.html.jinja").render(**values)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(page, encoding="utf-8")
+    return path

@@ -1,0 +1,96 @@
+"""A fitted design as a study file, with a record of its fit for the report."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from _pvte_shared.errors import InputError
+from pipelines._rig.measures import MEASURES
+from pipelines._study.file import PathLike
+from pipelines._study.one_design import lineage
+from pvte_core import Design, load_design, preset_names
+from pvte_core._interface.designs import catalogue
+
+if TYPE_CHECKING:
+    from pipelines._rig.fit import Fit
+
+_HEADING = (
+    "# A design from `pvte fit`. Run its year: pvte run THIS.toml --site NAME, or --weather FILE."
+)
+_POINTS_KEPT = 100
+_CHOOSERS = {"pv.cell", "surfaces.model", "te.model", "te.module", "te.material", "sink.model"}
+
+
+def require_replaceable(path: Path) -> None:
+    if path.exists() and not (path.is_file() and path.read_bytes().startswith(_HEADING.encode())):
+        raise InputError(f"{path} exists, and is not from `pvte fit`. Give --write another name.")
+    if not path.absolute().parent.is_dir():
+        raise InputError(
+            f"There is no folder {path.parent}. Make it, or give --write another path."
+        )
+
+
+def write_study(
+    path: Path,
+    name: str,
+    fit: "Fit",
+    study: PathLike | None,
+    overrides: Mapping[str, Any],
+    log: str,
+    used: list[str],
+) -> None:
+    preset, material, economics = lineage(study, name)
+    values = _changes(load_design(preset), fit.design)
+    if Path(material := str(overrides.get("te.material", material))).suffix:
+        values["te.material"] = os.fspath(Path(material).expanduser().absolute())
+    name = f"{name}-fitted" if name in preset_names() else name
+    lines = [_HEADING, "", f"[designs.{_toml(name)}]", f"base = {_toml(preset)}"]
+    for key, value in values.items():
+        interval = fit.fitted.get(key)
+        note = (
+            f"  # fitted; 95 %: {interval['low']:.4g} to {interval['high']:.4g}" if interval else ""
+        )
+        lines.append(f"{key} = {_toml('auto' if value is None else value)}{note}")
+    if economics:
+        lines += ["", "[economics]", *(f"{key} = {_toml(each)}" for key, each in economics.items())]
+    path.write_text("\n".join([*lines, *_record(name, fit, log, used), ""]), encoding="utf-8")
+
+
+def _changes(preset: Design, design: Design) -> dict[str, Any]:
+    """The keys that turn the one into the other."""
+    before, after = preset.parameters(), design.parameters()
+    changed = {key for key, value in after.items() if value != before.get(key)}
+    # A name or a model sets other keys of its section, so such a section is written whole.
+    whole = {key.partition(".")[0] for key in changed & _CHOOSERS}
+    changed |= {
+        k for k, value in after.items() if k.partition(".")[0] in whole and value is not None
+    }
+    # But for the figures that a name stands for, which would unset that name.
+    if after["pv.cell"]:
+        changed -= {"pv.efficiency", "pv.temperature_coefficient"}
+    if module := after.get("te.module"):
+        changed -= {f"te.{key}" for key in catalogue("modules")[module]}
+    return {key: value for key, value in after.items() if key in changed}
+
+
+def _record(name: str, fit: "Fit", log: str, used: list[str]) -> Iterator[str]:
+    yield from ("", "# What the report shows of the fit. No run depends on it.", "[fitted]")
+    yield from (f"design = {_toml(name)}", f"log = {_toml(log)}")
+    for key, found in fit.fitted.items():
+        yield f"values.{_toml(key)} = {_toml([found[part] for part in ('value', 'low', 'high')])}"
+    for measure in (measure for measure in used if measure in fit.scores):
+        rows = fit.series[[measure, f"{measure}_model"]].dropna()
+        rows = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, _POINTS_KEPT).astype(int))]
+        yield f"series.{measure}.unit = {_toml(MEASURES[measure].unit)}"
+        yield f"series.{measure}.rmse = {fit.scores[measure]['rmse']:.4g}"
+        for title, column in zip(("measured", "modelled"), rows, strict=True):
+            yield f"series.{measure}.{title} = [{', '.join(f'{v:.4g}' for v in rows[column])}]"
+
+
+def _toml(value: Any) -> str:
+    """TOML writes text, numbers, flags and lists as JSON does."""
+    return json.dumps(value, ensure_ascii=False)

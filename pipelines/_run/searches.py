@@ -1,0 +1,108 @@
+"""Runs whose batches make their own cases: an optimisation, and a threshold."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pipelines._run.job import Job
+from pipelines._simulate.cases import Batch, Quest, case_id, short_hash
+from pipelines._simulate.tables import Aggregated
+from pipelines._store.query import query
+from pipelines._study.bounds import Bounds
+from pipelines._study.questions import Threshold
+from pipelines._study.study import Search, variant_of
+from pvte_core import Design
+from weather import Weather
+
+
+class SearchJob(Job):
+    """Its progress counts searches."""
+
+    _searches_done = 0
+
+    def store(self, rows: Aggregated) -> None:
+        self._searches_done += rows.is_search
+        if rows.optimum:
+            self.run.optima.append(rows.optimum)
+        super().store(rows)
+        self._answer("thresholds", rows.answers)
+
+    def _progress(self) -> tuple[int, int]:
+        return self._searches_done, len(self.study.sites) * len(self.study.designs)
+
+    def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
+        search = self.study.search
+        assert search
+        for name, design in self.study.designs.items():
+            corner = {key: low for key, (low, _) in search.bounds_of(design).items()}
+            yield self._batch(site, weather, name, variant_of(design, corner), search)
+
+    def _batch(
+        self,
+        site: str,
+        weather: Weather,
+        name: str,
+        probe: Design,
+        question: Search | Threshold,
+        **more: Any,
+    ) -> Batch:
+        """`probe` is a design by which twins are told."""
+        is_twin = self._identify(site, weather, name, probe) != case_id(weather, probe)
+        quest = Quest(
+            name, self.study.designs[name], question, self.study.economics, is_twin, **more
+        )
+        return Batch(site, weather, [], hourly=False, quest=quest)
+
+
+class ThresholdJob(SearchJob):
+    """A search for each design and each point of a frontier, unless the store has its answer."""
+
+    def _progress(self) -> tuple[int, int]:
+        done, designs = super()._progress()
+        return done, designs * len(self._places)
+
+    @cached_property
+    def _places(self) -> list[Mapping[str, float]]:
+        question = self.study.threshold
+        assert question
+        _, *others = question.bounds.items()
+        shares = np.linspace(0, 1, question.points)
+        return [
+            {key: float(f"{Bounds(*ends).at(x):.6g}")} for key, ends in others for x in shares
+        ] or [{}]
+
+    @cached_property
+    def _known(self) -> dict[str, list[dict[str, Any]]]:
+        sql = "FROM thresholds QUALIFY run_id = min(run_id) OVER (PARTITION BY question_id)"
+        rows = query(sql, self.run.out).astype(object)
+        rows = rows.where(rows.notna(), None)
+        return {str(key): part.to_dict("records") for key, part in rows.groupby("question_id")}
+
+    def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
+        question = self.study.threshold
+        assert question
+        yield from self._new_cases(site, weather)
+        key, ends = next(iter(question.bounds.items()))
+        asked = key, ends, question.criterion, question.optimize_legs
+        prices = self.study.economics.model_dump_json() if question.criterion == "pays" else ""
+        for name, design in self.study.designs.items():
+            for place in self._places:
+                heading = self._heading(site, weather, name)
+                heading["question_id"] = short_hash(
+                    case_id(weather, design), repr((asked, place)), prices
+                )
+                if known := self._known.get(heading["question_id"]):
+                    self._answer("thresholds", [row | heading for row in known])
+                    self._searches_done += 1
+                    continue
+                heading |= {
+                    "criterion": question.criterion,
+                    "legs_optimized": question.optimize_legs,
+                }
+                for other_key, other_value in place.items():
+                    heading |= {"other_key": other_key, "other_value": other_value}
+                yield self._batch(
+                    site, weather, name, design, question, fixed=place, heading=heading
+                )

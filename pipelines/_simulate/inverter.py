@@ -1,0 +1,17 @@
+"""From DC to AC."""
+
+import numpy as np
+from pvlib.inverter import pvwatts
+
+from pipelines._simulate.sums import Array
+from pvte_core import Design
+from pvte_core._interface.designs import implied
+
+
+def ac_power(design: Design, net_dc: Array) -> Array:
+    """Both in W/m² of cell. What a cooler or a fan draws beyond the cell's power is bought."""
+    system = design.system
+    inverter_ac = max(implied.rated_w_m2(design), 1e-9) / system.dc_ac_ratio
+    reaching = np.maximum(net_dc, 0) * (1 - system.losses)
+    sold = pvwatts(reaching, inverter_ac / system.inverter_efficiency, system.inverter_efficiency)
+    return np.asarray(sold + np.minimum(net_dc, 0))

@@ -1,0 +1,48 @@
+"""The ends between which a key is varied."""
+
+from collections.abc import Iterable, Mapping
+from math import isfinite
+from typing import Any, NamedTuple
+
+from _pvte_shared.errors import InputError
+from _pvte_shared.parameters import require_known
+from pvte_core._interface.designs import DESIGN_FIELDS
+
+
+class Bounds(NamedTuple):
+    low: float
+    high: float
+
+    @property
+    def is_wide(self) -> bool:
+        """Ends a decade or more apart are searched on a logarithmic scale."""
+        return self.low > 0 and self.high >= 10 * self.low
+
+    def at(self, share: float) -> float:
+        low, high = self
+        if not 0 < share < 1:
+            return low if share <= 0 else high
+        return float(low * (high / low) ** share if self.is_wide else low + (high - low) * share)
+
+
+LEG_BOUNDS = {"te.leg_length": Bounds(0.0005, 0.01), "te.fill_factor": Bounds(0.01, 1.0)}
+
+
+def read_bounds(given: Mapping[str, Any]) -> dict[str, Bounds]:
+    """From pairs of numbers, or `LOW:HIGH`, by design key."""
+    require_known(given, DESIGN_FIELDS)
+    return {key: read_ends(key, ends) for key, ends in given.items()}
+
+
+def read_ends(key: str, given: str | Iterable[float]) -> Bounds:
+    try:
+        low, high = map(
+            float, given.replace(",", ":").split(":") if isinstance(given, str) else given
+        )
+    except (TypeError, ValueError):
+        low = high = 0.0
+    if not (low < high and isfinite(high - low)):
+        raise InputError(
+            f"Bounds of {key}: give two numbers, the lower first, as in {key}=0.1:0.5."
+        )
+    return Bounds(low, high)

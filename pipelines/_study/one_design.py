@@ -1,0 +1,61 @@
+"""One design of a study, for the commands that run no year."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from _pvte_shared.errors import InputError
+from _pvte_shared.parameters import flatten
+from pipelines._study.design_tables import design_in, material_path
+from pipelines._study.file import PathLike, StudyFile, read_study_file
+from pvte_core import Design, preset_names
+from pvte_core._interface.designs import DesignWarning, changed_design
+from weather._interface.settings import ReadOptions
+
+Values = Mapping[str, Any] | None
+
+
+def _file(study: PathLike | None) -> tuple[StudyFile, Path]:
+    return (
+        (read_study_file(Path(study)), Path(study).absolute().parent)
+        if study
+        else (StudyFile(), Path())
+    )
+
+
+def only_design(study: PathLike | None, name: str | None, overrides: Values) -> tuple[str, Design]:
+    """The named one, or else the study's only one, or else `pv`. The caller gives its cautions."""
+    file, folder = _file(study)
+    if not name and len(file.designs) > 1:
+        raise InputError(f"The study has {', '.join(file.designs)}. Choose one with --design.")
+    name = name or next(iter(file.designs), "pv")
+    with warnings.catch_warnings(action="ignore", category=DesignWarning):
+        return name, changed_design(design_in(name, file.designs, folder), overrides)
+
+
+def lineage(study: PathLike | None, name: str) -> tuple[str, str, dict[str, Any]]:
+    """The preset that a design stems from, the material that the study gives it, and its prices."""
+    (file, folder), material = _file(study), ""
+    tables = dict(file.designs)
+    while table := flatten(tables.pop(name, {})):
+        material = material or material_path(table.get("te.material", ""), folder)
+        name = table.get("base", name)
+        if name in preset_names():
+            break
+    return name, material, file.economics.model_dump(exclude_unset=True)
+
+
+def options_of_log(study: PathLike | None, log: object, given: Values) -> dict[str, Any]:
+    """The settings of a site of the study whose weather is this log, and then those given."""
+    file, folder = _file(study)
+    if "years" in (given or {}):
+        raise InputError("--years is only for a run with --weather nasa-power. A log has its own.")
+    path = Path(log).resolve() if isinstance(log, str | os.PathLike) else None
+    for site in file.sites.values():
+        if (folder / Path(str(site.get("weather"))).expanduser()).resolve() == path:
+            return {k: v for k, v in site.items() if k in ReadOptions.model_fields} | dict(
+                given or {}
+            )
+    return dict(given or {})

@@ -1,0 +1,138 @@
+import json
+
+import pytest
+
+import pvte as api
+from pipelines._analysis import threshold
+from tests.support import api as prefect_api
+from tests.support import stored
+
+MADINAH = {"sites": ["madinah"], "direct": True}
+COEFFICIENT = "pv.temperature_coefficient"
+
+
+def gain(overrides, column="te_gain_kwh_m2", **more):
+    api.run(**MADINAH, designs=["teg"], overrides=overrides, hourly=False, out="plain")
+    return api.compare("plain", **more)[column][0]
+
+
+def test_the_frontier_is_the_closed_form_at_small_spans():
+    """|coefficient| = (absorbed - eta) Z / (eta (4 + 2 Z T)), with all the heat in the legs."""
+    held = {
+        "sink.temperature": 25,
+        "surfaces.coefficient": 0,
+        "te.leg_length": 1e-4,
+        "pv.efficiency": 0.2,
+    }
+    bounds = {COEFFICIENT: (-0.01, -1e-4), "te.figure_of_merit": (0.001, 0.005)}
+    rows = api.threshold(
+        **MADINAH, designs=["nuwayhid-teg-ideal-sink"], overrides=held, bounds=bounds, points=3
+    ).thresholds
+    z = rows["other_value"]
+    assert list(z) == [0.001, 0.003, 0.005]
+    assert list(rows["value"]) == pytest.approx(
+        list(-0.8 * z / (0.2 * (4 + 2 * z * 298.15))), rel=1e-3
+    )
+    assert set(rows["holds"]) == {"above"}
+
+
+def test_the_gain_is_zero_there_or_the_value_is_null(pvte):
+    def asked(vary):
+        [row] = json.loads(
+            pvte("threshold", "--site", "madinah", "--direct", "--json", "--vary", vary).out
+        )
+        return row
+
+    row = asked(f"{COEFFICIENT}=-0.004:0")
+    assert (row["site"], row["design"], row["key"]) == ("madinah", "teg", COEFFICIENT)
+    assert gain({COEFFICIENT: row["value"]}) == pytest.approx(0, abs=1e-5)
+    assert asked("te.leg_length=0.001:0.01")["value"] is None
+    said = pvte(
+        "threshold", "--site", "madinah", "--direct", "--vary", "te.leg_length=0.001:0.01"
+    ).said
+    assert "gains at no value of te.leg_length from 0.001 to 0.01" in said
+    assert list(api.compare()["variant"]) == [""]
+
+
+def test_where_the_layer_pays_for_itself():
+    amorphous = {"pv.cell": "a-Si"}
+    bounds = {"economics.price": (0.1, 1000)}
+    [price] = api.threshold(
+        **MADINAH, overrides=amorphous, bounds=bounds, criterion="pays"
+    ).thresholds["value"]
+    assert gain(amorphous, "layer_npv_per_m2", economics={"price": price}) == pytest.approx(
+        0, abs=0.01
+    )
+
+
+def test_the_best_legs_need_less(pvte):
+    command = "threshold", "--site", "madinah", "--direct", "--vary", "te.zt=2:8", "--json"
+    given, best = (
+        json.loads(pvte(*command, *more).out)[0]["value"] for more in ((), ["--optimize-legs"])
+    )
+    assert 2 < best < given
+    grid = {"te.leg_length": "0.0005:0.01:4:log", "te.fill_factor": "0.01:1:4:log"}
+    just_below = {"te.figure_of_merit": 0.98 * best / 298.15}
+    run = api.run(**MADINAH, designs=["teg"], overrides=just_below, sweep=grid)
+    assert run.annual["te_gain_kwh_m2"].max() < 0
+
+
+def test_an_interrupted_frontier_resumes(monkeypatch):
+    def interrupt(site, done, total):
+        assert total == 4
+        if len(stored("thresholds")) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        api.threshold(**MADINAH, points=4, progress=interrupt)
+    find, calls = threshold.find_threshold, []
+    monkeypatch.setattr(threshold, "find_threshold", lambda *given: calls.append(1) or find(*given))
+    resumed = api.threshold(**MADINAH, points=4).thresholds
+    assert (len(calls), len(resumed)) == (2, 4)
+    assert list(resumed["value"]) == list(
+        api.threshold(**MADINAH, points=4, out="anew").thresholds["value"]
+    )
+
+
+def test_both_questions_are_flows_that_run_on_dask(server):
+    place = {"sites": ["beirut"], "out": "flows", "dask": "local"}
+    found = api.threshold(**place, points=2)
+    spread = api.uncertainty(
+        **place | {"dask": None}, inputs={"te.zt_factor": (0.5, 1.5)}, samples=8
+    )
+    for run, step in ((found, "search beirut"), (spread, "solve beirut")):
+        of_run = {"flow_runs": {"name": {"any_": [run.run_id]}}}
+        assert step in {task["name"] for task in prefect_api(server, "/task_runs/filter", of_run)}
+    direct = api.threshold(sites=["beirut"], points=2, direct=True)
+    assert list(found.thresholds["value"]) == pytest.approx(
+        list(direct.thresholds["value"]), nan_ok=True
+    )
+    assert len(api.rerun(out="flows", direct=True).uncertainties) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("threshold --vary te.zt=5:1", "the lower first"),
+        ("threshold --vary te.leg_length=0.001:5", "out of range"),
+        ("threshold --vary economics.price=0.1:5", "--criterion pays"),
+        ("threshold --vary te.zt=1:2 --vary pv.area=1:2 --vary mount.tilt=1:2", "one key"),
+        ("threshold --vary sink.flow=0.01:1", "sink.model = water"),
+        ("threshold --vary mount.tilt=10:50 --design pv", "has a thermoelectric layer"),
+        ("threshold --vary te.fill_factor=0.1:1 --optimize-legs", "varied and optimised"),
+        ("uncertainty --vary te.fill_factor=0.5:0.1", "the lower number first"),
+        (
+            "uncertainty --vary te.fill_factor=normal:0.2:0.1",
+            "with te.fill_factor from -0.1 to 0.5",
+        ),
+        ("uncertainty --vary te.fill_factor=gauss:0.2:0.1", "no distribution"),
+        (
+            "uncertainty --vary te.fill_factor=0.1:0.2 --set te.fill_factor=0.3",
+            "both set and varied",
+        ),
+        ("uncertainty --samples 5000", "8 to 4096"),
+    ],
+)
+def test_bad_questions_are_refused_at_once(pvte, tmp_path, arguments, message):
+    assert message in pvte(*arguments.split(), expect=2).err
+    assert not list(tmp_path.iterdir())

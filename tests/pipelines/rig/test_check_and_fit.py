@@ -1,0 +1,244 @@
+"""The logs here are made by the independent solution, with noise."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import pvte as api
+from tests import reference_hardware as reference
+from tests.support import PLACE, ROOT, greensboro_table
+
+TRUTH = {"sink.thermal_resistance": 0.3, "te.thermal_contact_resistance": 4e-4}
+BOUNDS = {"sink.thermal_resistance": (0.05, 2), "te.thermal_contact_resistance": (0, 2e-3)}
+VARY = [f"--vary={key}={low}:{high}" for key, (low, high) in BOUNDS.items()]
+STUDY = """[designs.rig]
+base = "pv"
+mount.tilt = 30
+pv.area = 0.65
+te.model = "generator"
+te.open_circuit_voltage = 4
+te.rated_hot = 130
+te.rated_cold = 30
+te.resistance = 3
+te.thermal_resistance = 2.5
+te.modules = 36
+te.gap = "open"
+te.thermal_contact_resistance = 4e-4
+sink.model = "resistance"
+sink.thermal_resistance = 0.3
+"""
+NOISE = {"temp_module": 0.5, "temp_cold": 0.3, "te_voltage": 0.002}
+
+
+@pytest.fixture(scope="module")
+def exact():
+    """Nine days in June, every half hour."""
+    weather = greensboro_table()["1990-06-01":"1990-06-09"].resample("30min").interpolate()
+    log = weather[["ghi", "temp_air", "wind_speed"]].rename(columns={"ghi": "poa_global"})
+    parts = {
+        "count": 36,
+        "area": 0.65,
+        "module": (0.04, 3, 0.4),
+        "between": "open",
+        "contact": 4e-4,
+    }
+    sink = reference.rated(0.3, 0.65)
+    solved = pd.DataFrame(
+        [reference.solve_rig(*row, sink=sink, **parts) for row in log.to_numpy()], log.index
+    )
+    return log.assign(
+        temp_module=solved["temp_back_c"],
+        temp_cold=solved["temp_cold_c"],
+        te_voltage=solved["te_voltage_v"],
+        te_power=solved["te_w_m2"] * 0.65,
+        p_dc=solved["pv_w_m2"] * 0.65,
+    )
+
+
+@pytest.fixture(autouse=True)
+def _study(_empty_folder):
+    Path("rig.toml").write_text(STUDY)
+
+
+def noisy(log, seed):
+    """Errors that persist for hours, and a few wild ones."""
+    random, log = np.random.default_rng(seed), log.drop(columns=["te_power", "p_dc"])
+    for name, size in NOISE.items():
+        drift = lfilter([np.sqrt(1 - 0.85**2)], [1, -0.85], random.standard_normal(len(log)))
+        log[name] += size * (drift + 10 * (random.random(len(log)) < 0.01))
+    return log
+
+
+def test_check_finds_the_columns_and_their_units(exact, pvte):
+    log = exact.assign(
+        temp_module=exact["temp_module"] + 274.15, te_voltage=-1000 * exact["te_voltage"]
+    )
+    headers = {"temp_module": "Module Temp (K)", "te_voltage": "V_TEG_mV", "temp_cold": "T3"}
+    log.rename(columns=headers).to_csv("log.csv", sep=";", decimal=",")
+    found = json.loads(
+        pvte("check", "log.csv", "rig.toml", "--measured", "temp_cold=T3", "--json").out
+    )
+    lit = (exact["poa_global"] > 50).sum()
+    assert found["scores"].pop("temp_module") == pytest.approx(
+        {"rmse": 1, "bias": -1, "rows": lit}, abs=1e-4
+    )
+    assert set(found["scores"]) == {"temp_cold", "te_voltage", "te_power", "p_dc"}
+    assert max(score["rmse"] for score in found["scores"].values()) < 1e-4
+    bright = found["by_light"]["p_dc"]["over 800 W/m²"]["rows"]
+    calm = found["by_wind"]["p_dc"]["0 to 1 m/s"]["rows"]
+    assert (bright, calm) == (
+        len(exact.query("poa_global >= 800")),
+        len(exact.query("poa_global > 50 and wind_speed < 1")),
+    )
+    assert found["warnings"] == []
+
+
+def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
+    log, noon = exact.copy(), exact.index[exact["poa_global"] > 600]
+    log.loc[noon[:2], "temp_module"], log.loc[noon[2:5], "temp_module"] = -20, 150
+    log.loc[noon[10], "temp_air"] = np.nan
+    log.assign(p_dc=20 * log["p_dc"]).to_csv("log.csv")
+    printed = pvte("check", "log.csv", "--set", "mount.tilt=30")
+    for words in (
+        "2 rows where the module is over 10 K below",
+        "3 rows where the module is hotter",
+        "1 rows where the weather was missing",
+    ):
+        assert words in printed.said
+    assert "'temp_cold' is not used: this design has no" in printed.err
+    assert "for pv.area = 1 m²" in printed.err
+    assert Path("log-check.html").read_text().count("<svg") == 4
+
+
+def test_a_clock_that_is_off_is_noticed(exact):
+    late = exact.assign(temp_module=exact["temp_module"].shift(2))
+    [warning] = api.check(late, "rig.toml").warnings
+    assert "'temp_module' fits the weather far better 60 minutes earlier" in warning
+    place = {"weather_options": PLACE | {"stamp": "end"}}
+    assert "timing is off" in " ".join(
+        api.check(exact.shift(freq="3h"), "rig.toml", **place).warnings
+    )
+
+
+def test_short_steps_name_the_key(reference_data):
+    log = reference_data / "field/sandia-1min.csv"
+    steady, with_mass = (
+        api.check(log, overrides={"mount.tilt": 35, "thermal.transient": on})
+        for on in (False, True)
+    )
+    assert ("thermal.transient = true" in steady.warnings[0], with_mass.warnings) == (True, [])
+    assert (
+        with_mass.scores["temp_module"]["rmse"] < 2.3 < 3.5 < steady.scores["temp_module"]["rmse"]
+    )
+
+
+def test_fit_recovers_the_truth_and_its_intervals_hold_it(exact):
+    fits = [api.fit(noisy(exact, seed), "rig.toml", bounds=BOUNDS) for seed in range(20)]
+    for key, truth in TRUTH.items():
+        found = pd.DataFrame([fit.fitted[key] for fit in fits])
+        assert ((found["low"] <= truth) & (truth <= found["high"])).sum() >= 17
+        assert found["value"].mean() == pytest.approx(truth, rel=0.05)
+        assert (found["high"] - found["low"]).median() < 10 * found["value"].std()
+    assert (fits[0].days_fitted, fits[0].days_scored) == (6, 3)
+
+
+def test_the_scored_days_are_not_fitted(exact):
+    spoilt = exact.assign(temp_cold=exact["temp_cold"] + 3 * exact.index.day.isin([2, 5, 8]))
+    found = api.fit(spoilt, "rig.toml", bounds=BOUNDS)
+    assert {key: each["value"] for key, each in found.fitted.items()} == pytest.approx(
+        TRUTH, rel=1e-3
+    )
+    assert found.scores["temp_cold"]["bias"] == pytest.approx(-3, abs=0.01)
+
+
+def test_fit_says_what_the_log_cannot_settle(exact):
+    def doubts(bounds, columns):
+        log = noisy(exact, 0)[["poa_global", "temp_air", "wind_speed", *columns]]
+        return " ".join(api.fit(log, "rig.toml", bounds=bounds).warnings)
+
+    assert "cannot tell sink.thermal_resistance from te.thermal_contact" in doubts(
+        BOUNDS, ["temp_module"]
+    )
+    assert "sits on its lower bound" in doubts({"sink.thermal_resistance": (0.5, 2)}, NOISE)
+    assert "next to nothing about te.setpoint" in doubts({"te.setpoint": (20, 60)}, NOISE)
+    assert doubts(BOUNDS, NOISE) == ""
+
+
+def test_a_fitted_rig_runs_a_year_at_any_site(exact, pvte):
+    noisy(exact, 1).to_csv("log.csv")
+    command = "fit", "log.csv", "rig.toml", *VARY, "--write"
+    found = json.loads(pvte(*command, "mine.toml", "--json").out)["fitted"]
+    run = api.run("mine.toml", sites=["beirut"], direct=True)
+    case = api.query("FROM cases").iloc[0]
+    assert {key: case[key] for key in found} == {key: each["value"] for key, each in found.items()}
+    assert (case["design"], case["te.modules"], run.annual["hours"][0]) == ("rig", 36, 8760)
+    assert "log.csv" in api.report().read_text()
+    assert "Fitted on 6 days" in pvte(*command, "mine.toml").out
+    assert "not from `pvte fit`" in pvte(*command, "rig.toml", expect=2).err
+    assert Path("rig.toml").read_text() == STUDY
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {"pv.cell": "HJT", "te.material": "pbte", "sink.model": "water"},
+        {
+            "te.module": "TEC1-12706",
+            "te.modules": 20,
+            "sink.effectiveness": 3,
+            "surfaces.height": "auto",
+        },
+        {"te.material": "mine.csv"},
+    ],
+)
+def test_the_written_study_is_the_fitted_design(exact, overrides):
+    Path("mine.csv").write_text("T,S,rho,k\n250,2e-4,1e-5,1.5\n500,2e-4,1e-5,1.5\n")
+    Path("away").mkdir()
+    chosen = {"design": "teg-fins", "overrides": overrides, "write": "away/mine.toml"}
+    found = api.fit(exact[:144], bounds={"pv.area": (0.1, 1)}, **chosen)
+    api.run("away/mine.toml", sites=["beirut"], direct=True, hourly=False)
+    stored = api.Design.model_validate_json(api.query("FROM cases")["design_json"][0])
+    assert stored == found.design
+
+
+@pytest.mark.parametrize(
+    ("change", "arguments", "message"),
+    [
+        (lambda log: log.iloc[:, :3], "check", "no measured column"),
+        (lambda log: log, "check --measured temp_modul=x", "Did you mean 'temp_module'"),
+        (lambda log: log, "check --measured temp_hot=x", "no column 'x'"),
+        (
+            lambda log: log.iloc[:, :3].join(log.query("poa_global == 0").iloc[:, 3:]),
+            "check",
+            "do not overlap",
+        ),
+        (lambda log: log[:48], f"fit {VARY[0]}", "Too few rows"),
+        (lambda log: log[20:68:4], f"fit {' '.join(VARY)}", "10 fitted rows for each key"),
+        (lambda log: log, "fit", "--vary KEY=LOW:HIGH"),
+        (lambda log: log, "fit --vary sink.thermal_resistance=2:1", "lower first"),
+        (lambda log: log, "fit --vary te.modules=1:50", "is a count"),
+        (lambda log: log, "fit --vary te.thermal_contact_resistance=0:0.015", "out of range"),
+    ],
+)
+def test_refusals(exact, pvte, change, arguments, message):
+    change(exact).to_csv("log.csv")
+    command, *flags = arguments.split()
+    assert message in pvte(command, "log.csv", "rig.toml", *flags, expect=2).err
+
+
+def test_the_example_rig(pvte):
+    pvte("init", "bench.toml", "--rig")
+    assert Path("bench.toml").read_bytes() == (ROOT / "data/rig.toml").read_bytes()
+    assert (
+        "rig: The generator's conductance is not known" in pvte("run", "bench.toml", "--direct").err
+    )
+    weather = "--irradiance", 1000, "--temp-air", 30, "--wind-speed", 1
+    point = json.loads(pvte("point", "rig", "--study", "bench.toml", *weather, "--json").out)
+    assert point["module_seebeck_v_k"] == pytest.approx(0.97 / 20)
+    at_terminals = 36 * point["te_voltage_v"] * point["te_current_a"] / 0.65
+    assert point["te_w_m2"] == pytest.approx(0.8 * at_terminals)
+    assert "module_zt 0.4472" in pvte("designs", "rig", "--study", "bench.toml").said
