@@ -1,4 +1,4 @@
-"""The report's figures. Each takes a `pipelines.Results` and returns a Matplotlib figure."""
+"""The report's figures. All but `stack` take a `Results`, and each returns a Matplotlib figure."""
 
 from pipelines._report.charts import (
     cell_temperatures,
@@ -8,6 +8,7 @@ from pipelines._report.charts import (
     monthly_yield,
     yields,
 )
+from pipelines._report.decisions import chances, fitted_rig, frontier, years
 from pipelines._report.maps import (
     loss_calendar,
     loss_overview,
@@ -15,19 +16,25 @@ from pipelines._report.maps import (
     loss_regimes,
     te_calendar,
 )
+from pipelines._report.stack import stack
 from pipelines._report.sweeps import sweep
 
 __all__ = [
     "cell_temperatures",
+    "chances",
     "energy_split",
     "exergy_split",
+    "fitted_rig",
+    "frontier",
     "gains",
     "loss_calendar",
     "loss_overview",
     "loss_positions",
     "loss_regimes",
     "monthly_yield",
+    "stack",
     "sweep",
     "te_calendar",
+    "years",
     "yields",
 ]

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from pipelines._analysis.marks import COEFFICIENT, frontier_sentences
 from pipelines._store.query import query
 from pipelines._study.questions import ZT
 
@@ -51,8 +52,11 @@ def threshold_sentence(row: Any) -> str:
     )
 
 
-def threshold_sentences(rows: pd.DataFrame) -> Iterator[str]:
-    """A frontier is told at its two ends."""
+def sentences_of_thresholds(rows: pd.DataFrame) -> Iterator[str]:
+    """The frontier of ZT against the cell is told by its cells, and any other at its two ends."""
+    is_usual = (rows["key"] == ZT) & (rows["other_key"] == COEFFICIENT)
+    yield from frontier_sentences(rows[is_usual])
+    rows = rows[~is_usual]
     asked = ["site", "design", "key", "other_key", "criterion", "legs_optimized"]
     for _, part in rows.groupby(asked, sort=False, dropna=False):
         first, *others = part.itertuples()

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipelines._analysis.money import appraise
-from pipelines._analysis.verdict import best_rows
+from pipelines._analysis.years import best_rows, with_ranges
 from pipelines._store.folder import find_run, stored_study
 from pipelines._store.query import CURRENT, query
 from pipelines._study.economics import Economics
@@ -85,6 +85,7 @@ def compare(
     rows = rows.drop(columns=[*_FOR_PRICES, "can_be_built"]).join(money[~rows["partial"]])
     rows["array_ac_kwh"] = rows["array_m2"] * rows["ac_kwh_m2_aperture"]
     rows["array_capital"] = rows["array_m2"] * rows["capital_per_m2"]
+    rows = with_ranges(rows)
     cautions = _mixtures(rows["weather_source"], rows["partial"])
     if lost := len(set(recorded) - set(rows["case_id"])):
         cautions.append(

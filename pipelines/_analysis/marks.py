@@ -42,12 +42,11 @@ def _figure_of_merit(material: str) -> float:
 
 def frontier_sentences(rows: pd.DataFrame) -> Iterator[str]:
     """Of a frontier of ZT against the cell: what some cells would need, beside what there is."""
-    rows = rows[(rows["key"] == ZT) & (rows["other_key"] == COEFFICIENT)]
     if rows.empty:
         return
     cells, materials = marks(COEFFICIENT), marks(ZT)
-    for (site, design, criterion), part in rows.groupby(
-        ["site", "design", "criterion"], sort=False
+    for (site, design, criterion, with_best_legs), part in rows.groupby(
+        ["site", "design", "criterion", "legs_optimized"], sort=False
     ):
         least = part[part["holds"] != "below"].drop_duplicates("other_value")
         across, high = least["other_value"], part["high"].max()
@@ -64,7 +63,9 @@ def frontier_sentences(rows: pd.DataFrame) -> Iterator[str]:
             for cell, zt in needs.items()
         )
         if needs:
-            aim = "gain" if criterion == "gain" else "pay"
+            aim = ("gain" if criterion == "gain" else "pay") + " with the best legs" * bool(
+                with_best_legs
+            )
             yield f"{design} at {site}: to {aim}, the layer needs a ZT of {', '.join(told)}."
     best = max(materials, key=materials.__getitem__)
     yield (

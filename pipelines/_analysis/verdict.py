@@ -1,89 +1,128 @@
-"""The answer in plain sentences, computed from the rows of `compare`."""
+"""The answer in plain sentences, from the rows of `mean_years`."""
+
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 NEGLIGIBLE = 0.01  # of the yield: less than a yearly figure's own uncertainty
 HEAVY_LOSS = 0.01  # of the yield
-_DESIGNS_TOLD = 8
+_MOST_NAMED, _MOST_GROUPS = 5, 3
 
 
-def best_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of a sweep, each site and design's best variant within its temperature limits."""
-    if not rows["variant"].any():
-        return rows
-    cases = rows.groupby(["site", "design", "case_id"], sort=False)
-    totals = cases.agg(net=("net_kwh_m2_aperture", "sum"), hot=("hours_over_limit", "any"))
-    ranked = totals.reset_index().sort_values(["hot", "net"], ascending=[True, False])
-    return rows[rows["case_id"].isin(ranked.drop_duplicates(["site", "design"])["case_id"])]
-
-
-def site_labels(rows: pd.DataFrame) -> pd.Series:
-    """Each row's site, with its year where that is needed, and marked if the year is partial."""
-    several = rows.groupby("site")["year"].transform("nunique") > 1
-    year = (" " + rows["year"].astype(str)).where(several, "")
-    return rows["site"] + year + rows["partial"].map({True: " (partial)", False: ""})
-
-
-def verdict(rows: pd.DataFrame) -> list[str]:
-    """Only whole years are ranked. Without any, the layer is judged on the hours there are."""
-    whole = rows[~rows["partial"]]
-    sentences = []
-    if whole.empty:
-        sentences.append("The weather covers only part of a year, so these are not yearly figures.")
-    real = whole[~whole["upper_bound"]]
-    if real["case_id"].nunique() > 1:
-        yields = real.groupby(["site", "design", "case_id"])["net_kwh_m2_aperture"].mean()
-        site, design, case_id = yields.idxmax()
-        best = real[real["case_id"] == case_id]
-        sentence = (
-            f"{design} at {site} yields most: {yields.max():.1f} kWh a year per m² of aperture"
+def what_to_build(rows: pd.DataFrame) -> Iterator[str]:
+    """Only whole years of real hardware are ranked."""
+    if rows["partial"].all():
+        yield "The weather covers only part of a year, so these are not yearly figures."
+    builds = _builds(rows[~rows["partial"] & ~rows["upper_bound"]])
+    if builds["name"].nunique() < 2:
+        return
+    best = builds.loc[builds.groupby("site", sort=False)["kwh"].idxmax()]
+    for name, part in _largest_groups(best):
+        sentence = f"Most energy at {_places(part, builds)}: {name}, "
+        sentence += f"{_span(part['kwh'], '.0f')} kWh/m² a year"
+        if part["over_plain"].any():
+            sentence += f" ({percents(part['over_plain'])} on the plain module)"
+        yield f"{sentence}." + " It runs too hot at times." * bool(part["too_hot"].any())
+    if (priced := builds.dropna(subset="cost")).empty:
+        return
+    cheapest = priced.loc[priced.groupby("site", sort=False)["cost"].idxmin()]
+    for name, part in _largest_groups(cheapest):
+        sentence = f"Cheapest energy at {_places(part, builds)}: {name}, "
+        sentence += f"{_span(part['cost'], '.2g')} per kWh."
+        others = best[best["site"].isin(part["site"]) & (best["name"] != name)].dropna(
+            subset="extra"
         )
-        if (gain := best["gain_over_sink"].mean()) < 0:
-            sentence += f". Without its layer it would yield {yields.max() / (1 + gain):.1f}"
-        if best["hours_over_limit"].any():
-            sentence += ". It runs beyond its temperature limit"
-        sentences.append(f"{sentence}.")
-    hybrids = (rows if whole.empty else whole).query("has_layer").groupby("design", sort=False)
-    sentences += [_about_layer(name, group) for name, group in list(hybrids)[:_DESIGNS_TOLD]]
-    return sentences
+        if len(others):
+            added = "sink" if (others["part"] == "sink").all() else "sink or layer"
+            sentence += f" Each extra kWh from that {added} costs {_span(others['extra'], '.2g')}."
+        yield sentence
 
 
-def _about_layer(name: str, rows: pd.DataFrame) -> str:
-    own, over_plain = rows["gain_over_sink"].fillna(0), rows["gain_over_plain"].fillna(0)
-    drawn = rows["te_consumed_kwh_m2"].sum()
-    if own.max() < 0 and drawn > 0:
-        won = drawn + rows["te_gain_kwh_m2"].sum()
-        share = f"{won / drawn:.0%}" if won > 0.005 * drawn else "next to none"
-        finding = f"cooling does not pay; it wins back {share} of what it draws"
-    elif own.max() < 0:
-        finding = "the layer costs more than it makes"
+def _builds(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each design's plain module, its sink alone and itself. Of equals, the simpler comes first."""
+    found = []
+    for row in rows.sort_values("has_layer", kind="stable").itertuples():
+        plain, sink_only = row.plain_pv_kwh_m2_aperture, row.sink_only_kwh_m2_aperture
+        has_sink = abs(sink_only - plain) > 1e-9
+        name = f"{row.design} without sink or layer" if has_sink or row.has_layer else row.design
+        kinds = [("plain", name, plain, row.plain_pv_cost_per_kwh, None)]
+        if has_sink:
+            name = (
+                f"the heat sink of {row.design} without its layer" if row.has_layer else row.design
+            )
+            kinds.append(
+                ("sink", name, sink_only, row.sink_only_cost_per_kwh, row.sink_cost_per_extra_kwh)
+            )
+        if row.has_layer:
+            own = row.net_kwh_m2_aperture, row.cost_per_kwh, row.layer_cost_per_extra_kwh
+            kinds.append(("layer", f"the hybrid {row.design}", *own))
+        for part, name, kwh, cost, extra in kinds:
+            is_itself = part == kinds[-1][0]
+            found.append(
+                (
+                    row.site,
+                    part,
+                    name,
+                    round(kwh, 6),
+                    cost,
+                    extra,
+                    kwh / (plain or 1) - 1,
+                    is_itself and row.hours_over_limit > 0,
+                )
+            )
+    columns = ["site", "part", "name", "kwh", "cost", "extra", "over_plain", "too_hot"]
+    builds = pd.DataFrame(found, columns=columns).astype({"cost": float, "extra": float})
+    place = {site: position for position, site in enumerate(rows["site"].unique())}
+    return builds.round({"cost": 9}).sort_values(
+        "site", key=lambda sites: sites.map(place), kind="stable"
+    )
+
+
+def _largest_groups(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    groups = [(str(name), part) for name, part in rows.groupby("name", sort=False)]
+    return sorted(groups, key=lambda group: -len(group[1]))[:_MOST_GROUPS]
+
+
+def _places(part: pd.DataFrame, everywhere: pd.DataFrame) -> str:
+    return (
+        "every site"
+        if 1 < len(part) == everywhere["site"].nunique()
+        else listed(part["site"], "sites")
+    )
+
+
+def about_layers(rows: pd.DataFrame) -> Iterator[str]:
+    """A sentence for each finding. Without whole years, the hours there are must do."""
+    rows = rows if rows["partial"].all() else rows[~rows["partial"]]
+    hybrids = rows[rows["has_layer"]]
+    findings = {name: _finding(part) for name, part in hybrids.groupby("design", sort=False)}
+    for finding, part in hybrids.groupby(hybrids["design"].map(findings), sort=False):
+        own, at_best = part["gain_over_sink"].fillna(0), part["gain_at_best_current"].dropna()
+        sentence = f"{listed(part['design'], 'designs')}: {finding}, "
+        sentence += f"{percents(own)} of the sink alone's yield"
+        if own.min() < -HEAVY_LOSS and len(at_best):
+            sentence += f"; at its best current the same hardware would give {percents(at_best)}"
+        yield f"{sentence}."
+
+
+def _finding(rows: pd.DataFrame) -> str:
+    own = rows["gain_over_sink"].fillna(0)
+    if own.max() < 0:
+        cools = rows["te_consumed_kwh_m2"].any() or rows["gain_at_best_current"].notna().any()
+        finding = "cooling does not pay" if cools else "the layer costs more than it makes"
     elif own.max() < NEGLIGIBLE:
         finding = "the layer adds almost nothing"
     else:
-        finding = "the layer adds energy" + (
-            " in some cases only" if own.min() < NEGLIGIBLE else ""
-        )
-    sentence = (
-        f"{name}{' (an upper bound)' if rows['upper_bound'].any() else ''}: {finding}. It changes "
-        f"the yield by {_span(own)} against the same module and sink without it"
-    )
-    at_best, instead = rows["gain_at_best_current"].dropna(), ""
-    if own.min() < -HEAVY_LOSS and len(at_best):
-        instead = f" At its best current the same hardware would change it by {_span(at_best)}."
-    if (over_plain - own).abs().max() < 1e-9:
-        return f"{sentence}.{instead}"
-    credit = ", which is the sink's doing" if own.max() <= 0 < over_plain.min() else ""
-    return f"{sentence}, and by {_span(over_plain)} against the plain module{credit}.{instead}"
+        finding = "the layer adds energy" + " in some cases only" * bool(own.min() < NEGLIGIBLE)
+    return finding + " (an upper bound)" * bool(rows["upper_bound"].any())
 
 
 def worth(rows: pd.DataFrame, economics: str) -> list[str]:
-    priced = rows.dropna(subset="break_even_per_m2")
-    priced = priced[~priced["upper_bound"]]
+    """Of the rows of `compare`, where some layer is worth anything."""
+    priced = rows[~rows["upper_bound"] & (rows["break_even_per_m2"] > 0)]
     if priced.empty:
         return []
     best = priced.loc[priced["break_even_per_m2"].idxmax()]
-    if best["break_even_per_m2"] <= 0:
-        return ["No real layer here pays at any price: none yields more than its heat sink alone."]
     return [
         f"At {economics}, the best layer ({best['design']} at {best['site']}) breaks even only if "
         f"it costs less than {best['break_even_per_m2']:.2f} per m²."
@@ -92,24 +131,39 @@ def worth(rows: pd.DataFrame, economics: str) -> list[str]:
 
 def weather_cautions(rows: pd.DataFrame) -> list[str]:
     sites = rows.drop_duplicates("site").set_index("site")["weather_source"]
-    sentences = []
-    if synthetic := list(sites.index[sites.str.startswith("synthetic")]):
-        sentences.append(
-            f"The weather of {_listed(synthetic)} is synthetic, made from monthly means."
-        )
-    if estimated := list(sites.index[sites.str.contains("estimated")]):
-        sentences.append(
-            f"The irradiation of {_listed(estimated)} is an estimate, not a measurement."
-        )
-    return sentences
+    synthetic, estimated = (
+        sites.index[sites.str.contains(word)] for word in ("synthetic", "estimated")
+    )
+    if synthetic.empty:
+        return []
+    sentence = "The weather" + f" of {listed(synthetic, 'sites')}" * (len(synthetic) < len(sites))
+    sentence += " is synthetic, from monthly means"
+    if len(estimated):
+        sentence += f", and the irradiation of {listed(estimated, 'sites')} is an estimate"
+    return [f"{sentence}."]
 
 
-def _listed(names: list[str]) -> str:
-    if len(names) > 5:
-        return f"{len(names)} sites"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def listed(names: Iterable[str], plural: str) -> str:
+    *most, last = unique = list(dict.fromkeys(names))
+    if len(unique) > _MOST_NAMED:
+        return f"{len(unique)} {plural}"
+    return f"{', '.join(most)} and {last}" if most else last
 
 
-def _span(fractions: pd.Series) -> str:
-    ends = dict.fromkeys(f"{end:+.2%}" for end in (fractions.min(), fractions.max()))
-    return " to ".join(ends)
+def percent(fraction: float) -> str:
+    """With its sign, and no more digits than the model earns."""
+    size = abs(100 * fraction)
+    return f"{100 * fraction:+.{0 if size >= 9.95 else 1 if size >= 0.095 else 2}f}"
+
+
+def percents(fractions: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(map(percent, (fractions.min(), fractions.max())))) + " %"
+
+
+def energy(kwh: float) -> str:
+    return f"{kwh:.0f}" if abs(kwh) >= 99.5 else f"{kwh:.3g}"
+
+
+def _span(values: pd.Series, layout: str) -> str:
+    ends = (f"{float(format(end, layout)):g}" for end in (values.min(), values.max()))
+    return " to ".join(dict.fromkeys(ends))

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pipelines._analysis.answers import chance, threshold_sentences, uncertainty_sentences
-from pipelines._analysis.marks import frontier_sentences
+from pipelines._analysis.answers import chance, sentences_of_thresholds, uncertainty_sentences
 from pipelines._analysis.optimum import Optimum
 from pipelines._analysis.verdict import NEGLIGIBLE, weather_cautions
 from pipelines._cli.show import frame, numbers, say, table
@@ -34,7 +33,7 @@ def thresholds(rows: pd.DataFrame, as_json: bool) -> None:
             {first["other_key"]: numbers(grid.index, ".3g"), **dict(grid.fillna("failed").items())},
             left=(),
         )
-    say(*(list(frontier_sentences(rows)) or threshold_sentences(rows)), *weather_cautions(rows))
+    say(*sentences_of_thresholds(rows), *weather_cautions(rows))
 
 
 def uncertainties(rows: pd.DataFrame, as_json: bool) -> None:

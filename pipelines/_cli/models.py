@@ -32,6 +32,9 @@ def point(
     wind_speed: Annotated[float, Option(help="m/s.")],
     overrides: flags.Set = None,
     study: OfStudy = None,
+    figure: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the stack, as PNG, SVG or PDF.")
+    ] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Solve one design at one operating point."""
@@ -40,14 +43,19 @@ def point(
     from pipelines._cli import show
 
     values = operating_point(chosen, irradiance, temp_air, wind_speed)
+    if figure:
+        from pipelines._report.stack import stack
+        from pipelines._report.style import save_as
+
+        save_as(stack(chosen, irradiance, temp_air, wind_speed, design), figure)
     if as_json:
         show.as_json({"design": design} | values)
         return
     verdict = values.pop("verdict")
     known = {name: value for name, value in values.items() if value is not None}
     texts = (_rounded(value) if isinstance(value, float) else value for value in known.values())
+    show.say(verdict, "")
     show.table({design: known, "Value": texts})
-    show.say(verdict)
 
 
 def designs(
@@ -198,7 +206,7 @@ def validate(figures: flags.Figures = None, layout: flags.Format = "table") -> N
 
 
 def _rounded(value: float) -> str:
-    return f"{value:.3f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"
+    return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
 
 
 def _as_typed(value: Any) -> str:

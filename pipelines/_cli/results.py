@@ -52,13 +52,7 @@ def compare(
     elif len(names) == 2:
         summaries.old_against_new(rows)
     else:
-        for part in (
-            summaries.climates,
-            summaries.yields,
-            summaries.contributions,
-            summaries.conclusions,
-        ):
-            part(rows)
+        summaries.comparison(rows)
 
 
 def query(

@@ -2,55 +2,63 @@
 
 import pandas as pd
 
+from pipelines._analysis import overview as tables
 from pipelines._analysis.verdict import (
-    best_rows,
-    site_labels,
-    verdict,
+    about_layers,
+    energy,
+    percent,
     weather_cautions,
+    what_to_build,
     worth,
 )
+from pipelines._analysis.years import mean_years
 from pipelines._cli.show import numbers, say, table, warn
 
-_MOST_ROWS = 60
-_LOSS_NAMES = {"forced_convection": "forced conv.", "natural_convection": "natural conv."}
+_MOST_ROWS, _ROWS_ON_ONE_SCREEN = 60, 8
 
 
-def overview(rows: pd.DataFrame) -> None:
-    yields(rows)
-    conclusions(rows)
-
-
-def yields(rows: pd.DataFrame) -> None:
-    shown = _shown(rows)
-    table(
-        _names(shown)
-        | {
-            "Net yield\nkWh/m²": numbers(shown["net_kwh_m2_aperture"], ".1f"),
-            "TE share\n%": numbers(shown["te_share"], ".2f", 100),
-            "Gain over\nplain, %": numbers(shown["gain_over_plain"], "+.2f", 100),
-            "Gain over\nsink, %": numbers(shown["gain_over_sink"], "+.2f", 100),
-            "Dominant\nloss": shown["dominant_loss"].replace(_LOSS_NAMES).fillna("not split"),
-            "Hours\ntoo hot": numbers(shown["hours_over_limit"], ".0f"),
-        },
-        left=(0, 1, 6),
-    )
+def overview(rows: pd.DataFrame, most_rows: int = _ROWS_ON_ONE_SCREEN) -> None:
+    """The answer, then designs against sites."""
+    warn(rows.attrs["warnings"])
+    years = mean_years(rows)
+    say(*what_to_build(years), *about_layers(years), *worth(rows, rows.attrs["economics"]), "")
+    grid = tables.designs_by_sites(years)
+    table({title: cells[:most_rows] for title, cells in grid.items()}, left=range(len(grid)))
+    more = max(map(len, grid.values())) - most_rows
     say(
-        "Yield is DC, per m² of aperture. Both baselines get the design's own light and optics; "
-        "only the gain over the sink alone is the layer's own."
+        tables.caption(years) + f" `pvte compare` has {more} more rows." * (more > 0),
+        *weather_cautions(rows),
     )
-    if len(shown) < len(best_rows(rows)):
+    if len(varied := years[years["variant"] != ""]):
+        say(f"Each is the best of its variants ({rows['case_id'].nunique()} cases in all):")
+        say(
+            *(
+                f"  {row.site}, {row.design}: {row.variant}"
+                for row in varied.head(most_rows // 2).itertuples()
+            )
+        )
+
+
+def comparison(rows: pd.DataFrame) -> None:
+    overview(rows, _MOST_ROWS)
+    years = mean_years(rows)
+    print()
+    climates(years)
+    if (ranges := tables.ranges_over_years(years))["Site"]:
+        table({title: cells[:_MOST_ROWS] for title, cells in ranges.items()}, left=(0, 1))
+    contributions(years.head(_MOST_ROWS))
+    if (costs := tables.costs(years.head(_MOST_ROWS)))["Site"]:
+        table(costs, left=(0, 1))
+        say(tables.costs_caption(rows.attrs["economics"]), *tables.arrays(years.head(_MOST_ROWS)))
+    if len(years) > _MOST_ROWS:
         say(f"These are the first {_MOST_ROWS} rows; `pvte compare --format csv` gives all.")
-    if shown["variant"].any():
-        say("", f"Each row is the best of its variants ({rows['case_id'].nunique()} cases in all):")
-        for row in shown[shown["variant"] != ""].drop_duplicates("case_id").itertuples():
-            say(f"  {row.site}, {row.design}: {row.variant}")
 
 
 def climates(rows: pd.DataFrame) -> None:
-    shown = rows.drop_duplicates(["site", "year", "weather_source", "ghi_kwh_m2"]).head(_MOST_ROWS)
+    shown = rows.drop_duplicates(["place", "weather_source", "ghi_kwh_m2"]).head(_MOST_ROWS)
     table(
         {
-            "Site": site_labels(shown),
+            "Site": shown["place"],
             "Weather": shown["weather_source"],
             "Hours": numbers(shown["hours"], ".0f"),
             "GHI\nkWh/m²": numbers(shown["ghi_kwh_m2"], ".0f"),
@@ -62,35 +70,26 @@ def climates(rows: pd.DataFrame) -> None:
 
 
 def contributions(rows: pd.DataFrame) -> None:
-    shown = _shown(rows)
     # On a few dull days the air can warm the module, and shares of the loss then mean nothing.
-    shares = shown.filter(regex="(radiation|convection|sink)_share")
+    shares = rows.filter(regex="(radiation|convection|sink)_share")
     shares = shares.where(~(shares < 0).any(axis="columns"))
-    print()
     table(
-        _names(shown)
-        | {
-            "TE made\nkWh/m²": numbers(shown["te_generated_kwh_m2"], ".2f"),
-            "TE drew\nkWh/m²": numbers(shown["te_consumed_kwh_m2"], ".2f"),
-            "Own gain\nkWh/m²": numbers(shown["te_gain_kwh_m2"], "+.2f"),
-            "Worth\nper m²": numbers(shown["break_even_per_m2"], ".2f"),
-            "Loss, %:\nradiation": numbers(shares["radiation_share"], ".0f", 100),
+        {
+            "Site": rows["place"],
+            "Design": rows["design"],
+            "Sink\nalone": map(energy, rows["sink_only_kwh_m2"]),
+            "Layer\nmade": numbers(rows["te_generated_kwh_m2"], ".1f"),
+            "Layer\ndrew": numbers(rows["te_consumed_kwh_m2"], ".1f"),
+            "Own\ngain": numbers(rows["te_gain_kwh_m2"], "+.1f"),
+            "Hours\ntoo hot": numbers(rows["hours_over_limit"], ".0f"),
+            "% of loss:\nradiation": numbers(shares["radiation_share"], ".0f", 100),
             "forced": numbers(shares["forced_convection_share"], ".0f", 100),
             "natural": numbers(shares["natural_convection_share"], ".0f", 100),
             "sink": numbers(shares["sink_share"], ".0f", 100),
         },
         left=(0, 1),
     )
-    say(
-        f"Per m² of cell. Worth is the most that the layer may cost to break even, at "
-        f"{rows.attrs['economics']}; below zero it loses money even if it is free."
-    )
-
-
-def conclusions(rows: pd.DataFrame) -> None:
-    warn(rows.attrs["warnings"])
-    sentences = verdict(best_rows(rows)) + worth(rows, rows.attrs["economics"])
-    say("", *sentences, *weather_cautions(rows))
+    say("Energies are DC kWh per m² of cell.", "")
 
 
 def old_against_new(rows: pd.DataFrame) -> None:
@@ -104,7 +103,9 @@ def old_against_new(rows: pd.DataFrame) -> None:
             "Design": (shown["design"] + " " + shown["variant"]).str.strip(),
             "Old yield\nkWh/m²": numbers(shown["net_kwh_m2_aperture_old"], ".2f"),
             "New yield\nkWh/m²": numbers(shown["net_kwh_m2_aperture_new"], ".2f"),
-            "Change\n%": numbers(shown["change"], "+.2f", 100),
+            "Change,\n% of old": [
+                "-" if pd.isna(change) else percent(change) for change in shown["change"]
+            ],
             "Old gain over\nsink, kWh/m²": numbers(shown["te_gain_kwh_m2_old"], "+.2f"),
             "New gain over\nsink, kWh/m²": numbers(shown["te_gain_kwh_m2_new"], "+.2f"),
         },
@@ -116,12 +117,3 @@ def old_against_new(rows: pd.DataFrame) -> None:
         )
     source = rows["weather_source_new"].fillna(rows["weather_source_old"])
     say(*weather_cautions(rows.assign(weather_source=source)))
-
-
-def _shown(rows: pd.DataFrame) -> pd.DataFrame:
-    return best_rows(rows).head(_MOST_ROWS)
-
-
-def _names(rows: pd.DataFrame) -> dict[str, pd.Series]:
-    bound = rows["upper_bound"].map({True: " (upper bound)", False: ""})
-    return {"Site": site_labels(rows), "Design": rows["design"] + bound}

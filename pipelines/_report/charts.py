@@ -1,6 +1,6 @@
 """Yields, gains, where the sunlight goes, and temperatures."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pipelines._report import style
-from pipelines._report.results import Results
-from pipelines._report.style import PANEL, label, legend, new_figure
+from pipelines._report.results import Results, as_list
+from pipelines._report.style import PANEL, label, legend, new_figure, site_panels
 
+Sites = str | Sequence[str]  # several are set side by side, on shared axes
+Parts = dict[str, tuple[pd.Series, str]]  # each part by design, and its colour
 _MOST_NAMED_SITES = 14
 _EXERGY = {
     "exergy_output": ("Net electricity", style.ELECTRICITY),
@@ -26,7 +28,7 @@ def yields(results: Results) -> Figure:
     """Net yield per m² of aperture, by site and design."""
     title = results.title("Net yield")
     figure, axes = _by_site(results, results.counted, "net_kwh_m2_aperture", "%.0f", title)
-    axes.set_xlabel("kWh per m² of aperture")
+    axes.set_xlabel("kWh a year per m² of aperture")
     axes.set_xlim(min(0, axes.get_xlim()[0]), 1.08 * max(axes.get_xlim()[1], 0))
     return figure
 
@@ -35,87 +37,108 @@ def gains(results: Results) -> Figure:
     """What the layer itself adds: each hybrid against the same module and sink without it."""
     rows = results.counted.query("has_layer").assign(percent=lambda r: 100 * r["gain_over_sink"])
     figure, axes = _by_site(
-        results, rows, "percent", "%+.2f", results.title("The layer's own gain")
+        results, rows, "percent", "%+.2g", results.title("The layer's own gain")
     )
     axes.axvline(0, color="black", linewidth=0.8)
-    axes.set_xlabel("Against the sink alone (%)")
+    axes.set_xlabel("% of the sink alone's yield")
     if (largest := rows["percent"].abs().max()) > 10:
         axes.set_xscale("symlog", linthresh=1)
         axes.xaxis.set_major_formatter("{x:g}")
         axes.set_xlim(min(-1, 5 * rows["percent"].min()), max(1, 5 * rows["percent"].max()))
-        axes.set_xlabel("Against the sink alone (%, log beyond ±1)")
+        axes.set_xlabel("% of the sink alone's yield (log beyond ±1)")
     else:
         reach = 1.4 * max(1, largest)  # a trifle must not fill the axis
         axes.set_xlim(-reach, reach)
     return figure
 
 
-def monthly_yield(results: Results, site: str) -> Figure:
+def monthly_yield(results: Results, site: Sites) -> Figure:
     """Each design's net yield by month, averaged over the years."""
-    months = (
-        results.yearly("monthly", site).groupby(["design", "month"])["net_kwh_m2_aperture"].mean()
-    )
-    figure, [axes] = new_figure(*PANEL, results.title(f"Yield by month: {label(site)}", site))
-    lines = {}
-    for design in _designs_in(results, months.index.unique("design")):
-        [lines[label(design)]] = axes.plot(months[design], markersize=3.5, **_look(results, design))
-    axes.set_xticks(range(1, 13), list(style.MONTH_LETTERS))
-    axes.set(
-        xlabel="Month", ylabel="kWh per m² of aperture", ylim=(min(0, 1.1 * months.min()), None)
-    )
-    axes.grid(axis="y", alpha=0.3)
-    legend(figure, lines, _columns_for(lines))
+    figure, grid = site_panels(as_list(site), PANEL[1], results.title("Yield by month", site))
+    lines, lowest = {}, 0.0
+    for axes, name in zip(grid, as_list(site), strict=True):
+        months = (
+            results.yearly("monthly", name)
+            .groupby(["design", "month"])["net_kwh_m2_aperture"]
+            .mean()
+        )
+        for design in _designs_in(results, months.index.unique("design")):
+            [lines[label(design)]] = axes.plot(
+                months[design], markersize=3.5, **_look(results, design)
+            )
+        axes.set_xticks(range(1, 13), list(style.MONTH_LETTERS))
+        axes.grid(axis="y", alpha=0.3)
+        lowest = min(lowest, 1.1 * months.min())
+    grid[0].set(ylabel="kWh per m² of aperture", ylim=(lowest, None))
+    legend(figure, lines, _columns_for(lines, len(grid)))
     return figure
 
 
-def energy_split(results: Results, site: str) -> Figure:
+def energy_split(results: Results, site: Sites) -> Figure:
     """Where the sunlight on the aperture goes. A cooler's draw leaves as heat too."""
-    sums = _totals(results, "annual", site)
-    losses = {name: sums[f"{name}_kwh_m2"] for name in style.LOSS_COLOURS}
-    parts = {"Net electricity": (sums["net_kwh_m2"] - sums["te_night_kwh_m2"], style.ELECTRICITY)}
-    parts |= {
-        style.LOSS_NAMES[name]: (loss, style.LOSS_COLOURS[name]) for name, loss in losses.items()
-    }
-    parts["Heat, not split"] = sums["loss_kwh_m2"] - sum(losses.values()), style.UNSPLIT
-    parts["Not absorbed"] = sums["sunlight_kwh_m2"] - sums["absorbed_kwh_m2"], style.NOT_ABSORBED
-    title = results.title(f"Where the sunlight goes: {label(site)}", site)
-    return _stacked(parts, sums["sunlight_kwh_m2"], title, "Share of the sunlight (%)")
 
-
-def exergy_split(results: Results, site: str) -> Figure:
-    """Where the sunlight's exergy, its capacity for work, is delivered or lost."""
-    sums = _totals(results, "exergy", site)
-    parts = {text: (sums[f"{name}_kwh_m2"], colour) for name, (text, colour) in _EXERGY.items()}
-    title = results.title(f"Where its exergy goes: {label(site)}", site)
-    return _stacked(parts, sums["exergy_input_kwh_m2"], title, "Share of the sunlight's exergy (%)")
-
-
-def cell_temperatures(results: Results, site: str) -> Figure:
-    """For how long the cell is above each temperature, or without hourly rows only its highest."""
-    cases = results.table("cases", site).set_index("design")
-    steps = results.table("hourly", site).query("poa_w_m2 > 0")
-    figure, [axes] = new_figure(*PANEL, results.title(f"Cell temperature: {label(site)}", site))
-    designs, lines = _designs_in(results, cases.index), {}
-    if set(steps["design"]) >= set(designs):
-        shares = np.linspace(0, 1, 60) ** 2  # the hottest hours matter most
-        for design in designs:
-            hottest_first = steps.loc[steps["design"] == design, "temp_cell_c"].quantile(1 - shares)
-            look = _look(results, design)
-            [lines[label(design)]] = axes.plot(
-                100 * shares, hottest_first, markevery=12, ms=3.5, **look
-            )
-        axes.set(xlabel="Share of sunlit time that is hotter (%)", ylabel="Cell temperature (°C)")
-    else:
-        highest = results.table("annual", site).groupby("design")["temp_cell_max_c"].max()[designs]
-        colours = [_look(results, design)["color"] for design in designs]
-        axes.bar(range(len(designs)), highest, 0.5, color=colours)
-        axes.set_xticks(
-            range(len(designs)), [label(d, 14) for d in designs], rotation=20, ha="right"
+    def split(sums: pd.DataFrame) -> Parts:
+        losses = {name: sums[f"{name}_kwh_m2"] for name in style.LOSS_COLOURS}
+        parts = {
+            "Net electricity": (sums["net_kwh_m2"] - sums["te_night_kwh_m2"], style.ELECTRICITY)
+        }
+        parts |= {style.LOSS_NAMES[n]: (loss, style.LOSS_COLOURS[n]) for n, loss in losses.items()}
+        other = sums["loss_kwh_m2"] + sums["stored_kwh_m2"] - sum(losses.values())
+        parts["Other heat"] = other, style.UNSPLIT
+        parts["Not absorbed"] = (
+            sums["sunlight_kwh_m2"] - sums["absorbed_kwh_m2"],
+            style.NOT_ABSORBED,
         )
-        axes.set(ylabel="Highest cell temperature (°C)", xlim=(-1, len(designs)))
-    for limit in cases["pv.max_temperature"].unique():
-        lines[f"Limit, {limit:g} °C"] = axes.axhline(limit, color="black", linestyle=":")
-    legend(figure, lines, min(3, _columns_for(lines)))
+        return parts
+
+    return _stacked(
+        results, site, "annual", split, "Where the sunlight goes", "Share of the sunlight (%)"
+    )
+
+
+def exergy_split(results: Results, site: Sites) -> Figure:
+    """Where the sunlight's exergy, its capacity for work, is delivered or lost."""
+
+    def split(sums: pd.DataFrame) -> Parts:
+        return {text: (sums[f"{name}_kwh_m2"], colour) for name, (text, colour) in _EXERGY.items()}
+
+    return _stacked(
+        results, site, "exergy", split, "Where its exergy goes", "Share of the exergy (%)"
+    )
+
+
+def cell_temperatures(results: Results, site: Sites) -> Figure:
+    """For how long the cell is above each temperature, or without hourly rows only its highest."""
+    sites, lines = as_list(site), {}
+    figure, grid = site_panels(sites, PANEL[1], results.title("Cell temperature", site))
+    cases = {name: results.table("cases", name).set_index("design") for name in sites}
+    steps = {name: results.table("hourly", name).query("poa_w_m2 > 0") for name in sites}
+    has_steps = all(set(steps[name]["design"]) >= set(cases[name].index) for name in sites)
+    shares = np.linspace(0, 1, 60) ** 2  # the hottest hours matter most
+    for axes, name in zip(grid, sites, strict=True):
+        highest = results.table("annual", name).groupby("design")["temp_cell_max_c"].max()
+        for design in _designs_in(results, cases[name].index):
+            look = _look(results, design)
+            if has_steps:
+                hottest_first = (
+                    steps[name]
+                    .loc[steps[name]["design"] == design, "temp_cell_c"]
+                    .quantile(1 - shares)
+                )
+                [lines[label(design)]] = axes.plot(
+                    100 * shares, hottest_first, markevery=12, ms=3.5, **look
+                )
+            else:
+                [lines[label(design)]] = axes.bar(
+                    results.designs.index(design), highest[design], 0.6, color=look["color"]
+                )
+        axes.set(xlabel="Share of sunlit time that is hotter (%)") if has_steps else axes.set(
+            xticks=[]
+        )
+        for limit in cases[name]["pv.max_temperature"].unique():
+            lines[f"Limit, {limit:g} °C"] = axes.axhline(limit, color="black", linestyle=":")
+    grid[0].set_ylabel("Cell temperature (°C)" if has_steps else "Highest cell temperature (°C)")
+    legend(figure, lines, _columns_for(lines, len(grid)))
     return figure
 
 
@@ -129,8 +152,9 @@ def _look(results: Results, design: str) -> dict[str, Any]:
     return {"color": colour, "marker": style.MARKERS[(place + place // 7) % len(style.MARKERS)]}
 
 
-def _columns_for(names: Mapping[str, object]) -> int:
-    return max(1, min(4, 50 // (5 + max(map(len, names), default=0))))
+def _columns_for(names: Mapping[str, object], panels: int = 1) -> int:
+    panels = min(panels, 3)
+    return max(1, min(3 * panels, 45 * panels // (5 + max(map(len, names), default=0))))
 
 
 def _by_site(
@@ -167,28 +191,48 @@ def _by_site(
     return figure, axes
 
 
-def _totals(results: Results, table: str, site: str) -> pd.DataFrame:
-    sums = results.yearly(table, site).groupby("design").sum(numeric_only=True)
-    return sums.loc[_designs_in(results, sums.index)]
-
-
 def _stacked(
-    parts: Mapping[str, tuple[pd.Series, str]], whole: pd.Series, title: str, axis: str
+    results: Results,
+    site: Sites,
+    table: str,
+    split: Callable[[pd.DataFrame], Parts],
+    title: str,
+    axis: str,
 ) -> Figure:
-    figure, [axes] = new_figure(PANEL[0], 2.2 + 0.27 * len(whole), title)
-    rows, right, left, shown = range(len(whole)), np.zeros(len(whole)), np.zeros(len(whole)), {}
-    for name, (part, colour) in parts.items():
-        share = (100 * part / whole.where(whole > 0)).fillna(0).to_numpy()
-        if np.abs(share).max(initial=0) < 1e-6:
-            continue
-        bars = axes.barh(rows, share, 0.7, np.where(share < 0, left, right), color=colour)
-        is_dark = sum(int(colour[i : i + 2], 16) for i in (1, 3, 5)) < 400
-        numbers = [f"{value:.0f}" if abs(value) >= 7 else "" for value in share]
-        axes.bar_label(
-            bars, numbers, label_type="center", fontsize=7, color="white" if is_dark else "black"
+    sites, designs, shown = as_list(site), results.designs, {}
+    height = (2.2 if len(sites) == 1 else 1.5) + 0.27 * len(designs)
+    figure, grid = site_panels(sites, height, results.title(title, site))
+    for axes, name in zip(grid, sites, strict=True):
+        parts = split(
+            results.yearly(table, name).groupby("design").sum(numeric_only=True).reindex(designs)
         )
-        right, left, shown[name] = right + np.maximum(share, 0), left + np.minimum(share, 0), colour
-    axes.set_yticks(rows, [label(design, 16) for design in whole.index])
-    axes.set(xlabel=axis, ylim=(len(whole) - 0.5, -0.5))
-    legend(figure, shown, 2)
+        whole = pd.concat([part for part, _ in parts.values()], axis=1).sum(axis=1, skipna=False)
+        right, left = np.zeros((2, len(designs)))
+        for text, (part, colour) in parts.items():
+            share = (100 * part / whole.where(whole > 0)).fillna(0).to_numpy()
+            if np.abs(share).max(initial=0) < 0.05:
+                continue
+            starts = np.where(share < 0, left, right)
+            axes.barh(range(len(designs)), share, 0.7, starts, color=colour)
+            ink = "white" if sum(int(colour[i : i + 2], 16) for i in (1, 3, 5)) < 400 else "black"
+            for row in np.flatnonzero(np.abs(share) >= 7).tolist():
+                axes.text(
+                    starts[row] + share[row] / 2,
+                    row,
+                    f"{share[row]:.0f}",
+                    color=ink,
+                    fontsize=7,
+                    ha="center",
+                    va="center",
+                    in_layout=False,
+                )
+            right, left, shown[text] = (
+                right + np.maximum(share, 0),
+                left + np.minimum(share, 0),
+                colour,
+            )
+        axes.set_xlabel(axis)
+    grid[0].set_yticks(range(len(designs)), [label(design, 16) for design in designs])
+    grid[0].set_ylim(len(designs) - 0.5, -0.5)
+    legend(figure, shown, 2 if len(sites) == 1 else 5)
     return figure

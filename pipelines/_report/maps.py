@@ -1,17 +1,20 @@
 """Maps of the dominant loss, and of the thermoelectric contribution."""
 
-from typing import Literal
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import Normalize, SymLogNorm, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
 from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError, suggest
 from pipelines._report import style
-from pipelines._report.results import Results
+from pipelines._report.results import Results, as_list
 from pipelines._report.style import PANEL, label, legend, new_figure
 from pipelines._simulate.sums import IRRADIANCE_BIN, WIND_EDGES
 from pvte_core._interface.designs import LOSSES, MECHANISMS
@@ -27,26 +30,110 @@ _AXES = {
         "irradiance_min_w_m2": _LIGHT_EDGES[:-1],
     },
 }
+
+
+class _Ticks(NamedTuple):
+    across_title: str
+    across: dict[float, str]
+    down_title: str
+    down: dict[float, str]
+
+
+_TICKS = {
+    "loss_calendar": _Ticks(
+        "Local standard time (h)",
+        {6: "6", 12: "12", 18: "18"},
+        "Month",
+        {0.5: "Jan", 5.5: "Jun", 10.5: "Nov"},
+    ),
+    "loss_regimes": _Ticks(
+        "Irradiance on the plane (W/m²)",
+        {0: "0", 2: "400", 4: "800", 6: "1200"},
+        "Wind (m/s)",
+        {8: "0", 6: "2", 4: "4", 2: "8"},
+    ),
+}
 _SITES_ACROSS = 5
+_FAINTEST, _FULLEST = 1 / 3, 0.8  # the dominant loss's share of the heat
+Names = str | Sequence[str]  # several make one sheet, with sites across and designs down
 
 
-def loss_calendar(results: Results, site: str, design: str) -> Figure:
-    """The dominant loss by month and local hour, in sunlight."""
-    grid = _dominant(_rows(results, "loss_calendar", site, design), "loss_calendar")
-    figure, [axes] = new_figure(*PANEL, _title(results, "Dominant loss", site, design))
-    _paint(figure, axes, grid, extent=(0, 24, 12.5, 0.5))
-    _calendar_axes(axes)
+def loss_calendar(results: Results, site: Names, design: Names) -> Figure:
+    """The dominant loss by month and local hour, in sunlight. The fuller, the larger its share."""
+    return _loss_sheet(results, "loss_calendar", site, design)
+
+
+def loss_regimes(results: Results, site: Names, design: Names) -> Figure:
+    """The same by wind and irradiance, over all air temperatures."""
+    return _loss_sheet(results, "loss_regimes", site, design)
+
+
+def _loss_sheet(results: Results, table: str, site: Names, design: Names) -> Figure:
+    figure, axes, sheet = _sheet(
+        results, table, site, design, "Dominant loss", partial(_dominant, table=table)
+    )
+    _paint(figure, axes, sheet)
     return figure
 
 
-def loss_regimes(results: Results, site: str, design: str) -> Figure:
-    """The dominant loss by wind and irradiance, over all air temperatures."""
-    grid = _dominant(_rows(results, "loss_regimes", site, design), "loss_regimes")
-    figure, [axes] = new_figure(*PANEL, _title(results, "Dominant loss", site, design))
-    _paint(figure, axes, grid[::-1], extent=(0, _LIGHT_EDGES[-1], 0, len(grid)))
-    axes.set_yticks(range(len(grid)), [f"{edge:g}" for edge in WIND_EDGES[:-1]])
-    axes.set(xlabel="Irradiance on the plane (W/m²)", ylabel="Wind speed (m/s)")
-    return figure
+def _sheet(
+    results: Results,
+    table: str,
+    site: Names,
+    design: Names,
+    title: str,
+    grids: Callable[[pd.DataFrame], Grid],
+) -> tuple[Figure, Axes, Grid]:
+    """The maps on one pair of axes, which draws far sooner than a pair for each."""
+    sites, designs, ticks = as_list(site), as_list(design), _TICKS[table]
+    height, width = map(len, _AXES[table].values())
+    down, across = height + max(1, height // 6), width + max(1, width // 10)
+    maps = np.array(
+        [[grids(_rows(results, table, each, name)) for each in sites] for name in designs]
+    )
+    sheet = np.full((maps.shape[2], len(designs) * down, len(sites) * across), np.nan)
+    if len(sites) * len(designs) == 1:
+        size, title = PANEL, f"{title}: {label(designs[0])}, {label(sites[0])}"
+    else:
+        size = max(1.3 + min(2.5 * len(sites), 7.7), PANEL[0]), 1.9 + 0.85 * len(designs)
+    heading, _, caution = results.title(title, site).partition("\n")
+    figure, [axes] = new_figure(
+        *size,
+        f"{heading} ({caution})"
+        if caution and maps.size > maps[0, 0].size
+        else f"{heading}\n{caution}",
+    )
+    for row, column in np.ndindex(len(designs), len(sites)):
+        y, x = row * down, column * across
+        sheet[:, y : y + height, x : x + width] = maps[row, column]
+        axes.add_patch(Rectangle((x, y), width, height, fill=False, color="#BBBBBB", linewidth=0.5))
+    axes.spines[:].set_visible(False)
+    axes.set(xlabel=ticks.across_title, ylabel=ticks.down_title)
+    for set_ticks, marks, step, count in (
+        (axes.set_xticks, ticks.across, across, len(sites)),
+        (axes.set_yticks, ticks.down, down, len(designs)),
+    ):
+        set_ticks(
+            [step * n + at for n in range(count) for at in marks],
+            list(marks.values()) * count,
+            fontsize=7,
+        )
+    if maps.size > maps[0, 0].size:
+        top, side = axes.secondary_xaxis("top"), axes.secondary_yaxis("right")
+        top.set_ticks(
+            [n * across + width / 2 for n in range(len(sites))],
+            [label(name, 18) for name in sites],
+            fontsize=9,
+        )
+        side.set_ticks(
+            [n * down + height / 2 for n in range(len(designs))],
+            [label(name, 16) for name in designs],
+            fontsize=9,
+        )
+        for each in (top, side):
+            each.tick_params(length=0)
+            each.spines[:].set_visible(False)
+    return figure, axes, sheet[:, : height - down, : width - across]
 
 
 def loss_overview(
@@ -64,13 +151,12 @@ def loss_overview(
     figure, [axes] = new_figure(PANEL[0], 1.6 + 0.5 * lines, title)
     height, width = map(len, _AXES[table].values())
     top, side = height // 2, max(1, width // 8)
-    sheet = np.full((lines * (height + top), _SITES_ACROSS * (width + side)), np.nan)
+    sheet = np.full((2, lines * (height + top), _SITES_ACROSS * (width + side)), np.nan)
     for place, site in enumerate(sites):
         y, x = place // _SITES_ACROSS * (height + top) + top, place % _SITES_ACROSS * (width + side)
-        grid = _dominant(by_site[site], table)
-        sheet[y : y + height, x : x + width] = grid if is_calendar else grid[::-1]
+        sheet[:, y : y + height, x : x + width] = _dominant(by_site[site], table)
         axes.text(x + width / 2, y, label(site, 12), fontsize=6.5, ha="center", va="bottom")
-    _paint(figure, axes, sheet, extent=(0, sheet.shape[1], len(sheet), 0))
+    _paint(figure, axes, sheet)
     axes.spines[:].set_visible(False)
     axes.set(xticks=[], yticks=[])
     axes.set_xlabel(
@@ -99,30 +185,30 @@ def loss_positions(results: Results, design: str) -> Figure:
     return figure
 
 
-def te_calendar(results: Results, site: str, design: str) -> Figure:
+def te_calendar(results: Results, site: Names, design: Names) -> Figure:
     """The layer's mean power by month and local hour, in sunlight. A cooler's is negative."""
-    rows = _rows(results, "loss_calendar", site, design).set_index(["month", "hour"])
-    grid = _on_grid(1000 * rows["te_kwh_m2"] / rows["hours"], "loss_calendar")
-    largest = max(float(np.abs(np.nan_to_num(grid)).max()), 1e-3)
-    figure, [axes] = new_figure(*PANEL, _title(results, "Thermoelectric power", site, design))
-    image = axes.imshow(
-        grid,
-        "PuOr",
-        vmin=-largest,
-        vmax=largest,
-        extent=(0, 24, 12.5, 0.5),
-        aspect="auto",
-        interpolation="none",
+
+    def mean_power(rows: pd.DataFrame) -> Grid:
+        rows = rows.set_index(["month", "hour"])
+        return _on_grid(1000 * rows["te_kwh_m2"] / rows["hours"], "loss_calendar")[None]
+
+    figure, axes, [sheet] = _sheet(
+        results, "loss_calendar", site, design, "The layer's power", mean_power
     )
-    bar = figure.colorbar(image, label="W per m² of cell")
+    largest = max(float(np.abs(np.nan_to_num(sheet)).max()), 1e-3)
+    # A cooler draws a hundred times what a generator makes.
+    scale = (
+        SymLogNorm(max(largest / 300, 0.1), vmin=-largest, vmax=largest)
+        if largest > 10
+        else Normalize(-largest, largest)
+    )
+    image = axes.imshow(sheet, "PuOr", scale, **_filling(sheet))
+    bar = figure.colorbar(
+        image, label="W per m² of cell", location="bottom", aspect=40, shrink=0.7, format="{x:g}"
+    )
     bar.ax.tick_params(labelsize=8)
-    bar.ax.yaxis.label.set_fontsize(9)
-    _calendar_axes(axes)
+    bar.ax.xaxis.label.set_fontsize(9)
     return figure
-
-
-def _title(results: Results, text: str, site: str, design: str) -> str:
-    return results.title(f"{text}: {label(design)}, {label(site)}", site)
 
 
 def _rows(results: Results, table: str, site: str, design: str) -> pd.DataFrame:
@@ -133,38 +219,53 @@ def _rows(results: Results, table: str, site: str, design: str) -> pd.DataFrame:
 
 
 def _dominant(rows: pd.DataFrame, table: str) -> Grid:
-    """Positions in `MECHANISMS`; -1 where the losses are not split, and NaN without sun."""
+    """Two grids: positions in `MECHANISMS`, or -1 where not split; and that loss's share."""
     sums = rows.groupby(list(_AXES[table]))[[f"{name}_kwh_m2" for name in LOSSES]].sum(min_count=1)
-    return _on_grid(pd.Series(dominant_codes(sums.to_numpy().T), sums.index), table)
+    front, rear, sink = np.split(sums.to_numpy().T, [3, 6])
+    by_mechanism = np.maximum(np.nan_to_num(np.r_[front + rear, sink]), 0)
+    share = by_mechanism.max(axis=0) / np.maximum(by_mechanism.sum(axis=0), 1e-300)
+    codes = dominant_codes(sums.to_numpy().T)
+    return np.array(
+        [
+            _on_grid(pd.Series(each, sums.index), table)
+            for each in (codes, np.where(codes < 0, 1, share))
+        ]
+    )
 
 
 def _on_grid(values: pd.Series, table: str) -> Grid:
     down, across = _AXES[table].values()
     full = values.reindex(pd.MultiIndex.from_product([down, across]))
-    return np.asarray(full, dtype=float).reshape(len(down), len(across))
+    grid = np.asarray(full, dtype=float).reshape(len(down), len(across))
+    return grid if table == "loss_calendar" else grid[::-1]  # the most wind on top
 
 
 def _name(code: int) -> str:
     return style.MECHANISM_NAMES[MECHANISMS[code]] if code >= 0 else "Not split by this model"
 
 
-def _paint(
-    figure: Figure, axes: Axes, grid: Grid, extent: tuple[float, float, float, float]
-) -> None:
-    shades = ListedColormap([_COLOURS[code] for code in range(-1, len(MECHANISMS))])
-    axes.imshow(
-        grid,
-        shades,
-        vmin=-1.5,
-        vmax=len(MECHANISMS) - 0.5,
-        extent=extent,
-        aspect="auto",
-        interpolation="none",
+def _fullness(share: Grid | float) -> Grid:
+    return np.asarray(np.interp(np.nan_to_num(share), [_FAINTEST, _FULLEST], [0.2, 1]))
+
+
+def _filling(grid: Grid) -> dict[str, Any]:
+    return {"extent": (0, grid.shape[1], len(grid), 0), "aspect": "auto", "interpolation": "none"}
+
+
+def _paint(figure: Figure, axes: Axes, sheet: Grid) -> None:
+    codes, shares = sheet
+    # Mixed with white here, since SVG drops an array of opacities.
+    hues = to_rgba_array(_COLOURS)[np.nan_to_num(codes).astype(int), :3]
+    fullness = np.where(np.isnan(codes), 0, _fullness(shares))[..., None]
+    axes.imshow(1 - fullness * (1 - hues), **_filling(codes))
+    present, entries = np.unique(codes[~np.isnan(codes)]).astype(int), {}
+    for code in present[present >= 0]:
+        for share in (0.4, 0.6, 0.8):
+            name = f"{_name(code).split()[0]}, {100 * share:.0f} %"
+            entries[name] = Patch(color=_COLOURS[code], alpha=float(_fullness(share)), linewidth=0)
+    columns = max(1, len(entries) // 3 + (-1 in present))
+    legend(
+        figure,
+        entries | {_name(-1): Patch(color=style.UNSPLIT)} if -1 in present else entries,
+        columns,
     )
-    codes = [-1] if np.nanmax(grid, initial=-1) < 0 else range(3 + (np.nanmax(grid) == 3))
-    legend(figure, {_name(code): _COLOURS[code] for code in codes})
-
-
-def _calendar_axes(axes: Axes) -> None:
-    axes.set_yticks(range(1, 13), list(style.MONTH_LETTERS))
-    axes.set(xticks=range(0, 25, 6), xlabel="Local standard time (h)", ylabel="Month")

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +14,22 @@ from matplotlib.figure import Figure
 
 from _pvte_shared.parameters import described
 from pipelines import figures as draw
-from pipelines._analysis.verdict import site_labels, verdict, weather_cautions, worth
+from pipelines._analysis import overview
+from pipelines._analysis.answers import sentences_of_thresholds, uncertainty_sentences
+from pipelines._analysis.verdict import about_layers, listed, weather_cautions, what_to_build, worth
+from pipelines._analysis.years import mean_years
 from pipelines._report.results import Results
-from pipelines._report.style import as_svg, save
-from pipelines._report.template import write_page
+from pipelines._report.style import save
+from pipelines._report.template import drawn, write_page
 from pipelines._simulate.cases import short_hash
 from pipelines._simulate.steadiness import steady_state_warnings
 from pipelines._store.query import query
 from pipelines._study.file import PathLike
-from pvte_core import Design
-from pvte_core._interface.designs import DESIGN_FIELDS
+from pvte_core import ConvergenceError, Design, solve
+from pvte_core._interface.designs import DESIGN_FIELDS, implied
+from pvte_core._interface.solver import ranges
 
-_MOST_MAPPED_CASES, _MOST_DETAILED_SITES, _MOST_ROWS = 24, 6, 1000
+_MOST_MAPPED_DESIGNS, _MOST_DETAILED_SITES, _MOST_SENTENCES, _MOST_ROWS = 10, 6, 12, 1000
 
 
 def report(
@@ -46,44 +51,104 @@ def report(
     for site in detailed:
         results.table("cases", site)  # refuses an unknown site before anything is written
 
-    def figure(function: Callable[..., Figure], *names: str) -> Markup:
-        drawn = function(results, *names)
+    def figure(function: Callable[..., Figure], *names: Any) -> Markup:
+        picture = function(results, *names) if function is not draw.stack else function(*names)
         if figures:
-            save(drawn, Path(figures), "-".join([function.__name__, *map(_file_name, names)]))
-        return Markup(as_svg(drawn))
+            parts = (_file_name(name) for name in names if isinstance(name, str))
+            save(picture, Path(figures), "-".join([function.__name__, *parts]))
+        return drawn(picture)
 
-    rows, best, cases = results.rows, results.best, results.table("cases")
-    hybrids = best[best["has_layer"]]
-    varied = best[best["variant"] != ""]
+    rows, years, cases = results.rows, mean_years(results.rows), results.table("cases")
+    shown, thresholds = years[years["site"].isin(detailed)], results.answers("thresholds")
+    designs = results.designs[:_MOST_MAPPED_DESIGNS]
+    hybrids = [name for name in designs if name in set(years[years["has_layer"]]["design"])]
+    if figures:
+        _save_one_by_one(results, shown[shown["design"].isin(designs)], Path(figures))
     runs = query("SELECT run_id, status, site, design, reason FROM runs", out, run)
-    path = Path(file) if file else Path(out) / "report.html"
     return write_page(
-        path,
+        Path(file) if file else Path(out) / "report.html",
         "page",
         draw=draw,
         figure=figure,
+        results=results,
         run_ids=sorted(runs["run_id"].unique()),
-        answer=verdict(best) + worth(rows, rows.attrs["economics"]),
-        cautions=weather_cautions(rows) + rows.attrs["warnings"],
+        to_build=list(what_to_build(years)),
+        layers=[*about_layers(years), *worth(rows, rows.attrs["economics"])],
+        cautions=weather_cautions(rows) + rows.attrs["warnings"] + _doubts(years, cases),
         failures=runs.query("status == 'failed'")
         .drop_duplicates(["site", "design"])
         .to_dict("records"),
-        economics=rows.attrs["economics"],
-        rows=best.assign(label=site_labels(best)).head(_MOST_ROWS).to_dict("records"),
-        rows_left_out=max(len(best) - _MOST_ROWS, 0),
-        sites=results.sites,
-        detailed=detailed,
-        designs=results.designs[: max(1, _MOST_MAPPED_CASES // len(detailed))],
-        all_designs=results.designs,
-        **{
-            name: set(zip(chosen["site"], chosen["design"], strict=True))
-            for name, chosen in {"solved": best, "hybrids": hybrids, "varied": varied}.items()
+        overview=overview.designs_by_sites(years),
+        caption=overview.caption(years),
+        costs={
+            site: overview.costs(part)
+            for site, part in shown.groupby("site", sort=False)
+            if part["capital_per_m2"].notna().any()
         },
+        costs_caption=[overview.costs_caption(rows.attrs["economics"]), *overview.arrays(shown)],
+        chances=list(uncertainty_sentences(results.answers("uncertainties").head(_MOST_SENTENCES))),
+        thresholds=list(sentences_of_thresholds(thresholds))[:_MOST_SENTENCES],
+        has_frontier=thresholds["other_key"].notna().any(),
+        ranges=overview.ranges_over_years(years),
+        detailed=detailed,
+        designs=designs,
+        hybrids=hybrids,
+        moment=_moment(cases, (hybrids or designs)[0]),
+        varied=shown[(shown["variant"] != "") & shown["design"].isin(designs)]
+        .drop_duplicates(["site", "design"])
+        .to_dict("records"),
         case_count=rows["case_id"].nunique(),
         weathers=_weathers(results, cases),
         parameters=_parameters(results, cases),
         versions=cases.filter(like="_version").iloc[0].to_dict(),
     )
+
+
+def _save_one_by_one(results: Results, shown: pd.DataFrame, folder: Path) -> None:
+    """What the page sets side by side, as a file for each site and design."""
+    of_site = draw.monthly_yield, draw.energy_split, draw.exergy_split, draw.cell_temperatures
+    wanted: list[tuple[Any, ...]] = list(product(of_site, shown["site"].unique()))
+    for row in shown.drop_duplicates(["site", "design"]).itertuples():
+        maps = [draw.loss_calendar, draw.loss_regimes, *[draw.te_calendar] * row.has_layer]
+        wanted += [(function, row.site, row.design) for function in maps]
+    for function, *names in wanted:
+        save(
+            function(results, *names),
+            folder,
+            "-".join([function.__name__, *map(_file_name, names)]),
+        )
+
+
+def _designs_of(cases: pd.DataFrame) -> dict[str, Design]:
+    first = cases.drop_duplicates("design")
+    return dict(
+        zip(first["design"], map(Design.model_validate_json, first["design_json"]), strict=True)
+    )
+
+
+def _moment(cases: pd.DataFrame, name: str) -> tuple[Any, ...] | None:
+    """The arguments of `stack` at the usual operating point, if the design has a state there."""
+    design, weather = _designs_of(cases)[name], (800, 25, 2)
+    try:
+        solve(design, *weather)
+    except ConvergenceError:
+        return None
+    return design, *weather, name
+
+
+def _doubts(years: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
+    designs = _designs_of(cases)
+    said = [f"{name}: {text}" for name, each in designs.items() for text in implied.cautions(each)]
+    if len(beyond := years[years["hours_out_of_range"] > 0]):
+        limits = dict.fromkeys(
+            limit for name in beyond["design"] for limit in ranges(designs[name])
+        )
+        hours = beyond["hours_out_of_range"].max()
+        said.append(
+            f"{listed(beyond['design'], 'designs')}: up to {hours:.0f} sunlit hours a year lie "
+            f"beyond {' or '.join(limits)}."
+        )
+    return said
 
 
 def _spread_of_sites(results: Results) -> list[str]:
@@ -104,9 +169,7 @@ def _weathers(results: Results, cases: pd.DataFrame) -> list[dict[str, Any]]:
     for site in (site for site in results.sites[:_MOST_ROWS] if site in by_site):
         rows = by_site[site]
         record = json.loads(rows["weather_record"].iloc[0])
-        designs = dict(
-            zip(rows["design"], map(Design.model_validate_json, rows["design_json"]), strict=True)
-        )
+        designs = _designs_of(rows)
         record["warnings"] += steady_state_warnings(
             record["step_minutes"], record["wind_speed_mean_m_s"], designs
         )

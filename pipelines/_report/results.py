@@ -1,18 +1,24 @@
 """One run's results, loaded once for its figures."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
+from pipelines._analysis.answers import latest_answers
 from pipelines._analysis.compare import NOTHING_STORED, compare
-from pipelines._analysis.verdict import best_rows
-from pipelines._store.folder import find_run
+from pipelines._analysis.years import best_rows, counted_rows
+from pipelines._store.folder import find_run, stored_study
 from pipelines._store.query import CURRENT, query
 from pipelines._study.file import PathLike
+from pipelines._study.study import Fitted
+
+
+def as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 class Results:
@@ -47,8 +53,24 @@ class Results:
     @cached_property
     def counted(self) -> pd.DataFrame:
         """The best variants' whole years, or the parts of years of a site that has no whole one."""
-        rows = self.best
-        return rows[~rows["partial"] | rows.groupby("site")["partial"].transform("all")]
+        return counted_rows(self.best)
+
+    def answers(self, table: str) -> pd.DataFrame:
+        """What any run has stored in `thresholds` or `uncertainties` about these cases."""
+        if (table, None) not in self._tables:
+            self._tables[table, None] = latest_answers(table, Path(self._out), self.best)
+        return self._tables[table, None]
+
+    @cached_property
+    def fitted(self) -> Fitted | None:
+        """The record of a fit, if the run's study has one and its design is still as fitted."""
+        out = Path(self._out)
+        study = stored_study(out, find_run(out, "last" if self._run == CURRENT else self._run))
+        if not study.fitted or study.fitted.design not in study.designs:
+            return None
+        values = study.designs[study.fitted.design].parameters()
+        is_same = all(values.get(key) == found[0] for key, found in study.fitted.values.items())
+        return study.fitted if is_same else None
 
     def table(self, name: str, site: str | None = None) -> pd.DataFrame:
         """A stored table's rows of the best variants."""
@@ -69,9 +91,11 @@ class Results:
         """A table's rows of the counted years."""
         return self.table(name, site).merge(self.counted[["case_id", "year"]])
 
-    def title(self, text: str, site: str | None = None) -> str:
+    def title(self, text: str, site: str | Sequence[str] | None = None) -> str:
         """With the cautions that must go wherever the figure goes."""
-        rows = self.counted if site is None else self.counted[self.counted["site"] == site]
+        rows = self.counted[
+            self.counted["site"].isin(as_list(self.sites if site is None else site))
+        ]
         source = rows["weather_source"]
         marks = {
             "synthetic weather": source.str.startswith("synthetic"),

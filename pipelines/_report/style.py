@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -13,6 +14,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+
+from _pvte_shared.errors import InputError
 
 MECHANISM_COLOURS = {
     "radiation": "#D55E00",
@@ -68,18 +71,35 @@ def label(name: str, longest: int = 24) -> str:
 
 
 def new_figure(
-    width: float, height: float, title: str, rows: int = 1, columns: int = 1
+    width: float, height: float, title: str, rows: int = 1, columns: int = 1, shared: bool = False
 ) -> tuple[Figure, list[Axes]]:
     """A second line of the title is set small, as a caution."""
     with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(width, height), layout="constrained")
         heading, _, caution = title.partition("\n")
         figure.suptitle(fill(heading, int(11.5 * width)))
-        grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+        grid = list(
+            figure.subplots(rows, columns, sharex=shared, sharey=shared, squeeze=False).flat
+        )
         grid[0].set_title(fill(caution, int(12 * width)), color="#555555", fontsize=8)
     for axes in grid:
         axes.tick_params(labelsize=8)
     return figure, grid
+
+
+def site_panels(sites: list[str], height: float, title: str) -> tuple[Figure, list[Axes]]:
+    """Panels that share their axes, three across. One site alone is named in the title."""
+    heading, _, caution = title.partition("\n")
+    if len(sites) == 1:
+        return new_figure(PANEL[0], height, f"{heading}: {label(sites[0])}\n{caution}")
+    columns, rows = min(len(sites), 3), -(-len(sites) // 3)
+    heading += f" ({caution})" if caution else ""
+    figure, grid = new_figure(
+        0.9 + 2.7 * columns, 0.9 + (height - 0.9) * rows, heading, rows, columns, shared=True
+    )
+    for axes, site in zip_longest(grid, sites):
+        axes.set_title(label(site), fontsize=9, color="black") if site else axes.set_visible(False)
+    return figure, grid[: len(sites)]
 
 
 def legend(figure: Figure, entries: Mapping[str, Any], columns: int = 3) -> None:
@@ -98,6 +118,14 @@ def save(figure: Figure, folder: Path, name: str, dpi: int = 200) -> None:
         figure.savefig(folder / f"{name}.png", dpi=dpi)
         figure.set_layout_engine("none")  # laying it out once is enough
         figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
+
+
+def save_as(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path} names no kind of picture. End it in .png, .svg or .pdf.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with _saving():
+        figure.savefig(path, dpi=200)
 
 
 def as_svg(figure: Figure) -> str:

@@ -1,7 +1,7 @@
 """The ends between which a key is varied."""
 
 from collections.abc import Iterable, Mapping
-from math import isfinite
+from math import isfinite, log
 from typing import Any, NamedTuple
 
 from _pvte_shared.errors import InputError
@@ -17,6 +17,10 @@ class Bounds(NamedTuple):
     def is_wide(self) -> bool:
         """Ends a decade or more apart are searched on a logarithmic scale."""
         return self.low > 0 and self.high >= 10 * self.low
+
+    def share_of(self, value: float) -> float:
+        low, high = self
+        return log(value / low) / log(high / low) if self.is_wide else (value - low) / (high - low)
 
     def at(self, share: float) -> float:
         low, high = self

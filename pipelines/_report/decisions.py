@@ -1,0 +1,161 @@
+"""Figures of the answers that only some results hold: chances, frontiers, years and a fit."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from _pvte_shared.errors import InputError
+from pipelines._analysis.marks import marks
+from pipelines._report import style
+from pipelines._report.results import Results
+from pipelines._report.style import label, legend, new_figure
+from pipelines._study.bounds import Bounds
+from pipelines._study.questions import ZT
+
+_MOST_CASES, _MOST_DRIVERS = 12, 6
+
+
+def _require(rows: pd.DataFrame, remedy: str) -> pd.DataFrame:
+    if rows.empty:
+        raise InputError(f"These results hold nothing for this figure. {remedy}")
+    return rows
+
+
+def _names(rows: pd.DataFrame) -> list[str]:
+    return [f"{label(row.design, 14)}, {label(row.site, 14)}" for row in rows.itertuples()]
+
+
+def _colour(place: int) -> str:
+    return style.DESIGN_COLOURS[(place + 1) % len(style.DESIGN_COLOURS)]
+
+
+def chances(results: Results) -> Figure:
+    """The layer's own gain from its 10 to its 90 % value, and what it depends on."""
+    rows = _require(results.answers("uncertainties"), "Run `pvte uncertainty`.").head(_MOST_CASES)
+    title = results.title("How sure the layer's own gain is")
+    figure, (spread, drivers) = new_figure(9, max(2.8, 1.4 + 0.28 * len(rows)), title, columns=2)
+    shares = pd.DataFrame(list(rows["sensitivity"])).fillna(0)
+    shares = shares[shares.mean().nlargest(_MOST_DRIVERS).index]
+    for place, row in enumerate(rows.itertuples()):
+        spread.plot(
+            [row.te_gain_q10, row.te_gain_q90],
+            [place] * 2,
+            color=_colour(place),
+            linewidth=5,
+            solid_capstyle="butt",
+        )
+        spread.plot(row.te_gain_q50, place, "|", color="black", markersize=11)
+        heights = np.arange(shares.shape[1]) + 0.8 * ((place + 0.5) / len(rows) - 0.5)
+        drivers.barh(heights, 100 * shares.iloc[place], 0.75 / len(rows), color=_colour(place))
+    spread.axvline(0, color="black", linewidth=0.8)
+    spread.set_yticks(range(len(rows)), _names(rows))
+    spread.set(
+        xlabel="kWh/m² a year over the sink alone: 10, 50 and 90 %", ylim=(len(rows) - 0.5, -0.5)
+    )
+    drivers.set_yticks(range(shares.shape[1]), shares.columns)
+    drivers.set(xlabel="Share of its variance (%, total index)", ylim=(shares.shape[1] - 0.5, -0.5))
+    return figure
+
+
+def frontier(results: Results) -> Figure:
+    """The last frontier that was found, with the bundled cells and materials where they apply."""
+    rows = results.answers("thresholds").dropna(subset="other_key")
+    last = _require(rows, "Run `pvte threshold`.").sort_values("run_id").iloc[-1]
+    rows = rows.merge(
+        last[["key", "other_key", "criterion", "legs_optimized"]].to_frame().T.infer_objects()
+    )
+    does, sides = (
+        "gains" if last["criterion"] == "gain" else "pays",
+        set(rows.dropna(subset="value")["holds"]),
+    )
+    where = (
+        f"{sides.pop()} the line"
+        if len(sides) == 1
+        else "on one side of the line"
+        if sides
+        else rows["holds"].mode()[0]
+    )
+    figure, [axes] = new_figure(
+        5.6, 4.0, results.title(f"What it would take: the layer {does} {where}")
+    )
+    lines = {}
+    for place, (_, part) in enumerate(
+        list(rows.groupby(["site", "design"], sort=False))[:_MOST_CASES]
+    ):
+        [lines[_names(part)[0]]] = axes.plot(
+            part["other_value"], part["value"], ".-", color=_colour(place)
+        )
+    across = Bounds(rows["other_value"].min(), rows["other_value"].max())
+    up = Bounds(rows["low"].min(), rows["high"].max())
+    axes.set(xscale="log" if across.is_wide else "linear", yscale="log" if up.is_wide else "linear")
+    titles = (key.replace(ZT, "The material's ZT at 25 °C") for key in last[["other_key", "key"]])
+    axes.set(xlim=across, ylim=up, **dict(zip(("xlabel", "ylabel"), titles, strict=True)))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:g}")
+    _mark(axes, last["other_key"], across, "x")
+    _mark(axes, last["key"], up, "y")
+    legend(figure, lines, 3)
+    return figure
+
+
+def _mark(axes: Axes, key: str, ends: Bounds, which: str) -> None:
+    """Names on the far edge, and together where they are too near to be read apart."""
+    groups: list[tuple[float, list[str]]] = []
+    for name, value in sorted(marks(key).items(), key=lambda mark: mark[1]):
+        if ends.low <= value <= ends.high:
+            (axes.axvline if which == "x" else axes.axhline)(
+                value, color="#BBBBBB", linewidth=0.6, zorder=0
+            )
+            is_near = groups and ends.share_of(value) - ends.share_of(groups[-1][0]) < 0.045
+            groups[-1][1].append(name) if is_near else groups.append((value, [name]))
+    if groups:
+        edge = axes.secondary_xaxis("top") if which == "x" else axes.secondary_yaxis("right")
+        names = [("\n" if which == "x" else ", ").join(names) for _, names in groups]
+        edge.set_ticks(
+            [value for value, _ in groups], names, fontsize=7, rotation=90 if which == "x" else 0
+        )
+        edge.minorticks_off()
+
+
+def years(results: Results) -> Figure:
+    """Each whole year's yield, and the layer's own gain in it."""
+    rows = _require(results.counted.query("whole_years > 1"), "They need several whole years.")
+    figure, grid = new_figure(9, 3, results.title("Year by year"), columns=2)
+    lines = {}
+    for place, (_, part) in enumerate(
+        list(rows.groupby(["site", "design"], sort=False))[:_MOST_CASES]
+    ):
+        look = {
+            "color": _colour(place),
+            "marker": style.MARKERS[place // 2 % len(style.MARKERS)],
+            "markersize": 3.5,
+        }
+        [lines[_names(part)[0]]] = grid[0].plot(part["year"], part["net_kwh_m2_aperture"], **look)  # type: ignore[arg-type]
+        grid[1].plot(part["year"], part["te_gain_kwh_m2"].where(part["has_layer"]), **look)  # type: ignore[arg-type]
+    grid[1].axhline(0, color="black", linewidth=0.8)
+    for axes, title in zip(
+        grid, ("Yield (kWh/m² of aperture)", "Own gain (kWh/m² of cell)"), strict=True
+    ):
+        axes.set(ylabel=title)
+        axes.locator_params(axis="x", integer=True)
+    legend(figure, lines, 4)
+    return figure
+
+
+def fitted_rig(results: Results) -> Figure:
+    """A fitted design against its measurements, on days that were kept out of the fit."""
+    if not (fitted := results.fitted):
+        raise InputError("This run has no fitted design. Run a study from `pvte fit --write`.")
+    count, title = len(fitted.series), f"{label(fitted.design)} beside {label(fitted.log, 40)}"
+    figure, grid = new_figure(min(0.7 + 2.8 * count, 9), 3, title, columns=count)
+    for axes, (name, series) in zip(grid, fitted.series.items(), strict=True):
+        axes.plot(series.measured, series.modelled, ".", color=style.MEASURED, markersize=4)
+        axes.axline((series.measured[0],) * 2, slope=1, color=style.MODELLED, linewidth=1)
+        axes.set_title(
+            f"{name}: RMSE {series.rmse:.2g} {series.unit.replace('°C', 'K')}",
+            fontsize=9,
+            color="black",
+        )
+        axes.set(xlabel=f"Measured ({series.unit})", ylabel=f"Model ({series.unit})")
+    return figure
