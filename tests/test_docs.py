@@ -9,7 +9,8 @@ import pipelines
 from pipelines._store.schemas import TABLES, schema
 from pipelines._validation.claims import check_claims
 from pvte_core._design.presets import DESIGN_FIELDS
-from tests.support import blocks, page, stored
+from tests import key_tables
+from tests.support import PVTE, ROOT, api, blocks, page, started, stored, wait_for
 
 
 def follow(name, pvte, study="study.toml"):
@@ -28,29 +29,77 @@ def follow(name, pvte, study="study.toml"):
 
 def test_the_readme_and_the_ten_queries(pvte, server):
     [table] = (text for kind, text in blocks("README.md") if kind == "text")
-    assert follow("README.md", pvte)[0].out.startswith(table)
+    assert table in follow("README.md", pvte)[0].out
     queries = [text for kind, text in blocks("docs/tables.md") if kind == "sql"]
     assert len(queries) == 10
     assert not any(pipelines.query(sql).empty for sql in queries)
 
 
-def test_the_tutorial_says_what_happens(pvte, server):
-    weather, run, rerun, optimize, _, compare, *_ = follow("docs/tutorial.md", pvte, "roof.toml")
-    assert ("ghi_kwh_m2 1566" in weather.said, "whole" in weather.said, weather.err) == (
-        True,
-        True,
-        "",
-    )
-    over_plain, over_sink = map(
-        float, re.search(r"roof teg \S+ \S+ (\S+) (\S+)", run.said).groups()
-    )
-    assert f"about {over_plain:.1f} % more" in page("docs/tutorial.md")
-    assert f"the sink is {over_sink:.1f} %" in page("docs/tutorial.md")
-    old, new = map(float, re.search(r"roof teg \S+ \S+ \S+ (\S+) (\S+)", rerun.said).groups())
-    assert old < new < 0
-    assert "no thermoelectric layer at all" in optimize.said
-    assert "breaks even only if" in compare.said
-    assert Path("results/report.html").stat().st_size < 5e6
+def sections_of_report():
+    return re.findall(r'<section id="(\w+)"', Path("results/report.html").read_text("utf-8"))
+
+
+def test_the_walk_through_climates(pvte, server):
+    run, compare, _, query, rerun = follow("docs/climates.md", pvte)
+    assert run.said.startswith("Most energy at every site: the heat sink of teg-fins without")
+    assert "synthetic with real" in compare.err
+    assert "miami" in query.out
+    coolers = stored("annual").query("design == 'tec-fins'")
+    assert coolers.sort_values("te_gain_kwh_m2")["site"].iloc[0] == "madinah"
+    assert "3 computed, 6 reused" in rerun.said
+
+    def scheduled():
+        deployed = api(server, "/deployments/filter", {})
+        ours = (
+            each for each in deployed if str(Path.cwd()) in str(each["parameters"].get("study"))
+        )
+        return {each["parameters"]["site"] for each in ours if each["schedules"]}
+
+    [command] = (text for kind, text in blocks("docs/climates.md") if kind == "console")
+    with started(PVTE, *command.split()[1:], PREFECT_API_URL=server.url) as serving:
+        wait_for(lambda: scheduled() == {"beirut", "madinah", "miami"})
+        serving.terminate()
+        serving.wait(60)
+
+
+@pytest.mark.filterwarnings("ignore:The generator's conductance")
+def test_the_walk_of_a_rig(pvte, server):
+    *_, check, fit, run, _ = follow("docs/rig.md", pvte)
+    assert re.search(r"te_voltage .* all \S+ \+0", check.said)
+    value, low, high = map(float, re.search(r"resistance (\S+) (\S+) (\S+)", fit.said).groups())
+    assert low < 0.8 < high
+    assert f"It finds {value:.2f} K/W" in page("docs/rig.md")
+    assert "the layer costs more than it makes" in run.said
+    assert "fitted" in sections_of_report()
+    assert all(Path(name).exists() for name in ("stack.png", "log-check.html"))
+
+
+def test_the_walk_to_a_decision(pvte, server):
+    weather, run, chance, frontier, pays, *_ = follow("docs/tutorial.md", pvte, "roof.toml")
+    assert ("ghi_kwh_m2 1566" in weather.said, weather.err) == (True, "")
+    told = " ".join(page("docs/tutorial.md").split())
+    for printed, pattern, sentence in (
+        (run, r"\((\S+ % on the plain module)", "by {}"),
+        (run, r"-(\S+ %) of the sink alone", "takes {} off"),
+        (run, r"pv, (\S+) per kWh", "modules costs {}."),
+        (run, r"that sink costs (\S+)\. ", "from them costs {},"),
+        (chance, r"no\. (The chance that .*? %)", "{}"),
+        (frontier, r"(a ZT of .*? with PERC)", "{}"),
+        (frontier, r"(\S+ with a-Si)", "and {}"),
+    ):
+        assert sentence.format(re.search(pattern, printed.said)[1]) in told
+    assert "pays for itself at no value" in pays.said
+    assert sections_of_report()[:4] == ["answer", "chances", "thresholds", "costs"]
+
+
+def test_the_notebook_runs_and_draws():
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs/example.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(Path.cwd()), timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
 
 
 def test_the_references_examples_run(pvte):
@@ -58,14 +107,11 @@ def test_the_references_examples_run(pvte):
     assert Path("sunlight.png").exists()
     follow("docs/study.md", pvte)
     pvte("run", "study.toml", "--direct", "--out", "study")
-    assert len(stored("annual", "study")) == 2 * (3 * 4 + 4)
+    assert len(stored("annual", "study")) == 2 * (3 * 4 + 1)
 
 
 def test_every_key_and_column_is_documented():
-    layer_property = r"\.(thickness|conductivity|heat_capacity)$"
-    for key in DESIGN_FIELDS:
-        name = re.sub(layer_property, "", key) if key.count(".") > 1 else key
-        assert f"`{name}`" in page("docs/study.md")
+    assert page("docs/keys.md") == key_tables.markdown(), "run python -m tests.key_tables"
     for column in {name for table in TABLES for name in schema(table).names} - DESIGN_FIELDS.keys():
         name = re.sub(r"^(loss.*?)_k?wh?_m2", r"\1", column)
         assert column.endswith("_version") or f"`{name}`" in page("docs/tables.md")
@@ -75,6 +121,16 @@ def test_every_key_and_column_is_documented():
 def test_every_public_name_is_documented(package):
     for name in import_module(package).__all__:
         assert re.search(rf"`{name}\b", page("docs/python.md")), name
+
+
+def test_every_link_leads_somewhere():
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page(path)):
+            target = path.parent / file if file else path
+            assert target.exists(), (path.name, file)
+            headings = re.findall(r"^#+ (.*)", page(target), re.MULTILINE) if anchor else []
+            anchors = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert not anchor or anchor in anchors, (path.name, file, anchor)
 
 
 def test_the_validation_table_is_current():

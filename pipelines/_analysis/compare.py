@@ -12,6 +12,7 @@ from pipelines._store.query import CURRENT, query
 from pipelines._study.economics import Economics
 from pipelines._study.file import PathLike
 from pipelines._study.sweep import SAMPLE, TRIAL
+from pvte_core import preset_names
 from pvte_core._interface.designs import implied
 
 _FOR_PRICES = ["optics.concentration", "mount.tracking", "system.dc_ac_ratio", "rated_w_m2"]
@@ -73,7 +74,10 @@ def compare(
     order = {"site": list(study.sites), "design": list(study.designs)}
 
     def as_in_study(column: pd.Series) -> pd.Series:
-        names = dict.fromkeys([*order.get(column.name, []), *sorted(set(column))])
+        """Or else, if the rows come from several studies, the presets first."""
+        listed = order.get(column.name, [])
+        first = listed if set(column) <= set(listed) else preset_names()
+        names = dict.fromkeys([*first, *sorted(set(column))])
         return column.map({name: place for place, name in enumerate(names)})
 
     rows = rows.sort_values([*_KEYS, "year"], key=as_in_study, ignore_index=True)

@@ -77,7 +77,7 @@ def contributions(rows: pd.DataFrame) -> None:
         {
             "Site": rows["place"],
             "Design": rows["design"],
-            "Sink\nalone": map(energy, rows["sink_only_kwh_m2"]),
+            "Sink\nalone": map(energy, rows["net_kwh_m2"] - rows["te_gain_kwh_m2"]),
             "Layer\nmade": numbers(rows["te_generated_kwh_m2"], ".1f"),
             "Layer\ndrew": numbers(rows["te_consumed_kwh_m2"], ".1f"),
             "Own\ngain": numbers(rows["te_gain_kwh_m2"], "+.1f"),

@@ -72,3 +72,32 @@ def test_compare_prices_the_layer_and_warns_of_mixtures(pvte):
 def test_nothing_to_read(pvte):
     assert "no results in results" in pvte("compare", expect=2).err
     assert not Path("results").exists()
+
+
+def test_several_years_give_a_mean_and_a_range_without_the_partial_one(pvte):
+    dull, part = greensboro_table(1991), greensboro_table(1993)[:3000]
+    dull[["ghi", "dni", "dhi"]] *= 0.9
+    pd.concat([greensboro_table(), dull, part]).to_csv("years.csv")
+    chosen = {"weather": "years.csv", "weather_options": PLACE, "designs": ["teg"]}
+    annual = pipelines.run(**chosen, direct=True).annual.set_index("year")
+    most, least = annual.loc[[1990, 1991], "net_kwh_m2_aperture"]
+    row = pipelines.compare().iloc[0]
+    found = [row[f"net_{each}_kwh_m2_aperture"] for each in ("min", "mean", "max")]
+    assert (row["whole_years"], found) == (2, pytest.approx([least, (least + most) / 2, most]))
+    assert f"{(least + most) / 2:.0f} {least:.0f} to {most:.0f}" in pvte("compare").said
+    assert 'id="years"' in pipelines.report().read_text(encoding="utf-8")
+
+
+def test_rows_of_several_studies_keep_the_plain_module_first():
+    for design in ("pv", "teg"):
+        pipelines.run(sites=["beirut"], designs=[design], direct=True, hourly=False)
+    assert list(pipelines.compare()["design"]) == ["pv", "teg"]
+
+
+def test_the_lead_names_the_hybrid_only_where_it_beats_its_sink(pvte):
+    amorphous = "--site", "madinah", "--design", "teg", "--set", "pv.cell=a-Si", "--direct"
+    assert pvte("run", *amorphous).said.startswith("Most energy at madinah: the hybrid teg,")
+    no_sink = "--site", "madinah", "--design", "teg", "--set", "sink.effectiveness=0.5", "--direct"
+    assert pvte("run", *no_sink).said.startswith(
+        "Most energy at madinah: teg without sink or layer"
+    )

@@ -2,17 +2,20 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import pipelines
 from pipelines import figures
-from pvte_core import InputError
+from pvte_core import InputError, solve
 from tests.support import stored
 
 NAME = "_<script>alert(1)</script> $x^$ 北京"
-SECTIONS = ["answer", "comparison", "sunlight", "losses", "layer", "sweep", "weather", "parameters"]
+SECTIONS = ["answer", "costs", "sunlight", "losses", "detail"]
+OF_ANSWERS = {"chances", "frontier", "years", "fitted_rig"}
 
 
 @pytest.fixture(scope="module")
@@ -27,33 +30,49 @@ def out(tmp_path_factory):
     return folder
 
 
-def test_the_page_in_a_browser(out):
+@pytest.fixture(scope="module")
+def browser():
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not on the PATH")
     from playwright.sync_api import sync_playwright
 
-    events, address = [], (out / "report.html").as_uri()
     offline = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=offline)
-        page = browser.new_page(viewport={"width": 375, "height": 700})
-        page.on("request", lambda request: events.append(request.url))
-        for kind in ("console", "pageerror", "dialog"):
-            page.on(kind, events.append)
+        yield playwright.chromium.launch(executable_path=chromium, args=offline)
+
+
+@pytest.mark.parametrize("width", [375, 1200])
+def test_the_page_in_a_browser(out, browser, width):
+    events, address = [], (out / "report.html").as_uri()
+    page = browser.new_page(viewport={"width": width, "height": 700})
+    page.on("request", lambda request: events.append(request.url))
+    for kind in ("console", "pageerror", "dialog"):
+        page.on(kind, events.append)
+    page.goto(address)
+    assert events == [address]
+    assert [section.get_attribute("id") for section in page.locator("section").all()] == SECTIONS
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("script").count() == 0
+    best = stored("annual", out)["sink_only_kwh_m2"].max()
+    assert f"heat sink of {NAME} without its layer, {best:.0f}" in page.inner_text(".lead")
+    assert "is an estimate" in page.inner_text("#answer")
+    assert "Not split by this model" in page.inner_text("#losses")
+
+    is_shown = "document.querySelector('#parameters table').checkVisibility()"
+    assert not page.evaluate(is_shown)
+    page.emulate_media(media="print")
+    assert page.evaluate(is_shown)
+
+
+def test_the_default_page_is_short(browser):
+    """The limits are the lengths that four designs at these sites once took."""
+    pipelines.run(direct=True)
+    address = pipelines.report().absolute().as_uri()
+    for width, longest in ((1200, 8648), (375, 19_004)):
+        page = browser.new_page(viewport={"width": width, "height": 700})
         page.goto(address)
-        assert events == [address]
-        assert [
-            section.get_attribute("id") for section in page.locator("section").all()
-        ] == SECTIONS
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-        assert page.locator("script").count() == 0
-        answer = page.inner_text("#answer")
-        assert (
-            f"{NAME} at khouribga yields most: {stored('annual', out)['net_kwh_m2'].max():.1f}"
-            in answer
-        )
-        assert "is an estimate" in answer
-        assert "Not split by this model" in page.inner_text("#losses")
+        assert page.evaluate("document.documentElement.scrollHeight") < longest
+        assert page.locator("#answer td", has_text="(").last.bounding_box()["x"] < width - 50
 
 
 def test_figures_are_written_under_safe_names(out):
@@ -61,7 +80,7 @@ def test_figures_are_written_under_safe_names(out):
         {p.stem for p in (out / "figures").glob(f"*.{k}")} for k in ("png", "svg")
     )
     assert pictures == drawings
-    assert {name.split("-")[0] for name in pictures} == set(figures.__all__) - {
+    assert {name.split("-")[0] for name in pictures} == set(figures.__all__) - OF_ANSWERS - {
         "loss_overview",
         "loss_positions",
     }
@@ -76,16 +95,35 @@ def test_a_figure_shows_the_stored_numbers(out):
     assert widths["#d55e00"] == pytest.approx(
         100 * best["loss_front_radiation_kwh_m2"] / best["poa_kwh_m2"]
     )
-    assert "synthetic" in axes.get_title()
+    assert "synthetic" in " ".join(text.get_text() for text in axes.figure.findobj(Text))
 
+    # Orange is radiation and blue is the wind, and white is mixed in as the share falls.
     [image] = figures.loss_calendar(results, "khouribga", NAME).axes[0].images
     cells = stored("loss_calendar", out).query("case_id == @best.case_id")
-    codes = {"radiation": 0, "forced_convection": 1, "natural_convection": 2}
-    assert list(image.get_array()[cells["month"] - 1, cells["hour"]]) == list(
-        cells["dominant_loss"].map(codes)
-    )
+    red, _, blue = image.get_array()[cells["month"] - 1, cells["hour"]].T
+    assert list(red > blue) == list(cells["dominant_loss"] == "radiation")
+    windy = (cells["dominant_loss"] == "forced_convection").to_numpy()
+    share = cells.filter(like="forced").sum(axis=1) / cells["loss_kwh_m2"]
+    assert np.corrcoef(share[windy], red[windy])[0, 1] < -0.9
     with pytest.raises(InputError, match="Did you mean 'khouribga'"):
         figures.monthly_yield(results, "kouribga")
+
+
+@pytest.mark.parametrize("name", sorted(OF_ANSWERS))
+def test_a_figure_of_an_answer_that_is_not_held_says_how_to_get_it(out, name):
+    with pytest.raises(InputError, match=r"Run |several whole years"):
+        getattr(figures, name)(pipelines.Results(out))
+
+
+def test_the_stack_shows_the_solved_flows(pvte):
+    step = solve("cpv-teg-water", 900, 30, 2).iloc[0]
+    texts = " ".join(t.get_text() for t in figures.stack("cpv-teg-water", 900, 30, 2).findobj(Text))
+    for value in (f"{step['temp_cell_c']:.1f} °C", f"{step['heat_recovered_w_m2']:.0f}"):
+        assert value in texts
+    pvte(
+        "point", "pv", "--irradiance", 900, "--temp-air", 30, "--wind-speed", 2, "--figure", "s.svg"
+    )
+    assert "Radiation" in Path("s.svg").read_text(encoding="utf-8")
 
 
 def test_many_sites():
@@ -99,6 +137,8 @@ def test_many_sites():
     pipelines.run("s.toml", direct=True)
     page = pipelines.report(sites=["s3"]).read_text()
     assert all(f">s{i}</text>" in page for i in range(16))
+    first, second = figures.monthly_yield(pipelines.Results(), ["s0", "s15"]).axes
+    assert first.get_ylim() == second.get_ylim()
     figure = figures.loss_positions(pipelines.Results(), "pv")
     assert isinstance(figure, Figure)
     assert sum(len(points.get_offsets()) for points in figure.axes[0].collections) == 16

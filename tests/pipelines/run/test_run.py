@@ -5,7 +5,8 @@ from tests.support import CASE_TABLES, PLACE, PLACE_KEYS, greensboro_table, stor
 
 def test_the_default_study(pvte):
     printed = pvte("run", "--direct")
-    assert max(map(len, printed.out.splitlines())) <= 100
+    lines = printed.out.splitlines()
+    assert (len(lines) <= 24, max(map(len, lines)) <= 100) == (True, True)
     for words in (
         "is synthetic",
         "khouribga is an estimate",
@@ -13,11 +14,20 @@ def test_the_default_study(pvte):
         "pvte report",
     ):
         assert words in printed.said
-    assert "12/12 cases" in printed.err
+    assert "18/18 cases" in printed.err
     annual = stored("annual")
     assert annual.groupby("site")["design"].agg(set).to_dict() == {
-        site: {"pv", "teg", "tec", "cpv-teg"} for site in ("beirut", "khouribga", "madinah")
+        site: {"pv", "teg", "tec", "cpv-teg", "teg-fins", "tec-fins"}
+        for site in ("beirut", "khouribga", "madinah")
     }
+    at_madinah = annual.query("site == 'madinah'").set_index("design")
+    assert (
+        at_madinah["sink_only_kwh_m2"].drop("cpv-teg").max() > annual["net_kwh_m2_aperture"].max()
+    )
+    assert printed.said.startswith("Most energy at every site: the heat sink of teg-fins without")
+    best = at_madinah.loc["tec", "best_current_kwh_m2"] / at_madinah.loc["tec", "sink_only_kwh_m2"]
+    assert 0.99 < best < 1
+    assert "at its best current the same hardware would give" in printed.said
     for table in (*CASE_TABLES, "runs"):
         sources = stored(table).groupby("site")["weather_source"].unique().map(list).to_dict()
         assert sources["madinah"] == ["synthetic"]
@@ -45,5 +55,19 @@ def test_short_steps_are_warned_of_and_a_part_is_not_ranked(pvte):
     printed = pvte("run", "--weather", "fast.csv", *place, "--direct")
     assert "too short for pv" in printed.err
     assert "fast (partial)" in printed.out
-    assert "yields most" not in printed.out
+    assert "Most energy" not in printed.out
     assert stored("annual")["partial"].all()
+
+
+def test_doubts_are_told_once_for_each_design(pvte):
+    flat = "--design", "teg-fins", "--set", "mount.tilt=5", "--site", "beirut", "--site", "madinah"
+    printed = pvte("run", *flat, "--direct")
+    sunlit = stored("hourly").query("poa_w_m2 > 0").groupby("site").size()
+    assert printed.err.count("beyond the fins' correlations") == 1
+    assert f"Up to {sunlit.max()} sunlit hours" in printed.err
+
+
+def test_a_place_without_weather_lists_the_ways_to_give_it(pvte):
+    for arguments in (("--latitude", 48.8, "--longitude", 2.3), ("--site", "paris")):
+        message = pvte("run", *arguments, "--direct", expect=2).err
+        assert all(way in message for way in ("--weather", "pvgis", "nasa-power")), message

@@ -31,7 +31,9 @@ def test_a_sweep_crosses_its_keys_in_the_designs_that_have_them(pvte):
         0
     ]
     swept = stored("annual").set_index("case_id").loc[alone["case_id"]]
-    assert swept.filter(like="kwh").to_dict() == pytest.approx(alone.filter(like="kwh").to_dict())
+    assert swept.filter(like="kwh").to_dict() == pytest.approx(
+        alone.filter(like="kwh").to_dict(), nan_ok=True
+    )
     assert pipelines.rerun(overrides={"mount.tilt": 20}, direct=True).reused == 14
 
 

@@ -70,7 +70,8 @@ def test_the_baselines_are_the_plain_module_and_the_sink_alone(real, greensboro)
         greensboro.table,
     )
     on_sink = load_design("pv", {"sink.effectiveness": 5, "mount.tilt": 36.1})
-    steps = solve(on_sink, light["beam"] + light["diffuse"], table["temp_air"], table["wind_speed"])
+    weather = light["beam"] + light["diffuse"], table["temp_air"], table["wind_speed"]
+    steps = solve(on_sink, *weather, temp_dew=table["temp_dew"], cloud_cover=table["cloud_cover"])
     for design in ("teg", "tec"):
         assert annual.loc[design, "plain_pv_kwh_m2"] == pytest.approx(
             annual.loc["pv", "net_kwh_m2"]

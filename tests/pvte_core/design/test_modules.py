@@ -28,7 +28,7 @@ def bench(name, upper, lower, amperes=None):
     ("name", "hot", "amperes", "volts", "span", "cooling", "ohms", "within"),
     [
         ("CP14-127-045", 27, 8.6, 13.9, 70.5, 71.3, 1.5, 1e-6),
-        ("CP14-127-045", 50, 8.5, 15.4, 78.8, 77.3, 1.68, 0.06),  # a column that it was not given
+        ("CP14-127-045", 50, 8.5, 15.4, 78.8, 77.3, 1.68, 0.03),  # a column that it was not given
         ("TEC1-12706", 25, 6.4, 14.4, 66, 50, 1.98, 1e-6),
     ],
 )
