@@ -1,23 +1,26 @@
 """The start and the end of a conversation with a Prefect server."""
 
 import logging
+import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from typing import Any
 
 from prefect import Flow, get_client
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.exceptions import PrefectHTTPStatusError
+from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
-from _pvte_shared.errors import RunError
+from _pvte_shared.errors import InputError, RunError
 from pipelines._run.outcome import CasesFailedError, Run
+from pipelines._server.leases import ServerFolder
 from pipelines._server.server import Server
 from pvte_core import solve
+
+_WORKERS = {"prefect.events.worker": "EventsWorker", "prefect.logging.handlers": "APILogWorker"}
 
 
 @contextmanager
@@ -26,21 +29,47 @@ def connected(server: Server) -> Iterator[None]:
     server.wait()
     handlers = [h for h in logging.getLogger().handlers if type(h).__module__.startswith("prefect")]
     levels = [handler.level for handler in handlers]
-    with temporary_settings({PREFECT_API_URL: server.url}):
-        with get_client(sync_client=True) as client:
-            if error := client.api_healthcheck():
-                raise RunError(
-                    f"The Prefect server that you have configured, {server.url}, does not answer "
-                    f"({error}). Start it, unset PREFECT_API_URL, or use --direct."
-                )
+    settings: dict[Any, str] = {PREFECT_API_URL: server.url}
+    if server.password:
+        settings[PREFECT_API_AUTH_STRING] = server.password
+    with temporary_settings(settings):
+        _require_answer(server)
         try:
             for handler in handlers:
                 handler.setLevel(logging.CRITICAL)
             yield
+        except Exception as error:
+            if not isinstance(error, InputError | RunError):
+                _require_answer(server)  # a server that has gone is the likelier cause
+            raise
         finally:
             _flush()  # after Ctrl-C too, or Prefect would try a stopped server for minutes
             for handler, level in zip(handlers, levels, strict=True):
                 handler.setLevel(level)
+
+
+def _require_answer(server: Server) -> None:
+    """A health check would not do: a server answers that without asking who calls."""
+    try:
+        with get_client(sync_client=True) as client:
+            if unreachable := client.api_healthcheck():
+                raise unreachable
+            client.read_flows(limit=1)
+    except Exception as error:
+        address = re.sub(r"//[^/]*@", "//", server.url)  # without a password
+        if isinstance(error, PrefectHTTPStatusError) and error.response.status_code in (401, 403):
+            raise RunError(
+                f"The Prefect server {address} does not let you in. Set PREFECT_API_AUTH_STRING to "
+                "its user:password, or PREFECT_API_KEY for Prefect Cloud, or use --direct."
+            ) from None
+        if server.port:
+            log = ServerFolder().log
+            raise RunError(f"pvte's Prefect server has stopped; see {log}. Run again.") from None
+        reason = str(error).partition("\n")[0].replace(server.url, address)
+        raise RunError(
+            f"The Prefect server that you have configured, {address}, does not answer "
+            f"({reason}). Start it, unset PREFECT_API_URL, or use --direct."
+        ) from None
 
 
 def call_flow(server: Server, flow: Flow[..., Run], **parameters: Any) -> Run:
@@ -60,7 +89,8 @@ def call_flow(server: Server, flow: Flow[..., Run], **parameters: Any) -> Run:
 def _warm_up() -> None:
     """Load the solver and Prefect's engines while a new server is still starting."""
     for module in ("prefect.flow_engine", "prefect.task_engine"):
-        import_module(module)
+        with suppress(ImportError):
+            import_module(module)
     solve("pv", 0, 20, 1)
 
 
@@ -78,7 +108,12 @@ def _wait_for_task_records(flow_run_name: str) -> None:
 
 
 def _flush() -> None:
+    """Prefect has no public way to do this. Without the private one, allow its workers a moment."""
     # In a thread, because under a notebook's event loop these would only return an awaitable.
     with ThreadPoolExecutor(1) as thread:
-        for worker in (EventsWorker, APILogWorker):
-            thread.submit(worker.drain_all, timeout=10).result()
+        for module, worker in _WORKERS.items():
+            try:
+                drain = getattr(import_module(module), worker).drain_all
+                thread.submit(drain, timeout=10).result()
+            except (ImportError, AttributeError, TypeError):
+                time.sleep(2)

@@ -13,32 +13,33 @@ from prefect.client.schemas.objects import FlowRun, State
 from _pvte_shared.errors import InputError, RunError
 from pipelines._run.record import Record
 from pipelines._server import abandoned
+from pipelines._server.leases import SERVE_LEASE, ServerFolder
 from pipelines._store.folder import study_file
 from pipelines._store.locks import is_held
 from pipelines._store.store import Store
 from pipelines._study.study import Study
 
-SERVE_LEASE = "PVTE_SERVE_LEASE"  # tells a served run which lock its `pvte serve` holds
-
 
 def show_life(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
     """Let others tell whether this run was killed, and close those that were."""
     if lease := os.environ.pop(SERVE_LEASE, None):
-        _end_without(Path(lease), once=True)
-        threading.Thread(target=_end_without, args=(Path(lease),), daemon=True).start()
+        _end_unless_held(Path(lease))
+        threading.Thread(target=_watch, args=(Path(lease),), daemon=True).start()
     with suppress(OSError):  # a worker may have no home to write to
-        abandoned.claim(flow_run.id)
-        with get_client(sync_client=True) as client:
-            abandoned.close_all(client)
+        abandoned.claim(folder := ServerFolder(), flow_run.id, state.id)
+        abandoned.close_all(folder)
 
 
-def _end_without(lease: Path, once: bool = False) -> None:
-    """At once, as the store allows: with its server gone, a run would store only failures."""
-    while is_held(lease):
-        if once:
-            return
+def _watch(lease: Path) -> None:
+    while True:
         time.sleep(0.05)
-    os._exit(1)
+        _end_unless_held(lease)
+
+
+def _end_unless_held(lease: Path) -> None:
+    """At once, as the store allows: with its server gone, a run would store only failures."""
+    if not is_held(lease):
+        os._exit(1)
 
 
 def record_refusal(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:

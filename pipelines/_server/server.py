@@ -8,23 +8,27 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
-from pathlib import Path
 from typing import NamedTuple
 
 from filelock import FileLock
 
 from _pvte_shared.errors import RunError
-from pipelines._server import PRIVATE_SETTINGS
+from pipelines._server import PRIVATE_SETTINGS, user_settings
 from pipelines._server.leases import ServerFolder
 from pipelines._store.locks import is_held
 
 _START_TIMEOUT_S, _STOP_TIMEOUT_S = 180, 60
+if sys.platform == "win32":
+    _OWN_CONSOLE = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+else:
+    _OWN_CONSOLE = 0
 
 
 class Server(NamedTuple):
     url: str  # of the API
     port: int | None = None  # if it is pvte's own
     is_callers: bool = False  # pvte was called from a flow or task that runs on it
+    password: str | None = None  # if it is pvte's own, and the user wants one
 
     def wait(self) -> None:
         """Return once pvte's own server answers."""
@@ -38,13 +42,19 @@ class Server(NamedTuple):
 @contextmanager
 def prefect_server(port: int = 0) -> Iterator[Server]:
     """Yields before a new server is ready, so that the caller's imports overlap its start."""
-    folder = ServerFolder()
-    if url := _callers_url():
-        yield Server(url, is_callers=True)
-        return
-    if url := _configured_url(folder):
-        yield Server(url)
-        return
+    with user_settings.explained():
+        if url := user_settings.callers_url():
+            yield Server(url, is_callers=True)
+        elif url := user_settings.configured_url():
+            yield Server(url)
+        else:
+            with _own_server(port) as server:
+                yield server
+
+
+@contextmanager
+def _own_server(port: int) -> Iterator[Server]:
+    folder, password = ServerFolder(), user_settings.server_password()
     for name in ("NO_PROXY", "no_proxy"):  # or a proxy would be sent the traffic to loopback
         if "127.0.0.1" not in (hosts := os.environ.get(name, os.environ.get(name.swapcase(), ""))):
             os.environ[name] = f"{hosts},127.0.0.1".lstrip(",")
@@ -53,59 +63,32 @@ def prefect_server(port: int = 0) -> Iterator[Server]:
         with folder.door():
             lease.acquire()
             if not (folder.port_file.exists() and is_held(folder.running)):
-                process = _start(folder, port)
+                process = _start(folder, port, password)
             port = int(folder.port_file.read_text())
-        yield Server(f"http://127.0.0.1:{port}/api", port)
+        yield Server(f"http://127.0.0.1:{port}/api", port, password=password)
     finally:
         lease.release()
         _wait_for_stop(folder, process)
 
 
-def _callers_url() -> str | None:
-    if "prefect" not in sys.modules:
-        return None
-    from prefect.context import FlowRunContext, TaskRunContext
-
-    caller = FlowRunContext.get() or TaskRunContext.get()
-    return str(caller.client.api_url) if caller else None
-
-
-def _configured_url(folder: ServerFolder) -> str | None:
-    if "prefect" in sys.modules and (url := _url_in_settings()):
-        return url
-    if url := os.environ.get("PREFECT_API_URL"):
-        return url
-    # Importing Prefect takes seconds, so ask it only if one of its files might set an address.
-    profiles = os.environ.get("PREFECT_PROFILES_PATH", folder.prefect_home / "profiles.toml")
-    words = {
-        profiles: "api_url",
-        ".env": "prefect",
-        "prefect.toml": "",
-        "pyproject.toml": "tool.prefect",
-    }
-    for name, word in words.items():
-        if Path(name).is_file() and word in Path(name).read_text(errors="replace").lower():
-            return _url_in_settings()
-    return None
-
-
-def _url_in_settings() -> str | None:
-    from prefect.settings import get_current_settings
-
-    return get_current_settings().api.url
-
-
-def _start(folder: ServerFolder, port: int) -> subprocess.Popen[bytes]:
+def _start(folder: ServerFolder, port: int, password: str | None) -> subprocess.Popen[bytes]:
+    # The user's other settings are for their own server: its database, its broker, its services.
+    environment = {k: v for k, v in os.environ.items() if not k.upper().startswith("PREFECT_")}
+    environment |= PRIVATE_SETTINGS | {"PREFECT_HOME": str(folder.home)}
+    if password:
+        environment |= {f"PREFECT_{of}API_AUTH_STRING": password for of in ("SERVER_", "")}
     folder.port_file.unlink(missing_ok=True)
     with folder.log.open("wb") as log:
         process = subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.server_process", str(port)],
+            [sys.executable, "-u", "-m", f"{__package__}.server_process", str(port)],
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
             cwd=folder.path,
-            env=os.environ | PRIVATE_SETTINGS | {"PREFECT_HOME": str(folder.prefect_home)},
-            start_new_session=True,  # Ctrl-C must leave it up while the runs are closed
+            env=environment,
+            # Ctrl-C must leave it up while the runs are closed. Windows ignores the first.
+            start_new_session=True,
+            creationflags=_OWN_CONSOLE,
         )
     while not folder.port_file.exists():
         if process.poll() is not None:

@@ -1,17 +1,21 @@
 """pvte's own Prefect server: on loopback, closed to other web pages, and up only while in use."""
 
 import gc
+import itertools
 import os
 import socket
 import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from filelock import FileLock
 
+from pipelines._server import database
 from pipelines._server.leases import ServerFolder
+from pipelines._store.locks import is_held
 
 _EVENT_FLUSH_S = 0.1
 _RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
@@ -32,6 +36,7 @@ def main(wanted_port: int) -> None:
 
         serving: list[Any] = []
         threading.Thread(target=_stop_when_unused, args=(folder, serving), daemon=True).start()
+        os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = database.connection_url(folder)
         gc.disable()  # collecting during these imports finds nothing and costs a second
         import uvicorn
         from prefect.server.api.server import create_app
@@ -48,6 +53,7 @@ def main(wanted_port: int) -> None:
 
 def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
     return {
+        "PREFECT_HOME": str(folder.path),  # away from the user's profiles and files
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder.path / "ui"),
@@ -65,14 +71,19 @@ def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
 
 def _stop_when_unused(folder: ServerFolder, serving: list[Any]) -> None:
     """`serving` is empty until the server is about to open its database."""
-    while True:
-        time.sleep(0.1)
+    was_used = True
+    for tick in itertools.count():
+        time.sleep(0.1 if was_used else 0)
+        if serving and serving[0].started and (tick % 20 == 0 or not was_used):
+            _close_abandoned_runs(folder)
         with folder.door():
-            if not folder.has_users():
+            is_used = folder.has_users()
+            if not (is_used or was_used):  # the second look comes after the runs are closed
                 folder.port_file.unlink(missing_ok=True)
                 if not serving:
                     os._exit(0)
                 break
+            was_used = is_used
     serving[0].should_exit = True
     while not serving[0].started:  # never break off a migration
         time.sleep(0.05)
@@ -80,6 +91,16 @@ def _stop_when_unused(folder: ServerFolder, serving: list[Any]) -> None:
     # only events are left to flush.
     time.sleep(2 * _EVENT_FLUSH_S)
     os._exit(0)
+
+
+def _close_abandoned_runs(folder: ServerFolder) -> None:
+    with suppress(Exception):  # this thread must live to stop the server
+        with folder.door():
+            if all(map(is_held, folder.flow_runs.glob("*"))):
+                return  # without the slow import
+        from pipelines._server.abandoned import close_all
+
+        close_all(folder)
 
 
 def only_from_own_pages(app: Any) -> Callable[..., Any]:

@@ -1,0 +1,49 @@
+"""A site's schedule, in a time zone that Prefect takes."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo, available_timezones
+
+from prefect.client.schemas.schedules import CronSchedule
+
+from _pvte_shared.errors import InputError
+from pipelines._study.site import Site
+from pipelines._study.study import about
+from weather._interface.settings import bundled_sites, parse_timezone
+
+
+def schedule_of(name: str, site: Site) -> CronSchedule | None:
+    """In the site's zone: the one it names, else a bundled site's own, else UTC."""
+    if not site.schedule:
+        return None
+    zone = site.timezone or getattr(bundled_sites().get(name.casefold()), "timezone", "UTC")
+    with about(f"Site {name!r}"):
+        try:
+            CronSchedule(cron=site.schedule)
+        except ValueError:
+            raise InputError(
+                f"{site.schedule!r} is no schedule. Give five cron fields, "
+                'such as "0 2 * * 1" for Mondays at 02:00.'
+            ) from None
+        for candidate in _names_of(zone):
+            try:
+                return CronSchedule(cron=site.schedule, timezone=candidate)
+            except ValueError:
+                continue
+        raise InputError(
+            f"A schedule needs a named time zone, and Prefect knows none that is {zone} all year. "
+            "Give the timezone of your place, such as America/St_Johns."
+        )
+
+
+def _names_of(zone: str) -> list[str]:
+    """For an offset, the zones that keep to it all year."""
+    if (offset := (parsed := parse_timezone(zone)).utcoffset(None)) is None or zone == "UTC":
+        return [str(parsed)]
+    if not offset % timedelta(hours=1):
+        return [f"Etc/GMT{-offset // timedelta(hours=1):+d}"]  # these names count westwards
+    year = [datetime.now(UTC) + timedelta(days) for days in range(0, 366, 14)]
+    return [
+        name
+        for name in sorted(available_timezones(), reverse=True)
+        if "/" in name and all(day.astimezone(ZoneInfo(name)).utcoffset() == offset for day in year)
+    ]
