@@ -1,7 +1,10 @@
 """The errors that reach a user as a message, without a traceback."""
 
+import re
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
+
+_MOST_GUESSES, _MOST_LISTED = 4, 25
 
 
 class InputError(ValueError):
@@ -13,11 +16,40 @@ class RunError(RuntimeError):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or lists them all."""
-    by_folded = {name.casefold(): name for name in known}
-    folded = word.casefold()
-    endings = [name for name in by_folded if name.endswith(f".{folded}")]
-    cutoff = 0.6 if len(by_folded) <= 20 else 0.0
-    if nearest := endings or get_close_matches(folded, by_folded, n=1, cutoff=cutoff):
-        return f"Did you mean {by_folded[nearest[0]]!r}?"
-    return f"Choose from: {', '.join(by_folded.values())}."
+    """A sentence that offers the known names that the word may mean, or says what there is."""
+    names, words = list(dict.fromkeys(known)), _words(word)
+    likeness = {
+        name: max(_likeness(words, _words(part)) for part in {name, name.split(".", 1)[-1]})
+        for name in names
+    }
+    best = max(likeness.values(), default=0)
+    nearest = [name for name in names if best and likeness[name] == best]
+    if 0 < len(nearest) <= _MOST_GUESSES:
+        return f"Did you mean {' or '.join(map(repr, nearest))}?"
+    sections = list(dict.fromkeys(re.sub(r"\..*", ".*", name) for name in names))
+    short = [each for each in (names, nearest, sections) if 0 < len(each) <= _MOST_LISTED]
+    in_section = [name for name in names if name.startswith(f"{word.partition('.')[0]}.")]
+    if choices := in_section or next(iter(short), None):
+        return f"Choose from: {', '.join(choices)}."
+    return "Check its spelling: no known name is close to it."
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
+def _likeness(given: list[str], known: list[str]) -> float:
+    """0 unless one name is a slip for the other, or a part of it.
+
+    Only the words that differ count, or a long shared start would make any two keys alike.
+    """
+    if not (given and known):
+        return 0
+    own = "".join(word for word in given if word not in known)
+    other = "".join(word for word in known if word not in given)
+    if not own:
+        return 1 if not other else 0.9 if known[-len(given) :] == given else 0.8
+    if not other or (len(own) >= 3 and other.startswith(own)):
+        return 0.7
+    matcher, least = SequenceMatcher(None, own, other), 0.66 if len(own) <= 3 else 0.75
+    return matcher.ratio() if matcher.quick_ratio() >= least and matcher.ratio() >= least else 0

@@ -4,6 +4,7 @@ import gc
 import io
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
@@ -22,9 +23,27 @@ app = typer.Typer(
 for _command in (
     *(running.run, models.point, models.designs, inputs.init, inputs.weather),
     *(results.runs, running.rerun, results.compare, results.query, results.report),
-    *(operating.serve, *running.QUESTIONS, models.dominance, models.wave, models.validate),
+    *(operating.serve, operating.prune, *running.QUESTIONS),
+    *(models.dominance, models.wave, models.validate),
 ):
     app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"pvte {version('pvte')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Typer takes the options that stand before a command from here."""
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Printing: results to standard output, warnings to standard error."""
 
+import io
 import json
 import re
 import shlex
@@ -77,6 +78,8 @@ def numbers(values: Iterable[Any], layout: str, scale: float = 1) -> list[str]:
 
 def frame(rows: pd.DataFrame, layout: str) -> None:
     """Any DataFrame as a table, CSV or JSON."""
+    if layout != "table":
+        _in_utf8()
     if layout == "json":
         print(
             rows.to_json(
@@ -99,11 +102,25 @@ def frame(rows: pd.DataFrame, layout: str) -> None:
 
 
 def as_json(values: Mapping[str, Any]) -> None:
+    _in_utf8()
     print(json.dumps(values, indent=2, ensure_ascii=False, allow_nan=False))
 
 
+def _in_utf8() -> None:
+    """For a program to read. Windows would write a file or a pipe in cp1252, and lose letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+
+
 def out_flag(out: Path) -> str:
-    return "" if out == Path("results") else f" --out {shlex.quote(str(out))}"
+    return "" if out == Path("results") else f" --out {quoted(out)}"
+
+
+def quoted(path: Path) -> str:
+    """As one word of a command. cmd.exe keeps single quotes; it and PowerShell take double."""
+    if sys.platform == "win32":
+        return str(path) if re.fullmatch(r"[\w.:/\\-]+", str(path)) else f'"{path}"'
+    return shlex.quote(str(path))
 
 
 def _cell(value: Any) -> str:

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from pipelines._store import parquet
 
-_SMALL_BYTES, _MERGED_BYTES = 2_000_000, 16_000_000
+_TINY_BYTES, _SMALL_BYTES, _MERGED_BYTES = 100_000, 2_000_000, 16_000_000
 
 
 def groups(files: list[Path], fewest: int) -> Iterator[list[Path]]:
     """The files to be joined, if there are enough small ones to be worth it."""
     small = {path: size for path in files if (size := path.stat().st_size) < _SMALL_BYTES}
+    # Writing a larger file again for a few more rows would cost more each time.
+    while small and (most := max(small.values())) > max(_TINY_BYTES, sum(small.values()) - most):
+        del small[max(small, key=small.__getitem__)]
     if len(small) < fewest:
         return
     group, total = list[Path](), 0
@@ -28,6 +30,7 @@ def groups(files: list[Path], fewest: int) -> Iterator[list[Path]]:
 
 
 def merged(files: list[Path]) -> bytes:
-    tables = [pq.ParquetFile(pa.BufferReader(path.read_bytes())).read() for path in files]
-    cases = {case: names for path in files for case, names in parquet.cases_in(path).items()}
+    contents = [path.read_bytes() for path in files]
+    tables = [parquet.decode(content) for content in contents]
+    cases = {case: names for each in contents for case, names in parquet.cases_in(each).items()}
     return parquet.encode(pa.concat_tables(tables, promote_options="default"), cases)

@@ -30,6 +30,10 @@ def encode(table: pa.Table, cases: Names) -> bytes:
     return bytes(sink.getvalue())
 
 
+def decode(content: bytes) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(content)).read()
+
+
 def _is_measurement(field: pa.Field) -> bool:
     return field.name.endswith(("_kwh_m2", "_w_m2", "_c")) and not re.search(
         "_m(in|ax)_", field.name
@@ -47,13 +51,13 @@ def without(content: bytes, case_ids: Collection[str]) -> bytes | None:
     kept = {case: names for case, names in cases.items() if case not in case_ids}
     if len(kept) in (0, len(cases)):
         return content if kept else None
-    table = pq.ParquetFile(pa.BufferReader(content)).read()
+    table = decode(content)
     return encode(table.filter(table["case_id"].to_pandas().isin(kept).to_numpy()), kept)
 
 
 def without_runs(content: bytes, ids: Collection[str]) -> bytes | None:
     """The same file less the rows of some runs, or None if no row is left."""
-    table = pq.ParquetFile(pa.BufferReader(content)).read()
+    table = decode(content)
     kept = table.filter(~table["run_id"].to_pandas().isin(ids).to_numpy())
     if len(kept) in (0, len(table)):
         return content if len(kept) else None

@@ -49,9 +49,12 @@ def _beside(path: Path, then: Path, here: Path) -> Path:
 def _original_of(here: Path, run_id: str, paths: list[Path]) -> Path | None:
     """Version 0.1.0 did not note where the results were. The original of a copy is still there."""
     for ancestor in dict.fromkeys(parent for path in paths for parent in _plain(path).parents):
-        for tail in _tails(here):
-            if os.path.isfile(study_file(ancestor / tail, run_id)):  # noqa: PTH113 (never raises)
-                return here if (ancestor / tail).samefile(here) else ancestor / tail
+        for there in (ancestor / tail for tail in _tails(here)):
+            if os.path.isfile(study_file(there, run_id)):  # noqa: PTH113 (it never raises)
+                if not there.samefile(here):
+                    return there
+                if there.parent == ancestor:  # the files are in the project as it is now
+                    return here
     return None
 
 

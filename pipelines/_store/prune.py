@@ -21,7 +21,7 @@ _MOST_DAYS = 100_000
 
 
 def prune(
-    runs: Sequence[str] = (),
+    runs: Sequence[str] | None = None,
     *,
     older_than: float | None = None,
     hourly: bool = False,
@@ -64,11 +64,15 @@ def prune(
     return removed
 
 
-def _chosen(folder: Path, names: Sequence[str], days: float | None, hourly: bool) -> list[str]:
+def _chosen(
+    folder: Path, names: Sequence[str] | None, days: float | None, hourly: bool
+) -> list[str]:
     every = run_ids(folder)
     if days is None:
-        return every if hourly and not names else sorted({find_run(folder, n) for n in names})
-    if names:
+        if names is None:
+            return every if hourly else []
+        return sorted({find_run(folder, name) for name in names})
+    if names is not None:
         raise InputError("Choose runs by name or by age, not both.")
     if not 0 <= days <= _MOST_DAYS:
         raise InputError(f"{days:g} is no age. Give a number of days from 0 to {_MOST_DAYS}.")
