@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
 
-.PHONY: run test lint bench constraints
+.PHONY: run test lint bench soak constraints
 
 run: .venv/.run
 	$(BIN)/pvte run
@@ -18,6 +18,10 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/run.py
+
+# Kill 1000 processes that are changing a store, and check every table after each.
+soak: .venv/.dev
+	$(BIN)/python -m tests.soak 1000
 
 # Pin the newest versions that fit pyproject.toml, for every platform and Python.
 constraints: $(BIN)/uv
