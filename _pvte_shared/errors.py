@@ -18,10 +18,10 @@ class RunError(RuntimeError):
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known names that the word may mean, or says what there is."""
     names, words = list(dict.fromkeys(known)), _words(word)
-    likeness = {
-        name: max(_likeness(words, _words(part)) for part in {name, name.split(".", 1)[-1]})
-        for name in names
-    }
+    likeness = {name: _likeness(words, _words(name)) for name in names}
+    if "." not in word:  # it may be a key without its section
+        for name in names:
+            likeness[name] = max(likeness[name], _likeness(words, _words(name.partition(".")[2])))
     best = max(likeness.values(), default=0)
     nearest = [name for name in names if best and likeness[name] == best]
     if 0 < len(nearest) <= _MOST_GUESSES:
@@ -29,8 +29,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     sections = list(dict.fromkeys(re.sub(r"\..*", ".*", name) for name in names))
     short = [each for each in (names, nearest, sections) if 0 < len(each) <= _MOST_LISTED]
     in_section = [name for name in names if name.startswith(f"{word.partition('.')[0]}.")]
-    if choices := in_section or next(iter(short), None):
-        return f"Choose from: {', '.join(choices)}."
+    if in_section or short:
+        return f"Choose from: {', '.join(in_section or short[0])}."
     return "Check its spelling: no known name is close to it."
 
 

@@ -27,15 +27,16 @@ def connection_url(folder: ServerFolder) -> str:
     if not own.exists():
         usable = [p for p in folder.path.glob("database-*") if _version(p) <= _version(own)]
         (max(usable, key=_version) if usable else _first(folder)).replace(own)
-    return _url(own / _NAME)
+    return _url(own)
 
 
 def _version(path: Path) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", path.name)]
 
 
-def _url(database: Path) -> str:
-    return f"sqlite+aiosqlite:///{database}"
+def _url(own: Path) -> str:
+    """From the server's working folder: a `?` in a full path would end the address early."""
+    return f"sqlite+aiosqlite:///{own.name}/{_NAME}"
 
 
 def _first(folder: ServerFolder) -> Path:
@@ -46,8 +47,8 @@ def _first(folder: ServerFolder) -> Path:
     try:
         if theirs.is_file() and _copied(theirs, draft / _NAME):
             upgrade = [sys.executable, "-m", "prefect", "server", "database", "upgrade", "--yes"]
-            at_copy = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": _url(draft / _NAME)}
-            subprocess.run(upgrade, env=os.environ | at_copy, check=True, capture_output=True)
+            at_copy = os.environ | {"PREFECT_SERVER_DATABASE_CONNECTION_URL": _url(draft)}
+            subprocess.run(upgrade, cwd=folder.path, env=at_copy, check=True, capture_output=True)
             _keep_only_ours(draft / _NAME, folder)
     except (sqlite3.Error, subprocess.CalledProcessError):
         print(f"{theirs} is damaged or from a newer Prefect, so the history starts afresh.")

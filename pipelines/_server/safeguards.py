@@ -1,5 +1,6 @@
 """The options that every flow of pvte's has, and the hooks that they name."""
 
+import logging
 import os
 import threading
 import time
@@ -9,8 +10,9 @@ from typing import Any
 
 from prefect import get_client
 from prefect.client.schemas.objects import FlowRun, State
+from prefect.exceptions import SignatureMismatchError
 
-from _pvte_shared.errors import InputError, RunError
+from _pvte_shared.errors import InputError, RunError, suggest
 from pipelines._run.record import Record
 from pipelines._server import abandoned
 from pipelines._server.leases import SERVE_LEASE, ServerFolder
@@ -18,6 +20,7 @@ from pipelines._store.folder import study_file
 from pipelines._store.locks import is_held
 from pipelines._store.store import Store
 from pipelines._study.study import Study
+from weather import DownloadError
 
 
 def show_life(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
@@ -44,21 +47,38 @@ def _end_unless_held(lease: Path) -> None:
 
 def record_refusal(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
     """Nobody watches a deployment's run fail, so one that could not start goes in `runs` too."""
-    given = flow_run.parameters
-    if not flow_run.deployment_id or not isinstance(out := given.get("out", "results"), str):
+    given, known = flow_run.parameters, flow.parameters.properties
+    reason = state.message if state.is_failed() else None
+    if unknown := min(given.keys() - known, default=None):  # Prefect lets such a run crash
+        reason = f"Unknown parameter {unknown!r}. {suggest(unknown, known)}"
+    out = given.get("out", "results")
+    if not (flow_run.deployment_id and reason and isinstance(out, str)):
         return
     with get_client(sync_client=True) as client, suppress(InputError, RunError):
         if study_file(Path(out), client.read_flow_run(flow_run.id).name).exists():
             return
         path, site = (str(given[key]) if given.get(key) else None for key in ("study", "site"))
         record = Record(Store(Path(out)), Study(path=path, sites={}, designs={}), "serve")
-        record.refuse(site, state.message or "It was refused.")
+        record.refuse(site, reason)
         client.update_flow_run(flow_run.id, name=record.run.run_id)
 
+
+def _as_message(entry: logging.LogRecord) -> bool:
+    """An error that explains itself is logged without its traceback."""
+    error = entry.exc_info[1] if entry.exc_info else None
+    if isinstance(error, InputError | RunError | DownloadError | SignatureMismatchError):
+        entry.msg, entry.args, entry.exc_info = str(error), None, None
+    return True
+
+
+if SERVE_LEASE in os.environ:  # so this process is one served run, and its log is pvte's
+    for _name in ("engine", "flow_runs", "task_runs"):
+        logging.getLogger(f"prefect.{_name}").addFilter(_as_message)
 
 SAFEGUARDS: dict[str, Any] = {
     "on_running": [show_life],
     "on_failure": [record_refusal],
+    "on_crashed": [record_refusal],
     # Whatever the user's defaults: a retry would be a second run, and progress is no log.
     "retries": 0,
     "log_prints": False,

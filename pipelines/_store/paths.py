@@ -60,7 +60,7 @@ def _original_of(here: Path, run_id: str, paths: list[Path]) -> Path | None:
 
 def _unless_there(path: Path, here: Path) -> Path:
     """With no trace of the old results, only a file that is gone has surely moved."""
-    alike = (near / tail for tail in reversed(list(_tails(path))) for near in here.parents[:2])
+    alike = (near / tail for near in here.parents[:2] for tail in reversed(list(_tails(path))))
     other = next((each for each in alike if each.is_file()), path)
     if not path.exists():
         return other
