@@ -1,5 +1,6 @@
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +34,7 @@ def _empty_folder(tmp_path, monkeypatch):
 def server(_own_home):
     """One real Prefect server, which every process of the test run joins."""
     with prefect_server() as running:
+        import_module("prefect.flows")  # now: it would keep the settings of the test that did
         running.wait()
         yield running
 

@@ -107,7 +107,8 @@ def soak(kills, seed=1):
         check(now := contents(), before, going, truth)
         if Path("results/_staging/plan.json").exists():
             broken_off += 1
-            assert set(_cases_by_sql()) == set((now := contents())["annual"])
+            by_sql, now = _cases_by_sql(), contents()
+            assert sorted(by_sql) == sorted(now["annual"])
             assert not Path("results/_staging").exists()
             check(now, before, going, truth)
         if not process.exitcode:

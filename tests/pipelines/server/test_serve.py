@@ -1,10 +1,13 @@
 import os
 import signal
+from datetime import datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pytest
 
 import pipelines
+from pipelines._study.site import Site
 from tests.support import (
     PLACE_KEYS,
     PVTE,
@@ -17,9 +20,10 @@ from tests.support import (
 )
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+LONG_SWEEP = '[sweep]\n"te.leg_length" = "0.001:0.01:20000"'
 
 
-def test_serve(server):
+def test_serve(server, pvte):
     def runs(*states):
         wanted = {"deployment_id": {"any_": [roof["id"]]}, "state": {"type": {"any_": states}}}
         return api(server, "/flow_runs/filter", {"flow_runs": wanted})
@@ -43,9 +47,18 @@ def test_serve(server):
         assert first["auto_scheduled"]
         assert list(stored("annual")["hours"]) == [2000]
         assert len(deployments()) == 2
+        assert "already serves this study" in pvte("serve", "s.toml", expect=2).err
+        assert not deployments()["roof"]["paused"]
+
+        write_study("* * * * * */20", LONG_SWEEP)
+        create = f"/deployments/{roof['id']}/create_flow_run"
+        api(server, create, {})
+        wait_for(lambda: len(stored("annual")) > 1)
         children = serving.children(recursive=True)
         serving.kill()  # leaves its schedule active, and so runs that it will miss
     assert_gone(children)
+    wait_for(lambda: runs("CRASHED") and not runs("RUNNING"))
+    assert not pipelines.runs()["failed"].any()
     missed = {"state": {"type": "SCHEDULED", "state_details": {"scheduled_time": first["created"]}}}
     wait_for(lambda: runs("SCHEDULED"))
     for run in runs("SCHEDULED")[:3]:
@@ -57,24 +70,54 @@ def test_serve(server):
     with started(PVTE, "serve", "s.toml", PREFECT_API_URL=server.url) as serving:
         wait_for(lambda: Path("log").read_text().count("Ctrl-C") == 2)
         assert list(deployments()) == ["roof"]
-        create = f"/deployments/{roof['id']}/create_flow_run"
         api(server, create, {"parameters": {"overrides": {"te.leg_length": 0.002}}})
         wait_for(lambda: len(runs("COMPLETED")) > completed)
         newest = pipelines.query('SELECT hours, "te.leg_length" FROM latest.annual, latest.cases')
         assert newest.to_numpy().tolist() == [[3000, 0.002]]
 
-        write_study("0 2 1 1 *", '[sweep]\n"te.leg_length" = "0.001:0.01:50000"')
-        api(server, create, {})
+        last = pipelines.runs()["run_id"].iloc[-1]
+        for bad in ({"overrides": {"te.leg_length": -1}}, {"colour": "red"}):
+            api(server, create, {"parameters": bad})
+        wait_for(lambda: pipelines.runs()["failed"].sum() == 2)
+        refused = pipelines.query("FROM runs WHERE status = 'failed'")
+        assert set(zip(refused["command"], refused["site"], strict=True)) == {("serve", "roof")}
+        assert refused["reason"].str.contains("te.leg_length = -1 is out of range").sum() == 1
+        assert refused["reason"].str.contains("colour").sum() == 1
+        assert list(pipelines.query("FROM latest.runs")["run_id"]) == [last]
+
+        wait_for(lambda: not serving.children())
+        write_study("0 2 1 1 *", LONG_SWEEP)
+        cut_off = [api(server, create, {})["id"]]
         wait_for(lambda: runs("RUNNING"))
+        cut_off.append(api(server, create, {})["id"])
+        wait_for(lambda: len(serving.children()) == 2)  # the second is still starting
         children = serving.children(recursive=True)
         os.killpg(serving.pid, signal.SIGINT)  # as a terminal sends Ctrl-C
         assert serving.wait(60) == 0
         assert_gone(children)
     assert not runs("RUNNING", "PENDING", "CANCELLING", "SCHEDULED")
     assert len(runs("COMPLETED")) == completed + 1
+    assert {run["id"] for run in runs("CANCELLED")} == set(cut_off)
+    assert deployments()["roof"]["paused"]
     assert "Traceback" not in Path("log").read_text()
 
 
 def test_a_bad_schedule_is_bad_input(pvte):
     Path("s.toml").write_text('[sites.beirut]\nschedule = "weekly"')
     assert "five cron fields" in pvte("serve", "s.toml", expect=2).err
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours"), [("+5:30", 5.5), ("+5:45", 5.75), ("-9:30", -9.5), ("+2", 2), ("-3", -3)]
+)
+def test_a_schedule_keeps_to_its_offset_all_year(zone, hours):
+    from pipelines._server.schedules import schedule_of
+
+    named = ZoneInfo(schedule_of("roof", Site(schedule="0 2 * * *", timezone=zone)).timezone)
+    offsets = {datetime(2030, month, 1, tzinfo=named).utcoffset() for month in range(1, 13)}
+    assert offsets == {timedelta(hours=hours)}
+
+
+def test_an_offset_that_no_place_keeps_is_blamed_and_not_the_schedule(pvte):
+    Path("s.toml").write_text('[sites.beirut]\nschedule = "0 2 * * *"\ntimezone = "-3:30"')
+    assert "none that is -3:30 all year" in pvte("serve", "s.toml", expect=2).err

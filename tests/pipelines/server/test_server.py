@@ -5,7 +5,8 @@ from urllib.error import HTTPError
 
 import pytest
 
-from tests.support import api, assert_gone, started, wait_for
+import pipelines
+from tests.support import PVTE, api, assert_gone, started, stored, wait_for
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
@@ -31,3 +32,28 @@ def test_its_own_server_goes_even_after_kill_9(tmp_path):
         [own_server] = owner.children()
         assert {c.laddr.ip for c in own_server.net_connections()} == {"127.0.0.1"}
     assert_gone([own_server])
+
+
+def test_the_next_run_closes_one_that_was_killed_on_the_users_server(server, tmp_path, monkeypatch):
+    def states(kind):
+        return {each["state_type"] for each in api(server, f"/{kind}/filter", of_run)}
+
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("PREFECT_API_URL", server.url)
+    one = {"sites": ["beirut"], "designs": ["pv"], "out": "other"}
+    with started(PVTE, "run", "--design", "teg", "--sweep", "te.leg_length=0.001:0.01:9000") as run:
+        wait_for(lambda: list(Path("results/runs").glob("2*")))
+        run.suspend()  # alive, and no burden on the machine
+        of_run = {"flow_runs": {"name": {"any_": [stored("runs")["run_id"][0]]}}}
+        pipelines.run(**one)
+        assert states("flow_runs") == {"RUNNING"}
+    pipelines.run(**one)
+    assert states("flow_runs") == {"CRASHED"}
+    assert "RUNNING" not in states("task_runs")
+
+
+def test_a_run_does_without_prefects_private_workers(server, monkeypatch):
+    from pipelines._server import connection
+
+    monkeypatch.setattr(connection, "_WORKERS", {"prefect.events.worker": "Renamed"})
+    assert pipelines.run(sites=["beirut"], designs=["pv"]).computed == 1

@@ -1,8 +1,7 @@
 import errno
 import json
-import random
+import os
 import shutil
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pytest
 import pipelines
 from pipelines._simulate import cases as _cases
 from pipelines._store import journal
+from tests.soak import soak
 from tests.support import (
     CASE_TABLES,
     GREENSBORO,
@@ -19,7 +19,6 @@ from tests.support import (
     in_process,
     needs_signals,
     stored,
-    wait_for,
 )
 
 ONE = {"sites": ["beirut"], "designs": ["pv", "teg"], "direct": True}
@@ -101,14 +100,26 @@ def test_a_damaged_or_deleted_file_is_noticed_and_recomputed(table):
     content = bytearray(path.read_bytes())
     content[len(content) // 3] ^= 1
     path.write_bytes(content)
-    with pytest.warns(UserWarning, match="damaged"):
+    with pytest.warns(UserWarning, match="is damaged and left out|lacks 2 of the cases") as told:
         assert pipelines.query(f"FROM {table}").empty
+    assert len(told) == 2
     mended = pipelines.run(**ONE)
     assert (mended.computed, "damaged" in mended.warnings[0]) == (2, True)
     assert_whole(2)
 
     shutil.rmtree(Path("results", table))
     assert pipelines.rerun(direct=True).computed == 2
+    assert_whole(2)
+
+
+def test_damage_that_leaves_no_newer_date_is_found_before_a_run_relies_on_the_file():
+    pipelines.run(**ONE)
+    [path] = Path("results/monthly").iterdir()
+    content = bytearray(path.read_bytes())
+    content[len(content) // 3] ^= 1
+    path.write_bytes(content)
+    os.utime(path, (0, 0))
+    assert pipelines.run(**ONE).computed == 2
     assert_whole(2)
 
 
@@ -131,24 +142,9 @@ def test_a_full_disk_loses_nothing(pvte, monkeypatch):
 
 
 @needs_signals
-def test_twenty_kills_lose_nothing():
-    moments, before, killed = random.Random(5), set(), 0
-    sweep = {"te.leg_length": "0.001:0.004:100"}
-    for _ in range(20):
-        process = in_process("run_in_small_batches", **ONE, sweep=sweep, hourly=True)
-        wait_for(lambda: len(list(Path("results/annual").glob("2*"))) > len(before))  # noqa: B023
-        time.sleep(moments.uniform(0, 0.08))
-        process.kill()
-        process.join()
-        killed += process.exitcode < 0
-        now = set(pd.read_parquet("results/annual")["case_id"])
-        assert now >= before
-        for table in CASE_TABLES:
-            assert set(pd.read_parquet(f"results/{table}", columns=["case_id"])["case_id"]) >= now
-        before = now
-    assert killed == 20
-    assert pipelines.run(**ONE, sweep=sweep, hourly=True).reused >= len(before) > 0
-    assert_whole(101)
+def test_a_short_soak_loses_nothing():
+    killed, broken_off = soak(20)
+    assert (killed.total(), len(+killed) >= 4, broken_off > 0) == (20, True, True)
 
 
 @needs_signals

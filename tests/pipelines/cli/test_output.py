@@ -1,0 +1,46 @@
+import io
+import json
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from pipelines._cli import show
+
+NAME = "بيروت Łódź é"
+
+
+def test_the_version(pvte):
+    assert pvte("--version").out == f"pvte {version('pvte')}\n"
+
+
+@pytest.mark.parametrize(
+    ("write", "read"),
+    [
+        (lambda: show.frame(pd.DataFrame({"site": [NAME]}), "csv"), lambda t: t.splitlines()[1]),
+        (lambda: show.frame(pd.DataFrame({"a": [NAME]}), "json"), lambda t: json.loads(t)[0]["a"]),
+        (lambda: show.as_json({"site": NAME}), lambda t: json.loads(t)["site"]),
+    ],
+)
+def test_csv_and_json_keep_every_letter_under_cp1252(write, read, monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), "cp1252", "replace", write_through=True)
+    monkeypatch.setattr(sys, "stdout", pipe)
+    write()
+    assert read(pipe.buffer.getvalue().decode()) == NAME
+
+
+@pytest.mark.parametrize(
+    ("system", "out", "printed"),
+    [
+        ("linux", "my results", "'my results'"),
+        ("win32", r"C:\solar\out", r"C:\solar\out"),
+        ("win32", r"C:\Roof & wall\it's", '"C:\\Roof & wall\\it\'s"'),
+    ],
+)
+def test_a_printed_command_is_quoted_for_the_systems_shell(system, out, printed, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", system)
+        flag = show.out_flag(Path(out))
+    assert flag == f" --out {printed}"

@@ -1,0 +1,117 @@
+import os
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+
+import pipelines
+from pipelines._server import database
+from pipelines._server.leases import ServerFolder
+from tests.small_store import write_project
+from tests.support import PVTE, api, assert_gone, started, wait_for
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+
+
+def own_database():
+    return ServerFolder().path / f"database-{version('prefect')}" / "prefect.db"
+
+
+def sql(path, statement):
+    with closing(sqlite3.connect(path)) as connection, connection:
+        return [value for value, *_ in connection.execute(statement)]
+
+
+@pytest.fixture
+def theirs(server, tmp_path, monkeypatch):
+    """A home whose `prefect.db` is as version 0.1.0 shared it: with a run of pvte's left open."""
+    for name, flow in {"of the release": "pvte-run", "of the user": "theirs"}.items():
+        flow_id = api(server, "/flows/", {"name": flow})["id"]
+        api(server, "/flow_runs/", {"flow_id": flow_id, "name": name, "state": {"type": "RUNNING"}})
+    trigger = {"type": "event", "posture": "Reactive", "expect": ["never"]}
+    automation = {"name": tmp_path.name, "trigger": trigger, "actions": [{"type": "do-nothing"}]}
+    api(server, "/automations/", automation)
+    (path := tmp_path / "their home?" / "prefect.db").parent.mkdir()
+    with closing(sqlite3.connect(own_database())) as live, closing(sqlite3.connect(path)) as copy:
+        live.backup(copy)
+    monkeypatch.setenv("PREFECT_HOME", str(path.parent))
+    return path
+
+
+def test_their_database_and_their_settings_do_no_harm_and_come_to_none(theirs, pvte, monkeypatch):
+    profile = '[profiles.mine]\nPREFECT_SERVER_API_AUTH_STRING = "me:secret"'
+    theirs.with_name("profiles.toml").write_text(f'active = "mine"\n{profile}')
+    before = {path: path.read_bytes() for path in theirs.parent.iterdir()}
+    settings = {
+        "PREFECT_API_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{Path('named.db').absolute()}",
+        "PREFECT_TASKS_DEFAULT_RETRIES": "1",
+        "PREFECT_FLOWS_DEFAULT_RETRIES": "1",
+        "PREFECT_LOGGING_LOG_PRINTS": "true",
+        "PREFECT_RESULTS_PERSIST_BY_DEFAULT": "true",
+    }
+    write_project()
+    Path("bad.csv").write_text("nothing")
+    Path("bad.toml").write_text(Path("s.toml").read_text() + '[sites.bad]\nweather = "bad.csv"')
+    sweep = "--sweep", "te.leg_length=0.001:0.01:20000", "--no-hourly", "--out", "long"
+    with started(PVTE, "run", "s.toml", *sweep, **settings) as long_run:
+        wait_for(lambda: list(Path("long/runs").glob("2*")))
+        [own_server] = long_run.children()
+        long_run.suspend()  # it keeps the server up
+
+        ran = subprocess.run(
+            [PVTE, "run", "bad.toml"], env=os.environ | settings, capture_output=True, text=True
+        )
+        assert (ran.returncode, "Traceback" in ran.stderr) == (1, False)
+        assert "2/2 cases" in ran.stderr
+        assert "Failed: bad: " in ran.stderr
+        assert len(pipelines.runs()) == 1
+
+        port = ServerFolder().port_file.read_text()
+        monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{port}/api")
+        with monkeypatch.context() as patch:
+            patch.setenv("PREFECT_HOME", str(Path("other home").absolute()))
+            assert "Set PREFECT_API_AUTH_STRING" in pvte("run", "s.toml", expect=1).err
+    assert_gone([own_server])
+    assert "does not answer" in pvte("run", "s.toml", expect=1).err
+
+    files = {path: path.read_bytes() for path in theirs.parent.iterdir() if path.name != "pvte"}
+    assert (files == before, Path("named.db").exists()) == (True, False)
+    state_of = "SELECT DISTINCT state_type FROM flow_run WHERE name = '{}'".format
+    killed = pipelines.runs("long")["run_id"][0]
+    states = [sql(own_database(), state_of(n)) for n in ("of the release", "of the user", killed)]
+    assert states == [["CRASHED"], [], ["CRASHED"]]
+    assert sql(own_database(), "SELECT DISTINCT enabled FROM automation") == [0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["UPDATE alembic_version SET version_num = 'of a newer'", "UPDATE flow SET name = id"],
+)
+def test_a_database_that_is_newer_or_has_no_run_of_pvtes_is_not_taken(theirs, change):
+    sql(theirs, change)
+    before = theirs.read_bytes()
+    ServerFolder().path.mkdir()
+    database.connection_url(ServerFolder())
+    assert (list(own_database().parent.iterdir()), theirs.read_bytes() == before) == ([], True)
+
+
+def test_its_own_database_follows_prefect_up_but_not_down(tmp_path, monkeypatch):
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
+    for number in ("3.1.0", "3.2.10", "3.100.0"):
+        (folder := tmp_path / "pvte" / f"database-{number}").mkdir(parents=True)
+        (folder / "prefect.db").write_text(number)
+    database.connection_url(ServerFolder())
+    assert own_database().read_text() == "3.2.10"
+    assert (tmp_path / "pvte/database-3.100.0/prefect.db").exists()
+
+
+def test_a_setting_that_prefect_refuses_is_bad_input():
+    command = [sys.executable, "-m", "pvte", "serve"]
+    settings = os.environ | {"PREFECT_TASKS_DEFAULT_RETRIES": "often"}
+    ran = subprocess.run(command, env=settings, capture_output=True, text=True)
+    assert (ran.returncode, "Traceback" in ran.stderr) == (2, False)
+    assert "Prefect refuses your setting default_retries" in ran.stderr
