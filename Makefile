@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
 
-.PHONY: run test lint bench soak constraints
+.PHONY: run test lint bench field soak constraints
 
 run: .venv/.run
 	$(BIN)/pvte run
@@ -17,7 +17,11 @@ lint: .venv/.dev
 	$(BIN)/lint-imports --no-cache
 
 bench: .venv/.bench
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python -m benchmarks.run
+
+# Needs PVTE_REFERENCE_DATA: see docs/validation.md.
+field: .venv/.run
+	$(BIN)/python -m benchmarks.field
 
 # Kill 1000 processes that are changing a store, and check every table after each.
 soak: .venv/.dev

@@ -23,8 +23,8 @@ def run_and_query(out: Path, number: int) -> tuple[float, float]:
     return between - start, time.perf_counter() - between
 
 
-def slowdown() -> tuple[float, float]:
-    """What a run and a query cost around the 200th run, over what they cost in a new store.
+def late_and_first():
+    """What a run and a query cost around the 200th run, and in a new store.
 
     All is in one warm process, so no start-up time hides the difference. Old and new take turns,
     so that a busy machine slows both alike.
@@ -38,9 +38,4 @@ def slowdown() -> tuple[float, float]:
             late.append(run_and_query(old, number))
             first.append(run_and_query(new, number))
             shutil.rmtree(new)
-    run, query = (mean(t[i] for t in late) / mean(t[i] for t in first) for i in (0, 1))
-    return run, query
-
-
-if __name__ == "__main__":
-    print("The 200th run costs {:.2f} times the first, and a query {:.2f}.".format(*slowdown()))
+    return [(mean(t[i] for t in late), mean(t[i] for t in first)) for i in (0, 1)]

@@ -22,7 +22,7 @@ def _own_home(tmp_path_factory):
         os.environ.pop(name, None)
     os.environ["PREFECT_HOME"] = str(shared / "prefect")
     os.environ["PVTE_CACHE_DIR"] = str(base / "cache")
-    os.environ["PVTE_PVGIS_URL"] = "http://127.0.0.1:0/"
+    os.environ["PVTE_PVGIS_URL"] = os.environ["PVTE_NASA_POWER_URL"] = "http://127.0.0.1:0/"
 
 
 @pytest.fixture(autouse=True)

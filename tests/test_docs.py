@@ -46,7 +46,7 @@ def test_the_walk_through_climates(pvte, server):
     assert "miami" in query.out
     coolers = stored("annual").query("design == 'tec-fins'")
     assert coolers.sort_values("te_gain_kwh_m2")["site"].iloc[0] == "madinah"
-    assert "3 computed, 6 reused" in rerun.said
+    assert "6 computed, 3 reused" in rerun.said
 
     def scheduled():
         deployed = api(server, "/deployments/filter", {})

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipelines._analysis.money import appraise
 from pipelines._analysis.years import best_rows, with_ranges
-from pipelines._store.folder import find_run, stored_study
+from pipelines._store.folder import find_run, study_to_show
 from pipelines._store.query import CURRENT, query
 from pipelines._study.economics import Economics
 from pipelines._study.file import PathLike
@@ -65,12 +65,9 @@ def compare(
     most that the layer may cost, is per m² of cell. Cautions are in ``attrs["warnings"]``.
     """
     folder = Path(out)
-    study = stored_study(folder, find_run(folder, "last" if run == CURRENT else run))
+    study = study_to_show(folder, find_run(folder, "last" if run == CURRENT else run))
     prices: Economics = study.economics.changed(economics)
     rows = query(f"{_SIDE_BY_SIDE} {_AS_DESIGNED}", out, run)
-    recorded = query(f"SELECT case_id FROM runs a {_AS_DESIGNED} AND status != 'failed'", out, run)[
-        "case_id"
-    ]
     order = {"site": list(study.sites), "design": list(study.designs)}
 
     def as_in_study(column: pd.Series) -> pd.Series:
@@ -91,10 +88,6 @@ def compare(
     rows["array_capital"] = rows["array_m2"] * rows["capital_per_m2"]
     rows = with_ranges(rows)
     cautions = _mixtures(rows["weather_source"], rows["partial"])
-    if lost := len(set(recorded) - set(rows["case_id"])):
-        cautions.append(
-            f"{lost} cases are missing from the store. `pvte rerun` computes them again."
-        )
     rows.attrs = {"warnings": cautions, "economics": str(prices)}
     return rows
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines._cli import inputs, models, operating, results, running
+from pipelines._cli import inputs, models, operating, questions, results, rig, running
 
 app = typer.Typer(
     help="What a thermoelectric layer behind a PV module adds or costs over a real year.",
@@ -23,7 +23,8 @@ app = typer.Typer(
 for _command in (
     *(running.run, models.point, models.designs, inputs.init, inputs.weather),
     *(results.runs, running.rerun, results.compare, results.query, results.report),
-    *(operating.serve, operating.prune, *running.QUESTIONS),
+    *(questions.optimize, questions.threshold, questions.uncertainty, rig.check, rig.fit),
+    *(operating.serve, operating.prune),
     *(models.dominance, models.wave, models.validate),
 ):
     app.command()(_command)

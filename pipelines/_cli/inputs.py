@@ -15,12 +15,14 @@ def init(
     rig: Annotated[bool, Option("--rig", help="A bench rig of bought modules instead.")] = False,
 ) -> None:
     """Write a commented study to start from."""
+    from pipelines._cli.show import quoted
+
     try:
         with path.open("xb") as file:
             file.write((files("pvte_data") / ("rig.toml" if rig else "study.toml")).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
-    print(f"Wrote {path}. Edit it, then: pvte run {path}")
+    print(f"Wrote {path}. Edit it, then: pvte run {quoted(path)}")
 
 
 @flags.with_flags(flags.weather_options)

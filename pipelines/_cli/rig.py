@@ -72,7 +72,7 @@ def fit(
         )
     _conclude(found, file, as_json)
     if write and not as_json:
-        print(f"Study: {write}. Its year: pvte run {write} --site NAME, or --weather FILE")
+        print(f"Its year: pvte run {show.quoted(write)} --site NAME, or --weather FILE")
 
 
 def _named(measured: list[str] | None, overrides: list[str] | None) -> dict[str, Any]:

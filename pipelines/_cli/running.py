@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pipelines._cli import flags, questions, rig
+from pipelines._cli import flags
 from pipelines._cli.computing import ask, conclude
 
 
@@ -54,6 +54,3 @@ def rerun(
     for path in files_read(stored_study(out, done.run_id)):
         print(f"Read: {path}")
     conclude(done, old)
-
-
-QUESTIONS = questions.optimize, questions.threshold, questions.uncertainty, rig.check, rig.fit

@@ -11,7 +11,7 @@ from _pvte_shared.errors import InputError, suggest
 from pipelines._analysis.answers import latest_answers
 from pipelines._analysis.compare import NOTHING_STORED, compare
 from pipelines._analysis.years import best_rows, counted_rows
-from pipelines._store.folder import find_run, stored_study
+from pipelines._store.folder import find_run, study_to_show
 from pipelines._store.query import CURRENT, query
 from pipelines._study.file import PathLike
 from pipelines._study.study import Fitted
@@ -65,7 +65,7 @@ class Results:
     def fitted(self) -> Fitted | None:
         """The record of a fit, if the run's study has one and its design is still as fitted."""
         out = Path(self._out)
-        study = stored_study(out, find_run(out, "last" if self._run == CURRENT else self._run))
+        study = study_to_show(out, find_run(out, "last" if self._run == CURRENT else self._run))
         if not study.fitted or study.fitted.design not in study.designs:
             return None
         values = study.designs[study.fitted.design].parameters()

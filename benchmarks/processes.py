@@ -1,0 +1,106 @@
+"""Whole pvte commands, with their start-up. Linux only."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from benchmarks.timing import GREENSBORO, agree, at_most, seconds, show
+from pipelines import query
+
+PVTE = Path(sys.executable).with_name("pvte")
+
+
+def process(*arguments, cores=2):
+    """Seconds and peak megabytes of a whole pvte process."""
+    chosen, start = sorted(os.sched_getaffinity(0))[:cores], time.perf_counter()
+    child = subprocess.Popen(
+        [PVTE, *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: os.sched_setaffinity(0, chosen),
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    agree(f"Exit status of pvte {arguments}", status, 0, 0)
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def sweeps(folder, pvwatts_s):
+    def sweep(fills, cores):
+        grid = "te.leg_length=0.0005:0.01:100:log", f"te.fill_factor=0.01:1:{fills}:log"
+        options = "run", "--direct", "--weather", GREENSBORO, "--design", "teg"
+        out = folder / f"{fills}-{cores}"
+        return *process(
+            *options, "--sweep", grid[0], "--sweep", grid[1], "--out", out, cores=cores
+        ), out
+
+    small, small_mb, _ = sweep(10, 2)
+    two, two_mb, out = sweep(100, 2)
+    one, _, other = sweep(100, 1)
+    runs = two / pvwatts_s
+    show(
+        "10,000 cases, in PVWatts runs", f"{two:.1f} s", "", f"{runs:.0f} runs", "400", runs <= 400
+    )
+    show(
+        "  memory, beside 1,000 cases",
+        f"{two_mb:.0f} MB",
+        f"{small_mb:.0f} MB",
+        "",
+        "1 GB",
+        two_mb < 1000,
+    )
+    show(
+        "  beside one core",
+        f"{two:.1f} s",
+        f"{one:.1f} s",
+        f"{one / two:.2f}x faster",
+        "1.7x",
+        one >= 1.7 * two,
+    )
+    at_most("  beside 1,000 cases", two, small, 11)
+    sql = "SELECT count(*) AS n, sum(net_kwh_m2) AS net FROM annual"
+    asked = seconds(
+        lambda: subprocess.run([PVTE, "query", sql, "--out", out], check=True, capture_output=True)
+    )
+    show("  pvte query over its annual", f"{asked:.1f} s", "", "", "2 s", asked <= 2)
+    agree("Cases", query(sql, out)["n"][0], 10_000, 0)
+    agree("Sum on two cores and one", query(sql, out)["net"][0], query(sql, other)["net"][0], 1e-4)
+
+
+def prefect_overhead(folder):
+    os.environ["PREFECT_HOME"] = str(folder / "prefect")
+    process("run", "--out", folder / "first")
+    times = [
+        (
+            process("run", "--out", folder / f"flow{i}")[0],
+            process("run", "--direct", "--out", folder / f"direct{i}")[0],
+        )
+        for i in range(3)
+    ]
+    flow, direct = map(median, zip(*times, strict=True))
+    work, more = "default study, Prefect beside --direct", flow - direct
+    show(work, f"{flow:.1f} s", f"{direct:.1f} s", f"{more:.1f} s more", "7 s", more <= 7)
+    totals = (
+        query("SELECT sum(net_kwh_m2) FROM annual", folder / n).iloc[0, 0]
+        for n in ("flow0", "direct0")
+    )
+    agree("Sum through Prefect and direct", *totals, 1e-9)
+
+
+def uncertainty(folder, pvwatts_s):
+    chosen = "--weather", GREENSBORO, "--design", "teg-fins", "--out", folder / "uncertain"
+    taken, megabytes = process("uncertainty", *chosen)
+    runs = taken / pvwatts_s
+    show(
+        "ten uncertain inputs, in PVWatts runs",
+        f"{taken:.1f} s",
+        "",
+        f"{runs:.0f} runs",
+        "1000",
+        runs <= 1000,
+    )
+    show("  memory", f"{megabytes:.0f} MB", "", "", "1 GB", megabytes < 1000)
+    sql = "SELECT len(json_keys(sensitivity)) FROM uncertainties"
+    agree("Inputs", query(sql, folder / "uncertain").iloc[0, 0], 10, 0)
