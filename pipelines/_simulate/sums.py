@@ -96,10 +96,10 @@ class Grouping:
 
     def by_month(self, power: Array) -> Array:
         """Each month's kWh/m² from each step's W/m²."""
-        return np.asarray(self._monthly((_writable(power),))[0] / 1000)
+        return np.asarray(self._monthly((power,))[0] / 1000)
 
     def add_up(self, steps: Columns) -> Sums:
-        powers = [_writable(steps[f"{name}_w_m2"]) for name in _POWERS]
+        powers = [steps[f"{name}_w_m2"] for name in _POWERS]
         powers.append(np.maximum(-steps["te_w_m2"], 0.0))
         names = [f"{name}_kwh_m2" for name in (*_POWERS, "te_consumed")]
         months = dict(zip(names, self._monthly(tuple(powers)) / 1000, strict=True))
@@ -109,7 +109,7 @@ class Grouping:
 
         layout, names = self.layout, [f"{name}_kwh_m2" for name in SUNLIT_SUMS]
         sizes = tuple(len(each.hours) for each in (layout.months, layout.calendar, layout.regimes))
-        powers = [_writable(steps[f"{name}_w_m2"]) for name in SUNLIT_SUMS]
+        powers = [steps[f"{name}_w_m2"] for name in SUNLIT_SUMS]
         tables = _sum_by_groups(tuple(powers), self._sunlit, self._sunlit_groups, sizes)
         sunlit_months, calendar, regimes = (
             dict(zip(names, table.T * (self._step_hours / 1000), strict=True)) for table in tables
@@ -120,11 +120,6 @@ class Grouping:
     def _monthly(self, columns: tuple[NDArray[Any], ...]) -> Array:
         """A row for each column, of its sums over time [h]."""
         return _sum_by_runs(columns, self._month, self._month_edges) * self._step_hours
-
-
-def _writable(values: Array) -> Array:
-    """Numba needs one type in a tuple, and a column of unknowns is a read-only view."""
-    return np.require(values, requirements=["W", "C"])
 
 
 # These two are compiled because in NumPy they take as long as solving, and hold the GIL.

@@ -1,6 +1,7 @@
 """The named results of a design's steps, as plain arrays."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def solve_columns(
     if not converged(flows).all():
         raise _no_steady_state(flows, steps, labels)
     te, optics = design.te, design.optics
-    unknown = np.broadcast_to(np.nan, len(flows.pv))
+    unknown = partial(np.full, len(flows.pv), np.nan)
     sink_power = steps["sink_power"] + np.zeros(len(flows.pv))
     absorbed = (optics.glass_absorptance + optics.cell_absorptance) * steps["light"]
     delivered = flows.te
@@ -47,19 +48,19 @@ def solve_columns(
     has_sink_loss = split or not isinstance(design.sink, FactorSink)
     columns: Columns = {
         "temp_cell_c": flows.temp_cell - ZERO_CELSIUS,
-        "temp_hot_c": flows.temp_hot - ZERO_CELSIUS if has_legs else unknown,
-        "temp_cold_c": flows.temp_cold - ZERO_CELSIUS if has_legs else unknown,
+        "temp_hot_c": flows.temp_hot - ZERO_CELSIUS if has_legs else unknown(),
+        "temp_cold_c": flows.temp_cold - ZERO_CELSIUS if has_legs else unknown(),
         "absorbed_w_m2": absorbed,
         "pv_w_m2": flows.pv,
         "te_w_m2": delivered,
         "net_w_m2": flows.pv + delivered - sink_power,
         "loss_w_m2": loss,
         **{
-            f"{name}_w_m2": getattr(flows, name.removeprefix("loss_")) if split else unknown
+            f"{name}_w_m2": getattr(flows, name.removeprefix("loss_")) if split else unknown()
             for name in FACE_LOSSES
         },
-        "te_current_density_a_m2": flows.current_density if has_legs else unknown,
-        "cooler_modules_per_m2": unknown if cooler_modules is None else cooler_modules,
+        "te_current_density_a_m2": flows.current_density if has_legs else unknown(),
+        "cooler_modules_per_m2": unknown() if cooler_modules is None else cooler_modules,
         "cell_over_limit": flows.temp_cell > design.pv.max_temperature + ZERO_CELSIUS,
         "te_over_limit": np.maximum(flows.temp_hot, flows.temp_cold) > _te_limit(design),
         "setpoint_missed": flows.setpoint_missed > 0,
@@ -77,15 +78,15 @@ def solve_columns(
         columns |= {f"exergy_{n}_w_m2": row for n, row in zip(EXERGY_TERMS, terms, strict=True)}
     return columns | {
         "temp_back_c": flows.temp_back - ZERO_CELSIUS,
-        "loss_sink_w_m2": flows.sink if has_sink_loss else unknown,
+        "loss_sink_w_m2": flows.sink if has_sink_loss else unknown(),
         "loss_electronics_w_m2": electronics,
         "sink_power_w_m2": sink_power,
         "heat_recovered_w_m2": flows.sink.copy()
         if isinstance(design.sink, WaterPlate)
-        else unknown,
+        else unknown(),
         "stored_w_m2": flows.stored,
-        "te_voltage_v": flows.voltage if isinstance(te, Bought) else unknown,
-        "te_current_a": flows.current_density * te.size**2 if isinstance(te, Bought) else unknown,
+        "te_voltage_v": flows.voltage if isinstance(te, Bought) else unknown(),
+        "te_current_a": flows.current_density * te.size**2 if isinstance(te, Bought) else unknown(),
         "out_of_range": out_of_range(design, steps, flows),
     }
 

@@ -165,7 +165,7 @@ def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd
 
 def _spread(solved: NDArray[Any], known: NDArray[np.bool_], missing: Any) -> NDArray[Any]:
     if len(solved) == len(known):
-        return np.require(solved, requirements="W")
+        return solved
     column = np.full(len(known), missing, np.result_type(solved, missing))
     column[known] = solved
     return column

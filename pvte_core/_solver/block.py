@@ -48,13 +48,13 @@ def _rows(kind: Any) -> np.dtype[Any]:
 
 _PARTS = {"step": Step, "nodes": Nodes, "better": Nodes, "leak": Leak, "flows": Flows}
 _PARTS |= {"front": Face, "bare": Face, "rear": Face}
-_BLOCK = np.dtype([(name, _rows(kind)) for name, kind in _PARTS.items()])
+_BLOCK = np.dtype((np.record, [(name, _rows(kind)) for name, kind in _PARTS.items()]))
 
 
 def new_block() -> tuple[Any, Array, Array]:
     """A block, and its `step` and its `flows` again as tables, for copying them whole."""
-    blocks = np.zeros(1, _BLOCK).view(np.recarray)
-    step, flows = (blocks[part].view(np.float64, np.ndarray) for part in ("step", "flows"))
+    blocks = np.zeros(1, _BLOCK)
+    step, flows = (blocks[part].view(np.float64) for part in ("step", "flows"))
     return blocks[0], step.reshape(-1, LANES), flows.reshape(-1, LANES)
 
 
@@ -128,12 +128,12 @@ def put_face(rows: Any, lane: int, face: Face) -> None:
 
 
 @compiled
-def load(row: Array, values: Array, start: int) -> None:
-    """Fill a row from `start` on. Past the end, and for a single value, the last is repeated."""
+def load(rows: Array, row: int, values: Array, block: int) -> None:
+    """Fill a row with a block's share of the values. Past their end, the last is repeated."""
+    start = max(block * LANES, 0)  # known to be positive, an index needs no wrapping
     if start + LANES <= len(values):
-        part = values[start:]
         for lane in range(LANES):
-            row[lane] = part[lane]
-    elif start == 0 or len(values) > 1:
+            rows[row, lane] = values[start + lane]
+    else:
         for lane in range(LANES):
-            row[lane] = values[min(start + lane, len(values) - 1)]
+            rows[row, lane] = values[min(start + lane, len(values) - 1)]

@@ -146,23 +146,26 @@ def _run(
     step_rows: Array,
     flow_rows: Array,
 ) -> None:
-    count, control, start = flows.shape[1], stack.control, Start(0.0, 0.0, 0.0, 0.0, False)
-    for first in range(0, count, LANES):
+    """`flows` is by field, block and lane."""
+    control, start = stack.control, Start(0.0, 0.0, 0.0, 0.0, False)
+    for place in range(flows.shape[1]):
         for row in range(len(steps)):
-            blocks.load(step_rows[row], steps[row], first)
-        if len(held):
-            blocks.load(block.nodes.cell, held, first)
+            if place == 0 or len(steps[row]) > 1:
+                blocks.load(step_rows, row, steps[row], place)
         for lane in range(LANES):
             step = step_in(block.step, lane)
-            temp = block.nodes.cell[lane] if len(held) else first_guess(stack, step)
+            temp = (
+                held[min(place * LANES + lane, len(held) - 1)]
+                if len(held)
+                else first_guess(stack, step)
+            )
             current = 0.0 if control.is_capped or control.holds_setpoint else step.current_density
             blocks.put_nodes(block.better, lane, Nodes(temp, temp, temp, temp, temp, temp, current))
         start = settle(stack, block, start, 1 if len(held) else MAX_ITERATIONS)
         account(stack, block)
         for row in range(len(flows)):
-            target = flows[row, first:]
-            for lane in range(min(LANES, count - first)):
-                target[lane] = flow_rows[row, lane]
+            for lane in range(LANES):
+                flows[row, place, lane] = flow_rows[row, lane]
 
 
 def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
@@ -170,12 +173,14 @@ def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
 
     `steps` has a writable array for each field of `Step`, with one value or as many as `light`.
     """
-    flows = np.empty((len(Flows._fields), len(steps[0])))
+    count = len(steps[0])
+    by_block = np.empty((len(Flows._fields), -(-count // LANES), LANES))
     with np.errstate(all="ignore"):  # as when compiled: a failed step shows in `error`
-        _run(stack, tuple(steps), held, flows, *blocks.new_block())
+        _run(stack, tuple(steps), held, by_block, *blocks.new_block())
+    flows = Flows(*(rows.ravel()[:count] for rows in by_block))
     if len(held):
-        Flows(*flows).error[:] = 0  # nothing was to be solved
-    return Flows(*flows)
+        flows.error[:] = 0  # nothing was to be solved
+    return flows
 
 
 def converged(flows: Flows) -> NDArray[np.bool_]:
