@@ -101,7 +101,7 @@ class Step(NamedTuple):
     rear_forced: float
     sky_view: float  # of the front
     cos_angle: float  # from the vertical
-    critical_rayleigh: float
+    critical_root: float  # the cube root of the critical Rayleigh number
     temp_sink: float  # that a rated, a water or an ideal sink leads to
     sink_conductance: float  # W/m²/K, from the rear to that
     fin_speed: float  # m/s
@@ -155,7 +155,7 @@ def convection(
 @compiled
 def front_face(surfaces: Surfaces, step: Step, nodes: Nodes) -> Face:
     rayleigh = rayleigh_number(nodes.front, step.temp_air, surfaces.length)
-    nusselt = fujii_imura(rayleigh, step.critical_rayleigh, step.cos_angle)
+    nusselt = fujii_imura(rayleigh, step.critical_root, step.cos_angle)
     forced, natural, slope = convection(surfaces, step, nodes.front, step.front_forced, nusselt)
     radiated, radiation_slope = radiation(
         nodes.cell if surfaces.radiates_from_cell else nodes.front,

@@ -24,11 +24,12 @@ def rayleigh_number(temp_surface: float, temp_air: float, length: float) -> floa
 
 
 @compiled
-def fujii_imura(rayleigh: float, critical: float, cos_angle: float) -> Nusselt:
-    """The upper face of an inclined plate, by its angle from the vertical."""
+def fujii_imura(rayleigh: float, critical_root: float, cos_angle: float) -> Nusselt:
+    """The upper face of a plate, by its angle from the vertical and the cube root of Ra_c."""
+    critical = critical_root**3
     laminar = 0.56 * sqrt(sqrt(min(rayleigh, critical) * cos_angle))
     turbulent = 0.14 * cube_root(rayleigh)
-    number = laminar + max(turbulent - 0.14 * cube_root(critical), 0.0)
+    number = laminar + max(turbulent - 0.14 * critical_root, 0.0)
     growth = turbulent / 3 if rayleigh > critical else laminar / 4
     return Nusselt(number, growth / (number + _TINY))
 

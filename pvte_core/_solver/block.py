@@ -69,7 +69,7 @@ def step_in(rows: Any, lane: int) -> Step:
         rear_forced=rows.rear_forced[lane],
         sky_view=rows.sky_view[lane],
         cos_angle=rows.cos_angle[lane],
-        critical_rayleigh=rows.critical_rayleigh[lane],
+        critical_root=rows.critical_root[lane],
         temp_sink=rows.temp_sink[lane],
         sink_conductance=rows.sink_conductance[lane],
         fin_speed=rows.fin_speed[lane],

@@ -51,7 +51,7 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
         "temp_sink": temp_air,
         "sky_view": surroundings.sky_view(conditions.tilt),
         "cos_angle": np.cos(angle),
-        "critical_rayleigh": surroundings.critical_rayleigh(angle),
+        "critical_root": np.cbrt(surroundings.critical_rayleigh(angle)),
     }
     idle = (
         "sink_conductance",
@@ -86,9 +86,10 @@ def _faces(surfaces: Correlations, conditions: Conditions, temp_air: Array) -> S
         name: surroundings.FORCED_CONVECTION[name](wind_speed, temp_air, surfaces.length)
         for name in {surfaces.front_forced, surfaces.rear_forced}
     }
-    temp_sky = temp_air if surfaces.sky == "air" else sky.swinbank(temp_air)
     if surfaces.sky == "weather":
         temp_sky = sky.from_weather(temp_air, conditions.temp_dew, conditions.cloud_cover)
+    else:
+        temp_sky = temp_air if surfaces.sky == "air" else sky.swinbank(temp_air)
     if surfaces.sky in ("infrared", "weather") and conditions.sky_infrared is not None:
         measured = sky.radiant_temperature(conditions.sky_infrared)
         temp_sky = np.where(np.isnan(measured), temp_sky, measured)
