@@ -46,16 +46,16 @@ def _rows(kind: Any) -> np.dtype[Any]:
     return np.dtype([(name, np.float64, LANES) for name in kind._fields])
 
 
-_PARTS = {"step": Step, "nodes": Nodes, "better": Nodes, "leak": Leak, "flows": Flows}
-_PARTS |= {"front": Face, "bare": Face, "rear": Face}
+_PARTS = {"step": Step, "nodes": Nodes, "better": Nodes, "leak": Leak}
+_PARTS |= {"front": Face, "bare": Face, "rear": Face, "flows": Flows}
 _BLOCK = np.dtype((np.record, [(name, _rows(kind)) for name, kind in _PARTS.items()]))
 
 
 def new_block() -> tuple[Any, Array, Array]:
-    """A block, and its `step` and its `flows` again as tables, for copying them whole."""
-    blocks = np.zeros(1, _BLOCK)
-    step, flows = (blocks[part].view(np.float64) for part in ("step", "flows"))
-    return blocks[0], step.reshape(-1, LANES), flows.reshape(-1, LANES)
+    """A block, and its first and last parts, `step` and `flows`, as tables to copy by row."""
+    values = np.zeros(_BLOCK.itemsize // 8)
+    rows = values.reshape(-1, LANES)
+    return values.view(_BLOCK)[0], rows[: len(Step._fields)], rows[-len(Flows._fields) :]
 
 
 @compiled
