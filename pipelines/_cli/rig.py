@@ -8,7 +8,7 @@ from typer import Argument, Option
 from pipelines._cli import flags
 
 if TYPE_CHECKING:
-    from pipelines._rig.check import Check
+    from pipelines._rig.outcomes import Check
 
 Log = Annotated[Path, Argument(metavar="LOG", help="A table of weather and measurements.")]
 Design = Annotated[

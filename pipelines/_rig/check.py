@@ -1,9 +1,7 @@
 """`check`: how far a design is from what a logger measured."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipelines._rig.log import LEAST_LIGHT_W_M2, Log, Source
+from pipelines._rig.outcomes import Check, Scores
 from pipelines._study.file import PathLike
 from pipelines._study.one_design import only_design, options_of_log
 from pvte_core import Design
@@ -20,30 +19,6 @@ _BINS = {
     "wind_speed": ([0, 1, 2, 4, np.inf], "m/s"),
     "poa_global": ([LEAST_LIGHT_W_M2, 200, 400, 600, 800, np.inf], "W/m²"),
 }
-Scores = dict[str, dict[str, Any]]
-
-
-@dataclass(frozen=True)
-class Check:
-    """A design beside a log. A bias is the model less the measurement."""
-
-    design: Design
-    scores: Scores  # `rmse`, `bias` and `rows` by measured name
-    by_wind: dict[str, Scores]  # by measured name, and then by a range of the weather
-    by_light: dict[str, Scores]
-    left_out: dict[str, int]  # rows by reason
-    warnings: list[str]
-    series: pd.DataFrame  # the weather, and NAME and NAME_model; NaN where a row is not scored
-
-    def summary(self) -> dict[str, Any]:
-        """As values that JSON can hold."""
-        return {name: each for name, each in vars(self).items() if name not in ("design", "series")}
-
-    def write_page(self, file: PathLike) -> Path:
-        """Write the scores with their series, scatter and residuals, as one HTML file."""
-        from pipelines._rig.page import write_check
-
-        return write_check(self, Path(file))
 
 
 def check(

@@ -1,7 +1,6 @@
 """`fit`: the values of a few keys that bring a design nearest to a logger's measurements."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -11,9 +10,10 @@ from numpy.typing import NDArray
 from scipy.optimize import approx_fprime, least_squares
 
 from _pvte_shared.errors import InputError
-from pipelines._rig.check import Check, scored
+from pipelines._rig.check import scored
 from pipelines._rig.intervals import FEWEST_DAYS_TO_RESAMPLE, OUTLIER, Spread, spread_of
 from pipelines._rig.log import Log, Source
+from pipelines._rig.outcomes import Fit
 from pipelines._rig.saving import require_replaceable, write_study
 from pipelines._simulate.sums import Array
 from pipelines._study.bounds import Bounds, read_bounds
@@ -24,17 +24,6 @@ from pvte_core._interface.designs import changed_design
 
 MOST_KEYS, ROWS_FOR_EACH_KEY = 8, 10
 _SIZES = {"pv.area", "pv.efficiency"}  # with these free, a power of any size can be met
-
-
-@dataclass(frozen=True)
-class Fit(Check):
-    """A `Check` of the fitted design, on the days that were kept out of the fit."""
-
-    fitted: dict[
-        str, dict[str, float]
-    ]  # `value`, and `low` and `high` of its 95 % interval, by key
-    days_fitted: int
-    days_scored: int
 
 
 def fit(

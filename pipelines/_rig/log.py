@@ -141,6 +141,11 @@ class Log:
             if np.isnan(self.measured[name]).all():
                 del self.measured[name]
                 self.warnings.append(f"{self.headers[name]!r} has no value in any row that counts.")
+            elif lacking := np.isnan(values[counts]).sum():
+                self.warnings.append(
+                    f"{self.headers[name]!r} has no number in {lacking} of the {counts.sum()} rows "
+                    "that count, and is scored on the others."
+                )
         if not self.measured:
             why = "; ".join(f"in {count} {reason}" for reason, count in self.left_out.items())
             raise InputError(

@@ -8,18 +8,16 @@ from matplotlib.figure import Figure
 
 from pipelines._report.style import MEASURED, MODELLED, legend, new_figure
 from pipelines._report.template import drawn, write_page
-from pipelines._rig.check import Check
 from pipelines._rig.measures import MEASURES
 
 _DAYS_SHOWN = 7
 
 
-def write_check(check: Check, path: Path) -> Path:
-    figures = {
-        name: [drawn(each(check.series, name)) for each in (_series, _errors)]
-        for name in check.scores
-    }
-    units = {name: MEASURES[name].unit.replace("°C", "K") for name in check.scores}
+def write_check(check: dict[str, Any], series: pd.DataFrame, path: Path) -> Path:
+    """`check` is a `Check.summary`."""
+    names = check["scores"]
+    figures = {name: [drawn(each(series, name)) for each in (_series, _errors)] for name in names}
+    units = {name: MEASURES[name].unit.replace("°C", "K") for name in names}
     return write_page(path, "check", check=check, figures=figures, units=units)
 
 

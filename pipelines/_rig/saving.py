@@ -4,19 +4,17 @@ import json
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from _pvte_shared.errors import InputError
 from pipelines._rig.measures import MEASURES
+from pipelines._rig.outcomes import Fit
 from pipelines._study.file import PathLike
 from pipelines._study.one_design import lineage
 from pvte_core import Design, load_design, preset_names
 from pvte_core._interface.designs import catalogue
-
-if TYPE_CHECKING:
-    from pipelines._rig.fit import Fit
 
 _HEADING = (
     "# A design from `pvte fit`. Run its year: pvte run THIS.toml --site NAME, or --weather FILE."
@@ -37,7 +35,7 @@ def require_replaceable(path: Path) -> None:
 def write_study(
     path: Path,
     name: str,
-    fit: "Fit",
+    fit: Fit,
     study: PathLike | None,
     overrides: Mapping[str, Any],
     log: str,
@@ -77,7 +75,7 @@ def _changes(preset: Design, design: Design) -> dict[str, Any]:
     return {key: value for key, value in after.items() if key in changed}
 
 
-def _record(name: str, fit: "Fit", log: str, used: list[str]) -> Iterator[str]:
+def _record(name: str, fit: Fit, log: str, used: list[str]) -> Iterator[str]:
     yield from ("", "# What the report shows of the fit. No run depends on it.", "[fitted]")
     yield from (f"design = {_toml(name)}", f"log = {_toml(log)}")
     for key, found in fit.fitted.items():

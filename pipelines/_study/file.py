@@ -94,7 +94,7 @@ def load_study(
         loaded = loaded.with_overrides(
             {k: v for k, v in flatten(overrides or {}).items() if k in ends}
         )
-    loaded.checked().warn_of_idle_keys(overrides)
+    loaded.checked().warn_of_idle_keys(overrides, file.designs)
     return loaded
 
 

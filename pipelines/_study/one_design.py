@@ -10,6 +10,7 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import flatten
 from pipelines._study.design_tables import design_in, material_path
 from pipelines._study.file import PathLike, StudyFile, read_study_file
+from pipelines._study.idle import warn_of_idle, warn_of_idle_in_table
 from pvte_core import Design, preset_names
 from pvte_core._interface.designs import DesignWarning, changed_design
 from weather._interface.settings import ReadOptions
@@ -32,7 +33,10 @@ def only_design(study: PathLike | None, name: str | None, overrides: Values) -> 
         raise InputError(f"The study has {', '.join(file.designs)}. Choose one with --design.")
     name = name or next(iter(file.designs), "pv")
     with warnings.catch_warnings(action="ignore", category=DesignWarning):
-        return name, changed_design(design_in(name, file.designs, folder), overrides)
+        design = changed_design(design_in(name, file.designs, folder), overrides)
+    warn_of_idle(flatten(overrides or {}), [design])
+    warn_of_idle_in_table(name, file.designs.get(name, {}), design)
+    return name, design
 
 
 def lineage(study: PathLike | None, name: str) -> tuple[str, str, dict[str, Any]]:

@@ -1,6 +1,5 @@
 """A study with every name and path resolved, as it is run and stored."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal, Self
@@ -8,22 +7,12 @@ from typing import Any, Literal, Self
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, flatten, quantity, require_known
 from pipelines._study.economics import Economics
+from pipelines._study.idle import warn_of_idle, warn_of_idle_in_table
 from pipelines._study.questions import Threshold, Uncertainty, design_key
 from pipelines._study.site import Site
 from pipelines._study.sweep import count_variants, require_case_count, swept_keys
 from pvte_core import Design
 from pvte_core._interface.designs import DESIGN_FIELDS, changed_design, keys_of, models_with
-
-_NEEDS = {
-    "te.setpoint": ("te.control", "setpoint"),
-    "te.current_density": ("te.control", "current"),
-    "te.current": ("te.control", "current"),
-    "te.load_resistance": ("te.control", "load"),
-    "mount.tilt": ("mount.tracking", "fixed"),
-    "mount.backtrack": ("mount.tracking", "one_axis"),
-    "mount.ground_coverage": ("mount.backtrack", True),
-    "mount.max_angle": ("mount.tracking", "one_axis"),
-}
 
 
 class Search(Parameters):
@@ -131,17 +120,17 @@ class Study(Parameters):
                     variant_of(design, changes)
         return self
 
-    def warn_of_idle_keys(self, overrides: Mapping[str, Any] | None) -> None:
+    def warn_of_idle_keys(
+        self, overrides: Mapping[str, Any] | None, tables: Mapping[str, Any] | None = None
+    ) -> None:
+        """`tables` are the designs as the study's file gives them."""
         varied = {*self.sweep, *(self.search.bounds if self.search else ())}
         varied |= {*(self.threshold.bounds if self.threshold else ())}
         varied |= {*(self.uncertainty.inputs if self.uncertainty else ())}
-        for key in _NEEDS.keys() & {*varied, *flatten(overrides or {})}:
-            switch, setting = _NEEDS[key]
-            having = (d.parameters() for d in self.designs.values() if key in keys_of(d, {}))
-            if switch not in varied and all(p.get(switch, setting) != setting for p in having):
-                warnings.warn(
-                    f"{key} has no effect unless {switch} = {str(setting).lower()}.", stacklevel=2
-                )
+        warn_of_idle([*varied, *flatten(overrides or {})], self.designs.values(), varied)
+        for name, table in (tables or {}).items():
+            if name in self.designs:
+                warn_of_idle_in_table(name, table, self.designs[name], varied)
 
     def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
         require_known(keys, DESIGN_FIELDS)

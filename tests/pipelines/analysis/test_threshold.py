@@ -97,9 +97,7 @@ def test_an_interrupted_frontier_resumes(monkeypatch):
 def test_both_questions_are_flows_that_run_on_dask(server):
     place = {"sites": ["beirut"], "out": "flows", "dask": "local"}
     found = api.threshold(**place, points=2)
-    spread = api.uncertainty(
-        **place | {"dask": None}, inputs={"te.zt_factor": (0.5, 1.5)}, samples=8
-    )
+    spread = api.uncertainty(**place, inputs={"te.zt_factor": (0.5, 1.5)}, samples=8)
     for run, step in ((found, "search beirut"), (spread, "solve beirut")):
         of_run = {"flow_runs": {"name": {"any_": [run.run_id]}}}
         assert step in {task["name"] for task in prefect_api(server, "/task_runs/filter", of_run)}

@@ -97,6 +97,14 @@ def test_check_finds_the_columns_and_their_units(exact, pvte):
     assert found["warnings"] == []
 
 
+def test_check_says_when_a_measured_cell_is_no_number(exact):
+    log = exact.astype({"te_voltage": object})
+    log.loc[log.index[exact["poa_global"] > 600][:4], "te_voltage"] = "(0.1)"
+    log.to_csv("log.csv")
+    [warning] = api.check("log.csv", "rig.toml").warnings
+    assert "'te_voltage' has no number in 4 of the" in warning
+
+
 def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
     log, noon = exact.copy(), exact.index[exact["poa_global"] > 600]
     log.loc[noon[:2], "temp_module"], log.loc[noon[2:5], "temp_module"] = -20, 150

@@ -6,7 +6,6 @@ import pytest
 
 import pipelines
 from pipelines._store import query as _query
-from pipelines._store.folder import study_to_show
 from tests.small_store import of_lengths, write_project
 
 
@@ -22,7 +21,9 @@ def test_the_tables_open_without_the_stored_studies(run_ids, pvte):
     assert len(pipelines.query("FROM latest.annual")) == 1
     assert "Run the study's own file" in pvte("rerun", expect=2).err
     with pytest.warns(UserWarning, match="economics are not used"):
-        assert study_to_show(Path("results"), run_ids[0]).economics.price == 0.1
+        assert "at 0.1 per kWh" in pvte("compare").said
+    with pytest.warns(UserWarning, match="economics are not used"):
+        assert pipelines.report().exists()
     pipelines.run(**of_lengths(4))
     assert len(pipelines.query("FROM annual", run=run_ids[0])) == 2
     for folder in ("_studies", "runs"):

@@ -88,3 +88,22 @@ def test_a_study_with_its_own_sites_and_designs(pvte):
 def test_a_key_without_effect_is_pointed_out():
     with pytest.warns(UserWarning, match="no effect unless te.control = setpoint"):
         pipelines.run(sites=["beirut"], designs=["teg"], overrides={"te.setpoint": 30}, direct=True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ('te.module = "TG12-4"\nte.modules = 9\nte.load_resistance = 5', "te.control = load"),
+        ("te.max_power = 50", "te.control = current or setpoint or best_power"),
+        ("sink.fan_efficiency = 0.5", "sink.air_speed is set"),
+    ],
+)
+def test_a_key_that_does_nothing_in_a_studys_design_is_named(pvte, keys, message):
+    Path("s.toml").write_text(f'[sites.beirut]\n[designs.mine]\nbase = "teg-fins"\n{keys}')
+    weather = "--irradiance", 800, "--temp-air", 25, "--wind-speed", 2
+    for command in (
+        ("run", "s.toml", "--direct"),
+        ("point", "mine", "--study", "s.toml", *weather),
+    ):
+        with pytest.warns(UserWarning, match=f"mine: .* has no effect unless {message}"):
+            pvte(*command)
