@@ -49,7 +49,9 @@ def _likeness(given: list[str], known: list[str]) -> float:
     other = "".join(word for word in known if word not in given)
     if not own:
         return 1 if not other else 0.9 if known[-len(given) :] == given else 0.8
-    if not other or (len(own) >= 3 and other.startswith(own)):
+    if not other:
         return 0.7
+    if len(own) >= 3 and other.startswith(own):
+        return 0.7 + 0.1 * len(own) / len(other)  # the shortest completion
     matcher, least = SequenceMatcher(None, own, other), 0.66 if len(own) <= 3 else 0.75
     return matcher.ratio() if matcher.quick_ratio() >= least and matcher.ratio() >= least else 0

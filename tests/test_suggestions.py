@@ -32,3 +32,9 @@ def test_an_unrelated_key_gets_a_list_and_no_guess(typed):
 def test_an_ambiguous_word_gets_each_meaning_and_a_long_list_is_not_printed():
     assert suggest("size", ["a.size", "b.size", "c.mass"]) == "Did you mean 'a.size' or 'b.size'?"
     assert "no known name is close" in suggest("Mars", [f"Zone{n}" for n in range(600)])
+
+
+def test_a_slip_comes_before_a_name_that_is_only_a_part():
+    assert suggest("te_modul_price", ["module_price", "te_module_price"]).endswith(
+        "'te_module_price'?"
+    )

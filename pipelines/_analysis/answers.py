@@ -12,7 +12,12 @@ from pipelines._store.query import query
 from pipelines._study.questions import ZT
 
 _AS_JSON = ("inputs", "sensitivity", "first_order", "yield_sensitivity")
-_MOST_DRIVERS, _LEAST_SHARE = 3, 0.05
+# An array's size is part of a case, but changes no answer.
+_LIKENESS = """
+    SELECT case_id, md5(model_version || weather_hash ||
+        regexp_replace(design_json, '"size_(kw|m2)":[^,}]*', '', 'g')) AS likeness
+    FROM cases"""
+_MOST_DRIVERS, _LEAST_SHARE, _SURE = 3, 0.05, 0.9
 
 
 def answers(table: str, out: Path, run: str) -> pd.DataFrame:
@@ -21,12 +26,13 @@ def answers(table: str, out: Path, run: str) -> pd.DataFrame:
 
 def latest_answers(table: str, out: Path, cases: pd.DataFrame) -> pd.DataFrame:
     """For some cases, under their names, the last answer to each question that any run asked."""
-    question = (
-        "case_id, key, other_key, criterion, legs_optimized" if table == "thresholds" else "case_id"
-    )
-    sql = f"FROM {table} QUALIFY run_id = max(run_id) OVER (PARTITION BY {question})"
-    rows = _decoded(query(sql, out)).drop(columns=["site", "design"])
-    return cases[["case_id", "site", "design"]].drop_duplicates().merge(rows)
+    asked = ", key, other_key, criterion, legs_optimized" * (table == "thresholds")
+    sql = f"""
+        FROM {table} JOIN ({_LIKENESS}) USING (case_id)
+        QUALIFY (run_id, case_id) = max((run_id, case_id)) OVER (PARTITION BY likeness{asked})"""
+    rows = _decoded(query(sql, out)).drop(columns=["site", "design", "case_id"])
+    named = cases[["case_id", "site", "design"]].drop_duplicates()
+    return named.merge(query(_LIKENESS, out)).merge(rows).drop(columns="likeness")
 
 
 def _decoded(rows: pd.DataFrame) -> pd.DataFrame:
@@ -47,6 +53,7 @@ def threshold_sentence(row: Any) -> str:
     else:
         sentence = f"the layer {does} only with {key} {row.holds} {row.value:.3g}"
         sentence += "" if row.within_limits else ", where it runs too hot"
+        sentence += "" if row.beats_plain else ", where the plain module yields more"
     return sentence + (
         ", even with the best legs" if row.legs_optimized and row.holds != "everywhere" else ""
     )
@@ -85,15 +92,18 @@ def drivers(sensitivity: dict[str, float]) -> str:
     )
 
 
+def _in_a_word(gains: float, pays: float) -> str:
+    """Only a layer that pays gets a yes."""
+    if gains < _SURE:
+        return "no" if gains <= 1 - _SURE else "unsure"
+    if pd.notna(pays) and not 1 - _SURE < pays < _SURE:
+        return "yes" if pays >= _SURE else "it gains, but does not pay"
+    return "it gains, but may not pay"
+
+
 def uncertainty_sentences(rows: pd.DataFrame) -> Iterator[str]:
     for row in rows.itertuples():
-        word = (
-            "yes"
-            if row.probability_of_gain >= 0.9
-            else "no"
-            if row.probability_of_gain <= 0.1
-            else "unsure"
-        )
+        word = _in_a_word(row.probability_of_gain, row.probability_of_paying)
         sentence = (
             f"{row.design} at {row.site}{' (part of a year)' * bool(row.partial)}: {word}. The "
             f"chance that the layer gains at all is {chance(row.probability_of_gain, row.samples)}"

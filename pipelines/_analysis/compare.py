@@ -89,6 +89,7 @@ def compare(
     rows = with_ranges(rows)
     cautions = _mixtures(rows["weather_source"], rows["partial"])
     rows.attrs = {"warnings": cautions, "economics": str(prices)}
+    rows.attrs["objective"] = study.search.objective if study.search else "net"
     return rows
 
 

@@ -131,7 +131,13 @@ def costs_caption(economics: str) -> str:
 def arrays(rows: pd.DataFrame) -> list[str]:
     return [
         f"{row.design} at {row.site}: an array of {row.array_m2:.4g} m² makes "
-        f"{row.array_ac_kwh:,.0f} kWh of AC a year, and costs {row.array_capital:,.0f}."
+        f"{row.array_ac_kwh:,.0f} kWh of AC a year, and costs {row.array_capital:,.0f}"
+        + (
+            f"; with plain modules, {row.array_m2 * row.plain_pv_ac_kwh_m2_aperture:,.0f} kWh for "
+            f"{row.array_m2 * row.plain_pv_capital_per_m2:,.0f}."
+            if row.capital_per_m2 != row.plain_pv_capital_per_m2
+            else "."
+        )
         for row in rows.dropna(subset="array_capital").itertuples()
     ]
 

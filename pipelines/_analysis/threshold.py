@@ -47,9 +47,18 @@ def find_threshold(batch: Batch, quest: Quest, question: Threshold) -> Solved:
     for low, high in pairwise(merits):
         if (merits[low] > 0) != (merits[high] > 0):
             share = brentq(lambda share: trial(share)[0], low, high, xtol=1e-6)
-            is_cool = not trial(share)[1].sums.months["hours_over_limit"].any()
+            there = trial(share)[1]
             holds = "above" if merits[high] > 0 else "below"
-            answers.append({"value": ends.at(share), "holds": holds, "within_limits": is_cool})
+            answers.append(
+                {
+                    "value": ends.at(share),
+                    "holds": holds,
+                    "within_limits": not there.sums.months["hours_over_limit"].any(),
+                    "beats_plain": bool(
+                        there.net_kwh_m2 > there.yields["plain_pv_kwh_m2"].sum() - 1e-3
+                    ),
+                }
+            )
     shared = {"key": key, "low": ends.at(min(merits)), "high": ends.at(max(merits))}
     none = {"holds": "everywhere" if max(merits.values()) > 0 else "nowhere"}
     solved = Solved.of_trials(batch, list(judge.kept.values()))

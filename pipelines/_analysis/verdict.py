@@ -22,20 +22,17 @@ def what_to_build(rows: pd.DataFrame) -> Iterator[str]:
         sentence += f"{_span(part['kwh'], '.0f')} kWh/m² a year"
         if part["over_plain"].any():
             sentence += f" ({percents(part['over_plain'])} on the plain module)"
+        if len(extra := part["extra"].dropna()):
+            sentence += (
+                f". Each extra kWh from that {part['part'].iloc[0]} costs {_span(extra, '.2g')}"
+            )
         yield f"{sentence}." + " It runs too hot at times." * bool(part["too_hot"].any())
     if (priced := builds.dropna(subset="cost")).empty:
         return
     cheapest = priced.loc[priced.groupby("site", sort=False)["cost"].idxmin()]
     for name, part in _largest_groups(cheapest):
         sentence = f"Cheapest energy at {_places(part, builds)}: {name}, "
-        sentence += f"{_span(part['cost'], '.2g')} per kWh."
-        others = best[best["site"].isin(part["site"]) & (best["name"] != name)].dropna(
-            subset="extra"
-        )
-        if len(others):
-            added = "sink" if (others["part"] == "sink").all() else "sink or layer"
-            sentence += f" Each extra kWh from that {added} costs {_span(others['extra'], '.2g')}."
-        yield sentence
+        yield f"{sentence}{_span(part['cost'], '.2g')} per kWh."
 
 
 def _builds(rows: pd.DataFrame) -> pd.DataFrame:
@@ -44,7 +41,8 @@ def _builds(rows: pd.DataFrame) -> pd.DataFrame:
     for row in rows.sort_values("has_layer", kind="stable").itertuples():
         plain, sink_only = row.plain_pv_kwh_m2_aperture, row.sink_only_kwh_m2_aperture
         has_sink = abs(sink_only - plain) > 1e-9
-        name = f"{row.design} without sink or layer" if has_sink or row.has_layer else row.design
+        is_plain = not (has_sink or row.has_layer)
+        name = f"the plain module {'' if is_plain else 'of '}{row.design}"
         kinds = [("plain", name, plain, row.plain_pv_cost_per_kwh, None)]
         if has_sink:
             name = (
@@ -102,6 +100,8 @@ def about_layers(rows: pd.DataFrame) -> Iterator[str]:
         sentence += f"{percents(own)} of the sink alone's yield"
         if own.min() < -HEAVY_LOSS and len(at_best):
             sentence += f"; at its best current the same hardware would give {percents(at_best)}"
+        if len(worse := part["gain_over_plain"][(own > 0) & (part["gain_over_plain"] < 0)]):
+            sentence += f"; but the plain module yields more ({percents(worse)} on it)"
         yield f"{sentence}."
 
 

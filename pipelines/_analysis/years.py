@@ -7,12 +7,20 @@ _RANGES = {"net": "net_kwh_m2_aperture", "te_gain": "te_gain_kwh_m2"}
 
 
 def best_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of a sweep, each site and design's best variant within its temperature limits."""
+    """Each site and design's best variant within its temperature limits.
+
+    That is the one of highest yield, unless the run optimised something else.
+    """
     if not rows["variant"].any():
         return rows
-    cases = rows.groupby(_CASE, sort=False)
-    totals = cases.agg(net=("net_kwh_m2_aperture", "sum"), hot=("hours_over_limit", "any"))
-    ranked = totals.reset_index().sort_values(["hot", "net"], ascending=[True, False])
+    merit = rows["net_kwh_m2_aperture"]
+    if (objective := rows.attrs.get("objective")) == "gain":
+        merit = merit - rows["sink_only_kwh_m2_aperture"]
+    elif objective == "cost":
+        merit = -rows["cost_per_kwh"].fillna(1e9).mask(rows["partial"], 0)
+    cases = rows.assign(merit=merit).groupby(_CASE, sort=False)
+    totals = cases.agg(merit=("merit", "sum"), hot=("hours_over_limit", "any"))
+    ranked = totals.reset_index().sort_values(["hot", "merit"], ascending=[True, False])
     return rows[rows["case_id"].isin(ranked.drop_duplicates(["site", "design"])["case_id"])]
 
 

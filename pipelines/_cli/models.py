@@ -29,7 +29,7 @@ def point(
     design: flags.Design,
     irradiance: Annotated[float, Option(help="W/m² on the module, counted as beam.")],
     temp_air: Annotated[float, Option(help="°C.")],
-    wind_speed: Annotated[float, Option(help="m/s.")],
+    wind_speed: Annotated[float, Option(help="m/s, at 10 m.")],
     overrides: flags.Set = None,
     study: OfStudy = None,
     figure: Annotated[
@@ -42,6 +42,8 @@ def point(
     from pipelines._analysis.point import operating_point
     from pipelines._cli import show
 
+    if 0 < irradiance < 2:
+        show.warn([f"--irradiance {irradiance:g} is almost dark: it is in W/m², not kW/m²."])
     values = operating_point(chosen, irradiance, temp_air, wind_speed)
     if figure:
         from pipelines._report.stack import stack

@@ -101,7 +101,7 @@ def _conclude(found: "Check", page: Path | None, as_json: bool) -> None:
             "Rows": [each["rows"] for each in parts.values()],
         }
         show.table({name: parts, **columns})
-    show.say("A bias is the model less the measurement.")
+    show.say("A bias is the model less the measurement.", *found.assumed)
     show.say(*(f"Left out: {count} rows where {why}." for why, count in found.left_out.items()))
     if page:
         print(f"Plots: {page}")

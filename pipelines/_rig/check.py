@@ -61,6 +61,7 @@ def scored(
         "by_light": by_light,
         "left_out": rig.left_out,
         "warnings": [*rig.warnings, *implied.cautions(design), *warnings],
+        "assumed": rig.assumed,
         "series": series,
     }
 

@@ -25,6 +25,10 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 LEAST_LIGHT_W_M2 = 50.0
 _TILT_WITHOUT_SITE = 30.0  # °
 _OF_YEARS = re.compile("is partial|hours are missing")  # warnings that matter only to yearly sums
+_WIND_AT_10_M = (
+    "The wind is taken as measured at 10 m. If the anemometer is lower, give --wind-height: it "
+    "moves the temperatures, and what a fit finds."
+)
 _LEAST_LAG_MINUTES = 20  # a module itself lags the light by less
 
 
@@ -38,6 +42,13 @@ class Log:
         self.weather, raw = read_log(source, validate(ReadOptions, options), choose)
         self.headers: dict[str, str] = raw.attrs["headers"]
         self.warnings = [text for text in self.weather.notes.warnings if not _OF_YEARS.search(text)]
+        named_as = ", ".join(f"{name} = {header!r}" for name, header in self.headers.items())
+        self.assumed = [f"Measured: {named_as}.", *self.weather.notes.assumed]
+        is_settled = any(
+            re.match("Wind at|.*default-wind-speed", text) for text in self.assumed + self.warnings
+        )
+        if not (is_settled or options.get("wind_height")):
+            self.assumed.append(_WIND_AT_10_M)
         self.left_out: dict[str, int] = {}
         self._conditions: dict[Any, tuple[Conditions, Array]] = {}
         self.light = self._weather_of(design)[1]

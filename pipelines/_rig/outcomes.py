@@ -22,6 +22,7 @@ class Check:
     by_light: dict[str, Scores]
     left_out: dict[str, int]  # rows by reason
     warnings: list[str]
+    assumed: list[str]  # which columns were read, and how
     series: pd.DataFrame  # the weather, and NAME and NAME_model; NaN where a row is not scored
 
     def summary(self) -> dict[str, Any]:

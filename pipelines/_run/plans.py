@@ -11,15 +11,12 @@ from pipelines._store.folder import find_run, stored_study
 from pipelines._store.paths import followed
 from pipelines._study.file import PathLike, load_study
 from pipelines._study.study import Study
-from pvte_core._interface.designs import DesignWarning, bundled_materials
+from pvte_core._interface.designs import bundled_materials
 
 Values = Mapping[str, Any] | None
 
 
-def for_run(*arguments: Any, **named: Any) -> Study:
-    """As `load_study`. The run itself reports what is doubtful in a design, under its name."""
-    with warnings.catch_warnings(action="ignore", category=DesignWarning):
-        return load_study(*arguments, **named)
+for_run = load_study
 
 
 def for_rerun(run: str, overrides: Values, out: PathLike) -> Study:

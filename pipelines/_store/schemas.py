@@ -116,7 +116,7 @@ SCHEMAS = {
         *_fields("number", "low high value"),
         *_fields("text", "holds other_key"),
         *_fields("number", "other_value"),
-        *_fields("flag", "legs_optimized within_limits"),
+        *_fields("flag", "legs_optimized within_limits beats_plain"),
     ],
     "uncertainties": [
         *_ANSWER,

@@ -23,7 +23,7 @@ from pipelines._study.questions import (
 from pipelines._study.study import Study, about, variant_of
 from pipelines._study.sweep import require_case_count
 from pvte_core import Design
-from pvte_core._interface.designs import DesignWarning, models_with
+from pvte_core._interface.designs import models_with
 
 Values = Mapping[str, Any] | None
 FRONTIER = {ZT: (0.1, 20.0), "pv.temperature_coefficient": (-0.0045, -0.0005)}
@@ -81,10 +81,7 @@ def _load(
     """Without the study's sweep; with no designs named or listed, `teg`."""
     if not (designs or (study and read_study_file(Path(study)).designs)):
         designs = ["teg"]
-    with warnings.catch_warnings(action="ignore", category=DesignWarning):  # the run gives these
-        loaded = load_study(
-            study, sites, designs, weather, weather_options, overrides, hourly=False
-        )
+    loaded = load_study(study, sites, designs, weather, weather_options, overrides, hourly=False)
     return loaded.model_copy(update={"sweep": {}, "economics": loaded.economics.changed(economics)})
 
 
@@ -166,7 +163,8 @@ def _with_designs_for(study: Study, keys: Iterable[str], enough: Any) -> Study:
         if not any(has_key(design, key) for design in designs.values()):
             raise InputError(
                 f"None of the designs ({', '.join(designs)}) has {key}, which needs "
-                f"{models_with(str(design_key(key)))}. Add such a design, or vary another key."
+                f"{models_with(str(design_key(key)))}. Add such a design, or choose the keys with "
+                "--vary; for bought modules, such as te.zt_factor=0.5:10."
             )
     having = {
         n: d for n, d in designs.items() if not keys or enough(has_key(d, key) for key in keys)

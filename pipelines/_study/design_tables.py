@@ -7,7 +7,7 @@ from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import flatten
 from pipelines._study.study import about
 from pvte_core import Design, load_design, preset_names
-from pvte_core._interface.designs import bundled_materials
+from pvte_core._interface.designs import bundled_materials, changed_design
 
 Tables = dict[str, dict[str, Any]]
 
@@ -27,7 +27,7 @@ def design_in(name: str, tables: Tables, folder: Path) -> Design:
             changes["te.material"] = material_path(changes["te.material"], folder)
         # A preset's name means the preset, even if the study has changed a design of that name.
         others = {k: v for k, v in tables.items() if k != name and k not in preset_names()}
-        return load_design(design_in(base, others, folder), changes)
+        return changed_design(design_in(base, others, folder), changes)
 
 
 def material_path(name: Any, folder: Path) -> Any:

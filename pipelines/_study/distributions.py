@@ -77,7 +77,11 @@ def _assumed_ranges(design: Design) -> Iterator[tuple[str, float, float]]:
         "pv.temperature_coefficient": (1.1, 0.9, 0.0),
         "surfaces.height": (0.5, 2.0, 100.0),
         "te.zt_factor": (0.8, 1.1, 100.0),
-        "sink.wind_share": (0.5, 1.5, 1.0),
+        **(
+            {"sink.air_speed": (0.7, 1.2, 20.0)}
+            if values.get("sink.air_speed")
+            else {"sink.wind_share": (0.5, 1.5, 1.0)}
+        ),
         "sink.thermal_resistance": (0.7, 1.5, 1000.0),
         "sink.plate_coefficient": (0.7, 1.3, 1e5),
     }.items():

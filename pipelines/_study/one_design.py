@@ -10,9 +10,8 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import flatten
 from pipelines._study.design_tables import design_in, material_path
 from pipelines._study.file import PathLike, StudyFile, read_study_file
-from pipelines._study.idle import warn_of_idle, warn_of_idle_in_table
 from pvte_core import Design, preset_names
-from pvte_core._interface.designs import DesignWarning, changed_design
+from pvte_core._interface.designs import changed_design, idle_values
 from weather._interface.settings import ReadOptions
 
 Values = Mapping[str, Any] | None
@@ -32,10 +31,10 @@ def only_design(study: PathLike | None, name: str | None, overrides: Values) -> 
     if not name and len(file.designs) > 1:
         raise InputError(f"The study has {', '.join(file.designs)}. Choose one with --design.")
     name = name or next(iter(file.designs), "pv")
-    with warnings.catch_warnings(action="ignore", category=DesignWarning):
-        design = changed_design(design_in(name, file.designs, folder), overrides)
-    warn_of_idle(flatten(overrides or {}), [design])
-    warn_of_idle_in_table(name, file.designs.get(name, {}), design)
+    design = changed_design(design_in(name, file.designs, folder), overrides)
+    asked = flatten(file.designs.get(name, {})) | flatten(overrides or {})
+    for sentence in idle_values(asked, design):
+        warnings.warn(f"{name}: {sentence}", stacklevel=2)
     return name, design
 
 

@@ -1,5 +1,6 @@
 """A study with every name and path resolved, as it is run and stored."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal, Self
@@ -7,12 +8,18 @@ from typing import Any, Literal, Self
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import Parameters, flatten, quantity, require_known
 from pipelines._study.economics import Economics
-from pipelines._study.idle import warn_of_idle, warn_of_idle_in_table
 from pipelines._study.questions import Threshold, Uncertainty, design_key
 from pipelines._study.site import Site
 from pipelines._study.sweep import count_variants, require_case_count, swept_keys
 from pvte_core import Design
-from pvte_core._interface.designs import DESIGN_FIELDS, changed_design, keys_of, models_with
+from pvte_core._interface.designs import (
+    DESIGN_FIELDS,
+    changed_design,
+    idle_keys,
+    idle_values,
+    keys_of,
+    models_with,
+)
 
 
 class Search(Parameters):
@@ -127,10 +134,12 @@ class Study(Parameters):
         varied = {*self.sweep, *(self.search.bounds if self.search else ())}
         varied |= {*(self.threshold.bounds if self.threshold else ())}
         varied |= {*(self.uncertainty.inputs if self.uncertainty else ())}
-        warn_of_idle([*varied, *flatten(overrides or {})], self.designs.values(), varied)
-        for name, table in (tables or {}).items():
-            if name in self.designs:
-                warn_of_idle_in_table(name, table, self.designs[name], varied)
+        said = list(idle_keys([*varied, *flatten(overrides or {})], self.designs.values(), varied))
+        for name, design in self.designs.items():
+            table = flatten((tables or {}).get(name, {}))
+            said += [f"{name}: {text}" for text in idle_values(table, design, varied)]
+        for sentence in said:
+            warnings.warn(sentence, stacklevel=2)
 
     def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
         require_known(keys, DESIGN_FIELDS)

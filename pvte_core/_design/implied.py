@@ -9,6 +9,7 @@ from pvte_core._physics.constants import ALUMINIUM_DENSITY
 BUILDABLE_LAYERS = ("none", "pads", "legs", "generator", "module")
 # Assumed. A finned sink of 1 K/W in still air weighs about half a kilogram.
 _KG_OF_ONE_KELVIN_PER_WATT = 0.5
+_LARGEST_PANEL_M2, _ODD_SHARE, _COLD_WATER_C = 20.0, 5.0, 10.0
 _LEG_DENSITY = 7700.0  # kg/m³, of Bi2Te3
 _FIN_THICKNESS = 0.001  # m, of the fins that a bare factor is taken to stand for
 
@@ -74,4 +75,19 @@ def parts(design: Design) -> dict[str, float]:
 
 def cautions(design: Design) -> list[str]:
     """What a user should know before trusting the design's results."""
-    return list(design.te.cautions()) if isinstance(design.te, Bought) else []
+    te, sink, area = design.te, design.sink, design.pv.area
+    said = list(te.cautions()) if isinstance(te, Bought) else []
+    if area > _LARGEST_PANEL_M2 and 0 < modules_per_m2(design) < 1:
+        said.append(f"There is under one module for each m²: is pv.area = {area:g} in m²?")
+    if isinstance(te, Peltier) and (share := te.max_power_share or 0) >= _ODD_SHARE:
+        said.append(f"te.max_power_share = {share:g} is that many times the cell's power, not %.")
+    if (
+        isinstance(sink, WaterPlate)
+        and sink.inlet_temperature is not None
+        and sink.inlet_temperature < _COLD_WATER_C
+    ):
+        said.append(
+            f"The water comes in at {sink.inlet_temperature:g} °C in all weather. Nothing is "
+            "counted for keeping it so cold, and its heat is of little use."
+        )
+    return said

@@ -252,6 +252,8 @@ class Generator(Bought):
                 f"The generator's conductance is not known, so Z = {ASSUMED_FIGURE_OF_MERIT} /K is "
                 "assumed. Give te.thermal_resistance or te.heat_flow if you can."
             )
+        if self.rated_cold > ZERO_CELSIUS - 20:
+            yield f"te.rated_cold = {self.rated_cold:g} looks like kelvin. Give both faces in °C."
         if oddity := self._oddity(0.1, 1.1):
             yield (
                 f"These figures are odd for a generator: they imply {oddity}. If they are a "

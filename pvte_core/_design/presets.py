@@ -12,6 +12,7 @@ from _pvte_shared.parameters import flatten, leaf_fields, nest, require_known, v
 from pvte_core._design.catalogue import cell_values, material_values, module_values
 from pvte_core._design.converters import CONSTANT_Z, NoLayer, Peltier
 from pvte_core._design.design import Cell, Design
+from pvte_core._design.idle import idle_values
 from pvte_core._design.implied import cautions
 from pvte_core._design.modules import ELECTRICAL_FIGURES, THERMAL_FIGURES, Bought, Pads
 from pvte_core._design.sinks import FactorSink
@@ -57,7 +58,9 @@ def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) 
         For an unknown name or key, or a value out of its range.
     """
     design = changed_design(_preset(base) if isinstance(base, str) else base, overrides)
-    for caution in cautions(design) if overrides else ():
+    for caution in (
+        (*cautions(design), *idle_values(flatten(overrides), design)) if overrides else ()
+    ):
         if isinstance(base, str) or caution not in cautions(base):
             warnings.warn(caution, DesignWarning, stacklevel=2)
     return design

@@ -33,7 +33,7 @@ def ranges(design: Design) -> list[str]:
     """In words, the limits that the design has."""
     te, cell, limits = design.te, design.pv, []
     if isinstance(design.sink, Fins):
-        limits.append(f"the fins' correlations (laminar, and tilted {fins.LEAST_TILT:g}° or more)")
+        limits.append(f"the fins' correlations, which hold {_fins_limits(design.sink)}")
     if isinstance(te, Legs) and te.properties.temp_min:
         low, high = te.properties.temp_min - ZERO_CELSIUS, te.properties.temp_max - ZERO_CELSIUS
         limits.append(f"the data of {te.material} ({low:.0f} to {high:.0f} °C)")
@@ -43,14 +43,28 @@ def ranges(design: Design) -> list[str]:
     return limits
 
 
-def _beyond_fins(sink: Fins, steps: Steps, flows: Flows) -> Flags:
-    """With the air's properties at 300 K, as the limits are round numbers."""
+def _highest_speed(sink: Fins) -> float:
+    """Between the fins [m/s]. The air is at 300 K, as the limits are round numbers."""
     by_laminar = fins.HIGHEST_LAMINAR_REYNOLDS / (2 * sink.fin_gap)
     by_channel = fins.HIGHEST_CHANNEL_REYNOLDS * sink.fin_length / sink.fin_gap**2
+    return AIR_VISCOSITY * min(by_laminar, by_channel)
+
+
+def _fins_limits(sink: Fins) -> str:
+    speed, gap = _highest_speed(sink), f"with sink.fin_gap = {sink.fin_gap:g}"
+    if sink.air_speed:
+        return f"up to sink.air_speed = {speed:.2g} {gap}"
+    wind = (
+        f"in winds up to {speed / sink.wind_share:.2g} m/s {gap}, and " if sink.wind_share else ""
+    )
+    return f"{wind}at tilts of {fins.LEAST_TILT:g}° or more"
+
+
+def _beyond_fins(sink: Fins, steps: Steps, flows: Flows) -> Flags:
     elenbaas_per_k = (
         GRAVITY * PRANDTL * sink.fin_gap**4 / (300 * AIR_VISCOSITY**2 * sink.fin_length)
     )
-    too_fast = steps["fin_speed"] > AIR_VISCOSITY * min(by_laminar, by_channel)
+    too_fast = steps["fin_speed"] > _highest_speed(sink)
     too_wide = elenbaas_per_k * (flows.temp_rear - steps["temp_air"]) > fins.HIGHEST_ELENBAAS
     too_flat = steps["sky_view"] > (1 + np.cos(np.radians(fins.LEAST_TILT))) / 2 + 1e-12
     return np.asarray(too_fast | too_wide | (too_flat & (sink.air_speed is None)))

@@ -30,7 +30,8 @@ def test_a_real_year_goes_through_prefect(server):
     done = subprocess.run(
         [PVTE, "run", "--weather", GREENSBORO], capture_output=True, text=True, check=True
     )
-    assert all(line.endswith("cases") for line in done.stderr.splitlines())
+    [warning] = (line for line in done.stderr.splitlines() if not line.endswith("cases"))
+    assert "fins' correlations" in warning
     pipelines.run(weather=GREENSBORO, out="direct", direct=True)
     pd.testing.assert_frame_equal(by_case("results"), by_case("direct"))
 
@@ -45,7 +46,7 @@ def test_a_real_year_goes_through_prefect(server):
     )
     assert flow_run["parameters"]["weather"] == str(GREENSBORO)
     [summary] = api(server, "/artifacts/filter", of_run)
-    assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 4)
+    assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 6)
 
 
 def test_a_failed_site_fails_the_flow_and_optimize_is_a_flow(server):

@@ -22,6 +22,8 @@ def require_light_and_temperature(data: pd.DataFrame) -> None:
             raise InputError(
                 f"It has no {meaning} ({name}). Add it, or name its column with "
                 f"--column {name}=HEADER (columns.{name} in a study)."
+                + " Light on the module's own plane is poa_global."
+                * (name == "ghi")
             )
 
 

@@ -98,6 +98,38 @@ def test_the_lead_names_the_hybrid_only_where_it_beats_its_sink(pvte):
     amorphous = "--site", "madinah", "--design", "teg", "--set", "pv.cell=a-Si", "--direct"
     assert pvte("run", *amorphous).said.startswith("Most energy at madinah: the hybrid teg,")
     no_sink = "--site", "madinah", "--design", "teg", "--set", "sink.effectiveness=0.5", "--direct"
-    assert pvte("run", *no_sink).said.startswith(
-        "Most energy at madinah: teg without sink or layer"
+    assert pvte("run", *no_sink).said.startswith("Most energy at madinah: the plain module of teg")
+
+
+def test_a_gain_on_a_sink_that_is_worse_than_none_is_not_flattered(pvte):
+    chosen = "--site", "madinah", "--design", "teg", "--set", "sink.effectiveness=0.5", "--direct"
+    said = pvte("run", *chosen, "--set", "pv.cell=a-Si").said
+    assert "but the plain module yields more" in said
+    said = pvte("threshold", *chosen, "--vary", "pv.temperature_coefficient=-0.004:-0.0002").said
+    assert "where the plain module yields more" in said
+
+
+def test_a_layer_that_gains_and_does_not_pay_gets_no_yes_whatever_the_arrays_size(pvte):
+    chosen = "--site", "madinah", "--design", "teg", "--set", "pv.cell=GaAs", "--direct"
+    found = pvte(
+        "uncertainty",
+        *chosen,
+        "--set",
+        "pv.temperature_coefficient=0",
+        "--samples",
+        8,
+        "--vary",
+        "economics.price=0.05:0.4",
     )
+    assert "it gains, but does not pay" in found.said
+    pvte("run", *chosen, "--set", "pv.temperature_coefficient=0", "--set", "system.size_kw=5")
+    assert 'id="chances"' in pipelines.report().read_text(encoding="utf-8")
+    assert "; with plain modules," in pvte("compare").said
+
+
+def test_after_optimising_the_cost_its_own_optimum_is_shown(pvte):
+    Path("s.toml").write_text('[sites.beirut]\n[designs.teg]\nte.module = "TG12-4"\nte.modules = 9')
+    pipelines.optimize("s.toml", bounds={"te.modules": (1, 6)}, objective="cost", direct=True)
+    rows = pipelines.compare().set_index("variant")
+    assert rows["cost_per_kwh"].idxmin() != rows["net_kwh_m2"].idxmax()
+    assert f"teg: {rows['cost_per_kwh'].idxmin()} " in pvte("compare").said

@@ -95,6 +95,9 @@ def test_check_finds_the_columns_and_their_units(exact, pvte):
         len(exact.query("poa_global > 50 and wind_speed < 1")),
     )
     assert found["warnings"] == []
+    assumed = " ".join(found["assumed"])
+    assert ("temp_cold = 'T3'" in assumed, "--wind-height" in assumed) == (True, True)
+    assert "--wind-height" not in pvte("check", "log.csv", "rig.toml", "--wind-height", 2).said
 
 
 def test_check_says_when_a_measured_cell_is_no_number(exact):
@@ -217,6 +220,7 @@ def test_the_written_study_is_the_fitted_design(exact, overrides):
     ("change", "arguments", "message"),
     [
         (lambda log: log.iloc[:, :3], "check", "no measured column"),
+        (lambda log: log.rename(columns={"poa_global": "G7"}), "check", "plane is poa_global"),
         (lambda log: log, "check --measured temp_modul=x", "Did you mean 'temp_module'"),
         (lambda log: log, "check --measured temp_hot=x", "no column 'x'"),
         (

@@ -30,7 +30,8 @@ def test_serve(server, pvte):
 
     def deployments():
         served = {"deployments": {"tags": {"all_": ["pvte"]}}}
-        return {each["name"]: each for each in api(server, "/deployments/filter", served)}
+        found = api(server, "/deployments/filter", served)
+        return {each["name"]: each for each in found if str(Path.cwd()) in str(each["parameters"])}
 
     def write_study(cron, more=""):
         site = f'weather = "weather/log.csv"\n{PLACE_KEYS}timezone = "America/New_York"\n'

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import shutil
 import warnings
 from pathlib import Path
@@ -39,7 +40,8 @@ def test_it_shows_what_would_go_and_asks(two_runs, pvte, monkeypatch):
     before = contents()
     monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
     shown = pvte("prune", "previous").said
-    assert f"{two_runs[0]} 1 0.0 Remove 1 run and 1 case, about 0.0 MB? [y/N] Nothing was" in shown
+    assert re.search(rf"{two_runs[0]} 1 (\S+) Remove 1 run and 1 case, about \1 MB\? ", shown)
+    assert "[y/N] Nothing was" in shown
     assert "--yes does not ask" in pvte("prune", "previous", expect=2).err
     assert contents() == before
 

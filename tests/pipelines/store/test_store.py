@@ -138,7 +138,7 @@ def test_a_full_disk_loses_nothing(pvte, monkeypatch):
         assert "No space left" in pvte("run", "--direct", expect=1).err
     assert_whole(2)
     assert pipelines.run(direct=True).reused == 2
-    assert_whole(12)
+    assert_whole(18)
 
 
 @needs_signals

@@ -72,7 +72,7 @@ def test_it_runs_without_a_cache_folder_and_says_so():
 
 def test_it_runs_uncompiled():
     code = """import pvte, pandas
-day = pandas.DataFrame({"poa_global": [0, 500, 900], "temp_air": 35, "wind_speed": 0})
+day = pandas.DataFrame({"ghi": [0, 500, 900], "temp_air": 35, "wind_speed": 0})
 day.index = pandas.date_range("2020-06-01 10:00Z", periods=3, freq="h")
 weather = pvte.read_weather(day, latitude=0, longitude=0)
 print(*(pvte.simulate(weather, name)["annual"]["net_kwh_m2"][0] for name in ("teg", "tec")))"""
