@@ -40,7 +40,7 @@ def designs_by_sites(rows: pd.DataFrame) -> Table:
         .unstack()
         .reindex(index=down.unique(), columns=across.unique())
     )
-    # The space keeps a site called Design apart from that heading.
+    # A space keeps the fixed headings apart from a site of the same name.
     table = {
         f"{corner} ": list(grid.index),
         **{str(name): list(cells.fillna("-")) for name, cells in grid.items()},
@@ -49,7 +49,7 @@ def designs_by_sites(rows: pd.DataFrame) -> Table:
         rows["dominant_loss"].fillna("not split").str.replace("_", " ").groupby(down, sort=False)
     )
     return table | {
-        " Largest heat loss": [
+        "Largest heat loss ": [
             each.mode()[0] if each.nunique() == 1 else "varies" for _, each in losses
         ]
     }

@@ -24,9 +24,9 @@ def overview(rows: pd.DataFrame, most_rows: int = _ROWS_ON_ONE_SCREEN) -> None:
     say(*what_to_build(years), *about_layers(years), *worth(rows, rows.attrs["economics"]), "")
     grid = tables.designs_by_sites(years)
     table({title: cells[:most_rows] for title, cells in grid.items()}, left=range(len(grid)))
-    more = max(map(len, grid.values())) - most_rows
+    count = max(map(len, grid.values()))
     say(
-        tables.caption(years) + f" `pvte compare` has {more} more rows." * (more > 0),
+        tables.caption(years) + f" These are {most_rows} of {count} rows." * (count > most_rows),
         *weather_cautions(rows),
     )
     if len(varied := years[years["variant"] != ""]):

@@ -67,7 +67,8 @@ def test_ctrl_c_ends_a_run_and_keeps_what_is_done(server):
     assert Path("log").read_text().splitlines() == [
         "Interrupted. What was finished is stored; run again to resume."
     ]
-    of_run = {"flow_runs": {"name": {"any_": [stored("runs")["run_id"][0]]}}}
+    # Through pvte, which first completes a commit that Ctrl-C broke off.
+    of_run = {"flow_runs": {"name": {"any_": [pipelines.runs()["run_id"][0]]}}}
     assert api(server, "/flow_runs/filter", of_run)[0]["state_type"] == "CRASHED"
 
 

@@ -6,6 +6,9 @@ from pvte_core import load_design, preset_names, solve
 
 CONTROLS = "matched_load", "current", "setpoint", "best_power"
 
+# The random designs have the keys of every control.
+pytestmark = pytest.mark.filterwarnings("ignore:.* has no effect unless")
+
 
 def log_uniform(random, low, high):
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
