@@ -15,7 +15,7 @@ from pipelines._run.progress import Progress, reporting_to
 from pipelines._server.server import prefect_server
 from pipelines._store.folder import find_run, require_writable
 from pipelines._study import asking
-from pipelines._study.file import PathLike
+from pipelines._study.file import PathLike, load_study
 from pipelines._study.site import require_file
 from pipelines._study.study import Study
 
@@ -45,7 +45,7 @@ def run(
     keywords of `pvte.read_weather`, and `progress` is called with the site, the cases done and
     all the cases. Bad input raises `pvte.InputError`; a failed case is counted in the result.
     """
-    return _launch("run", plans.for_run, **locals())
+    return _launch("run", load_study, **locals())
 
 
 def rerun(

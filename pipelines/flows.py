@@ -29,6 +29,7 @@ from pipelines._server.safeguards import SAFEGUARDS
 from pipelines._simulate import ingest as ingestion, solve as solving, tables
 from pipelines._simulate.cases import Batch
 from pipelines._study import asking
+from pipelines._study.file import load_study
 from pipelines._study.site import Site
 from weather import DownloadError, Weather
 from weather._interface.sources import RETRY_DELAYS_S
@@ -82,9 +83,7 @@ def annual_yield(
         force: Compute even the cases that are stored.
         dask: "local", or the address of a Dask scheduler.
     """
-    planned = plans.for_run(
-        study, sites, designs, weather, weather_options, overrides, sweep, hourly
-    )
+    planned = load_study(study, sites, designs, weather, weather_options, overrides, sweep, hourly)
     command = "serve" if runtime.deployment.id else "run"
     with _running(job_for(planned, Path(out), command, force), dask) as job:
         for batch in job.batches(ingest):

@@ -11,7 +11,7 @@ from pipelines._store.folder import find_run, study_to_show
 from pipelines._store.query import CURRENT, query
 from pipelines._study.economics import Economics
 from pipelines._study.file import PathLike
-from pipelines._study.sweep import SAMPLE, TRIAL
+from pipelines._study.sweep import TRIAL_OR_SAMPLE
 from pvte_core import preset_names
 from pvte_core._interface.designs import implied
 
@@ -35,7 +35,7 @@ _SIDE_BY_SIDE = f"""
         dominant_loss, temp_cell_max_c, hours_over_limit, hours_out_of_range,
         sink_power_kwh_m2, heat_recovered_kwh_m2, sink_mass_kg_m2,
         best_current_kwh_m2 / nullif(sink_only_kwh_m2, 0) - 1 AS gain_at_best_current,
-        coalesce("te.model" NOT IN ('none', 'pads'), true) AS has_layer,
+        coalesce("te.model" NOT IN {implied.NO_LAYER}, true) AS has_layer,
         coalesce("sink.ideal" OR "te.model" IN ('carnot', 'efficiency_curve'), false)
             AS upper_bound,
         a.case_id, ac_kwh_m2_aperture, plain_pv_ac_kwh_m2_aperture, sink_only_ac_kwh_m2_aperture,
@@ -47,7 +47,7 @@ _SIDE_BY_SIDE = f"""
             AS can_be_built,
         {", ".join(f'"{name}"' for name in _FOR_PRICES)}
     FROM annual a LEFT JOIN cases c USING (case_id, site, design, variant)"""
-_AS_DESIGNED = f"WHERE NOT regexp_matches(a.variant, '^({TRIAL}|{SAMPLE}) ')"
+_AS_DESIGNED = f"WHERE NOT regexp_matches(a.variant, '{TRIAL_OR_SAMPLE}')"
 NOTHING_STORED = 'No case of that run is stored. See why: pvte query "SELECT reason FROM runs".'
 _KEYS = ["site", "design", "variant"]
 _COMPARED = ["net_kwh_m2_aperture", "te_share", "te_gain_kwh_m2", "weather_source", "partial"]

@@ -82,7 +82,7 @@ def _value(key: str, ends: Bounds, share: float) -> float:
 def _scores(batch: Batch, quest: Quest, search: Search, solved: SolvedCase) -> tuple[float, float]:
     """The trial's, and that of its sink alone."""
     suns = solved.case.design.optics.concentration
-    net, sink_only = solved.net_kwh_m2 / suns, float(solved.yields["sink_only_kwh_m2"].sum()) / suns
+    net, sink_only = solved.net_kwh_m2 / suns, solved.sink_only_kwh_m2 / suns
     scores = (sink_only - net, 0.0) if search.objective == "gain" else (-net, -sink_only)
     if search.objective == "cost":
         money = money_of(solved, batch.weather, quest.economics)
@@ -101,7 +101,7 @@ def _scores(batch: Batch, quest: Quest, search: Search, solved: SolvedCase) -> t
 def _optimum(batch: Batch, quest: Quest, search: Search, trials: list[_Trial]) -> Optimum:
     best, years = min(trials, key=lambda trial: trial.score), years_in(batch.weather)
     is_partial, years, solved = years < 1, max(years, 1.0), best.solved
-    sink_only = float(solved.yields["sink_only_kwh_m2"].sum())
+    sink_only = solved.sink_only_kwh_m2
     gain, is_cool = solved.net_kwh_m2 - sink_only, best.score < _TOO_HOT
     without_layer = min(trial.score_without_layer for trial in trials)
     sides = {

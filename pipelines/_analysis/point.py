@@ -55,7 +55,7 @@ def hardware(design: Design) -> dict[str, float]:
 
 def _verdict(design: Design, row: dict[str, Any], sink_only: float, at_best: float | None) -> str:
     gain = row["net_w_m2"] - sink_only
-    if design.te.model in ("none", "pads"):
+    if not implied.has_layer(design):
         sentence = "This design has no thermoelectric layer."
     elif row["te_w_m2"] < 0:
         sentence = (

@@ -99,4 +99,4 @@ class _Judge:
         solved = self._solver.solve(case, hourly=False)
         if self._question.criterion == "pays":
             return money_of(solved, batch.weather, prices)["layer_npv_per_m2"], solved
-        return solved.net_kwh_m2 - float(solved.yields["sink_only_kwh_m2"].sum()), solved
+        return solved.net_kwh_m2 - solved.sink_only_kwh_m2, solved

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipelines._analysis import sobol
 from pipelines._analysis.money import appraise
+from pipelines._analysis.years import counted_rows
 from pipelines._simulate.sums import Array
 from pipelines._study.distributions import read_distribution
 from pipelines._study.economics import Economics
@@ -42,7 +43,7 @@ def draw(inputs: dict[str, str], count: int, seed: int, years: int) -> list[Samp
 
 def summarise(inputs: dict[str, str], samples: list[Sample], rows: pd.DataFrame) -> dict[str, Any]:
     """A row of `uncertainties`, from the samples' rows of `every_case`."""
-    rows = rows[~rows["partial"] | rows.groupby("case_id")["partial"].transform("all")]
+    rows = counted_rows(rows, by="case_id")
     numbers = rows.groupby("case_id").mean(numeric_only=True)
     cases = numbers.combine_first(rows.drop_duplicates("case_id").set_index("case_id"))
     cases = cases.loc[[sample.case_id for sample in samples]]

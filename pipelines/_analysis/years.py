@@ -36,9 +36,9 @@ def with_ranges(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(**added)
 
 
-def counted_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """The whole years, or the parts of years of a site that has no whole one."""
-    return rows[~rows["partial"] | rows.groupby("site")["partial"].transform("all")]
+def counted_rows(rows: pd.DataFrame, by: str = "site") -> pd.DataFrame:
+    """The whole years, or the parts of years of a site or case that has no whole one."""
+    return rows[~rows["partial"] | rows.groupby(by)["partial"].transform("all")]
 
 
 def mean_years(rows: pd.DataFrame) -> pd.DataFrame:

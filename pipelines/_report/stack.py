@@ -62,12 +62,12 @@ def stack(
 
 def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
     """From the top at 0 downwards. Returns the bottom."""
-    has_layer, sink = design.te.model not in ("none", "pads"), design.sink
+    sink = design.sink
     _slab(axes, 0, 0.45, "#CFE6F5", "Glass")
     _slab(axes, -0.45, 0.45, "#2B3A67", "Cell", "white")
     _slab(axes, -0.9, 0.35, "#E6E6E6", "Back")
     temperatures, powers, bottom = {-0.67: "cell", -1.1: "back"}, {-0.67: step["pv_w_m2"]}, -1.25
-    if has_layer:
+    if implied.has_layer(design):
         for left in (0.3, 1.5, 2.7, 6.7, 7.9, 9.1):
             axes.add_patch(Rectangle((left, -2.45), 0.6, 1.2, color="#7B52AB", linewidth=0))
         axes.text(5, -1.85, "Thermoelectric\nlayer", ha="center", va="center", fontsize=8)

@@ -17,13 +17,18 @@ from pipelines._simulate.conditions import conditions_of, light_on
 from pipelines._simulate.steadiness import steady_state_warnings
 from pipelines._simulate.sums import Array
 from pvte_core import Design
-from pvte_core._interface.solver import Conditions, ranges, solve_columns, steps_of
+from pvte_core._interface.solver import (
+    TILT_WITHOUT_SITE,
+    Conditions,
+    ranges,
+    solve_columns,
+    steps_of,
+)
 from weather._interface.settings import ReadOptions
 from weather._interface.sources import read_log
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 LEAST_LIGHT_W_M2 = 50.0
-_TILT_WITHOUT_SITE = 30.0  # °
 _OF_YEARS = re.compile("is partial|hours are missing")  # warnings that matter only to yearly sums
 _WIND_AT_10_M = (
     "The wind is taken as measured at 10 m. If the anemometer is lower, give --wind-height: it "
@@ -83,7 +88,7 @@ class Log:
             if "poa_global" in weather.table and design.optics.concentration == 1:
                 tilt = weather.plane_tilt if mount.tilt is None else mount.tilt
                 if tilt is None:
-                    tilt = abs(weather.latitude) if has_place else _TILT_WITHOUT_SITE
+                    tilt = abs(weather.latitude) if has_place else TILT_WITHOUT_SITE
                 light = weather.table[["poa_global"]].assign(beam=0.0, tilt=tilt)
                 light["diffuse"] = light["poa_global"]
             elif has_place and "dni" in weather.table:

@@ -10,6 +10,7 @@ import pandas as pd
 from _pvte_shared.errors import InputError, suggest
 from pipelines._simulate.sums import Array
 from pvte_core import Design
+from pvte_core._interface.designs import implied
 from pvte_core._interface.solver import Columns
 
 
@@ -99,7 +100,6 @@ def converted(name: str, values: pd.Series, header: str, stated: str, area: floa
 def modelled(design: Design, steps: Columns) -> dict[str, Array]:
     """Powers are for one panel, and volts and amperes for one module, at its terminals."""
     at_terminals = steps["te_w_m2"] + steps["loss_electronics_w_m2"] - steps["sink_power_w_m2"]
-    has_layer = design.te.model not in ("none", "pads")
     return {
         "temp_module": steps["temp_back_c"],
         "temp_hot": steps["temp_hot_c"],
@@ -107,5 +107,5 @@ def modelled(design: Design, steps: Columns) -> dict[str, Array]:
         "p_dc": steps["pv_w_m2"] * design.pv.area,
         "te_voltage": steps["te_voltage_v"],
         "te_current": steps["te_current_a"],
-        "te_power": at_terminals * (design.pv.area if has_layer else np.nan),
+        "te_power": at_terminals * (design.pv.area if implied.has_layer(design) else np.nan),
     }

@@ -11,14 +11,14 @@ from _pvte_shared.errors import RunError
 from pipelines._analysis.answers import answers
 from pipelines._analysis.optimum import Optimum
 from pipelines._store.query import query
-from pipelines._study.sweep import SAMPLE, TRIAL
+from pipelines._study.sweep import TRIAL_OR_SAMPLE
 
 _SUMMARY = f"""
     SELECT site, design, variant, weather_source, year, partial,
         round(net_kwh_m2_aperture, 2) AS net_kwh_m2_aperture, round(te_share, 5) AS te_share,
         round(net_kwh_m2 - plain_pv_kwh_m2, 3) AS gain_over_plain_kwh_m2,
         round(te_gain_kwh_m2, 3) AS te_gain_kwh_m2, dominant_loss, hours_over_limit
-    FROM annual WHERE NOT regexp_matches(variant, '^({TRIAL}|{SAMPLE}) ')
+    FROM annual WHERE NOT regexp_matches(variant, '{TRIAL_OR_SAMPLE}')
     ORDER BY site, net_kwh_m2_aperture DESC LIMIT 100"""
 
 

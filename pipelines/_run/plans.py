@@ -16,9 +16,6 @@ from pvte_core._interface.designs import bundled_materials
 Values = Mapping[str, Any] | None
 
 
-for_run = load_study
-
-
 def for_rerun(run: str, overrides: Values, out: PathLike) -> Study:
     folder = Path(out)
     run_id = find_run(folder, run)
@@ -47,7 +44,7 @@ def for_optimize(
     economics: Values,
 ) -> Study:
     search = {"bounds": bounds, "objective": objective, "seed": seed}
-    loaded = for_run(
+    loaded = load_study(
         study, sites, designs, weather, weather_options, overrides, hourly=False, search=search
     )
     return loaded.model_copy(update={"economics": loaded.economics.changed(economics)})

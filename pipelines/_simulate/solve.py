@@ -45,6 +45,10 @@ class SolvedCase(NamedTuple):
             (months["pv_kwh_m2"] + months["te_kwh_m2"] - months["sink_power_kwh_m2"]).sum()
         )
 
+    @property
+    def sink_only_kwh_m2(self) -> float:
+        return float(self.yields["sink_only_kwh_m2"].sum())
+
 
 class Solved:
     """A batch's results. Like `Batch`, it is a plain class so that Prefect does not search it."""

@@ -23,7 +23,7 @@ from pipelines._study.questions import (
 from pipelines._study.study import Study, about, variant_of
 from pipelines._study.sweep import require_case_count
 from pvte_core import Design
-from pvte_core._interface.designs import models_with
+from pvte_core._interface.designs import implied, models_with
 
 Values = Mapping[str, Any] | None
 FRONTIER = {ZT: (0.1, 20.0), "pv.temperature_coefficient": (-0.0045, -0.0005)}
@@ -153,7 +153,7 @@ def _stated(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _hybrids(study: Study) -> dict[str, Design]:
-    return {name: d for name, d in study.designs.items() if d.te.model not in ("none", "pads")}
+    return {name: d for name, d in study.designs.items() if implied.has_layer(d)}
 
 
 def _with_designs_for(study: Study, keys: Iterable[str], enough: Any) -> Study:

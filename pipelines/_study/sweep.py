@@ -13,6 +13,7 @@ from pvte_core._interface.designs import DESIGN_FIELDS, keys_of
 
 MAX_CASES = 200_000
 TRIAL, SAMPLE = "trial", "sample"  # how the variants of a threshold and of an uncertainty start
+TRIAL_OR_SAMPLE = f"^({TRIAL}|{SAMPLE}) "  # a pattern for such variants
 Sweep = Mapping[str, list[Any]]
 
 

@@ -6,12 +6,17 @@ from pvte_core._design.modules import Bought, Pads, Patches
 from pvte_core._design.sinks import Fins, RatedSink, WaterPlate
 from pvte_core._physics.constants import ALUMINIUM_DENSITY
 
-BUILDABLE_LAYERS = ("none", "pads", "legs", "generator", "module")
+NO_LAYER = ("none", "pads")  # values of te.model
+BUILDABLE_LAYERS = (*NO_LAYER, "legs", "generator", "module")
 # Assumed. A finned sink of 1 K/W in still air weighs about half a kilogram.
 _KG_OF_ONE_KELVIN_PER_WATT = 0.5
 _LARGEST_PANEL_M2, _ODD_SHARE, _COLD_WATER_C = 20.0, 5.0, 10.0
 _LEG_DENSITY = 7700.0  # kg/m³, of Bi2Te3
 _FIN_THICKNESS = 0.001  # m, of the fins that a bare factor is taken to stand for
+
+
+def has_layer(design: Design) -> bool:
+    return design.te.model not in NO_LAYER
 
 
 def modules_per_m2(design: Design) -> float:
