@@ -21,7 +21,8 @@ def what_to_build(rows: pd.DataFrame) -> Iterator[str]:
         sentence = f"Most energy at {_places(part, builds)}: {name}, "
         sentence += f"{_span(part['kwh'], '.0f')} kWh/m² a year"
         if part["over_plain"].any():
-            sentence += f" ({percents(part['over_plain'])} on the plain module)"
+            uncooled = ", uncooled under the same concentrator" * bool(part["concentrates"].any())
+            sentence += f" ({percents(part['over_plain'])} on the plain module{uncooled})"
         if len(extra := part["extra"].dropna()):
             sentence += (
                 f". Each extra kWh from that {part['part'].iloc[0]} costs {_span(extra, '.2g')}"
@@ -66,9 +67,20 @@ def _builds(rows: pd.DataFrame) -> pd.DataFrame:
                     extra,
                     kwh / (plain or 1) - 1,
                     is_itself and row.hours_over_limit > 0,
+                    row.net_kwh_m2 != row.net_kwh_m2_aperture,
                 )
             )
-    columns = ["site", "part", "name", "kwh", "cost", "extra", "over_plain", "too_hot"]
+    columns = [
+        "site",
+        "part",
+        "name",
+        "kwh",
+        "cost",
+        "extra",
+        "over_plain",
+        "too_hot",
+        "concentrates",
+    ]
     builds = pd.DataFrame(found, columns=columns).astype({"cost": float, "extra": float})
     place = {site: position for position, site in enumerate(rows["site"].unique())}
     return builds.round({"cost": 9}).sort_values(

@@ -133,3 +133,8 @@ def test_after_optimising_the_cost_its_own_optimum_is_shown(pvte):
     rows = pipelines.compare().set_index("variant")
     assert rows["cost_per_kwh"].idxmin() != rows["net_kwh_m2"].idxmax()
     assert f"teg: {rows['cost_per_kwh'].idxmin()} " in pvte("compare").said
+
+
+def test_a_concentrators_gain_says_what_it_is_of(pvte):
+    said = pvte("run", "--site", "madinah", "--design", "cpv-teg", "--direct").said
+    assert "% on the plain module, uncooled under the same concentrator)" in said
