@@ -93,7 +93,7 @@ def _scores(batch: Batch, quest: Quest, search: Search, solved: SolvedCase) -> t
         # In thousandths, to be of a size with the yields for which the tolerances are set.
         cost, without = (np.fmin(money[f"{p}cost_per_kwh"], _DEAREST) for p in ("", "sink_only_"))
         scores = 1e3 * float(cost), 1e3 * float(without)
-    if solved.sums.months["hours_over_limit"].any():  # cooler is then better
+    if solved.totals["hours_over_limit"]:  # cooler is then better
         return _TOO_HOT + float(solved.sums.temp_cell_max_c.max()), np.inf
     return scores
 

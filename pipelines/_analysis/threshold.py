@@ -53,10 +53,8 @@ def find_threshold(batch: Batch, quest: Quest, question: Threshold) -> Solved:
                 {
                     "value": ends.at(share),
                     "holds": holds,
-                    "within_limits": not there.sums.months["hours_over_limit"].any(),
-                    "beats_plain": bool(
-                        there.net_kwh_m2 > there.yields["plain_pv_kwh_m2"].sum() - 1e-3
-                    ),
+                    "within_limits": not there.totals["hours_over_limit"],
+                    "beats_plain": bool(there.net_kwh_m2 > there.totals["plain_pv_kwh_m2"] - 1e-3),
                 }
             )
     shared = {"key": key, "low": ends.at(min(merits)), "high": ends.at(max(merits))}

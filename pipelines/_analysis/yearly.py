@@ -16,9 +16,7 @@ def years_in(weather: Weather) -> float:
 
 def money_of(solved: SolvedCase, weather: Weather, prices: Economics) -> dict[str, float]:
     design, years = solved.case.design, years_in(weather)
-    sums = {
-        name: months.sum() / years for name, months in (solved.sums.months | solved.yields).items()
-    }
+    sums = {name: total / years for name, total in solved.totals.items()}
     case: dict[str, Any] = design.parameters() | implied.parts(design) | sums
     case["can_be_built"] = not design.sink.ideal and design.te.model in implied.BUILDABLE_LAYERS
     return {name: float(value) for name, value in appraise(case, prices).items()}

@@ -9,7 +9,7 @@ from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
 from pipelines._simulate.conditions import conditions_of, light_on
 from pipelines._simulate.inverter import ac_power
-from pipelines._simulate.sums import Array, Grouping, Sums
+from pipelines._simulate.sums import MONTHLY_SUMS, Array, Grouping, Sums, named
 from pvte_core import ConvergenceError, Design, baselines
 from pvte_core._interface.designs import Mount, at_best_current, implied
 from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
@@ -31,6 +31,15 @@ class Yields(NamedTuple):
     heat: Array
 
 
+class Setting(NamedTuple):
+    """What cases share if they differ only in their layer."""
+
+    light: Light
+    steps: Columns
+    plain: Yields
+    sink_only: Yields
+
+
 class SolvedCase(NamedTuple):
     case: Case
     sums: Sums
@@ -38,12 +47,15 @@ class SolvedCase(NamedTuple):
     steps: Columns | None
 
     @property
+    def totals(self) -> dict[str, float]:
+        """Over all the weather, by their columns' names."""
+        months = named(MONTHLY_SUMS, [self.sums.months])
+        return {name: float(each.sum()) for name, each in (months | self.yields).items()}
+
+    @property
     def net_kwh_m2(self) -> float:
-        """Over all the weather, per m² of cell."""
-        months = self.sums.months
-        return float(
-            (months["pv_kwh_m2"] + months["te_kwh_m2"] - months["sink_power_kwh_m2"]).sum()
-        )
+        totals = self.totals
+        return totals["pv_kwh_m2"] + totals["te_kwh_m2"] - totals["sink_power_kwh_m2"]
 
     @property
     def sink_only_kwh_m2(self) -> float:
@@ -85,11 +97,17 @@ class Solver:
         light = lru_cache(8)(partial(_light, weather))
         steps = lru_cache(4)(lambda bare: steps_of(bare, light(bare.mount).conditions))
 
+        @lru_cache(1000)
         def monthly(design: Design) -> Yields:
             columns = solve_columns(design, steps(baselines(design)[1]), weather.table.index)
             return _yields(design, columns, light(design.mount).grouping)
 
-        self._light, self._steps, self._monthly = light, steps, lru_cache(1000)(monthly)
+        @lru_cache(4)
+        def setting(sink_only: Design) -> Setting:
+            plain = monthly(baselines(sink_only)[0])
+            return Setting(light(sink_only.mount), steps(sink_only), plain, monthly(sink_only))
+
+        self._monthly, self._setting = monthly, setting
 
     def solve(self, case: Case, hourly: bool) -> SolvedCase:
         design, table = case.design, self._weather.table
@@ -98,18 +116,12 @@ class Solver:
                 "A concentrator needs the direct beam, and this weather has only plane-of-array "
                 "irradiance. Leave the design out, or use weather with GHI."
             )
-        light, (plain, sink_only) = self._light(design.mount), baselines(design)
-        sunlight = implied.suns(design) * light.poa_global
-        # The layer does not change what the steps bring, so those of the sink alone serve.
-        steps = solve_columns(design, self._steps(sink_only), table.index, sunlight)
-        kept = {"poa_w_m2": light.poa_global} | steps if hourly else None
-        without, on_sink, cooler = (
-            self._monthly(plain),
-            self._monthly(sink_only),
-            at_best_current(design),
-        )
+        light, steps, without, on_sink = self._setting(baselines(design)[1])
+        columns = solve_columns(design, steps, table.index, implied.suns(design) * light.poa_global)
+        kept = {"poa_w_m2": light.poa_global} | columns if hourly else None
+        cooler = at_best_current(design)
         yields = {
-            "ac_kwh_m2_aperture": _ac_by_month(design, steps, light.grouping),
+            "ac_kwh_m2_aperture": _ac_by_month(design, columns, light.grouping),
             "plain_pv_kwh_m2": without.net,
             "plain_pv_ac_kwh_m2_aperture": without.ac_of_aperture,
             "sink_only_kwh_m2": on_sink.net,
@@ -117,7 +129,7 @@ class Solver:
             "sink_only_heat_kwh_m2": on_sink.heat,
             "best_current_kwh_m2": self._monthly(cooler).net if cooler else np.nan * without.net,
         }
-        return SolvedCase(case, light.grouping.add_up(steps), yields, kept)
+        return SolvedCase(case, light.grouping.add_up(columns), yields, kept)
 
 
 def _yields(design: Design, steps: Columns, grouping: Grouping) -> Yields:

@@ -1,5 +1,6 @@
 """Add up a case's steps by month, by month and hour, and by weather regime."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numba
@@ -14,12 +15,13 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 IRRADIANCE_BIN, TEMPERATURE_BIN = 200.0, 10.0  # W/m², K
 WIND_EDGES = np.array([0.0, 1, 2, 3, 4, 6, 8, 12, 100])  # m/s
-SUNLIT_SUMS = ("loss", *LOSSES, "pv", "te", "stored", "loss_electronics")
-_POWERS = (
-    *("absorbed", "pv", "te", "sink_power", "heat_recovered"),
-    *(f"exergy_{term}" for term in EXERGY_TERMS),
-)
+_SUNLIT = ["loss", *LOSSES, "pv", "te", "stored", "loss_electronics"]
+_ALWAYS = ["absorbed", "pv", "te", "sink_power", "heat_recovered"]
+_ALWAYS += [f"exergy_{term}" for term in EXERGY_TERMS]
 _FLAGS = ("over_limit", "setpoint_missed", "out_of_range")
+SUNLIT_SUMS = [f"{name}_kwh_m2" for name in _SUNLIT]
+MONTHLY_SUMS = [f"{name}_kwh_m2" for name in (*_ALWAYS, "te_consumed")]
+MONTHLY_SUMS += [f"hours_{name}" for name in _FLAGS]
 
 
 class Groups(NamedTuple):
@@ -53,14 +55,19 @@ class Layout(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """One case's totals by their columns' names, each with a value for every group."""
+    """One case's totals, in tables with a row for each group."""
 
     layout: Layout
-    months: Columns
-    sunlit_months: Columns  # this and the next two have only `SUNLIT_SUMS`
-    calendar: Columns
-    regimes: Columns
+    months: Array  # a column for each of `MONTHLY_SUMS`
+    sunlit_months: Array  # in this and the next two, one for each of `SUNLIT_SUMS`
+    calendar: Array
+    regimes: Array
     temp_cell_max_c: Array  # of each year
+
+
+def named(names: Sequence[str], tables: Iterable[Array]) -> Columns:
+    """The columns of tables that stand one below the other."""
+    return dict(zip(names, np.concatenate([table.T for table in tables], axis=1), strict=True))
 
 
 class Grouping:
@@ -68,11 +75,11 @@ class Grouping:
 
     def __init__(self, weather: Weather, poa_global: Array) -> None:
         calendar, hours = weather.calendar, weather.step_minutes / 60
-        self._step_hours, self._sunlit = hours, np.flatnonzero(poa_global > 0)
-        sunlit = weather.table.iloc[self._sunlit]
-        wind = np.digitize(sunlit["wind_speed"].to_numpy(), WIND_EDGES[1:-1])
-        light = np.floor(poa_global[self._sunlit] / IRRADIANCE_BIN) * IRRADIANCE_BIN
-        air = np.floor(sunlit["temp_air"].to_numpy() / TEMPERATURE_BIN) * TEMPERATURE_BIN
+        self._step_hours, sunlit = hours, np.flatnonzero(poa_global > 0)
+        by_day = weather.table.iloc[sunlit]
+        wind = np.digitize(by_day["wind_speed"].to_numpy(), WIND_EDGES[1:-1])
+        light = np.floor(poa_global[sunlit] / IRRADIANCE_BIN) * IRRADIANCE_BIN
+        air = np.floor(by_day["temp_air"].to_numpy() / TEMPERATURE_BIN) * TEMPERATURE_BIN
         bins = {
             "irradiance_min_w_m2": light,
             "irradiance_max_w_m2": light + IRRADIANCE_BIN,
@@ -82,72 +89,57 @@ class Grouping:
             "temp_air_max_c": air + TEMPERATURE_BIN,
         }
         dates = {"year": calendar.years[calendar.year_index], "month": calendar.month}
-        times = {"month": calendar.month[self._sunlit], "hour": calendar.local_hour[self._sunlit]}
+        times = {"month": calendar.month[sunlit], "hour": calendar.local_hour[sunlit]}
         (months, month), (clock, hour), (regimes, regime) = (
             _grouped(keys, hours) for keys in (dates, times, bins)
         )
-        self._month, self._month_edges = (
-            month,
-            np.flatnonzero(np.diff(month, prepend=-1, append=-1)),
-        )
-        self._sunlit_groups = month[self._sunlit], hour, regime
+        edges = np.flatnonzero(np.diff(month, prepend=-1, append=-1))
+        self._spans = np.column_stack([month[edges[:-1]], edges[:-1], edges[1:]])
+        self._sunlit = tuple(row.astype(np.uint32) for row in (sunlit, month[sunlit], hour, regime))
+        self._sizes = len(months.hours), len(clock.hours), len(regimes.hours)
         self._year_starts = np.searchsorted(calendar.year_index, np.arange(len(calendar.years)))
         self.layout = Layout(months, clock, regimes, self.by_month(poa_global))
 
     def by_month(self, power: Array) -> Array:
         """Each month's kWh/m² from each step's W/m²."""
-        return np.asarray(self._monthly((power,))[0] / 1000)
+        return _sum_by_month((power,), self._spans)[:, 0] * self._step_hours / 1000
 
     def add_up(self, steps: Columns) -> Sums:
-        powers = [steps[f"{name}_w_m2"] for name in _POWERS]
-        powers.append(np.maximum(-steps["te_w_m2"], 0.0))
-        names = [f"{name}_kwh_m2" for name in (*_POWERS, "te_consumed")]
-        months = dict(zip(names, self._monthly(tuple(powers)) / 1000, strict=True))
         steps = steps | {"over_limit": steps["cell_over_limit"] | steps["te_over_limit"]}
-        hours = self._monthly(tuple(steps[name] for name in _FLAGS))
-        months |= {f"hours_{name}": row for name, row in zip(_FLAGS, hours, strict=True)}
-
-        layout, names = self.layout, [f"{name}_kwh_m2" for name in SUNLIT_SUMS]
-        sizes = tuple(len(each.hours) for each in (layout.months, layout.calendar, layout.regimes))
-        powers = [steps[f"{name}_w_m2"] for name in SUNLIT_SUMS]
-        tables = _sum_by_groups(tuple(powers), self._sunlit, self._sunlit_groups, sizes)
-        sunlit_months, calendar, regimes = (
-            dict(zip(names, table.T * (self._step_hours / 1000), strict=True)) for table in tables
-        )
+        always, sunlit = (tuple(steps[f"{n}_w_m2"] for n in names) for names in (_ALWAYS, _SUNLIT))
+        kilowatts = _sum_by_month((*always, np.maximum(-steps["te_w_m2"], 0)), self._spans) / 1000
+        flagged = _sum_by_month(tuple(steps[name] for name in _FLAGS), self._spans)
+        months = np.hstack([kilowatts, flagged]) * self._step_hours
+        watts = _sum_sunlit(sunlit, self._sunlit, self._sizes)
+        sunlit_months, calendar, regimes = (table * (self._step_hours / 1000) for table in watts)
         hottest = np.maximum.reduceat(steps["temp_cell_c"], self._year_starts)
-        return Sums(layout, months, sunlit_months, calendar, regimes, hottest)
-
-    def _monthly(self, columns: tuple[NDArray[Any], ...]) -> Array:
-        """A row for each column, of its sums over time [h]."""
-        return _sum_by_runs(columns, self._month, self._month_edges) * self._step_hours
+        return Sums(self.layout, months, sunlit_months, calendar, regimes, hottest)
 
 
 # These two are compiled because in NumPy they take as long as solving, and hold the GIL.
 @cached
-def _sum_by_runs(columns: tuple[NDArray[Any], ...], group: Indices, edges: Indices) -> Array:
-    """The steps between two edges are of one group."""
-    sums = np.zeros((len(columns), group.max() + 1))
+def _sum_by_month(columns: tuple[NDArray[Any], ...], spans: Indices) -> Array:
+    """A span is a month's number, its first step, and the step after its last."""
+    sums = np.zeros((spans[:, 0].max() + 1, len(columns)))
     for column, values in enumerate(columns):
-        for run in range(len(edges) - 1):
-            sums[column, group[edges[run]]] += _sum(values[edges[run] : edges[run + 1]])
+        for month, start, stop in spans:
+            sums[month, column] += _sum(values[start:stop])
     return sums
 
 
 @cached
-def _sum_by_groups(
-    columns: tuple[Array, ...], steps: Indices, groups: tuple[Indices, ...], sizes: tuple[int, ...]
-) -> list[Array]:
-    """For each way to group some of the steps, a table with a row for each group."""
-    values = np.empty((len(steps), len(columns)))
-    for column, of_all_steps in enumerate(columns):
-        for place, step in enumerate(steps):
-            values[place, column] = of_all_steps[step]
-    tables = [np.zeros((size, len(columns))) for size in sizes]
-    for way, table in enumerate(tables):
-        for place, row in enumerate(groups[way]):
-            for column in range(len(columns)):
-                table[row, column] += values[place, column]
-    return tables
+def _sum_sunlit(
+    columns: tuple[Array, ...], sunlit: tuple[NDArray[np.uint32], ...], sizes: tuple[int, ...]
+) -> tuple[Array, Array, Array]:
+    """`sunlit` has those steps' numbers and their groups, unsigned so that no index can wrap."""
+    steps, month, hour, regime = sunlit
+    months, calendar, regimes = [np.zeros((size, len(columns))) for size in sizes]
+    for place, step in enumerate(steps):
+        for column, values in enumerate(columns):
+            months[month[place], column] += values[step]
+            calendar[hour[place], column] += values[step]
+            regimes[regime[place], column] += values[step]
+    return months, calendar, regimes
 
 
 @numba.njit(fastmath={"reassoc"})  # lets it add several at once

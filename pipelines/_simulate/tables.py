@@ -14,7 +14,7 @@ import pyarrow as pa
 from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case, Label, case_id
 from pipelines._simulate.solve import Solved, SolvedCase, Solver
-from pipelines._simulate.sums import Array
+from pipelines._simulate.sums import MONTHLY_SUMS, SUNLIT_SUMS, Array, named
 from pipelines._store.parquet import encode
 from pipelines._store.schemas import LIBRARIES, schema
 from pipelines._study.study import variant_of
@@ -85,14 +85,11 @@ def build_tables(solved: Solved) -> dict[str, pa.Table]:
     return {name: _as_table(name, values, solved) for name, values in columns.items()}
 
 
-def _joined(sums: list[Columns]) -> Columns:
-    return {name: np.concatenate([each[name] for each in sums]) for name in sums[0]}
-
-
 def _months(cases: list[SolvedCase]) -> Columns:
     """Sums that can be added up further, with a row for each case and month."""
-    sums = _joined([one.sums.months | one.yields for one in cases])
-    sunlit = _joined([one.sums.sunlit_months for one in cases])
+    sums = {name: np.concatenate([one.yields[name] for one in cases]) for name in cases[0].yields}
+    sums |= named(MONTHLY_SUMS, (one.sums.months for one in cases))
+    sunlit = named(SUNLIT_SUMS, (one.sums.sunlit_months for one in cases))
     months = cases[0].sums.layout.months
     poa = np.concatenate([one.sums.layout.poa_kwh_m2 for one in cases])
     designs = [one.case.design for one in cases]
@@ -154,7 +151,7 @@ def _ratio(part: Array, whole: Array) -> Array:
 
 def _loss_map(cases: list[SolvedCase], kind: str) -> Columns:
     groups = [getattr(one.sums.layout, kind) for one in cases]
-    sums = _joined([getattr(one.sums, kind) for one in cases])
+    sums = named(SUNLIT_SUMS, (getattr(one.sums, kind) for one in cases))
     return sums | {
         "case": np.repeat(np.arange(len(cases)), [len(group.hours) for group in groups]),
         **{name: np.concatenate([g.keys[name] for g in groups]) for name in groups[0].keys},

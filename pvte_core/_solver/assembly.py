@@ -44,7 +44,7 @@ def stack_of(design: Design) -> Stack:
         gap=_gap(design),
         control=_control(te) if isinstance(te, Peltier) else Control(),
         is_transient=design.thermal.transient,
-        capacities=capacities(design),
+        capacities=capacities(design) if design.thermal.transient else Capacities(),
     )
 
 
