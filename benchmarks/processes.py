@@ -1,11 +1,18 @@
 """Whole pvte commands, with their start-up. Linux only."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
+from select import select
 from statistics import median
+
+import numpy as np
+import psutil
 
 from benchmarks.timing import GREENSBORO, agree, at_most, seconds, show
 from pipelines import query
@@ -14,31 +21,36 @@ PVTE = Path(sys.executable).with_name("pvte")
 
 
 def process(*arguments, cores=2):
-    """Seconds and peak megabytes of a whole pvte process."""
+    """Seconds and peak megabytes of a whole pvte process, with its workers."""
     chosen, start = sorted(os.sched_getaffinity(0))[:cores], time.perf_counter()
-    child = subprocess.Popen(
+    child = psutil.Popen(
         [PVTE, *map(str, arguments)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         preexec_fn=lambda: os.sched_setaffinity(0, chosen),
     )
+    ended, peaks = os.pidfd_open(child.pid), {}
+    while not select([ended], [], [], 0.25)[0]:
+        with suppress(psutil.Error, OSError, TypeError):  # it has just ended
+            for worker in child.children() if "--direct" in arguments else ():
+                status = Path(f"/proc/{worker.pid}/status").read_text()
+                peaks[worker.pid] = int(re.search(r"VmHWM:\s*(\d+)", status)[1])
     _, status, usage = os.wait4(child.pid, 0)
+    os.close(ended)
     agree(f"Exit status of pvte {arguments}", status, 0, 0)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return time.perf_counter() - start, (usage.ru_maxrss + sum(peaks.values())) / 1024
 
 
 def sweeps(folder, pvwatts_s):
-    def sweep(fills, cores):
+    def sweep(fills, cores, out):
         grid = "te.leg_length=0.0005:0.01:100:log", f"te.fill_factor=0.01:1:{fills}:log"
-        options = "run", "--direct", "--weather", GREENSBORO, "--design", "teg"
-        out = folder / f"{fills}-{cores}"
-        return *process(
-            *options, "--sweep", grid[0], "--sweep", grid[1], "--out", out, cores=cores
-        ), out
+        options = "run", "--direct", "--weather", GREENSBORO, "--design", "teg", "--out", out
+        shutil.rmtree(out, ignore_errors=True)
+        return process(*options, "--sweep", grid[0], "--sweep", grid[1], cores=cores)
 
-    small, small_mb, _ = sweep(10, 2)
-    two, two_mb, out = sweep(100, 2)
-    one, _, other = sweep(100, 1)
+    out, other = folder / "two", folder / "one"
+    rounds = [(sweep(10, 2, out), sweep(100, 2, out), sweep(100, 1, other)) for _ in range(3)]
+    (small, small_mb), (two, two_mb), (one, _) = np.median(rounds, axis=0)
     runs = two / pvwatts_s
     show(
         "10,000 cases, in PVWatts runs", f"{two:.1f} s", "", f"{runs:.0f} runs", "400", runs <= 400

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from _pvte_shared.errors import InputError
 from pipelines._run import plans
 from pipelines._run.progress import Progress, reporting_to
+from pipelines._run.workers import workers_for
 from pipelines._server.server import prefect_server
 from pipelines._store.folder import find_run, require_writable
 from pipelines._study import asking
@@ -166,16 +167,17 @@ def _launch(
     **of_plan: Any,
 ) -> "Run":
     """Takes all the arguments of a public function. The plan's are the flow's too."""
-    # The slow imports wait until the input is checked and the server is on its way up.
+    # The slow imports wait until the input is checked and the server or the workers are starting.
     chosen = _plain(of_plan)
     study = plan(**chosen)
-    _refuse_early(study, Path(out), direct, dask)
-    with reporting_to(progress):
+    cases = len(study.sites) * study.cases_per_site
+    with workers_for(cases if direct else 0) as workers, reporting_to(progress):
+        _refuse_early(study, Path(out), direct, dask)
         if direct:
             from pipelines._run.direct import run_directly
             from pipelines._run.jobs import job_for
 
-            return run_directly(job_for(study, Path(out), command, force))
+            return run_directly(job_for(study, Path(out), command, force), workers)
         with prefect_server() as server, warnings.catch_warnings():
             # The flow makes the same plan again, and its warnings have been given.
             warnings.filterwarnings("ignore", category=UserWarning, module="pipelines|pvte_core")

@@ -21,7 +21,8 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from _pvte_shared.errors import InputError, RunError
 from pipelines._analysis import search as searching
 from pipelines._run import plans
-from pipelines._run.job import CORES, Job
+from pipelines._run.job import Job
+from pipelines._run.workers import CORES
 from pipelines._run.jobs import job_for
 from pipelines._run.outcome import CasesFailedError, Run, summary_rows
 from pipelines._server.dask import tasks_on

@@ -72,9 +72,9 @@ def compare(
 
     def as_in_study(column: pd.Series) -> pd.Series:
         """Or else, if the rows come from several studies, the presets first."""
-        listed = order.get(column.name, [])
-        first = listed if set(column) <= set(listed) else preset_names()
-        names = dict.fromkeys([*first, *sorted(set(column))])
+        listed, present = order.get(column.name, []), set(column.unique())
+        first = listed if present <= set(listed) else preset_names()
+        names = dict.fromkeys([*first, *sorted(present)])
         return column.map({name: place for place, name in enumerate(names)})
 
     rows = rows.sort_values([*_KEYS, "year"], key=as_in_study, ignore_index=True)

@@ -1,23 +1,41 @@
-"""A run without Prefect: the steps of the flows, on plain threads."""
+"""A run without Prefect: the steps of the flows, on plain threads and on any workers."""
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from pipelines._analysis.search import search
-from pipelines._run.job import CORES, Job
+from pipelines._analysis.search import compute
+from pipelines._run.job import Job
 from pipelines._run.outcome import Run
+from pipelines._run.workers import CORES, Worker, WorkerLostError
+from pipelines._simulate.cases import Batch
 from pipelines._simulate.ingest import ingest
-from pipelines._simulate.solve import solve
-from pipelines._simulate.tables import aggregate
+from pipelines._simulate.tables import Aggregated
 
 
-def run_directly(job: Job) -> Run:
-    compute = search if job.study.is_search else solve
-    pool = ThreadPoolExecutor(CORES)  # the solver releases the GIL, so threads use every core
+def run_directly(job: Job, workers: Iterable[Worker]) -> Run:
+    idle = list(workers)
+
+    def compute_anywhere(batch: Batch) -> Aggregated:
+        try:
+            worker = idle.pop()
+        except IndexError:
+            return compute(batch)
+        try:
+            rows: Aggregated | None = worker.compute(batch)
+        except WorkerLostError as status:
+            job.run.warnings.append(
+                f"A worker process ended early, with status {status}; memory may be short. "
+                "The run went on without it, and lost nothing."
+            )
+            return compute(batch)
+        idle.append(worker)
+        return rows or compute(batch)
+
+    pool = ThreadPoolExecutor(CORES)  # the solver releases the GIL, as does waiting for a worker
     try:
         with job.started(CORES):
             for batch in job.batches(ingest):
-                rows = pool.submit(lambda batch: aggregate(compute(batch)), batch)
-                job.when_ready(batch, rows, then=type(job).store)
+                job.when_ready(batch, pool.submit(compute_anywhere, batch), then=type(job).store)
     finally:
         pool.shutdown(cancel_futures=True)
     return job.run

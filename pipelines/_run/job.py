@@ -1,6 +1,5 @@
 """One run of a study: which batches are to be computed, and what becomes of their rows."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +26,6 @@ from pipelines._study.sweep import variant_label, variants
 from pvte_core import Design
 from weather import DownloadError, Weather
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 Ingest = Callable[[str, Site], Weather]
 Then = Callable[["Job", Aggregated], None]
 

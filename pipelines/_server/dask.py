@@ -8,8 +8,8 @@ from typing import Any
 from prefect.context import FlowRunContext
 
 from _pvte_shared.errors import RunError
-from pipelines._run.job import CORES
 from pipelines._run.plans import require_dask
+from pipelines._run.workers import CORES
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any
 from filelock import FileLock
 from prefect.runner import Runner
 
-from pipelines._run.job import CORES
+from pipelines._run.workers import CORES
 from pipelines._server.leases import SERVE_LEASE, ServerFolder
 from pipelines._store.locks import living
 
