@@ -52,8 +52,9 @@ def cube_root(x: float) -> float:
     # A float's bits are nearly its logarithm, so a third of them guesses within 4 %.
     third = np.int32(np.float32(np.float32(x).view(np.int32)) * np.float32(1 / 3))
     inverse = float(np.float64(np.int32(_INVERSE_CUBE_ROOT_BIAS - third).view(np.float32)))
-    for _ in range(4):
-        inverse += inverse / 3 * (1 - x * inverse * (inverse * inverse))
+    for _ in range(2):  # four terms of (1 - miss)^(-1/3) take the miss to its fourth power
+        miss = 1 - x * inverse * (inverse * inverse)
+        inverse += inverse * miss * (1 / 3 + miss * (2 / 9 + miss * (14 / 81)))
     return x * inverse * inverse
 
 
