@@ -12,6 +12,7 @@ def ac_power(design: Design, net_dc: Array) -> Array:
     """Both in W/m² of cell. What a cooler or a fan draws beyond the cell's power is bought."""
     system = design.system
     inverter_ac = max(implied.rated_w_m2(design), 1e-9) / system.dc_ac_ratio
-    reaching = np.maximum(net_dc, 0) * (1 - system.losses)
+    # Next to nothing gives no AC either, and spares pvlib its slow division around zeros.
+    reaching = np.maximum(net_dc, 1e-30) * (1 - system.losses)
     sold = pvwatts(reaching, inverter_ac / system.inverter_efficiency, system.inverter_efficiency)
     return np.asarray(sold + np.minimum(net_dc, 0))

@@ -132,13 +132,13 @@ def _sum_sunlit(
     columns: tuple[Array, ...], sunlit: tuple[NDArray[np.uint32], ...], sizes: tuple[int, ...]
 ) -> tuple[Array, Array, Array]:
     """`sunlit` has those steps' numbers and their groups, unsigned so that no index can wrap."""
-    steps, month, hour, regime = sunlit
     months, calendar, regimes = [np.zeros((size, len(columns))) for size in sizes]
-    for place, step in enumerate(steps):
+    for step, month, hour, regime in zip(*sunlit):  # noqa: B905 (Numba has no `strict`)
         for column, values in enumerate(columns):
-            months[month[place], column] += values[step]
-            calendar[hour[place], column] += values[step]
-            regimes[regime[place], column] += values[step]
+            value = values[step]
+            months[month, column] += value
+            calendar[hour, column] += value
+            regimes[regime, column] += value
     return months, calendar, regimes
 
 

@@ -23,7 +23,12 @@ def encode(table: pa.Table, cases: Names) -> bytes:
     repeated = [f.name for f in table.schema if not _is_measurement(f) and f.name != unique]
     # Without Arrow's own schema, repeated text opens as plain text rather than as a category.
     with pq.ParquetWriter(
-        sink, table.schema, compression="zstd", use_dictionary=repeated, store_schema=False
+        sink,
+        table.schema,
+        compression="zstd",
+        use_dictionary=repeated,
+        write_statistics=repeated,
+        store_schema=False,
     ) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata({_CASES_KEY: json.dumps(cases)})

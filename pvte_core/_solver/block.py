@@ -132,7 +132,7 @@ def load(rows: Array, row: int, values: Array, block: int) -> None:
     """Fill a row with a block's share of the values. Past their end, the last is repeated."""
     start = max(block * LANES, 0)  # known to be positive, an index needs no wrapping
     if start + LANES <= len(values):
-        for lane in range(LANES):
+        for lane in range(rows.shape[1]):  # a constant would be unrolled, and not use SIMD
             rows[row, lane] = values[start + lane]
     else:
         for lane in range(LANES):

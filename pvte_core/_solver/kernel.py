@@ -164,7 +164,7 @@ def _run(
         start = settle(stack, block, start, 1 if len(held) else MAX_ITERATIONS)
         account(stack, block)
         for row in range(len(flows)):
-            for lane in range(LANES):
+            for lane in range(flows.shape[2]):  # a constant would be unrolled, and not use SIMD
                 flows[row, place, lane] = flow_rows[row, lane]
 
 
@@ -177,7 +177,7 @@ def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
     by_block = np.empty((len(Flows._fields), -(-count // LANES), LANES))
     with np.errstate(all="ignore"):  # as when compiled: a failed step shows in `error`
         _run(stack, tuple(steps), held, by_block, *blocks.new_block())
-    flows = Flows(*(rows.ravel()[:count] for rows in by_block))
+    flows = Flows(*by_block.reshape(len(by_block), -1)[:, :count])
     if len(held):
         flows.error[:] = 0  # nothing was to be solved
     return flows
