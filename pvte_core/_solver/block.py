@@ -52,10 +52,10 @@ _BLOCK = np.dtype((np.record, [(name, _rows(kind)) for name, kind in _PARTS.item
 
 
 def new_block() -> tuple[Any, Array, Array]:
-    """A block, and its first and last parts, `step` and `flows`, as tables to copy by row."""
+    """An array of one block, and its parts `step` and `flows` as tables to copy by row."""
     values = np.zeros(_BLOCK.itemsize // 8)
     rows = values.reshape(-1, LANES)
-    return values.view(_BLOCK)[0], rows[: len(Step._fields)], rows[-len(Flows._fields) :]
+    return values.view(_BLOCK), rows[: len(Step._fields)], rows[-len(Flows._fields) :]
 
 
 @compiled

@@ -142,12 +142,12 @@ def _run(
     steps: Any,
     held: Array,
     flows: Array,
-    block: Any,
+    one_block: Any,
     step_rows: Array,
     flow_rows: Array,
 ) -> None:
     """`flows` is by field, block and lane."""
-    control, start = stack.control, Start(0.0, 0.0, 0.0, 0.0, False)
+    block, control, start = one_block[0], stack.control, Start(0.0, 0.0, 0.0, 0.0, False)
     for place in range(flows.shape[1]):
         for row in range(len(steps)):
             if place == 0 or len(steps[row]) > 1:
