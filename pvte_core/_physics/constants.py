@@ -1,7 +1,7 @@
 """Physical constants and the names of the losses."""
 
 # Part of every case's identity: raise it with any change that moves a result.
-MODEL_VERSION = 2
+MODEL_VERSION = 3
 
 ZERO_CELSIUS = 273.15  # K
 RATING_TEMPERATURE = 298.15  # K, at which a cell's efficiency is stated

@@ -23,6 +23,7 @@ from pvte_core._solver.operation import run_design
 from pvte_core._solver.steps import Steps
 
 Columns = dict[str, NDArray[Any]]
+_NO_LOSS = 1e-6  # W/m² or kWh/m²; less is the solver's rounding, as on an overcast night
 
 
 def solve_columns(
@@ -129,7 +130,7 @@ def _dominant(
         radiation = front_radiation[i] + rear_radiation[i]
         forced, natural = front_forced[i] + rear_forced[i], front_natural[i] + rear_natural[i]
         largest = 0 if radiation >= max(forced, natural) else 1 if forced >= natural else 2
-        codes[i] = largest if abs(radiation) + abs(forced) + abs(natural) > 0 else -1
+        codes[i] = largest if abs(radiation) + abs(forced) + abs(natural) > _NO_LOSS else -1
         if sink[i] > max(radiation, forced, natural, 0.0) and codes[i] >= 0:
             codes[i] = 3
     return codes

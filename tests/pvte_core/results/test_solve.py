@@ -54,6 +54,14 @@ def test_measured_infrared_replaces_swinbank():
     assert steps["temp_cell_c"][1] == pytest.approx(solve(design, 0, 20, 1)["temp_cell_c"][0])
 
 
+def test_no_loss_dominates_where_no_heat_flows():
+    air = np.linspace(-10, 35, 200)
+    overcast = solve(load_design("teg", {"surfaces.sky": "weather"}), 0, air, 2, cloud_cover=1)
+    np.testing.assert_allclose(overcast["temp_cell_c"], air, atol=1e-7)
+    assert overcast["dominant_loss"].isna().all()
+    assert solve("teg", 0.01, air, 2, cloud_cover=1)["dominant_loss"].notna().all()
+
+
 def test_steps_beyond_a_limit_are_flagged():
     steps = solve(load_design("nuwayhid-teg"), [1000, 8000, 18000], 20, 0)  # 31, 111 and 235 °C
     assert list(steps["cell_over_limit"]) == [False, True, True]
