@@ -1,19 +1,16 @@
 """From the arguments of each command to the study that it runs. Nothing here imports a solver."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from _pvte_shared.errors import InputError
 from pipelines._store.folder import find_run, stored_study
 from pipelines._store.paths import followed
-from pipelines._study.file import PathLike, load_study
+from pipelines._study.file import PathLike, Values, load_study
 from pipelines._study.study import Study
 from pvte_core._interface.designs import bundled_materials
-
-Values = Mapping[str, Any] | None
 
 
 def for_rerun(run: str, overrides: Values, out: PathLike) -> Study:

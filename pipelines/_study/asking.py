@@ -9,7 +9,7 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import flatten, validate
 from pipelines._study.bounds import LEG_BOUNDS, read_ends
 from pipelines._study.distributions import as_text, assumed_inputs, read_distribution
-from pipelines._study.file import PathLike, load_study, read_study_file
+from pipelines._study.file import PathLike, Values, load_study, read_study_file
 from pipelines._study.questions import (
     YEAR,
     ZT,
@@ -25,7 +25,6 @@ from pipelines._study.sweep import require_case_count
 from pvte_core import Design
 from pvte_core._interface.designs import implied, models_with
 
-Values = Mapping[str, Any] | None
 FRONTIER = {ZT: (0.1, 20.0), "pv.temperature_coefficient": (-0.0045, -0.0005)}
 
 

@@ -31,6 +31,7 @@ from pipelines._study.sweep import read_sweep, swept_keys
 from weather._interface.settings import bundled_sites
 
 PathLike = str | os.PathLike[str]
+Values = Mapping[str, Any] | None
 DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg", "teg-fins", "tec-fins")
 
 
@@ -51,11 +52,11 @@ def load_study(
     sites: Sequence[str] | None = None,
     designs: Sequence[str] | None = None,
     weather: PathLike | None = None,
-    weather_options: Mapping[str, Any] | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    sweep: Mapping[str, Any] | None = None,
+    weather_options: Values = None,
+    overrides: Values = None,
+    sweep: Values = None,
     hourly: bool | None = None,
-    search: Mapping[str, Any] | None = None,
+    search: Values = None,
 ) -> Study:
     """Giving `search`, even empty, makes it a study for `optimize`."""
     file = read_study_file(Path(study)) if study else StudyFile()
@@ -90,6 +91,12 @@ def load_study(
         having = {
             name: design for name, design in loaded.designs.items() if swept_keys(design, ends)
         }
+        if not having and wanted.bounds == LEG_BOUNDS:
+            raise InputError(
+                f"None of the designs ({', '.join(loaded.designs)}) has legs, which are what is "
+                "optimised by default. Name other keys, such as --vary te.modules=1:100 for bought "
+                "modules; `pvte designs NAME` lists a design's keys."
+            )
         loaded = loaded.model_copy(update={"search": wanted, "designs": having or loaded.designs})
         loaded = loaded.with_overrides(
             {k: v for k, v in flatten(overrides or {}).items() if k in ends}

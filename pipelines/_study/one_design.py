@@ -2,19 +2,16 @@
 
 import os
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import flatten
 from pipelines._study.design_tables import design_in, material_path
-from pipelines._study.file import PathLike, StudyFile, read_study_file
+from pipelines._study.file import PathLike, StudyFile, Values, read_study_file
 from pvte_core import Design, preset_names
 from pvte_core._interface.designs import changed_design, idle_values
 from weather._interface.settings import ReadOptions
-
-Values = Mapping[str, Any] | None
 
 
 def _file(study: PathLike | None) -> tuple[StudyFile, Path]:

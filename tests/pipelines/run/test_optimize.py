@@ -29,3 +29,11 @@ def test_it_says_when_no_layer_is_best_and_is_seeded(pvte):
     assert " 0 computed" in pvte("rerun", "--direct").out
     assert "lower first" in pvte("optimize", "--vary", "te.leg_length=2", expect=2).err
     assert "None of the designs" in pvte("optimize", "--design", "pv", expect=2).err
+
+
+def test_bought_modules_are_told_what_to_vary(pvte):
+    pvte("init", "--rig", "rig.toml")
+    assert "--vary te.modules=1:100" in pvte("optimize", "rig.toml", expect=2).err
+    assert (
+        "te.modules=" in pvte("optimize", "rig.toml", "--vary", "te.modules=1:100", "--direct").out
+    )
