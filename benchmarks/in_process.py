@@ -87,7 +87,7 @@ def one_more_case():
 
     for name, target in (("teg", 20), ("teg-fins", 10)):
         ours, theirs = side_by_side(
-            partial(batch, name), lambda: [model.execute() for _ in range(5)], 1
+            partial(batch, name), lambda: [model.execute() for _ in range(5)], 1, rounds=15
         )
         faster(f"one more {name} case, beside PVWatts", ours / 250, theirs / 5, target)
     ours_kwh = simulate(WEATHER, load_design("pv"))["annual"]["net_kwh_m2"][0]
