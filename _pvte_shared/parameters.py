@@ -29,6 +29,10 @@ def described(field: FieldInfo, aspect: str) -> str:
     return str(extra.get(aspect, "")) if isinstance(extra, dict) else ""
 
 
+def unit_of_difference(unit: str) -> str:
+    return "K" if unit == "°C" else unit
+
+
 @cache
 def leaf_fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
     """Every dotted key of a model, over all the alternatives of its sections."""

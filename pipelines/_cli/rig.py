@@ -83,6 +83,7 @@ def _named(measured: list[str] | None, overrides: list[str] | None) -> dict[str,
 
 
 def _conclude(found: "Check", page: Path | None, as_json: bool) -> None:
+    from _pvte_shared.parameters import unit_of_difference
     from pipelines._cli import show
     from pipelines._rig.measures import MEASURES
 
@@ -94,7 +95,7 @@ def _conclude(found: "Check", page: Path | None, as_json: bool) -> None:
         return
     for name, score in found.scores.items():
         parts = {"all": score} | found.by_wind[name] | found.by_light[name]
-        unit = MEASURES[name].unit.replace("°C", "K")
+        unit = unit_of_difference(MEASURES[name].unit)
         columns = {
             f"RMSE, {unit}": [f"{each['rmse']:.3g}" for each in parts.values()],
             f"Bias, {unit}": [f"{each['bias']:+.2g}" for each in parts.values()],

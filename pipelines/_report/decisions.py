@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.parameters import unit_of_difference
 from pipelines._analysis.marks import marks
 from pipelines._report import style
 from pipelines._report.results import Results
@@ -153,7 +154,7 @@ def fitted_rig(results: Results) -> Figure:
         axes.plot(series.measured, series.modelled, ".", color=style.MEASURED, markersize=4)
         axes.axline((series.measured[0],) * 2, slope=1, color=style.MODELLED, linewidth=1)
         axes.set_title(
-            f"{name}: RMSE {series.rmse:.2g} {series.unit.replace('°C', 'K')}",
+            f"{name}: RMSE {series.rmse:.2g} {unit_of_difference(series.unit)}",
             fontsize=9,
             color="black",
         )

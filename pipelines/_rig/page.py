@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from _pvte_shared.parameters import unit_of_difference
 from pipelines._report.style import MEASURED, MODELLED, legend, new_figure
 from pipelines._report.template import drawn, write_page
 from pipelines._rig.measures import MEASURES
@@ -17,7 +18,7 @@ def write_check(check: dict[str, Any], series: pd.DataFrame, path: Path) -> Path
     """`check` is a `Check.summary`."""
     names = check["scores"]
     figures = {name: [drawn(each(series, name)) for each in (_series, _errors)] for name in names}
-    units = {name: MEASURES[name].unit.replace("°C", "K") for name in names}
+    units = {name: unit_of_difference(MEASURES[name].unit) for name in names}
     return write_page(path, "check", check=check, figures=figures, units=units)
 
 
@@ -48,6 +49,6 @@ def _errors(rows: pd.DataFrame, name: str) -> Figure:
     for axes, (column, title) in zip(residuals, across.items(), strict=True):
         axes.plot(rows[column], rows[f"{name}_model"] - rows[name], ".", **dots)
         axes.axhline(0, color=MODELLED, linewidth=1)
-        axes.set(xlabel=title, ylabel=f"Model less measured ({unit.replace('°C', 'K')})")
+        axes.set(xlabel=title, ylabel=f"Model less measured ({unit_of_difference(unit)})")
     residuals[1].sharey(residuals[0])
     return figure
