@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from _pvte_shared.errors import InputError
 from pipelines._analysis.money import appraise
 from pipelines._analysis.years import best_rows, with_ranges
-from pipelines._store.folder import find_run, study_to_show
+from pipelines._store.folder import about_unfinished, find_run, study_to_show, unfinished_runs
 from pipelines._store.query import CURRENT, query
 from pipelines._study.economics import Economics
 from pipelines._study.file import PathLike
@@ -48,7 +49,6 @@ _SIDE_BY_SIDE = f"""
         {", ".join(f'"{name}"' for name in _FOR_PRICES)}
     FROM annual a LEFT JOIN cases c USING (case_id, site, design, variant)"""
 _AS_DESIGNED = f"WHERE NOT regexp_matches(a.variant, '{TRIAL_OR_SAMPLE}')"
-NOTHING_STORED = 'No case of that run is stored. See why: pvte query "SELECT reason FROM runs".'
 _KEYS = ["site", "design", "variant"]
 _COMPARED = ["net_kwh_m2_aperture", "te_share", "te_gain_kwh_m2", "weather_source", "partial"]
 
@@ -87,10 +87,17 @@ def compare(
     rows["array_ac_kwh"] = rows["array_m2"] * rows["ac_kwh_m2_aperture"]
     rows["array_capital"] = rows["array_m2"] * rows["capital_per_m2"]
     rows = with_ranges(rows)
-    cautions = _mixtures(rows["weather_source"], rows["partial"])
+    cautions = _unfinished(folder, run) + _mixtures(rows["weather_source"], rows["partial"])
     rows.attrs = {"warnings": cautions, "economics": str(prices)}
     rows.attrs["objective"] = study.search.objective if study.search else "net"
     return rows
+
+
+def require_cases(rows: pd.DataFrame) -> None:
+    """Of the rows of `compare` or `compare_runs`."""
+    if rows.empty:
+        why = " ".join(rows.attrs["warnings"]) or "The table runs gives each one's reason."
+        raise InputError(f"No case of that run is stored. {why}")
 
 
 def every_case(out: PathLike, run: str) -> pd.DataFrame:
@@ -114,8 +121,19 @@ def compare_runs(old: str, new: str, out: PathLike = "results") -> pd.DataFrame:
     rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
     rows["change"] = rows["net_kwh_m2_aperture_new"] / rows["net_kwh_m2_aperture_old"] - 1
     both = pd.concat([before[_COMPARED].copy(), after[_COMPARED].copy()])
-    rows.attrs = {"warnings": _mixtures(both["weather_source"], both["partial"])}
+    cautions = _unfinished(Path(out), old) + _unfinished(Path(out), new)
+    rows.attrs = {"warnings": cautions + _mixtures(both["weather_source"], both["partial"])}
     return rows
+
+
+def _unfinished(folder: Path, run: str) -> list[str]:
+    if not (unfinished := unfinished_runs(folder)):
+        return []
+    if run == CURRENT:
+        shown = set(query("SELECT DISTINCT run_id FROM runs", folder, run)["run_id"])
+    else:
+        shown = {find_run(folder, run)}
+    return [about_unfinished(run_id) for run_id in unfinished if run_id in shown]
 
 
 def _mixtures(source: pd.Series, partial: pd.Series) -> list[str]:

@@ -44,8 +44,7 @@ def compare(
         rows = _compare.compare_runs(names[0], names[1], out)
     else:
         rows = _compare.compare(out, names[0], economics)
-    if rows.empty:
-        raise InputError(_compare.NOTHING_STORED)
+    _compare.require_cases(rows)
     if layout != "table":
         show.warn(rows.attrs["warnings"])
         show.frame(rows, layout)

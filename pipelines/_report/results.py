@@ -9,7 +9,7 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
 from pipelines._analysis.answers import latest_answers
-from pipelines._analysis.compare import NOTHING_STORED, compare
+from pipelines._analysis.compare import compare, require_cases
 from pipelines._analysis.years import best_rows, counted_rows
 from pipelines._store.folder import find_run, study_to_show
 from pipelines._store.query import CURRENT, query
@@ -37,8 +37,7 @@ class Results:
         # Pinned, so that a run which lands meanwhile does not mix into the figures.
         self._out, self._run = out, run if run == CURRENT else find_run(Path(out), run)
         self.rows = compare(out, self._run, economics)
-        if self.rows.empty:
-            raise InputError(NOTHING_STORED)
+        require_cases(self.rows)
         self.best = best_rows(self.rows)
         self._tables: dict[tuple[str, str | None], pd.DataFrame] = {}
 

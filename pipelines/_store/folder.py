@@ -74,6 +74,22 @@ def study_file(folder: Path, run_id: str) -> Path:
     return folder / "_studies" / f"{run_id}.json"
 
 
+def unfinished_file(folder: Path, run_id: str) -> Path:
+    """It is there from a run's start until it has stored all that it can."""
+    return study_file(folder, run_id).with_suffix(".unfinished")
+
+
+def unfinished_runs(folder: Path) -> list[str]:
+    return sorted(path.stem for path in folder.glob("_studies/*.unfinished"))
+
+
+def about_unfinished(run_id: str) -> str:
+    return (
+        f"Run {run_id} was interrupted or is still under way, so it may lack cases. "
+        f"`pvte rerun {run_id}` computes the rest."
+    )
+
+
 def study_text(folder: Path, study: Study) -> str:
     values = study.model_dump(mode="json", exclude_none=True)
     return json.dumps(values | {_STORED_AT: os.path.abspath(folder)})  # noqa: PTH100 (keeps links)

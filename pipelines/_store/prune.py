@@ -11,7 +11,14 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError, RunError
 from pipelines._store import parquet
-from pipelines._store.folder import ID_TIME, find_run, require_writable, run_ids, study_file
+from pipelines._store.folder import (
+    ID_TIME,
+    find_run,
+    require_writable,
+    run_ids,
+    study_file,
+    unfinished_file,
+)
 from pipelines._store.reading import Snapshot, read
 from pipelines._store.schemas import ANSWER_TABLES, CASE_TABLES, TABLES
 from pipelines._store.store import Store
@@ -57,7 +64,8 @@ def prune(
         if chosen and not hourly:
             for table in (*ANSWER_TABLES, "runs"):
                 store.rewrite(table, seen.files[table], partial(parquet.without_runs, ids=chosen))
-            store.journal.change({}, [study_file(folder, run_id) for run_id in chosen])
+            kinds = study_file, unfinished_file
+            store.journal.change({}, [file(folder, run_id) for run_id in chosen for file in kinds])
         store.merge(fewest=2)
     for warning in store.warnings:
         warnings.warn(warning, stacklevel=2)

@@ -9,13 +9,14 @@ import duckdb
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from pipelines._store.folder import find_run, require_results
+from pipelines._store.folder import about_unfinished, find_run, require_results, unfinished_runs
 from pipelines._store.gaps import gap_warnings
 from pipelines._store.reading import Snapshot, read
 from pipelines._store.schemas import ANSWER_TABLES, CASE_TABLES, TABLES, schema
 from pipelines._study.file import PathLike
 
 CURRENT = "current"
+_MOST_UNFINISHED = 5
 _LATEST_OF_EACH = """
     SELECT * FROM stored_runs WHERE status != 'failed'
     QUALIFY run_id = max(run_id) OVER (PARTITION BY site, design)"""
@@ -109,6 +110,8 @@ def _add_views(
 
 def runs(out: PathLike = "results") -> pd.DataFrame:
     """A row for each run, oldest first, with its counts of computed, reused and failed cases."""
+    for run_id in unfinished_runs(Path(out))[-_MOST_UNFINISHED:]:
+        warnings.warn(about_unfinished(run_id), stacklevel=2)
     return query(
         """SELECT run_id, min(started_at) AS started_at, any_value(command) AS command,
             any_value(study) AS study, count(DISTINCT site) AS sites,

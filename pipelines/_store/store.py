@@ -16,6 +16,7 @@ from pipelines._store.folder import (
     format_of,
     require_known_format,
     study_file,
+    unfinished_file,
 )
 from pipelines._store.holdings import Holdings
 from pipelines._store.journal import Journal
@@ -39,10 +40,11 @@ class Store:
     @contextmanager
     def running(self, run_id: str, study_json: str | None) -> Iterator[None]:
         """Get the folder ready for a run, keep the run's parameters, and keep `prune` away."""
-        lease = FileLock(self._leases / run_id)
+        lease, unfinished = FileLock(self._leases / run_id), unfinished_file(self.folder, run_id)
+        texts = {study_file(self.folder, run_id): study_json, unfinished: ""} if study_json else {}
         try:
             with self.locked():
-                self.prepare({study_file(self.folder, run_id): study_json} if study_json else {})
+                self.prepare(texts)
                 self._leases.mkdir(exist_ok=True)
                 self.runs_under_way()  # clears what killed runs left
                 lease.acquire()
@@ -52,6 +54,7 @@ class Store:
             except RunError as error:  # the run may still fit where a merged file does not
                 self.warnings.append(f"Small files were not merged: {error.__cause__}.")
             yield
+            unfinished.unlink(missing_ok=True)
         finally:
             lease.release()
             with suppress(OSError):

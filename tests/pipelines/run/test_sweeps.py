@@ -47,6 +47,27 @@ def test_a_batch_does_shared_work_once(monkeypatch):
     assert [spy.call_count for spy in calls] == [2, 10 + 2 * 2]
 
 
+@pytest.mark.parametrize("stored_first", [0, 8])
+def test_an_interrupted_run_is_not_shown_as_whole(stored_first, monkeypatch, pvte):
+    def interrupt(site, done, total):
+        if done > stored_first:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(_cases, "_CASES_IN_BATCH", 4)
+    study = MADINAH | {"designs": ["teg"], "sweep": {"te.leg_length": "0.001:0.002:30"}}
+    with pytest.raises(KeyboardInterrupt):
+        pipelines.run(**study, progress=interrupt)
+    with pytest.warns(UserWarning, match="was interrupted"):
+        pipelines.runs()
+    assert "was interrupted" in pvte("compare", "last", expect=0 if stored_first else 2).err
+    assert bool(pipelines.compare().attrs["warnings"]) == bool(stored_first)
+    assert pipelines.rerun(direct=True).reused == stored_first
+    assert pipelines.compare().attrs["warnings"] == []
+    assert "was interrupted" in pipelines.compare_runs("previous", "last").attrs["warnings"][0]
+    pipelines.prune("previous")
+    assert len(list(Path("results/_studies").iterdir())) == 1
+
+
 def test_an_interrupted_sweep_resumes(monkeypatch):
     def interrupt(site, done, total):
         if done > 8:
