@@ -16,7 +16,8 @@ from _pvte_shared.parameters import described
 from pipelines import figures as draw
 from pipelines._analysis import overview
 from pipelines._analysis.answers import sentences_of_thresholds, uncertainty_sentences
-from pipelines._analysis.verdict import about_layers, listed, weather_cautions, what_to_build, worth
+from pipelines._analysis.doubts import doubts
+from pipelines._analysis.verdict import about_layers, weather_cautions, what_to_build, worth
 from pipelines._analysis.years import mean_years
 from pipelines._report.results import Results
 from pipelines._report.style import save
@@ -27,7 +28,6 @@ from pipelines._store.query import query
 from pipelines._study.file import PathLike
 from pvte_core import ConvergenceError, Design, solve
 from pvte_core._interface.designs import DESIGN_FIELDS, implied
-from pvte_core._interface.solver import ranges
 
 _MOST_MAPPED_DESIGNS, _MOST_DETAILED_SITES, _MOST_SENTENCES, _MOST_ROWS = 10, 6, 12, 1000
 
@@ -137,18 +137,10 @@ def _moment(cases: pd.DataFrame, name: str) -> tuple[Any, ...] | None:
 
 
 def _doubts(years: pd.DataFrame, cases: pd.DataFrame) -> list[str]:
-    designs = _designs_of(cases)
-    said = [f"{name}: {text}" for name, each in designs.items() for text in implied.cautions(each)]
-    if len(beyond := years[years["hours_out_of_range"] > 0]):
-        limits = dict.fromkeys(
-            limit for name in beyond["design"] for limit in ranges(designs[name])
-        )
-        hours = beyond["hours_out_of_range"].max()
-        said.append(
-            f"{listed(beyond['design'], 'designs')}: up to {hours:.0f} sunlit hours a year lie "
-            f"beyond {' or '.join(limits)}."
-        )
-    return said
+    cautions = {name: implied.cautions(design) for name, design in _designs_of(cases).items()}
+    rows = years.merge(cases[["case_id", "design_json"]], on="case_id")
+    beyond = rows[["design", "hours_out_of_range", "design_json"]].dropna()
+    return list(doubts(cautions, beyond.itertuples(index=False)))
 
 
 def _spread_of_sites(results: Results) -> list[str]:

@@ -1,8 +1,8 @@
-"""What a run must say about its designs: assumptions, odd figures, and ranges that it left."""
+"""A run's doubts, gathered from its variants and from what it stored."""
 
-from collections.abc import Iterator, Mapping
-from itertools import chain
+from collections.abc import Iterable, Iterator
 
+from pipelines._analysis.doubts import doubts
 from pipelines._run.outcome import Run
 from pipelines._store.query import query
 from pvte_core import Design
@@ -10,28 +10,26 @@ from pvte_core._interface.designs import implied
 from pvte_core._interface.solver import ranges
 
 _MOST_OF_A_DESIGN = 3  # a sweep can make one for each variant
-_BEYOND = """
-    SELECT design, max(hours_out_of_range) AS hours FROM annual
-    GROUP BY design HAVING max(hours_out_of_range) > 0"""
+_WORST_YEARS = """
+    SELECT a.design, hours_out_of_range, design_json FROM annual a JOIN cases USING (case_id)
+    WHERE hours_out_of_range > 0 {}
+    QUALIFY row_number() OVER (PARTITION BY a.design ORDER BY hours_out_of_range DESC, case_id) = 1
+"""
 
 
 class Doubts:
-    def __init__(self, designs: Mapping[str, Design]) -> None:
+    def __init__(self, designs: Iterable[str]) -> None:
         self._cautions: dict[str, dict[str, None]] = {name: {} for name in designs}
-        self._ranges: dict[str, dict[str, None]] = {name: {} for name in designs}
-        for name, design in designs.items():
-            self.consider(name, design)
+        self._has_ranges = False
 
     def consider(self, name: str, variant: Design) -> None:
-        for found, sentences in ((self._cautions, implied.cautions), (self._ranges, ranges)):
-            if len(found[name]) < _MOST_OF_A_DESIGN:
-                found[name] |= dict.fromkeys(sentences(variant))
+        if len(self._cautions[name]) < _MOST_OF_A_DESIGN:
+            self._cautions[name] |= dict.fromkeys(implied.cautions(variant))
+        self._has_ranges = self._has_ranges or bool(ranges(variant))
 
     def sentences(self, run: Run) -> Iterator[str]:
-        said = {name: list(cautions) for name, cautions in self._cautions.items()}
-        if any(self._ranges.values()):
-            for name, hours in query(_BEYOND, run.out, run.run_id).itertuples(index=False):
-                limits = " or ".join(self._ranges[name]) or "a range of its model"
-                said[name].append(f"Up to {hours:.0f} sunlit hours a year lie beyond {limits}.")
-        for sentence in dict.fromkeys(chain(*said.values())):
-            yield f"{', '.join(name for name in said if sentence in said[name])}: {sentence}"
+        """Of an optimisation only the answers count, and not the trials on the way to them."""
+        optima = ", ".join(f"'{optimum.case_id}'" for optimum in run.optima)
+        sql = _WORST_YEARS.format(f"AND case_id IN ({optima})" if optima else "")
+        years = query(sql, run.out, run.run_id).itertuples(index=False) if self._has_ranges else ()
+        return doubts(self._cautions, years)

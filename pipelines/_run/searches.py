@@ -36,6 +36,7 @@ class SearchJob(Job):
         search = self.study.search
         assert search
         for name, design in self.study.designs.items():
+            self._doubts.consider(name, design)
             corner = {key: low for key, (low, _) in search.bounds_of(design).items()}
             yield self._batch(site, weather, name, variant_of(design, corner), search)
 
