@@ -65,7 +65,7 @@ def _verdict(design: Design, row: dict[str, Any], sink_only: float, at_best: flo
         )
         if at_best is not None and gain < -HEAVY_LOSS * sink_only:
             sentence += (
-                f" At its best current it would give {at_best - sink_only:+.2f} W/m² in all."
+                f" At its best current its net gain would be {at_best - sink_only:+.2f} W/m²."
             )
     else:
         effect = "adds almost nothing" if gain < NEGLIGIBLE * sink_only else "adds power"

@@ -1,5 +1,6 @@
 """How every command that computes begins and ends."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 from typer import Exit
@@ -43,5 +44,8 @@ def conclude(done: "Run", old: str | None = None, as_json: bool = False) -> None
             out = show.out_flag(done.out)
             print(f"Results: {done.out}. Next: pvte compare{out}, or pvte report{out}")
     show.warn(done.failures, "Failed")
+    if done.failed > len(done.failures):
+        sql = f"\"FROM runs WHERE status = 'failed'\" --run {done.run_id}{show.out_flag(done.out)}"
+        print(f"{done.failed} cases failed. For each reason: pvte query {sql}", file=sys.stderr)
     if done.failed:
         raise Exit(1)

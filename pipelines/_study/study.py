@@ -84,13 +84,15 @@ class Study(Parameters):
         """Set each key in the designs that have it. A key that is set is no longer varied."""
         changes = flatten(overrides or {})
         factor = "sink.effectiveness"  # selects its model only where no design has that already
-        if factor in changes and not any(factor in keys_of(d, {}) for d in self.designs.values()):
-            changes.setdefault("sink.model", "factor")
-        self._require_owner(changes, changes)
+        is_new = factor in changes and not any(
+            factor in keys_of(d, {}) for d in self.designs.values()
+        )
+        models = ({"sink.model": "factor"} if is_new else {}) | changes
+        self._require_owner(changes, models)
         designs = {}
         for name, design in self.designs.items():
             with about(f"Design {name!r}"):
-                own = keys_of(design, changes)
+                own = keys_of(design, models)
                 designs[name] = changed_design(
                     design, {k: v for k, v in changes.items() if k in own}
                 )

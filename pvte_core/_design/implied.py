@@ -11,6 +11,7 @@ BUILDABLE_LAYERS = (*NO_LAYER, "legs", "generator", "module")
 # Assumed. A finned sink of 1 K/W in still air weighs about half a kilogram.
 _KG_OF_ONE_KELVIN_PER_WATT = 0.5
 _LARGEST_PANEL_M2, _ODD_SHARE, _COLD_WATER_C = 20.0, 5.0, 10.0
+_NEARLY_ALL = 0.95  # of the area
 _LEG_DENSITY = 7700.0  # kg/m³, of Bi2Te3
 _FIN_THICKNESS = 0.001  # m, of the fins that a bare factor is taken to stand for
 
@@ -80,6 +81,18 @@ def parts(design: Design) -> dict[str, float]:
 
 def cautions(design: Design) -> list[str]:
     """What a user should know before trusting the design's results."""
+    te, said = design.te, odd_figures(design)
+    covered = te.fill_factor if isinstance(te, Legs) else coverage(design)
+    if isinstance(te, Peltier) and te.gap == "none" and covered < _NEARLY_ALL:
+        built = "air" if isinstance(te, Legs) else "open (a sink on each) or air (one for all)"
+        said.append(
+            "With te.gap = none no heat passes beside the legs or modules, as in no real device. "
+            f"Set te.gap = {built}."
+        )
+    return said
+
+
+def odd_figures(design: Design) -> list[str]:
     te, sink, area = design.te, design.sink, design.pv.area
     said = list(te.cautions()) if isinstance(te, Bought) else []
     if area > _LARGEST_PANEL_M2 and 0 < modules_per_m2(design) < 1:

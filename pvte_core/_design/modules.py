@@ -135,7 +135,7 @@ class Module(Bought):
                 raise ValueError(
                     f"te.{key} = {getattr(self, key):g} contradicts te.max_current, te.max_voltage "
                     "and te.max_temperature_difference. Take all from one column of the sheet, "
-                    "or leave it out"
+                    f"or set te.{key} = auto"
                 )
         return self
 
@@ -168,6 +168,8 @@ class Module(Bought):
         return MaterialFit(lines[0], lines[1], (conductance,), hot - span, hot + span)
 
     def cautions(self) -> Iterator[str]:
+        if self.control == "current" and abs(self.current) > self.max_current:
+            yield f"te.current is beyond the module's te.max_current of {self.max_current:g} A."
         if oddity := self._oddity(0.4, 1.1):
             yield (
                 f"These figures are odd for a cooler: they imply {oddity}. If they are a "

@@ -13,7 +13,7 @@ from pvte_core._design.catalogue import cell_values, material_values, module_val
 from pvte_core._design.converters import CONSTANT_Z, NoLayer, Peltier
 from pvte_core._design.design import Cell, Design
 from pvte_core._design.idle import idle_values
-from pvte_core._design.implied import cautions
+from pvte_core._design.implied import odd_figures
 from pvte_core._design.modules import ELECTRICAL_FIGURES, THERMAL_FIGURES, Bought, Pads
 from pvte_core._design.sinks import FactorSink
 from pvte_core._errors import DesignWarning
@@ -23,6 +23,7 @@ _PRESETS = files("pvte_data") / "designs"
 _BLANK = Design(pv=Cell(efficiency=0, temperature_coefficient=0))
 _SECTIONS_WITH_MODELS = ("surfaces", "te", "sink")
 _NO_SINK = FactorSink()
+_SINK_REPLACED = "sink.effectiveness is a bare factor, and takes the place of sink.model = {}."
 # Setting one key of a group unsets the others, unless they are set too.
 _ALTERNATIVES = [
     {"te.modules", "te.modules_per_m2"},
@@ -59,9 +60,9 @@ def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) 
     """
     design = changed_design(_preset(base) if isinstance(base, str) else base, overrides)
     for caution in (
-        (*cautions(design), *idle_values(flatten(overrides), design)) if overrides else ()
+        (*odd_figures(design), *idle_values(flatten(overrides), design)) if overrides else ()
     ):
-        if isinstance(base, str) or caution not in cautions(base):
+        if isinstance(base, str) or caution not in odd_figures(base):
             warnings.warn(caution, DesignWarning, stacklevel=2)
     return design
 
@@ -125,8 +126,10 @@ def _changed(design: Design, changes: dict[str, Any]) -> Design:
     values = _models(design) | flatten(design.model_dump(include=touched))
     changes = {key: None if value == "auto" else value for key, value in changes.items()}
     changes = _models_named_in(changes) | changes
-    if "sink.effectiveness" in changes:
-        changes.setdefault("sink.model", "factor")
+    if "sink.effectiveness" in changes and "sink.model" not in changes:
+        changes["sink.model"] = "factor"
+        if design.sink.model != "factor":
+            warnings.warn(_SINK_REPLACED.format(design.sink.model), DesignWarning, stacklevel=4)
     keys = _keys(values | changes)
     if key := min(changes.keys() - keys, default=None):
         raise _key_of_another_model(key, values | changes)

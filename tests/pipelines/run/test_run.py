@@ -1,5 +1,10 @@
+import json
+import shlex
 from pathlib import Path
 
+import pytest
+
+import pipelines
 from tests.support import CASE_TABLES, PLACE, PLACE_KEYS, greensboro_table, stored
 
 
@@ -65,6 +70,47 @@ def test_doubts_are_told_once_for_each_design(pvte):
     sunlit = stored("hourly").query("poa_w_m2 > 0").groupby("site").size()
     assert printed.err.count("beyond the fins' correlations") == 1
     assert f"Up to {sunlit.max()} sunlit hours" in printed.err
+
+
+def test_a_range_is_that_of_the_variant_which_left_it(pvte):
+    fan = "--design", "teg-fins", "--site", "madinah", "--direct"
+    swept = pvte("run", *fan, "--set", "sink.air_speed=2", "--sweep", "sink.fin_gap=0.004,0.03").err
+    assert (swept.count("with sink.fin_gap"), "sink.fin_gap = 0.03." in swept) == (1, True)
+    searched = pvte(
+        "optimize", *fan, "--set", "sink.fin_gap=0.006", "--vary", "sink.air_speed=0.2:9"
+    )
+    assert pipelines.query("FROM latest.annual")["hours_out_of_range"].any()
+    assert "beyond the fins" not in searched.err
+
+
+def test_a_sweep_is_not_warned_of_a_value_that_it_replaces(pvte):
+    rig = "--design", "pv", "--site", "madinah", "--direct", "--set", "te.module=TG12-4"
+    rig += "--set", "te.modules=36"
+    assert "Set te.gap = open" in pvte("run", *rig).err
+    assert "Set te.gap = air" in pvte("run", *rig[:5], "--set", "te.model=legs").err
+    assert "With te.gap = none" not in pvte("run", *rig, "--sweep", "te.gap=air,open").err
+
+
+def test_a_coolers_best_current_is_given_as_a_gain_over_its_sink(pvte):
+    moment = "point", "tec", "--irradiance", 1000, "--temp-air", 35, "--wind-speed", 1
+    found = json.loads(pvte(*moment, "--json").out)
+    gain = found["best_current_w_m2"] - found["sink_only_w_m2"]
+    assert f"its net gain would be {gain:+.2f} W/m²" in found["verdict"]
+
+
+def test_a_factor_that_replaces_a_sink_says_so(pvte):
+    chosen = "--design", "teg-fins", "--site", "madinah", "--set", "sink.effectiveness=5"
+    with pytest.warns(UserWarning, match="takes the place of sink.model = fins"):
+        pvte("run", *chosen, "--direct")
+    assert list(stored("cases")["sink.model"]) == ["factor"]
+
+
+def test_many_failures_say_where_their_reasons_are(pvte):
+    cooler = "--design", "tec", "--site", "madinah", "--set", "te.control=current", "--direct"
+    printed = pvte("run", *cooler, "--sweep", "te.current_density=1e4,7e6,1e7", expect=1)
+    count, command = printed.err.splitlines()[-1].split(": pvte ")
+    assert "2 cases failed" in count
+    assert pvte(*shlex.split(command), "--format", "csv").out.count("No steady state") == 2
 
 
 def test_a_place_without_weather_lists_the_ways_to_give_it(pvte):

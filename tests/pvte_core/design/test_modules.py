@@ -7,6 +7,7 @@ from pvte_core import Design, InputError, load_design
 from pvte_core._physics.legs import leg_flows
 from pvte_core._solver.assembly import leg_layer, sideways_resistance
 
+TEC1 = {"te.module": "TEC1-12706", "te.modules": 20, "te.gap": "open"}
 COOLER = "te.max_current", "te.max_voltage", "te.max_temperature_difference"
 SP1848 = {"te.model": "generator", "te.modules": 1, "te.rated_hot": 125, "te.rated_cold": 25}
 SP1848 |= {"te.open_circuit_voltage": 4.8, "te.short_circuit_current": 0.669}
@@ -120,7 +121,20 @@ def test_a_key_replaces_its_alternatives():
     changed = load_design(named, {"te.resistance": 5, "te.modules_per_m2": 10}).te
     assert (changed.short_circuit_current, changed.modules, changed.module) == (None, None, None)
     assert load_design(named, {"te.module": "TEC1-12706"}).te.modules == 36
-    assert load_design("teg-fins", {"sink.effectiveness": 3}).sink.model == "factor"
+    with pytest.warns(UserWarning, match="takes the place of sink.model = fins"):
+        assert load_design("teg-fins", {"sink.effectiveness": 3}).sink.model == "factor"
+
+
+def test_a_current_beyond_the_sheets_gets_a_warning():
+    with pytest.warns(UserWarning, match=r"beyond the module's te\.max_current of 6\.4 A"):
+        load_design("pv", TEC1 | {"te.control": "current", "te.current": -7})
+
+
+def test_a_bundled_figure_that_contradicts_a_new_one_can_be_unset_as_the_error_says():
+    with pytest.raises(InputError, match=r"set te\.resistance = auto"):
+        load_design("pv", TEC1 | {"te.max_current": 3})
+    unset = {"te.max_current": 3, "te.resistance": "auto", "te.max_cooling": "auto"}
+    assert load_design("pv", TEC1 | unset).te.max_current == 3
 
 
 def test_a_module_stored_without_the_new_keys_has_no_spreading():
