@@ -43,7 +43,7 @@ def query(
     scopes = {"main": find_run(folder, run) if run and run != CURRENT else run or None}
     if "latest" in sql.lower():
         scopes["latest"] = find_run(folder, "last")
-    if CURRENT in sql.lower():
+    if re.search(rf"\b{CURRENT}\b", sql, re.IGNORECASE):
         scopes[CURRENT] = CURRENT
     # Checking a table means reading it, so leave out those that the SQL cannot mean.
     tables = [t for t in TABLES if re.search(rf"\b{t}\b", sql, re.IGNORECASE)] or list(TABLES)
