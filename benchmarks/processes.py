@@ -30,7 +30,7 @@ def process(*arguments, cores=2):
         preexec_fn=lambda: os.sched_setaffinity(0, chosen),
     )
     ended, peaks = os.pidfd_open(child.pid), {}
-    while not select([ended], [], [], 0.25)[0]:
+    while not select([ended], [], [], 1)[0]:  # seldom, as looking takes time from a core
         with suppress(psutil.Error, OSError, TypeError):  # it has just ended
             for worker in child.children() if "--direct" in arguments else ():
                 status = Path(f"/proc/{worker.pid}/status").read_text()

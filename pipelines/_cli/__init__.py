@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -52,6 +53,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a name in any script must not stop the output
             stream.reconfigure(errors="replace")
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix is large, and idle ones spin
     gc.set_threshold(20_000)  # collecting while the libraries load finds nothing and takes seconds
     try:
         app(prog_name="pvte")

@@ -15,6 +15,7 @@ from typing import IO, Any, cast
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _CASES_WORTH_A_WORKER = 1000  # they take about as long as its start
 _MOST_WORKERS = 3  # each holds its own copy of the libraries
+_ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # more would only spin as they start
 
 
 class WorkerLostError(Exception):
@@ -25,12 +26,14 @@ class Worker:
     """It computes one batch at a time, and ends when its pipes close."""
 
     def __init__(self) -> None:
+        same_pvte = {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"{__package__}.worker_process"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,  # or Ctrl-C would print its traceback
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},  # this same pvte
+            pipesize=1 << 20,  # where that can be set: fewer reads, each of which waits for the GIL
+            env=os.environ | same_pvte | _ONE_BLAS_THREAD,
         )
         self._batches = cast(IO[bytes], self._process.stdin)
         self._rows = cast(IO[bytes], self._process.stdout)
