@@ -1,1 +1,1 @@
-"""Reading and checking what people type and save. Private to pvte's three packages."""
+"""What pvte's three packages share: errors, parameters, and reading and writing text."""

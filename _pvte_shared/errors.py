@@ -1,7 +1,8 @@
 """The errors that reach a user as a message, without a traceback."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import SequenceMatcher
 
 _MOST_GUESSES, _MOST_LISTED = 4, 25
@@ -30,6 +31,15 @@ class RunError(RuntimeError):
     >>> issubclass(pvte.ConvergenceError, pvte.RunError)
     True
     """
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Say which part of the input an error is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -113,18 +113,19 @@ def _explain(problem: ErrorDetails, fields: Mapping[str, FieldInfo]) -> str:
     if problem["type"] in ("int_from_float", "int_parsing"):
         return f"{key} = {problem['input']} is a count: give a whole number."
     if allowed:
-        hint = _percentage_hint(problem["input"], fields[key])
+        hint = unit_hint(problem["input"], *limits(fields[key]), described(fields[key], "unit"))
         return f"{key} = {problem['input']} is out of range: give a number from {allowed}.{hint}"
     return f"{key} = {problem['input']!r}: {reason[:1].lower()}{reason[1:]}."
 
 
-def _percentage_hint(given: Any, field: FieldInfo) -> str:
-    low, high = limits(field)
+def unit_hint(given: Any, low: float, high: float, unit: str) -> str:
+    """Say how to write a value that would be in range as a percentage, or in kelvin."""
     try:
-        percent = float(str(given).partition("%")[0])
+        number = float(str(given).partition("%")[0])
     except ValueError:
         return ""
-    is_fraction = high <= 1 and described(field, "unit") in ("", "1/K", "per year")
-    if is_fraction and low <= percent / 100 <= high:
-        return f" It is a fraction, so for {percent:g} % write {percent / 100:g}."
+    if high <= 1 and unit in ("", "1/K", "per year") and low <= number / 100 <= high:
+        return f" It is a fraction, so for {number:g} % write {number / 100:g}."
+    if unit == "°C" and low <= number - 273.15 <= high:
+        return f" For {number:g} K write {number - 273.15:g}."
     return ""

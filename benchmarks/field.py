@@ -37,10 +37,10 @@ def read(folder, place):
     log = pd.read_csv(folder / place.file)
     log.index = pd.to_datetime(log.iloc[:, 0], utc=True)
     log = log.dropna(subset=["poa_global", "temp_air", "wind_speed"])
-    light, rise = log["poa_global"].clip(lower=0), log["temp_module"] - log["temp_air"]
-    snow = (light > 200) & (log["temp_air"] < 5) & (rise < 0.005 * light)
-    scored = (light > 50) & rise.between(-10, 15 + 0.045 * light) & ~snow
-    return log.assign(poa_global=light, scored=scored)
+    irradiance, rise = log["poa_global"].clip(lower=0), log["temp_module"] - log["temp_air"]
+    snow = (irradiance > 200) & (log["temp_air"] < 5) & (rise < 0.005 * irradiance)
+    scored = (irradiance > 50) & rise.between(-10, 15 + 0.045 * irradiance) & ~snow
+    return log.assign(poa_global=irradiance, scored=scored)
 
 
 def ours(log, place, changes):
@@ -114,12 +114,14 @@ def water_plate(folder):
     keys = {"pv.efficiency": 280 / 1660, "pv.temperature_coefficient": -0.0041, "mount.tilt": 45}
     keys |= {"sink.model": "water", "sink.plate_coefficient": plate_coefficient(), "pv.area": area}
     for day, log in pd.read_csv(folder / "saar-water-cooled.csv").groupby("day_type"):
-        light = log["poa_global"].clip(lower=0) * iam.martin_ruiz(log["aoi"].abs())
+        irradiance = log["poa_global"].clip(lower=0) * iam.martin_ruiz(log["aoi"].abs())
         steps = []
-        for row, row_light in zip(log.itertuples(), light, strict=True):
+        for row, row_irradiance in zip(log.itertuples(), irradiance, strict=True):
             water = {"sink.flow": row.flow_kg_s / area, "sink.inlet_temperature": row.temp_inlet}
             design = pvte.load_design("pv", keys | water)
-            steps.append(pvte.solve(design, max(row_light, 1e-6), row.temp_air, row.wind_speed))
+            steps.append(
+                pvte.solve(design, max(row_irradiance, 1e-6), row.temp_air, row.wind_speed)
+            )
         steps = pd.concat(steps).set_axis(log.index)
         heat = area * steps["heat_recovered_w_m2"]
         days[f"Day {day}"] = {

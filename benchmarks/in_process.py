@@ -31,8 +31,8 @@ def a_year(name, changes=None):
     )
 
 
-def fuentes(light=POA, air=AIR, wind=WIND):
-    return pvlib.temperature.fuentes(light, air, wind, noct_installed=45, surface_tilt=36.1)
+def fuentes(irradiance=POA, air=AIR, wind=WIND):
+    return pvlib.temperature.fuentes(irradiance, air, wind, noct_installed=45, surface_tilt=36.1)
 
 
 def solver():
@@ -55,10 +55,10 @@ def solver():
 
 
 def ten_times_the_rows():
-    design, stamps = load_design("pv", {"thermal.transient": True}), {"start": POA.index[0]}
+    design, timestamps = load_design("pv", {"thermal.transient": True}), {"start": POA.index[0]}
 
     def years(count):
-        index = pd.date_range(**stamps, periods=8760 * count, freq="h")
+        index = pd.date_range(**timestamps, periods=8760 * count, freq="h")
         return partial(
             solve, design, *(pd.Series(np.tile(s, count), index) for s in (POA, AIR, WIND))
         )

@@ -1,6 +1,6 @@
 from . import figures as figures
-from ._analysis.compare import compare as compare
-from ._analysis.compare import compare_runs as compare_runs
+from ._analysis.compare_functions import compare as compare
+from ._analysis.compare_functions import compare_runs as compare_runs
 from ._analysis.loss_table import loss_diagram as loss_diagram
 from ._analysis.optimum import Optimum as Optimum
 from ._api import optimize as optimize

@@ -283,23 +283,23 @@ def uncertainty(
     return _launch("uncertainty", **locals())
 
 
-def _plain(value: Any) -> Any:
+def _serialisable(value: Any) -> Any:
     """Turn paths into text and arrays into lists, as a flow's parameters must be."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: _serialisable(each) for key, each in value.items()}
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Iterable) and not isinstance(value, str | BaseModel):
-        return [_plain(each) for each in value]
+        return [_serialisable(each) for each in value]
     return value
 
 
 def _launch(command: str, /, direct: bool, progress: Progress | None, **arguments: Any) -> "Run":
     """Run a command with all the arguments of its public function, which are its flow's too."""
     # The slow imports wait until the input is checked and the server or the workers are starting.
-    arguments = _plain(arguments)
+    arguments = _serialisable(arguments)
     options = RunOptions(**arguments)
     study, out = plans.PLANS[command](options), Path(options.out)
     cases = len(study.sites) * study.cases_per_site

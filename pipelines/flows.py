@@ -51,6 +51,10 @@ Values = dict[str, Any] | None
 _FLOW: dict[str, Any] = {"task_runner": ThreadPoolTaskRunner(2 * CORES), **SAFEGUARDS}
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
 _TASK: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False, "retries": 0}
+_RETRIES: dict[str, Any] = {
+    "retries": len(RETRY_DELAYS_S),
+    "retry_delay_seconds": [*RETRY_DELAYS_S],
+}
 
 
 @flow(name="pvte-run", **_FLOW)
@@ -328,13 +332,7 @@ def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
     return isinstance(state.data, DownloadError) and state.data.transient
 
 
-@task(
-    cache_policy=NO_CACHE,
-    persist_result=False,
-    retries=len(RETRY_DELAYS_S),
-    retry_delay_seconds=list(RETRY_DELAYS_S),
-    retry_condition_fn=_is_transient,
-)
+@task(**_TASK | _RETRIES, retry_condition_fn=_is_transient)
 def download(site: Site) -> Path:
     return ingestion.download(site)
 

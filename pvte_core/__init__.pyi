@@ -1,9 +1,9 @@
 from ._design.design import Design as Design
+from ._design.layer import Layer as Layer
+from ._design.layer import effective_conductivity as effective_conductivity
 from ._design.presets import baselines as baselines
 from ._design.presets import load_design as load_design
 from ._design.presets import preset_names as preset_names
-from ._design.sheet import Layer as Layer
-from ._design.sheet import effective_conductivity as effective_conductivity
 from ._errors import ConvergenceError as ConvergenceError
 from ._errors import DesignWarning as DesignWarning
 from ._errors import InputError as InputError

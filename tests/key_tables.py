@@ -27,7 +27,8 @@ a sheet over the whole back, of aluminium unless it says otherwise.
 OTHER_LIMITS = """\
 Nor does pvte [recommend](decisions.md#validity) a ZT above 3.1, a cell that converts over 55 % of
 what it absorbs, an efficiency above 0.35 without III-V cells, a concentrator whose optical
-efficiency is above 0.95, or a panel over 16 times as wide as its `surfaces.length`.
+efficiency is above 0.95, a panel over 16 times as wide as its `surfaces.length`, or a rated sink
+that conducts over 5000 W/K for each m² of aperture or 100 W/K for each kg.
 """
 OF_A_LAYER = r"(?<=\w)(\.\w+)\.(thickness|conductivity|heat_capacity)$"
 

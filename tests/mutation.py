@@ -80,13 +80,17 @@ def mutants_of(path):
             yield path, node.lineno, position
 
 
+def is_compiling(decorator):
+    return ast.unparse(decorator).startswith(("cached", "numba.njit"))
+
+
 def mutated(path, position):
     tree = ast.parse(path.read_text("utf-8"))
     node = list(ast.walk(tree))[position]
     before = ast.unparse(node)
     mutate(node)
     functions = [each for each in tree.body if isinstance(each, ast.FunctionDef)]
-    compiled = [f for f in functions if "cached" in map(ast.unparse, f.decorator_list)]
+    compiled = [f for f in functions if any(map(is_compiling, f.decorator_list))]
     if any(node in ast.walk(function) for function in compiled):
         for function in compiled:  # Numba's cache would give the unchanged code
             function.decorator_list = []

@@ -24,8 +24,8 @@ def bare(temp, air, wind):
     return radiation(temp, air, 0.85, 1 - VIEW, False) + to_air
 
 
-def pv(light, cell):
-    return light * 0.2 * (1 - 0.0035 * (cell - 298.15))
+def pv(irradiance, cell):
+    return irradiance * 0.2 * (1 - 0.0035 * (cell - 298.15))
 
 
 def fins(height, thickness, gap, length, fan=None):
@@ -60,7 +60,9 @@ def water(flow, coefficient, inlet):
     return loss
 
 
-def solve_rig(light, temp_air, wind, *, sink, count, area, module, between, contact=0, load=None):
+def solve_rig(
+    irradiance, temp_air, wind, *, sink, count, area, module, between, contact=0, load=None
+):
     """`module` is S, R and K of a 40 mm one. `between` is open or air."""
     air, (seebeck, ohms, conductance), found = temp_air + 273.15, module, {}
     per_m2 = count / area
@@ -81,21 +83,21 @@ def solve_rig(light, temp_air, wind, *, sink, count, area, module, between, cont
             temp_back_c=back - 273.15,
             temp_hot_c=hot - 273.15,
             temp_cold_c=cold - 273.15,
-            pv_w_m2=pv(light, cell),
+            pv_w_m2=pv(irradiance, cell),
             te_w_m2=heat_in - heat_out,
             te_current_a=amperes,
             te_voltage_v=seebeck * (hot - cold) - amperes * ohms,
         )
         return [
-            0.02 * light + up - front(glass, air, wind),
-            0.855 * light - pv(light, cell) - up - down,
+            0.02 * irradiance + up - front(glass, air, wind),
+            0.855 * irradiance - pv(irradiance, cell) - up - down,
             down - heat_in - leak - to_air,
             100 * (back - hot - heat_in * (spreading + contact / c)),
             100 * (cold - rear - heat_out * contact / c),
             heat_out + leak - sink(rear, air, wind, c if between == "open" else 1),
         ]
 
-    solution = root(balances, air + light / 50 + np.linspace(1, 0.5, 6), tol=1e-11)
+    solution = root(balances, air + irradiance / 50 + np.linspace(1, 0.5, 6), tol=1e-11)
     assert max(map(abs, balances(solution.x))) < 1e-4, solution.message
     return found
 
@@ -109,11 +111,11 @@ def integrate_plain(weather, moments, sink=None, sink_capacity=0):
     conductance = 1 / np.array([*[0.0005 / 0.9] * 6, 0.0005 / 0.35, TO_BACK])
 
     def warming(moment, temps):
-        light, temp_air, wind = weather(moment)
+        irradiance, temp_air, wind = weather(moment)
         air, down = temp_air + 273.15, -np.diff(temps) * conductance
         heat = np.r_[0, down] - np.r_[down, 0]
-        heat[0] += 0.02 * light - front(temps[0], air, wind)
-        heat[-2] += 0.855 * light - pv(light, temps[-2])
+        heat[0] += 0.02 * irradiance - front(temps[0], air, wind)
+        heat[-2] += 0.855 * irradiance - pv(irradiance, temps[-2])
         heat[-1] -= sink(temps[-1], air, wind, 1) if sink else bare(temps[-1], air, wind)
         return heat / capacity
 

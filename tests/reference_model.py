@@ -55,7 +55,17 @@ def gap(hot, cold, length, emissivity=0.9):
 
 
 def solve_point(
-    light, temp_air, wind, *, mejdal, length, fill, sink, tilt=30, current=None, contacts=(0, 0)
+    irradiance,
+    temp_air,
+    wind,
+    *,
+    mejdal,
+    length,
+    fill,
+    sink,
+    tilt=30,
+    current=None,
+    contacts=(0, 0),
 ):
     """`mejdal` chooses that preset's surfaces, cell and lack of a gap over those of `teg`."""
     air, view = temp_air + 273.15, (1 + cos(radians(tilt))) / 2
@@ -65,17 +75,17 @@ def solve_point(
 
     def balances(temperatures):
         glass, cell, hot, cold, rear = map(float, temperatures)
-        span = hot - cold
+        delta_t = hot - cold
         seebeck = mean(SEEBECK, hot, cold)
         resistance = mean(RESISTIVITY, hot, cold) * length + 2 * electrical
-        j = seebeck * span / (2 * resistance) if current is None else current
-        thomson = j * (at(SEEBECK, hot) * hot - at(SEEBECK, cold) * cold - seebeck * span)
+        j = seebeck * delta_t / (2 * resistance) if current is None else current
+        thomson = j * (at(SEEBECK, hot) * hot - at(SEEBECK, cold) * cold - seebeck * delta_t)
         half = (j * j * resistance + thomson) / 2
-        conducted = mean(CONDUCTIVITY, hot, cold) * span / length
+        conducted = mean(CONDUCTIVITY, hot, cold) * delta_t / length
         leak = 0 if mejdal else (1 - fill) * gap(hot, cold, length)
         heat_in = fill * (at(SEEBECK, hot) * hot * j + conducted - half) + leak
         heat_out = fill * (at(SEEBECK, cold) * cold * j + conducted + half) + leak
-        pv = light * max(0, efficiency * (1 + coefficient * (cell - 298.15)))
+        pv = irradiance * max(0, efficiency * (1 + coefficient * (cell - 298.15)))
         front_sky = radiation(cell if mejdal else glass, air, 0.9, view, mejdal)
         front_air = convection(glass, air, wind, tilt, True, mejdal)
         rear_sky = radiation(rear, air, 0.85, 1 - view, mejdal)
@@ -95,13 +105,13 @@ def solve_point(
             loss_rear_natural_w_m2=rear_air[1],
         )
         return [
-            0.02 * light + up - sum(front_air) - (0 if mejdal else front_sky),
-            0.855 * light - pv - up - down - (front_sky if mejdal else 0),
+            0.02 * irradiance + up - sum(front_air) - (0 if mejdal else front_sky),
+            0.855 * irradiance - pv - up - down - (front_sky if mejdal else 0),
             down - heat_in,
             heat_out - (cold - rear) / (R3 + thermal),
             heat_out - rear_sky - sum(rear_air),
         ]
 
-    solution = root(balances, [air + min(light / 50, 200)] * 5, tol=1e-11)
+    solution = root(balances, [air + min(irradiance / 50, 200)] * 5, tol=1e-11)
     assert max(map(abs, balances(solution.x))) < 1e-4, solution.message
     return found

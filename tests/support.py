@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
@@ -24,12 +25,22 @@ PLACE_KEYS = "latitude = 36.1\nlongitude = -79.95\n"
 CASE_TABLES = "hourly", "monthly", "loss_calendar", "loss_regimes", "exergy", "cases", "annual"
 
 
+@cache
+def _read_by_pvlib(path):
+    return (pvlib.iotools.read_tmy2 if path == MIAMI else pvlib.iotools.read_tmy3)(path)[0]
+
+
+def pvlib_year(path):
+    """One of pvlib's own typical years, by pvlib's reader, which is slow and so runs only once."""
+    return _read_by_pvlib(path).copy()
+
+
 def greensboro_table(year=1990):
     """Greensboro's year by pvlib alone, stamped at the end of each hour."""
-    data = pvlib.iotools.read_tmy3(GREENSBORO, coerce_year=1990)[0]
-    stamps = pd.date_range(f"{year}-01-01 01:00", periods=8760, freq="h", tz=data.index.tz)
+    data = pvlib_year(GREENSBORO)
+    timestamps = pd.date_range(f"{year}-01-01 01:00", periods=8760, freq="h", tz=data.index.tz)
     columns = ["ghi", "dni", "dhi", "temp_air", "wind_speed"]
-    return data[columns].astype(float).set_axis(stamps.rename("time"))
+    return data[columns].astype(float).set_axis(timestamps.rename("time"))
 
 
 def stored(table, out="results"):

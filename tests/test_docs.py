@@ -143,16 +143,16 @@ def test_the_tutorial_on_a_rig(pvte, server):
 
 
 def test_the_tutorial_on_a_roof(pvte, server):
-    weather, run, chance, frontier, pays, *_ = follow("docs/roof.md", pvte, "roof.toml")
+    weather, run, probability, frontier, pays, *_ = follow("docs/roof.md", pvte, "roof.toml")
     assert ("GHI (kWh/m²) 1566" in weather.said, weather.err) == (True, "")
     told = " ".join(page("docs/roof.md").split())
     for printed, pattern, sentence in (
-        (run, r"That is (\S+ % more than the reference PV module)", "give {}"),
+        (run, r"It is (\S+ % more than the reference PV module)", "give {}"),
         (run, r"(\S+ % less than) PV with the heat sink only", "gives {} that"),
         (run, r"\(LCOE\) is (\S+ USD)", "modules costs {}."),
         (run, r"its heat sink costs (\S+ USD)", "from them costs {},"),
-        (chance, r"(The probability that it gains .*? %)", "{}"),
-        (frontier, r"(a ZT of .*? with PERC)", "{}"),
+        (probability, r"(The probability that it gains .*? %)", "{}"),
+        (frontier, r"its ZT is (.*? with PERC)", "a ZT of {}"),
         (frontier, r"(\S+ with a-Si)", "and {}"),
     ):
         assert sentence.format(re.search(pattern, printed.said)[1]) in told

@@ -1,4 +1,4 @@
-from ._light.module import light_on_module as light_on_module
+from ._irradiance.transposition import light_on_module as light_on_module
 from ._model.options import Climate as Climate
 from ._model.weather import Weather as Weather
 from ._sources.download import DownloadError as DownloadError

@@ -8,14 +8,14 @@ import pandas as pd
 
 from pipelines._analysis.conclusions import NEGLIGIBLE
 from pipelines._analysis.frontier_points import COEFFICIENT, bundled_values
-from pipelines._analysis.optimum import Optimum
-from pipelines._analysis.written_numbers import (
+from pipelines._analysis.number_formats import (
     against_flat_silicon,
     energy,
-    listed,
     percent,
     rounded,
+    some_names,
 )
+from pipelines._analysis.optimum import Optimum
 from pipelines._study.analysis_settings import ZT
 
 CRITERIA = {
@@ -94,16 +94,15 @@ def about_thresholds(rows: pd.DataFrame) -> Iterator[str]:
         materials = bundled_values(ZT)
         best = max(materials, key=materials.__getitem__)
         yield (
-            "Each cell stands here for its temperature coefficient alone. The best bundled "
+            "Only the temperature coefficient of each type of PV cell is counted. The best bundled "
             f"material, {best}, has a ZT of {materials[best]:.1f} at 25 °C."
         )
 
 
 def _reservations(rows: pd.DataFrame, is_frontier: bool) -> Iterator[str]:
     """List why values were excluded. A frontier of ZT says by itself that it passes what exists."""
-    reasons = (
-        f"{s.rstrip('.')}." for r in rows["exclusion_reason"].dropna() for s in r.split(". ")
-    )
+    sentences = rows["exclusion_reason"].dropna().map(lambda text: text.split(". ")).explode()
+    reasons = (f"{sentence.rstrip('.')}." for sentence in sentences)
     return (r for r in dict.fromkeys(reasons) if not (is_frontier and r.startswith("ZT")))
 
 
@@ -113,11 +112,9 @@ def _threshold(row: Any, opening: str) -> str:
     if pd.isna(row.value):
         any_or_no = "every" if row.holds == "everywhere" else "no"
         return f"{claim} at {any_or_no} value of {key} from {row.low:g} to {row.high:g}."
-    if row.beats_plain:
-        return f"{claim} only with {key} {row.holds} {row.value:.3g}."
+    claim = f"{claim} only with {key} {row.holds} {row.value:.3g}"
     return (
-        f"{claim} only with {key} {row.holds} {row.value:.3g}, where the reference PV module "
-        "yields more."
+        f"{claim}." if row.beats_plain else f"{claim}, where the reference PV module yields more."
     )
 
 
@@ -133,7 +130,7 @@ def _zt_by_cell(rows: pd.DataFrame) -> str:
             zt = np.exp(np.interp(cells[cell], across, np.log(needed)))
         needs.append(f"{zt:.2g} with {cell}" if zt < high else f"over {high:g} with {cell}")
     does = CRITERIA[rows["criterion"].iloc[0]]
-    return f"The TE layer {does} from a ZT of {listed(needs, 'cells')}." if needs else ""
+    return f"The TE layer {does} once its ZT is {some_names(needs, 'cells')}." if needs else ""
 
 
 def probability(share: float, samples: int) -> str:
@@ -156,10 +153,8 @@ def about_uncertainties(rows: pd.DataFrame) -> Iterator[str]:
 
 def _uncertainty(row: Any) -> Iterator[str]:
     if pd.notna(row.probability_of_gain):
-        gains, pays = (
-            probability(p, row.samples)
-            for p in (row.probability_of_gain, row.probability_of_paying)
-        )
+        gains = probability(row.probability_of_gain, row.samples)
+        pays = probability(row.probability_of_paying, row.samples)
         yield _is_worth_building(row)
         yield f"The probability that it gains energy is {gains}."
         yield f"The probability that its net present value (NPV) is positive is {pays}."
@@ -196,7 +191,7 @@ def _is_worth_building(row: Any) -> str:
 def _drivers(shares: dict[str, float]) -> str:
     ranked = sorted(shares, key=shares.__getitem__, reverse=True)[:_MOST_DRIVERS]
     named = [f"{k} ({100 * shares[k]:.0f} %)" for k in ranked if shares[k] >= _LEAST_SHARE]
-    return listed(named, "inputs") if named else ""
+    return some_names(named, "inputs") if named else ""
 
 
 def _unchecked(row: Any) -> str:

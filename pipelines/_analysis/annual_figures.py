@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from pipelines._simulate.inverter import parts_and_ratings
 from pipelines._simulate.mean_year import year_weights
+from pipelines._simulate.ratings import parts_and_ratings
 from pipelines._simulate.validity import OF_A_PARTIAL_YEAR, Evidence, judge, validity_columns
 from pipelines._store.query import query
 from pipelines._study.run_options import PathLike
@@ -23,8 +23,8 @@ _MEANS = """temp_air_mean_c wind_speed_mean_m_s te_share performance_ratio te_ef
     te_delta_t_mean_k""".split()  # noqa: SIM905
 # What `cases` knows of a design's prices and size.
 OF_DESIGN = """optics.concentration mount.tracking system.dc_ac_ratio system.size_m2 system.size_kw
-    pv.area sink.model rated_w_m2 cell_technology layer_aluminium_kg_m2 leg_mass_kg_m2
-    bought_modules_per_m2 plain_pv_rated_w_m2 layer_area_share cover_area_share
+    pv.area sink.effectiveness rated_w_m2 cell_technology layer_aluminium_kg_m2
+    leg_mass_kg_m2 bought_modules_per_m2 plain_pv_rated_w_m2 layer_area_share cover_area_share
     absorber_area_share splitter.cutoff""".split()  # noqa: SIM905
 LOSSES = [f"{mechanism}_kwh_m2" for mechanism in MECHANISMS]
 _YEARS = f"""

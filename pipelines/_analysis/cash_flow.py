@@ -32,32 +32,31 @@ def appraise(case: Case, prices: Economics) -> dict[str, Any]:
         np.nan_to_num(case[f"{name}_kwh_m2"]) / concentration
         for name in ("heat_recovered", "sink_only_heat")
     )
-    plain_ac, sink_ac, ac = (case[f"{p}ac_kwh_m2_aperture"] for p in (REFERENCE, SINK_ONLY, HYBRID))
+    reference_ac, sink_ac, ac = (
+        case[f"{p}ac_kwh_m2_aperture"] for p in (REFERENCE, SINK_ONLY, HYBRID)
+    )
     plant = _plant_capex(case, prices)
     sink, layer = (capex(case, prices) / concentration for capex in (_sink_capex, _layer_capex))
     te_layer = Investment(layer, ac - sink_ac, heat - sink_heat)
     columns: dict[str, Any] = {}
     for prefix, build in {
-        REFERENCE: Investment(plant, plain_ac, 0.0),
+        REFERENCE: Investment(plant, reference_ac, 0.0),
         SINK_ONLY: Investment(plant + sink, sink_ac, sink_heat),
         HYBRID: Investment(plant + sink + layer, ac, heat),
     }.items():
         for name, value in appraisal(build, prices).items():
             columns[prefix + name] = _if(case[f"{prefix}valid"], value)
+    heat_sink = Investment(sink, sink_ac - reference_ac, sink_heat)
     for part, extra, is_valid in (
-        (
-            "sink",
-            Investment(sink, sink_ac - plain_ac, sink_heat),
-            case["plain_pv_valid"] & case["sink_only_valid"],
-        ),
+        ("sink", heat_sink, case["plain_pv_valid"] & case["sink_only_valid"]),
         ("layer", te_layer, case["valid"]),
     ):
         found = appraisal(extra, prices)
         columns[f"{part}_cost_per_extra_kwh"] = _if(is_valid, found["cost_per_kwh"])
         columns[f"{part}_npv_per_m2"] = _if(is_valid, found["npv_per_m2"])
     silicon = appraisal(_flat_silicon(case, prices), prices)
+    is_compared = case["valid"] & ~np.isnan(case[f"{FLAT_SILICON}ac_kwh_m2_aperture"])
     for name in ("capital_per_m2", "cost_per_kwh", "npv_per_m2", "payback_years"):
-        is_compared = case["valid"] & ~np.isnan(case[f"{FLAT_SILICON}ac_kwh_m2_aperture"])
         columns[FLAT_SILICON + name] = _if(is_compared, silicon[name])
     # These two are for each m² of cell, as a TE layer is sold.
     break_even = break_even_capex(te_layer, prices) * concentration
@@ -74,9 +73,9 @@ def appraisal(investment: Investment, prices: Economics) -> dict[str, Any]:
     return {
         "capital_per_m2": capex,
         "running_cost_per_m2": prices.upkeep * capex,
-        "cost_per_kwh": _over(cost, energy),
+        "cost_per_kwh": share(cost, energy),
         "npv_per_m2": prices.price * energy - cost,
-        "payback_years": _over(capex, prices.price * ac_kwh - yearly_cost),
+        "payback_years": share(capex, prices.price * ac_kwh - yearly_cost),
     }
 
 
@@ -106,7 +105,7 @@ def _plant_capex(case: Case, prices: Economics) -> Any:
 
 
 def _flat_silicon(case: Case, prices: Economics) -> Investment:
-    """A stated `module_price` is that of the design's own cell, which may not be silicon."""
+    """Price a flat silicon module. A stated `module_price` counts only if the cell is silicon."""
     module: Any = MODULE_PRICES["silicon"]
     if prices.module_price is not None:
         module = np.where(case["cell_technology"] == "silicon", prices.module_price, module)
@@ -147,11 +146,16 @@ def _layer_capex(case: Case, prices: Economics) -> Any:
 def gain_over_flat_silicon(case: Case) -> Any:
     """Return the DC energy against a flat silicon module of the same aperture, as a fraction."""
     own = case["net_kwh_m2"] / case["optics.concentration"]
-    return _over(own, case[f"{FLAT_SILICON}kwh_m2_aperture"]) - 1
+    return share(own, case[f"{FLAT_SILICON}kwh_m2_aperture"]) - 1
 
 
-def _over(part: Any, whole: Any) -> Any:
+def share(part: Any, whole: Any) -> Any:
+    """Divide, where there is a positive whole to take a share of."""
     return part / np.where(whole > _NO_ENERGY, whole, np.nan)
+
+
+def or_none(value: Any) -> float | None:
+    return None if np.isnan(value) else float(value)
 
 
 def _if(is_valid: Any, value: Any) -> Any:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from _pvte_shared.errors import InputError
 from pipelines._analysis.annual_figures import CASE, LOSSES, mean_years, stored_years
-from pipelines._analysis.cash_flow import appraise, gain_over_flat_silicon
+from pipelines._analysis.cash_flow import appraise, gain_over_flat_silicon, share
+from pipelines._analysis.comparison_warnings import mixed_weather, namesakes, older_cases
 from pipelines._analysis.ranking import best_position, score, site_ranks
 from pipelines._store.folder import about_unfinished, find_run, study_to_show, unfinished_runs
 from pipelines._store.query import CURRENT, query
@@ -18,10 +18,8 @@ from pipelines._study.economics import Economics
 from pipelines._study.run_options import PathLike, Values
 from pipelines._study.study import Study
 from pvte_core import Design, preset_names
-from pvte_core._interface.designs import unused_later_keys
 
 _RANGES = {"net": "net_kwh_m2_aperture", "te_gain": "te_gain_kwh_m2"}
-_MOST_KEYS_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ def load_comparison(out: PathLike, run: str, economics: Values = None) -> Compar
     years = _with_shares(years).merge(cases[[*CASE, *of_case, *money]], "left", CASE)
     years.loc[years["partial"], money.columns] = float("nan")
     found = Comparison(_with_totals(years), _with_totals(cases), prices, studies, [])
-    found.warnings.extend(chain(_unfinished(folder, run), _older(years), mixed_weather(years)))
+    found.warnings.extend(chain(_unfinished(folder, run), older_cases(years), mixed_weather(years)))
     found.warnings.extend(namesakes(found.designs()))
     return found
 
@@ -87,26 +85,19 @@ def _in_order(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
     return rows.sort_values(["site", "design", "variant", "year"], key=position, ignore_index=True)
 
 
-def share(part: pd.Series, whole: pd.Series) -> pd.Series:
-    """Divide, where there is a positive whole to take a share of."""
-    return part / whole.where(whole > 1e-9)
-
-
 def _with_shares(rows: pd.DataFrame) -> pd.DataFrame:
-    plain, sink_only = rows["plain_pv_kwh_m2"], rows["sink_only_kwh_m2"]
-    plain_gain = (rows["net_kwh_m2"] - plain).round(10) + 0
+    reference, sink_only = rows["plain_pv_kwh_m2"], rows["sink_only_kwh_m2"]
+    gain_kwh_m2 = (rows["net_kwh_m2"] - reference).round(10) + 0
+    shares = {n.replace("kwh_m2", "share"): share(rows[n], rows["loss_kwh_m2"]) for n in LOSSES}
     return rows.assign(
-        plain_gain_kwh_m2=plain_gain,
-        gain_over_plain=share(plain_gain, plain),
+        plain_gain_kwh_m2=gain_kwh_m2,
+        gain_over_plain=share(gain_kwh_m2, reference),
         gain_over_sink=share(rows["te_gain_kwh_m2"], sink_only),
         gain_over_flat_silicon=gain_over_flat_silicon(rows),
         gain_at_best_current=share(rows["best_current_kwh_m2"], sink_only) - 1,
-        plain_pv_kwh_m2_aperture=plain / rows["optics.concentration"],
+        plain_pv_kwh_m2_aperture=reference / rows["optics.concentration"],
         sink_only_kwh_m2_aperture=sink_only / rows["optics.concentration"],
-        **{
-            loss.replace("kwh_m2", "share"): share(rows[loss], rows["loss_kwh_m2"])
-            for loss in LOSSES
-        },
+        **shares,
     )
 
 
@@ -166,53 +157,6 @@ def _with_totals(rows: pd.DataFrame) -> pd.DataFrame:
 def _unfinished(folder: Path, run: str) -> list[str]:
     if not (unfinished := unfinished_runs(folder)):
         return []
-    if run == CURRENT:
-        shown = set(query("SELECT DISTINCT run_id FROM runs", folder, run)["run_id"])
-    else:
-        shown = {find_run(folder, run)}
+    recorded = query("SELECT DISTINCT run_id FROM runs", folder, run)["run_id"]
+    shown = set(recorded) if run == CURRENT else {find_run(folder, run)}
     return [about_unfinished(run_id) for run_id in unfinished if run_id in shown]
-
-
-def _older(rows: pd.DataFrame) -> Iterator[str]:
-    if len(runs := rows.loc[rows["is_older"], "run_id"]):
-        yield (
-            "Some cases were stored by an older pvte, so they lack the newer figures, such as the "
-            f"specific yield. `pvte rerun {runs.max()}` computes that run's."
-        )
-
-
-def mixed_weather(rows: pd.DataFrame) -> Iterator[str]:
-    if rows["weather_source"].str.startswith("synthetic").nunique() > 1:
-        yield "This mixes synthetic with real weather, so some differences are the source's."
-    if rows["partial"].nunique() > 1:
-        yield "This mixes whole with partial years, whose sums are not comparable."
-
-
-def namesakes(designs: Iterator[tuple[str, str, Design]]) -> Iterator[str]:
-    """Say how designs of one name differ, given each with where it is from."""
-    by_name: dict[str, dict[Design, str]] = {}
-    for place, name, design in designs:
-        by_name.setdefault(name, {}).setdefault(design, place)
-    for name, versions in by_name.items():
-        (first, here), *others = versions.items()
-        for other, there in others:
-            if differences := _differences(first, other):
-                yield f"The design {name} differs between {here} and {there}: {differences}."
-
-
-def _differences(one: Design, other: Design) -> str:
-    def used(design: Design) -> dict[str, Any]:
-        unused = unused_later_keys(design)
-        return {key: value for key, value in design.parameters().items() if key not in unused}
-
-    def text(value: Any) -> str:
-        return (
-            f"{value:g}" if isinstance(value, float) else "unset" if value is None else str(value)
-        )
-
-    first, second = used(one), used(other)
-    keys = [key for key in first | second if first.get(key) != second.get(key)]
-    named = [f"{k} is {text(first.get(k))} and {text(second.get(k))}" for k in keys]
-    if len(named) > _MOST_KEYS_NAMED:
-        return f"{'; '.join(named[:_MOST_KEYS_NAMED])}; and {len(keys) - _MOST_KEYS_NAMED} more"
-    return "; ".join(named)

@@ -7,20 +7,24 @@ import pandas as pd
 
 from pipelines._analysis.cash_flow import FLAT_SILICON, HYBRID
 from pipelines._analysis.comparison import Comparison
-from pipelines._analysis.recommendation import design_label, what_to_build
-from pipelines._analysis.written_numbers import (
+from pipelines._analysis.number_formats import (
     against_flat_silicon,
     change,
     compared_with,
     energy,
-    listed,
     rounded,
+    some_names,
     span,
 )
+from pipelines._analysis.recommendation import design_label, what_to_build
 from pipelines._simulate.validity import TOO_HOT
 
 NEGLIGIBLE = 0.01  # of the yield: less than an annual figure's own uncertainty
 _MOST_DESIGNS = 6
+_ONLY_BY_THE_SINK = (
+    "A hybrid beats the reference PV module only through its heat sink, and that sink does better "
+    "without the TE layer."
+)
 
 
 def conclusions(found: Comparison) -> list[str]:
@@ -45,7 +49,7 @@ def _te_layers(valid: pd.DataFrame, every_case: pd.DataFrame) -> Iterator[str]:
     if not (hybrids["te_gain_kwh_m2"] > 0).any():
         yield "No thermoelectric layer gains energy."
         if ((hybrids["plain_gain_kwh_m2"] > 0) & hybrids["plain_pv_valid"]).any():
-            yield "A design beats plain PV only by its heat sink, and the sink alone does better."
+            yield _ONLY_BY_THE_SINK
     for name, variants in hybrids[hybrids["variant"] != ""].groupby("design", sort=False):
         yield from _sweep(str(name), variants, every_case[every_case["design"] == name])
     single = hybrids[hybrids["variant"] == ""]
@@ -80,7 +84,7 @@ def _losing_generators(rows: pd.DataFrame, names: str) -> Iterator[str]:
     yield f"The thermoelectric generator (TEG) in {names} loses energy: {_net_gain(rows)}."
     row = rows.iloc[0]
     has_optics = row["cover_area_share"] > 0 or pd.notna(row["splitter.cutoff"])
-    harm = "takes light from" if has_optics else "insulates"
+    harm = "lowers the irradiance on" if has_optics else "insulates"
     generated, gain = row[["te_generated_kwh_m2", "te_gain_kwh_m2"]] / row["optics.concentration"]
     yield (
         f"In {row['design']} at {row['site']} it generates {rounded(generated, '.2g')} kWh/m², but "
@@ -99,8 +103,8 @@ def _losing_coolers(rows: pd.DataFrame, names: str) -> Iterator[str]:
     )
     at_best = rows["gain_at_best_current"].dropna()
     if len(at_best) and rows["gain_over_sink"].min() < -NEGLIGIBLE:
-        at_best_text = compared_with(at_best, "the heat sink alone")
-        yield f"At its best current the same hardware would give {at_best_text}."
+        at_best_text = compared_with(at_best, "PV with the heat sink only")
+        yield f"At each hour's best current, cooling or generating, it would give {at_best_text}."
 
 
 def _net_gain(rows: pd.DataFrame) -> str:
@@ -114,10 +118,10 @@ def _named(rows: pd.DataFrame, among: pd.DataFrame) -> str:
     """List the rows' designs, with their sites where a design is also among other rows."""
     elsewhere = set(among.drop(rows.index)["design"])
     names = (
-        f"{design} at {listed(part['site'], 'sites')}" if design in elsewhere else str(design)
+        f"{design} at {some_names(part['site'], 'sites')}" if design in elsewhere else str(design)
         for design, part in rows.groupby("design", sort=False)
     )
-    return listed(names, "designs")
+    return some_names(names, "designs")
 
 
 def _break_even(valid: pd.DataFrame, found: Comparison) -> Iterator[str]:
@@ -129,7 +133,7 @@ def _break_even(valid: pd.DataFrame, found: Comparison) -> Iterator[str]:
             f"The TE layer that is worth most, that of {name} at "
             f"{row['site']}, breaks even at a CAPEX of {row['break_even_per_m2']:.2f} "
             f"{currency}/m² of cell, and its parts cost {row['layer_capital_per_m2']:.0f} "
-            f"{currency}/m². That is at {found.economics}."
+            f"{currency}/m². That assumes {found.economics}."
         )
 
 
@@ -141,7 +145,7 @@ def _against_silicon(best: pd.DataFrame, currency: str) -> Iterator[str]:
         yield f"The design {_named(rows, best)} {compared}."
         if rows["cost_per_kwh"].notna().all():
             own, silicon = (span(rows[f"{p}cost_per_kwh"], ".2g") for p in (HYBRID, FLAT_SILICON))
-            yield f"Its LCOE is {own} {currency}/kWh, and that module's {silicon}."
+            yield f"Its LCOE is {own} {currency}/kWh, and that module's {silicon} {currency}/kWh."
 
 
 def _sites(best: pd.DataFrame) -> Iterator[str]:
@@ -151,7 +155,7 @@ def _sites(best: pd.DataFrame) -> Iterator[str]:
     if len(rows) < 2:
         return
     leaders, others = rows[rows["site_rank"] == 1], rows[rows["site_rank"] > 1]
-    names, kwh = listed(leaders["site"], "sites"), span(leaders["net_kwh_m2_aperture"], ".0f")
+    names, kwh = some_names(leaders["site"], "sites"), span(leaders["net_kwh_m2_aperture"], ".0f")
     if len(leaders) == 1:
         yield f"The best site for {design} is {names}, with {kwh} kWh/m²."
     else:
@@ -161,25 +165,23 @@ def _sites(best: pd.DataFrame) -> Iterator[str]:
         )
     if len(others):
         kwh = span(others["net_kwh_m2_aperture"], ".0f")
-        yield f"The yield is lower at {listed(others['site'], 'sites')}: {kwh} kWh/m²."
+        yield f"The yield is lower at {some_names(others['site'], 'sites')}: {kwh} kWh/m²."
 
 
 def exclusions(best: pd.DataFrame) -> Iterator[str]:
     """Explain the marks of `summary_tables.marked`."""
     excluded = best[~best["recommendable"]]
     for (is_valid, reason), rows in excluded.groupby(["valid", "exclusion_reason"], sort=False):
-        if is_valid:
-            yield f"? Not recommended: {_named(rows, best)}. {reason}"
-        else:
-            hottest = f" The cell reaches {rows['temp_cell_max_c'].max():.0f} °C." * (
-                TOO_HOT in reason
-            )
-            yield f"* Not valid, so not ranked or priced: {_named(rows, best)}. {reason}{hottest}"
+        if TOO_HOT in reason:
+            reason += f" The cell reaches {rows['temp_cell_max_c'].max():.0f} °C."
+        verdict = "? Not recommended" if is_valid else "* Not valid, so not ranked or priced"
+        yield f"{verdict}: {_named(rows, best)}. {reason}"
 
 
 def weather_notes(rows: pd.DataFrame) -> Iterator[str]:
     sources = rows.drop_duplicates("site").set_index("site")["weather_source"]
     if len(synthetic := sources.index[sources.str.contains("synthetic")]):
-        yield f"The weather of {listed(synthetic, 'sites')} is synthetic, made from monthly means."
+        names = some_names(synthetic, "sites")
+        yield f"The weather of {names} is synthetic, made from monthly means."
     if len(estimated := sources.index[sources.str.contains("estimated")]):
-        yield f"The irradiation of {listed(estimated, 'sites')} is an estimate."
+        yield f"The irradiation of {some_names(estimated, 'sites')} is an estimate."

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from pipelines._analysis.comparison import Comparison, load_comparison, share
+from pipelines._analysis.cash_flow import share
+from pipelines._analysis.comparison import Comparison, load_comparison
 from pipelines._simulate.mean_year import year_weights
 from pipelines._store.query import query
 from pipelines._store.schemas import LOSS_DIAGRAM

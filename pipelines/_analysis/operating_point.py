@@ -8,7 +8,7 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from pipelines._analysis.conclusions import NEGLIGIBLE
-from pipelines._analysis.written_numbers import against_flat_silicon
+from pipelines._analysis.number_formats import against_flat_silicon
 from pipelines._simulate.validity import Evidence, judge
 from pvte_core import Design, baselines, solve
 from pvte_core._interface.designs import absorber_part, at_best_current, derived, flat_silicon
@@ -23,19 +23,20 @@ def operating_point(
         raise InputError("Give a number for each of --irradiance, --temp-air and --wind-speed.")
     [row] = solve(design, *weather, exergy=True).to_dict("records")
     values = {name: None if pd.isna(value) else value for name, value in row.items()}
-    plain, sink_only = (
-        float(solve(each, *weather)["net_w_m2"].iloc[0]) for each in baselines(design)
-    )
-    cooler, silicon = at_best_current(design), flat_silicon(design)
+
+    def net_power(other: Design | None) -> Any:
+        return other and float(solve(other, *weather)["net_w_m2"].iloc[0])
+
+    reference, sink_only = map(net_power, baselines(design))
     gain, too_hot = row["net_w_m2"] - sink_only, row["cell_over_limit"] or row["te_over_limit"]
     # One moment is judged as a year of such moments would be.
     validity = judge(design, Evidence(True, too_hot, row["out_of_range"], 1, temp_air))
     values |= {
-        "plain_pv_w_m2": plain,
+        "plain_pv_w_m2": reference,
         "sink_only_w_m2": sink_only,
         "te_gain_w_m2": gain,
-        "best_current_w_m2": float(solve(cooler, *weather)["net_w_m2"].iloc[0]) if cooler else None,
-        "flat_silicon_w_m2_aperture": silicon and float(solve(silicon, *weather)["net_w_m2"][0]),
+        "best_current_w_m2": net_power(at_best_current(design)),
+        "flat_silicon_w_m2_aperture": net_power(flat_silicon(design)),
         **hardware(design),
         "cooling_pays": validity.valid and gain > 0 if row["te_w_m2"] < 0 else None,
     }
@@ -84,4 +85,6 @@ def _verdict(design: Design, point: dict[str, Any]) -> Iterator[str]:
     if point["exclusion_reason"]:
         yield point["exclusion_reason"]
     if point["setpoint_missed"]:
-        yield "The setpoint is out of reach."
+        setpoint = design.parameters()["te.setpoint"]
+        cause = " within its power limit" if design.te.current_control().is_capped else ""
+        yield f"The cooler cannot hold the cell at its setpoint of {setpoint:g} °C{cause}."

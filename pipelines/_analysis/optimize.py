@@ -7,7 +7,13 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
 from _pvte_shared.errors import InputError
-from pipelines._analysis.cash_flow import SINK_ONLY, appraise, gain_over_flat_silicon
+from pipelines._analysis.cash_flow import (
+    SINK_ONLY,
+    appraise,
+    gain_over_flat_silicon,
+    or_none,
+    share,
+)
 from pipelines._analysis.optimum import Optimum
 from pipelines._analysis.ranking import best_position, score
 from pipelines._analysis.trials import Trial, Trials, require_priceable
@@ -72,9 +78,9 @@ def _search(batch: Batch, task: SearchTask, settings: Search) -> list[_Scored]:
     return list({each.trial.solved.case.case_id: each for each in tried.values()}.values())
 
 
-def _value(key: str, ends: Bounds, share: float) -> float:
+def _value(key: str, ends: Bounds, position: float) -> float:
     """Round a value to five digits, so that a search which has settled makes no new cases."""
-    if (value := ends.at(share)) in ends:
+    if (value := ends.at(position)) in ends:
         return value
     return min(max(float(f"{value:.0f}" if is_count(key) else f"{value:.5g}"), ends.low), ends.high)
 
@@ -87,12 +93,10 @@ def _optimum(batch: Batch, task: SearchTask, settings: Search, tried: list[_Scor
     without_layer = min(
         score(each.trial.figures, settings.objective, task.economics, SINK_ONLY) for each in tried
     )
-    found = appraise(figures, task.economics) | {"over_silicon": gain_over_flat_silicon(figures)}
-    money = {name: None if np.isnan(value) else float(value) for name, value in found.items()}
-    sides = {
-        key: dict(zip(settings.bounds[key], ("lower", "upper"), strict=True)) for key in values
-    }
-    sink_only, within_limits = figures["sink_only_kwh_m2"], not figures["hours_over_limit"]
+    money = {name: or_none(value) for name, value in appraise(figures, task.economics).items()}
+    sides = {key: {low: "lower", high: "upper"} for key, (low, high) in settings.bounds.items()}
+    within_limits = not figures["hours_over_limit"]
+    no_layer_is_best = without_layer <= best_score + 1e-9 if within_limits else gain <= 1e-9
     return Optimum(
         site=batch.site,
         design=task.design_name,
@@ -102,15 +106,13 @@ def _optimum(batch: Batch, task: SearchTask, settings: Search, tried: list[_Scor
         trials=len(tried),
         net_kwh_m2_aperture=figures["net_kwh_m2"] / figures["optics.concentration"],
         te_gain_kwh_m2=gain,
-        gain_over_sink=gain / sink_only if sink_only > 1e-9 else np.nan,
+        gain_over_sink=float(share(gain, figures["sink_only_kwh_m2"])),
         break_even_per_m2=money["break_even_per_m2"] if task.design.te.converts else None,
         within_limits=within_limits,
-        no_layer_is_best=bool(
-            without_layer <= best_score + 1e-9 if within_limits else gain <= 1e-9
-        ),
+        no_layer_is_best=bool(no_layer_is_best),
         weather_source=batch.weather.source,
         cost_per_kwh=money["cost_per_kwh"],
-        gain_over_flat_silicon=money["over_silicon"],
+        gain_over_flat_silicon=or_none(gain_over_flat_silicon(figures)),
         flat_silicon_cost_per_kwh=money["flat_silicon_cost_per_kwh"],
         **best.validity._asdict(),
     )

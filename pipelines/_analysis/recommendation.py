@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pipelines._analysis.cash_flow import FLAT_SILICON, HYBRID, REFERENCE, SINK_ONLY
-from pipelines._analysis.comparison import share
-from pipelines._analysis.written_numbers import compared_with, listed, span
+from pipelines._analysis.cash_flow import FLAT_SILICON, HYBRID, REFERENCE, SINK_ONLY, share
+from pipelines._analysis.number_formats import compared_with, some_names, span
 from pipelines._study.economics import Economics
 
 _MOST_GROUPS = 3
@@ -22,18 +21,24 @@ def what_to_build(valid: pd.DataFrame, prices: Economics) -> Iterator[str]:
         return
     for name, rows in _winners(builds, -builds["kwh"].round(6)):
         yield (
-            f"The most DC energy at {_places(rows, builds)} comes from {name}: "
+            f"The most DC energy per m² at {_places(rows, builds)} comes from {name}: "
             f"{span(rows['kwh'], '.3g')} kWh/m² a year."
         )
+        first = rows.iloc[0]
+        if first["prefix"] == SINK_ONLY and not (first["is_design"] or first["variant"]):
+            yield f"That is the net energy of {first['design']} less its net TE gain."
         if rows["over_reference"].notna().all() and rows["over_reference"].any():
-            yield f"That is {compared_with(rows['over_reference'], 'the reference PV module')}."
+            yield f"It is {compared_with(rows['over_reference'], 'the reference PV module')}."
         if rows["extra_cost"].notna().all():
             yield (
-                f"Each extra kWh from its {rows['part'].iloc[0]} costs "
-                f"{span(rows['extra_cost'], '.2g')} {currency}, and is worth {prices.price:g}."
+                f"Each extra kWh from its {first['part']} costs "
+                f"{span(rows['extra_cost'], '.2g')} {currency}, and is worth "
+                f"{prices.price:g} {currency}."
             )
-        if rows["is_factor"].all():
-            yield "That sink is an assumed multiple of the rear convection; real fins may do less."
+        if rows["sink_factor"].notna().all():
+            factor = span(rows["sink_factor"], ".3g")
+            yield f"That sink is assumed to multiply the rear convection by {factor}."
+            yield "Real fins may do less."
     priced = builds.dropna(subset="lcoe")
     for name, rows in _winners(priced, priced["lcoe"].round(9)):
         yield (
@@ -62,7 +67,7 @@ def _builds(valid: pd.DataFrame) -> pd.DataFrame:
             lcoe=valid[f"{prefix}cost_per_kwh"],
             extra_cost=extra_cost,
             over_reference=share(kwh - reference, reference).where(valid["plain_pv_valid"]),
-            is_factor=has_sink & (valid["sink.model"] == "factor") & (prefix != REFERENCE),
+            sink_factor=valid["sink.effectiveness"].where(has_sink & (prefix != REFERENCE)),
         )
         builds.append(rows[exists & valid[f"{prefix}recommendable"]])
     silicon = valid.dropna(subset=f"{FLAT_SILICON}cost_per_kwh")
@@ -71,7 +76,6 @@ def _builds(valid: pd.DataFrame) -> pd.DataFrame:
             prefix=FLAT_SILICON,
             kwh=silicon[f"{FLAT_SILICON}kwh_m2_aperture"],
             lcoe=silicon[f"{FLAT_SILICON}cost_per_kwh"],
-            is_factor=False,
         )
     )
     position = {site: place for place, site in enumerate(valid.sort_index()["site"].unique())}
@@ -112,4 +116,4 @@ def design_label(design: str, variant: str, *left_out: str) -> str:
 
 def _places(rows: pd.DataFrame, everywhere: pd.DataFrame) -> str:
     is_all = 1 < len(rows) == everywhere["site"].nunique()
-    return "every site" if is_all else listed(rows["site"], "sites")
+    return "every site" if is_all else some_names(rows["site"], "sites")

@@ -21,7 +21,7 @@ def analyses_of_run(table: str, out: Path, run: str) -> pd.DataFrame:
 
 def latest_analyses(table: str, out: Path, cases: pd.DataFrame) -> pd.DataFrame:
     """Return the last of each analysis that any run made of some cases, under their names."""
-    asked = ", key, other_key, criterion, legs_optimized" * (table == "thresholds")
+    asked = ", key, other_key, criterion, legs_optimized" if table == "thresholds" else ""
     sql = f"""
         FROM {table} JOIN ({_LIKENESS}) USING (case_id)
         QUALIFY (run_id, case_id) = max((run_id, case_id)) OVER (PARTITION BY likeness{asked})"""
@@ -33,10 +33,5 @@ def latest_analyses(table: str, out: Path, cases: pd.DataFrame) -> pd.DataFrame:
 def _decoded(rows: pd.DataFrame) -> pd.DataFrame:
     if "other_value" in rows:
         rows = rows.sort_values(["site", "design", "other_value", "value"], ignore_index=True)
-    return rows.assign(
-        **{
-            name: rows[name].map(json.loads, na_action="ignore")
-            for name in _AS_JSON
-            if name in rows
-        }
-    )
+    as_json = rows.columns.intersection(_AS_JSON)
+    return rows.assign(**{name: rows[name].map(json.loads, na_action="ignore") for name in as_json})

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pipelines._analysis.cash_flow import FLAT_SILICON, HYBRID, REFERENCE, SINK_ONLY
-from pipelines._analysis.written_numbers import change, energy, numbers, rounded
+from pipelines._analysis.number_formats import change, energy, numbers, significant
 from pipelines._study.economics import Economics
 
 _BUILDS = {REFERENCE: "PV only", SINK_ONLY: "sink only", HYBRID: "with TE"}
@@ -50,21 +50,25 @@ def annual_energy(rows: pd.DataFrame) -> Table:
     notes = [
         "The aperture is the module's area, or a concentrator's opening.",
         "TE output is what the thermoelectric (TE) layer generates (+) or consumes (-).",
-        "The heat sink effect is the gain over the same PV module, mount and optics with no sink.",
-        "The net TE gain is the gain over PV with that sink only, so it also counts how the TE "
-        "layer warms or cools the cell.",
+        "The net energy is that of the same PV module, mount and optics with no sink, plus the "
+        "heat sink effect after any fan or pump, plus the net TE gain.",
+        "That gain is the TE output, plus what the PV gains or loses as the TE layer cools or "
+        "warms the cell.",
+        "Forced and natural convection count as two losses.",
     ]
+    if rows["dominant_loss"].eq("sink").any():
+        notes.append('The loss "sink" is the heat that a rated or a water-cooled sink takes.')
     if (rows["whole_years"] > 1).any():
         notes.append("Several whole years are averaged.")
-    title = "DC energy over the weather's span" if rows["partial"].all() else "Annual DC energy"
+    title = "DC energy over the weather's period" if rows["partial"].all() else "Annual DC energy"
     return Table(f"{title}, in kWh/m² of aperture", columns, " ".join(notes), (0, 1, 6))
 
 
 def _dominant_loss(row: dict[Any, Any]) -> str:
     if pd.isna(loss := row["dominant_loss"]):
         return "-"
-    share = row[f"{loss}_share"]
-    return f"{loss.replace('_', ' ')}{f' {100 * share:.0f} %' * (0 < share <= 1)}"
+    name, share = loss.replace("_", " "), row[f"{loss}_share"]
+    return f"{name} {100 * share:.0f} %" if 0 < share <= 1 else name
 
 
 def pv_performance(rows: pd.DataFrame) -> Table:
@@ -77,7 +81,10 @@ def pv_performance(rows: pd.DataFrame) -> Table:
     }
     note = "POA is the plane of the array."
     if (rows["optics.concentration"] > 1).any():
-        note += " A concentrator is rated behind its optics, and its ratio counts only the beam."
+        note += (
+            " A concentrator is rated behind its optics, and its performance ratio counts only the "
+            "beam within the POA irradiation."
+        )
     if (rows["te_consumed_kwh_m2"] > 0).any():
         note += " What a cooler consumes beyond the PV power comes off the AC energy in full."
     return Table("PV performance", columns, note)
@@ -85,22 +92,21 @@ def pv_performance(rows: pd.DataFrame) -> Table:
 
 def te_performance(rows: pd.DataFrame) -> Table:
     rows = rows[rows["has_layer"]]
+    efficiency = rows["te_efficiency"].where(rows["cop"].isna())
     columns = _names(rows) | {
         "Heat in\nkWh/m²": numbers(rows["te_heat_kwh_m2"], ".0f"),
         "Mean ΔT\nK": numbers(rows["te_delta_t_mean_k"], ".1f"),
         "Generated\nkWh/m²": numbers(rows["te_generated_kwh_m2"], ".2f"),
         "Consumed\nkWh/m²": numbers(rows["te_consumed_kwh_m2"], ".2f"),
-        "Efficiency\n%": numbers(
-            rows["te_efficiency"].where(rows["cop"].isna()), partial(rounded, layout=".2g"), 100
-        ),
-        "COP": numbers(rows["cop"], partial(rounded, layout=".3g")),
+        "Efficiency\n%": numbers(efficiency, significant(2), 100),
+        "COP": numbers(rows["cop"], significant(3)),
     }
     if rows["temp_absorber_max_c"].notna().any():
         columns["Hottest\nabsorber\n°C"] = numbers(rows["temp_absorber_max_c"], ".0f")
     note = (
         "ΔT is across the TE layer in sunlit hours. The heat is net of what flows back at night. "
-        "A generator's efficiency and a cooler's coefficient of performance (COP) count the heat "
-        "that enters while it works."
+        "A generator's efficiency and a cooler's coefficient of performance (COP) count only the "
+        "heat of the hours in which it runs, so they do not follow from these sums."
     )
     columns = {title: cells for title, cells in columns.items() if set(cells) != {"-"}}
     return Table("The TE layer, per m² of cell", columns, note)
@@ -141,9 +147,7 @@ def spread_of_years(rows: pd.DataFrame) -> Table:
         ("net_{}_kwh_m2_aperture", "DC energy", energy),
         ("te_gain_{}_kwh_m2", "Net TE gain", change),
     ):
-        low, mean, high = (
-            numbers(rows[name.format(each)], write) for each in ("min", "mean", "max")
-        )
+        low, mean, high = (numbers(rows[name.format(of)], write) for of in ("min", "mean", "max"))
         columns[f"{title}\nmean"] = mean
         columns[f"{title}\nrange"] = [" to ".join(ends) for ends in zip(low, high, strict=True)]
     note = "The energy is per m² of aperture, and the gain per m² of cell."
@@ -161,7 +165,7 @@ def costs(rows: pd.DataFrame, prices: Economics) -> Table:
     def or_never(values: pd.Series, write: Callable[[float], str]) -> list[str]:
         return ["never" if pd.isna(value) else write(value) for value in values]
 
-    extra = pd.Series(or_never(builds["extra"], partial(rounded, layout=".2g")), builds.index)
+    extra = pd.Series(or_never(builds["extra"], significant(2)), builds.index)
     columns = {
         "Site": list(builds["site"].mask(builds["site"].duplicated(), "")),
         "Option": list(builds["build"]),
@@ -177,7 +181,8 @@ def costs(rows: pd.DataFrame, prices: Economics) -> Table:
     note = (
         f"CAPEX is the capital cost, and NPV the net present value at {prices}. O&M is "
         f"{100 * prices.upkeep:g} % of the CAPEX a year. An extra kWh is one that the heat sink "
-        'or the TE layer adds; "never" means that it adds none. Equal options are listed once. '
+        'or the TE layer adds; "never" means that it adds none, and a dash that there is nothing '
+        "valid to add to. An option that two designs share is listed under the first. "
         "Prices that you have not set are rough figures in US dollars, most of them assumed."
     )
     return Table(f"Costs, in {prices.currency} per m² of aperture", columns, note)
@@ -201,21 +206,25 @@ def _priced_builds(rows: pd.DataFrame) -> Iterator[tuple[object, ...]]:
 def totals(rows: pd.DataFrame, whole: str, currency: str) -> Table:
     """Give the totals of one "panel" of `pv.area`, or of the whole "array"."""
     rows = rows.dropna(subset=f"{whole}_m2")
+    has_layer = rows["has_layer"]
     columns = _names(rows) | {
-        "Area\nm²": numbers(rows[f"{whole}_m2"], partial(rounded, layout=".4g")),
-        "Rating\nW": numbers(rows[f"{whole}_rated_w"], partial(_total, sign="")),
-        "DC\nkWh": numbers(rows[f"{whole}_dc_kwh"], partial(_total, sign="")),
-        "AC\nkWh": numbers(rows[f"{whole}_ac_kwh"], partial(_total, sign="")),
-        "TE\noutput\nkWh": numbers(rows[f"{whole}_te_kwh"].where(rows["has_layer"]), _total),
-        "Net TE\ngain\nkWh": numbers(rows[f"{whole}_te_gain_kwh"].where(rows["has_layer"]), _total),
-        f"CAPEX\n{currency}": numbers(rows[f"{whole}_capital"], partial(_total, sign="")),
-        f"NPV\n{currency}": numbers(rows[f"{whole}_npv"], _total),
+        "Area\nm²": numbers(rows[f"{whole}_m2"], significant(4)),
+        "Rating\nW": numbers(rows[f"{whole}_rated_w"], _total),
+        "DC\nkWh": numbers(rows[f"{whole}_dc_kwh"], _total),
+        "AC\nkWh": numbers(rows[f"{whole}_ac_kwh"], _total),
+        "TE\noutput\nkWh": numbers(rows[f"{whole}_te_kwh"].where(has_layer), _signed_total),
+        "Net TE\ngain\nkWh": numbers(rows[f"{whole}_te_gain_kwh"].where(has_layer), _signed_total),
+        f"CAPEX\n{currency}": numbers(rows[f"{whole}_capital"], _total),
+        f"NPV\n{currency}": numbers(rows[f"{whole}_npv"], _signed_total),
     }
     return Table("Totals for one panel" if whole == "panel" else "Totals for the array", columns)
 
 
-def _total(value: float, sign: str = "+") -> str:
+def _total(value: float, sign: str = "") -> str:
     return format(value, f"{sign},.0f" if abs(value) >= 99.5 else f"{sign}.3g")
+
+
+_signed_total = partial(_total, sign="+")
 
 
 def details(rows: pd.DataFrame, prices: Economics) -> list[Table]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 
 from _pvte_shared.errors import InputError
-from pipelines._analysis.cash_flow import appraise, gain_over_flat_silicon
+from pipelines._analysis.cash_flow import appraise, gain_over_flat_silicon, or_none
 from pipelines._analysis.ranking import score
 from pipelines._analysis.trials import Trial, Trials, require_priceable
 from pipelines._simulate.batch_solver import Solved
@@ -33,13 +33,13 @@ def find_threshold(batch: Batch, task: SearchTask, settings: Threshold) -> Solve
     """
     if settings.criterion == "pays":
         require_priceable(batch, task)
-    line, errors = _Line(batch, task, settings), []
+    scan, errors = _Scan(batch, task, settings), []
     for share in np.linspace(0, 1, _SCANNED).tolist():
         try:
-            line.trial_at(share)
+            scan.trial_at(share)
         except (InputError, ConvergenceError) as error:
             errors.append(error)
-    scanned = dict(line.tried)
+    scanned = dict(scan.tried)
     if len(scanned) < 2:
         raise errors[0]
     validities = [trial.validity for trial, _ in scanned.values()]
@@ -47,27 +47,35 @@ def find_threshold(batch: Batch, task: SearchTask, settings: Threshold) -> Solve
     has_valid = any(each.valid for each in validities)
 
     def merit(share: float) -> float:
-        trial, found = line.trial_at(share)
+        trial, found = scan.trial_at(share)
         return _FAILS if np.isnan(found) or (has_valid and not trial.validity.valid) else found
 
     rows: list[dict[str, Any]] = []
     for low, high in pairwise(scanned):
         if (merit(low) > 0) != (merit(high) > 0):
             root = brentq(merit, low, high, xtol=1e-6)
-            nearest = min((s for s in line.tried if merit(s) > 0), key=lambda s: abs(s - root))
+            nearest = min((s for s in scan.tried if merit(s) > 0), key=lambda s: abs(s - root))
             holds = "above" if merit(high) > 0 else "below"
-            rows.append(_crossing(line.ends.at(root), holds, line.tried[nearest][0], left_out))
+            rows.append(_crossing(scan.ends.at(root), holds, scan.tried[nearest][0], left_out))
     if not rows:
         holds = "everywhere" if merit(min(scanned)) > 0 else "nowhere"
         reservation = next((v.exclusion_reason for v in validities if not v.recommendable), None)
         reason = left_out or (reservation if holds == "everywhere" else None)
-        best, _ = line.tried[max(scanned, key=merit)]
+        best, _ = scan.tried[max(scanned, key=merit)]
         rows = [{"holds": holds, **Validity(has_valid, has_valid and not reason, reason)._asdict()}]
-        rows[0]["gain_over_flat_silicon"] = _or_none(gain_over_flat_silicon(best.figures))
-    searched = {"low": line.ends.at(min(scanned)), "high": line.ends.at(max(scanned))}
-    trials = {trial.solved.case.case_id: trial.solved for trial, _ in line.tried.values()}
+        rows[0]["gain_over_flat_silicon"] = or_none(gain_over_flat_silicon(best.figures))
+    heading = task.heading | {
+        "key": scan.key,
+        "criterion": settings.criterion,
+        "legs_optimized": settings.optimize_legs,
+        "low": scan.ends.at(min(scanned)),
+        "high": scan.ends.at(max(scanned)),
+    }
+    for other_key, other_value in task.fixed.items():
+        heading |= {"other_key": other_key, "other_value": other_value}
+    trials = {trial.solved.case.case_id: trial.solved for trial, _ in scan.tried.values()}
     solved = Solved.of_trials(batch, list(trials.values()))
-    solved.thresholds = [task.heading | searched | {"key": line.key} | row for row in rows]
+    solved.thresholds = [heading | row for row in rows]
     return solved
 
 
@@ -78,16 +86,12 @@ def _crossing(value: float, holds: str, there: Trial, left_out: str | None) -> d
         "holds": holds,
         "within_limits": not figures["hours_over_limit"],
         "beats_plain": figures["net_kwh_m2"] > figures["plain_pv_kwh_m2"] - _SAME_KWH_M2,
-        "gain_over_flat_silicon": _or_none(gain_over_flat_silicon(figures)),
+        "gain_over_flat_silicon": or_none(gain_over_flat_silicon(figures)),
         **validity._replace(exclusion_reason=validity.exclusion_reason or left_out)._asdict(),
     }
 
 
-def _or_none(value: float) -> float | None:
-    return None if np.isnan(value) else float(value)
-
-
-class _Line:
+class _Scan:
     """The trials along one parameter's range, each with its merit, by their share of that range."""
 
     def __init__(self, batch: Batch, task: SearchTask, settings: Threshold) -> None:

@@ -10,21 +10,19 @@ import typer
 from typer.core import TyperCommand
 
 from _pvte_shared.errors import InputError, RunError
-from pipelines._cli import (
-    analysis_commands,
-    inputs,
-    model_commands,
-    operating,
-    result_commands,
-    rig,
-    run_commands,
-)
+from pipelines._cli.analysis_commands import optimize, threshold, uncertainty
+from pipelines._cli.input_commands import init, weather
+from pipelines._cli.model_commands import designs, dominance, point, validate, wave
+from pipelines._cli.result_commands import compare, export, plot, query, report, runs
+from pipelines._cli.rig_commands import check, fit
+from pipelines._cli.run_commands import rerun, run
+from pipelines._cli.serve_and_prune_commands import prune, serve
 from pipelines._run.workers import tune_process
 
 app = typer.Typer(
     help=(
-        "Find what a thermoelectric (TE) layer behind a PV module adds or costs over a real year, "
-        "as a generator (TEG) or as a Peltier cooler (TEC)."
+        "Find what a thermoelectric (TE) layer behind a PV module adds or costs over a year at "
+        "your site, as a generator (TEG) or as a Peltier cooler (TEC)."
     ),
     epilog="Start with `pvte run`. Exit status 2 means bad input, and 1 a failed case.",
     no_args_is_help=True,
@@ -44,14 +42,13 @@ class _Command(TyperCommand):
 
 
 for _command in (
-    *(run_commands.run, model_commands.point, model_commands.designs, inputs.init, inputs.weather),
-    *(result_commands.runs, run_commands.rerun, result_commands.compare, result_commands.query),
-    *(result_commands.report, result_commands.plot, result_commands.export),
-    *(analysis_commands.optimize, analysis_commands.threshold, analysis_commands.uncertainty),
-    *(rig.check, rig.fit, operating.serve, operating.prune),
-    *(model_commands.dominance, model_commands.wave, model_commands.validate),
+    *(run, point, designs, init, weather, runs, rerun, compare, query, report, plot, export),
+    *(optimize, threshold, uncertainty, check, fit, serve, prune, dominance, wave, validate),
 ):
-    app.command(cls=_Command)(_command)
+    _summary = str(_command.__doc__).partition("\n")[
+        0
+    ]  # or the list of commands would cut it short
+    app.command(cls=_Command, short_help=_summary)(_command)
 
 
 def _print_version(asked: bool) -> None:

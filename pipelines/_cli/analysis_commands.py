@@ -8,19 +8,20 @@ from pipelines._cli import flags
 from pipelines._cli.run_output import conclude, launch
 
 Seed = Annotated[int | None, Option(help="Seed of the random numbers.")]
+_BOUNDS = flags.vary("A parameter's bounds. By default, leg length and fill factor.")
+_ONE_OR_TWO = flags.vary(
+    "One parameter, or two. By default, ZT against the temperature coefficient."
+)
+_DISTRIBUTION = flags.vary(
+    "An uncertain input, uniform between LOW and HIGH. "
+    "KEY=normal:MEAN:SD and KEY=triangular:LOW:MODE:HIGH are the other forms."
+)
+_with_shared_flags = flags.with_flags(flags.choices, flags.economics, flags.weather_options)
 
 
-@flags.with_flags(flags.weather_options)
-@flags.with_flags(flags.economics)
-@flags.with_flags(flags.choices)
+@_with_shared_flags
 def optimize(
-    vary: Annotated[
-        list[str] | None,
-        Option(
-            metavar="KEY=LOW:HIGH",
-            help="A parameter's bounds. By default, leg length and fill factor.",
-        ),
-    ] = None,
+    vary: Annotated[list[str] | None, _BOUNDS] = None,
     objective: Annotated[
         Literal["net", "gain", "cost"] | None,
         Option(help="The most DC energy, the largest net TE gain, or the lowest LCOE."),
@@ -30,22 +31,17 @@ def optimize(
     **groups: Any,
 ) -> None:
     """Find each site's best values of some parameters."""
-    bounds = flags.pairs(vary, "--vary") or None
-    done = launch("optimize", "searches", groups, bounds=bounds, objective=objective, seed=seed)
-    conclude(done, as_json=as_json)
+    asked: dict[str, Any] = {
+        "bounds": flags.pairs(vary, "--vary"),
+        "objective": objective,
+        "seed": seed,
+    }
+    conclude(launch("optimize", "searches", **groups, **asked), as_json)
 
 
-@flags.with_flags(flags.weather_options)
-@flags.with_flags(flags.economics)
-@flags.with_flags(flags.choices)
+@_with_shared_flags
 def threshold(
-    vary: Annotated[
-        list[str] | None,
-        Option(
-            metavar="KEY=LOW:HIGH",
-            help="One parameter, or two. By default, ZT against the temperature coefficient.",
-        ),
-    ] = None,
+    vary: Annotated[list[str] | None, _ONE_OR_TWO] = None,
     criterion: Annotated[
         Literal["gain", "pays", "silicon"] | None,
         Option(
@@ -63,25 +59,18 @@ def threshold(
     **groups: Any,
 ) -> None:
     """Find what it would take for a TE layer to gain energy, or to pay."""
-    asked = {"criterion": criterion, "optimize_legs": optimize_legs, "points": points}
-    conclude(
-        launch("threshold", "searches", groups, bounds=flags.pairs(vary, "--vary"), **asked),
-        as_json=as_json,
-    )
+    asked: dict[str, Any] = {
+        "criterion": criterion,
+        "optimize_legs": optimize_legs,
+        "points": points,
+    }
+    bounds = flags.pairs(vary, "--vary")
+    conclude(launch("threshold", "searches", bounds=bounds, **groups, **asked), as_json)
 
 
-@flags.with_flags(flags.weather_options)
-@flags.with_flags(flags.economics)
-@flags.with_flags(flags.choices)
+@_with_shared_flags
 def uncertainty(
-    vary: Annotated[
-        list[str] | None,
-        Option(
-            metavar="KEY=LOW:HIGH",
-            help="An uncertain input, uniform between LOW and HIGH. "
-            "KEY=normal:MEAN:SD and KEY=triangular:LOW:MODE:HIGH are the other forms.",
-        ),
-    ] = None,
+    vary: Annotated[list[str] | None, _DISTRIBUTION] = None,
     with_defaults: Annotated[
         bool, Option("--with-defaults", help="Also vary the inputs that are varied with no --vary.")
     ] = False,
@@ -93,8 +82,6 @@ def uncertainty(
     **groups: Any,
 ) -> None:
     """Find P50 and P90, the probability of a gain, and the inputs that matter."""
-    asked = {"with_defaults": with_defaults, "samples": samples, "seed": seed}
-    conclude(
-        launch("uncertainty", "cases", groups, inputs=flags.pairs(vary, "--vary"), **asked),
-        as_json=as_json,
-    )
+    asked: dict[str, Any] = {"with_defaults": with_defaults, "samples": samples, "seed": seed}
+    inputs = flags.pairs(vary, "--vary")
+    conclude(launch("uncertainty", "cases", inputs=inputs, **groups, **asked), as_json)

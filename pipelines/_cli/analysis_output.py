@@ -7,13 +7,16 @@ import pandas as pd
 
 from pipelines._analysis import analysis_conclusions as sentences
 from pipelines._analysis.conclusions import weather_notes
+from pipelines._analysis.number_formats import change, energy, numbers
 from pipelines._analysis.optimum import Optimum
 from pipelines._analysis.summary_tables import Table, marked
-from pipelines._analysis.written_numbers import change, energy, numbers
 from pipelines._cli.comparison_output import titled
 from pipelines._cli.show import say
+from pipelines._study.analysis_settings import unit_of
 from pipelines._study.study import Study
 from pipelines._study.sweep import variant_label
+
+_OBJECTIVES = {"net": "DC energy", "gain": "net TE gain", "cost": "LCOE"}
 
 
 def thresholds(rows: pd.DataFrame) -> None:
@@ -22,7 +25,11 @@ def thresholds(rows: pd.DataFrame) -> None:
         cases = frontier["design"] + " at\n" + frontier["site"]
         cells = (frontier["holds"] + values).groupby([frontier["other_value"], cases])
         grid, first = cells.agg(", ".join).unstack().fillna("-"), frontier.iloc[0]
-        columns = {first["other_key"]: numbers(grid.index, ".3g"), **grid.to_dict("list")}
+        other = first["other_key"]
+        columns = {
+            f"{other}\n{unit_of(other)}".strip(): numbers(grid.index, ".3g"),
+            **grid.to_dict("list"),
+        }
         does = sentences.CRITERIA[first["criterion"]]
         titled(Table(f"Values of {first['key']} at which the TE layer {does}", columns, "", ()))
     say(*sentences.about_thresholds(rows), *weather_notes(rows))
@@ -34,7 +41,8 @@ def uncertainties(rows: pd.DataFrame) -> None:
         columns |= {f"AC\nP{p}": numbers(shown[f"ac_p{p}"], energy) for p in (90, 50, 10)}
         note = (
             "P90 is exceeded with a probability of 90 %, so it is the low value. AC energy is per "
-            f"m² of aperture. They rest on {2 * shown['samples'].min()} random draws."
+            f"m² of aperture. They rest on {2 * shown['samples'].min()} random draws, two for each "
+            "sample; the run's other cases serve to rank the inputs."
         )
         if (has_layer := shown["probability_of_gain"].notna()).any():
             for p in (90, 50, 10):
@@ -49,6 +57,8 @@ def uncertainties(rows: pd.DataFrame) -> None:
     for design, inputs in shown.drop_duplicates("design").set_index("design")["inputs"].items():
         varied = ", ".join(f"{key}={text}" for key, text in inputs.items())
         say(f"Varied in {design}: {varied}. All else is taken as exact.")
+    if len(shown):
+        say("A spread is written LOW:HIGH if it is uniform, and normal:MEAN:SD if it is normal.")
     say(*weather_notes(rows))
 
 
@@ -62,21 +72,26 @@ def optima(found: Sequence[Optimum], study: Study) -> None:
         columns = {
             "Site": list(rows["site"]),
             "Design": list(marked(rows)),
-            "Best values": [variant_label(each).replace(" ", "\n") for each in rows["values"]],
+            "Best values": list(map(_with_units, rows["values"])),
             "DC\nenergy\nkWh/m²": numbers(rows["net_kwh_m2_aperture"], ".2f"),
             "LCOE\n" + f"{currency}/kWh": numbers(rows["cost_per_kwh"], ".4f"),
         }
-        note = f"The energy is per m² of aperture. Money is at {study.economics}."
+        note = f"The energy is per m² of aperture. The costs assume {study.economics}."
         if (has_layer := rows["break_even_per_m2"].notna()).any():
-            columns["Net TE\ngain\nkWh/m²"] = numbers(
-                rows["te_gain_kwh_m2"].where(has_layer), "+.3f"
-            )
+            gains = rows["te_gain_kwh_m2"].where(has_layer)
+            columns["Net TE\ngain\nkWh/m²"] = numbers(gains, "+.3f")
             columns[f"Break-\neven\n{currency}/m²"] = numbers(rows["break_even_per_m2"], ".2f")
             note += (
                 " The net TE gain is per m² of cell, as is the break-even CAPEX, at which the TE "
-                "layer's NPV is zero."
+                "layer's NPV is zero. If that is negative, even a free TE layer loses money."
             )
-        titled(Table(f"The best of {every['trials'].sum()} trials", columns, note, (0, 1, 2)))
+        title = f"The best of {every['trials'].sum()} trials, by {_OBJECTIVES[study.objective]}"
+        titled(Table(title, columns, note, (0, 1, 2)))
     for best in found:
         say(sentences.about_optimum(best, study.objective, study.designs[best.design].te.converts))
     say(*weather_notes(every))
+
+
+def _with_units(values: dict[str, float]) -> str:
+    lines = (f"{variant_label({key: values[key]})} {unit_of(key)}".strip() for key in values)
+    return "\n".join(lines)

@@ -5,10 +5,11 @@ import pandas as pd
 from pipelines._analysis import summary_tables as tables
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.conclusions import conclusions, exclusions, weather_notes
-from pipelines._analysis.written_numbers import change, numbers, percent
+from pipelines._analysis.number_formats import change, numbers, percent
 from pipelines._cli.show import say, table, warn
 
 _MOST_ROWS, _ROWS_OF_A_SUMMARY, _VARIANTS_NAMED = 60, 18, 4
+_ABOUT_PRESETS = "`pvte designs` describes each bundled design and its heat sink."
 
 
 def summary(found: Comparison, most_rows: int = _ROWS_OF_A_SUMMARY) -> None:
@@ -16,7 +17,8 @@ def summary(found: Comparison, most_rows: int = _ROWS_OF_A_SUMMARY) -> None:
     warn(found.warnings)
     best = found.best
     shown = best.head(most_rows)
-    titled(tables.annual_energy(shown), *exclusions(shown))
+    energies = tables.annual_energy(shown)
+    titled(energies._replace(note=f"{energies.note} {_ABOUT_PRESETS}"), *exclusions(shown))
     if len(best) > len(shown):
         say(f"These are {len(shown)} of {len(best)} rows. `pvte compare --format csv` has all.", "")
     if len(varied := shown[(shown["variant"] != "") & shown["valid"]]):

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -37,6 +38,11 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Format = Annotated[Literal["table", "csv", "json"], Option("--format", help="The output format.")]
 Figures = Annotated[Path | None, Option(metavar="DIR", help="Write figures here, as SVG and PNG.")]
 RESULTS = Path("results")
+Command = Callable[..., None]
+
+
+def vary(description: str) -> Any:
+    return Option(metavar="KEY=LOW:HIGH", help=description)
 
 
 def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
@@ -106,11 +112,7 @@ def choices(
     direct: Direct = False,
     dask: Dask = None,
 ) -> dict[str, Any]:
-    return locals() | {
-        "sites": sites or (),
-        "designs": designs or (),
-        "overrides": pairs(overrides, "--set"),
-    }
+    return locals() | {"overrides": pairs(overrides, "--set")}
 
 
 def economics(
@@ -131,19 +133,22 @@ def economics(
     return others | {key: value for key, value in given.items() if value is not None}
 
 
-def with_flags(group: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command a group's options. It receives their result under the group's name."""
-    added = inspect.signature(group).parameters
+def with_flags(*groups: Callable[..., Any]) -> Callable[[Command], Command]:
+    """Give a command some groups of options. It receives each one's result under its name."""
+    added = {group: inspect.signature(group).parameters for group in groups}
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+    def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def wrapper(**values: Any) -> None:
-            gathered = group(**{name: values.pop(name) for name in added})
-            command(**values, **{group.__name__: gathered})
+            for group, names in added.items():
+                values[group.__name__] = group(**{name: values.pop(name) for name in names})
+            command(**values)
 
+        gathered = [group.__name__ for group in groups]
         parameters = inspect.signature(command).parameters.values()
-        own = [p for p in parameters if p.name != group.__name__ and p.kind != p.VAR_KEYWORD]
-        merged = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *added.values())]
+        own = [p for p in parameters if p.name not in gathered and p.kind != p.VAR_KEYWORD]
+        options = chain(own, *(each.values() for each in added.values()))
+        merged = [option.replace(kind=option.KEYWORD_ONLY) for option in options]
         wrapper.__signature__ = inspect.Signature(merged)  # type: ignore[attr-defined]
         wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in merged}
         return wrapper

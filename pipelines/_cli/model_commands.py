@@ -161,9 +161,8 @@ def dominance(
     for name in rows.filter(like="_share"):
         _, place, *mechanism, _ = name.split("_")
         if mechanism or rows[name].any():
-            columns["\n".join([place.title(), *mechanism, "%"])] = show.numbers(
-                rows[name], ".0f", 100
-            )
+            heading = "\n".join([place.title(), *mechanism, "%"])
+            columns[heading] = show.numbers(rows[name], ".0f", 100)
     dominant = rows["dominant_loss"].astype(object).fillna("-").str.replace("_", " ")
     show.table(columns | {"Dominant loss": dominant}, left=(len(columns),), wide=True)
 

@@ -6,6 +6,7 @@ from typing import Any
 from pipelines._cli.show import table
 
 _PERCENT = "%"
+_NO_POWER = 1e-4  # W/m²; a cooler at its power limit stays below it by a tenth of this
 HARDWARE = {
     "module_seebeck_v_k": ("Seebeck coefficient of one TE module", "V/K"),
     "module_resistance_ohm": ("Its electrical resistance", "Ω"),
@@ -94,6 +95,7 @@ def print_groups(
             rows.append((title, "", "", ""))
         for name in known:
             (text, unit), value = labels[name], values[name]
+            value = 0.0 if unit == "W/m²" and abs(value) < _NO_POWER else value
             total = f"{_written(value * panel_area)} W" if unit == "W/m²" else ""
             rows.append((f"  {text}", _written(value, unit), unit, total))
     headings = "Quantity, per m² of cell", "Value", "Unit", f"Panel of\n{panel_area:g} m²"

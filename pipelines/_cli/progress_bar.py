@@ -12,14 +12,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 def progress(unit: str) -> Iterator[Callable[[str, int, int], None]]:
     """Show a bar on a terminal, and otherwise a line for each quarter."""
     console, quarters = Console(stderr=True), [0]
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
-    bar = Progress(
-        *columns,
-        TimeRemainingColumn(),
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-    )
+    name = TextColumn("{task.description}", markup=False)
+    columns = name, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     task = bar.add_task("Starting", total=None)
 
     def update(site: str, done: int, total: int) -> None:

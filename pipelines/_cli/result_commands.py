@@ -43,7 +43,7 @@ def compare(
 
     With no run named, each site and design comes from its own last run.
     """
-    from pipelines._analysis.compare import compare_runs, comparison_rows
+    from pipelines._analysis.compare_functions import compare_runs, comparison_rows
     from pipelines._analysis.comparison import load_comparison
     from pipelines._cli import comparison_output, show
 
@@ -131,7 +131,7 @@ def plot(
         str | None, Option(metavar="DATE", help="For day: YYYY-MM-DD or MM-DD; else the sunniest.")
     ] = None,
     until: Annotated[
-        str | None, Option(metavar="DATE", help="For day: the last of a span.")
+        str | None, Option(metavar="DATE", help="For day: the last day to show.")
     ] = None,
     column: Annotated[
         str | None, Option(metavar="NAME", help="For sweep: an annual column, such as cop.")

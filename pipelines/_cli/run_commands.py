@@ -8,8 +8,7 @@ from pipelines._cli import flags
 from pipelines._cli.run_output import conclude, launch
 
 
-@flags.with_flags(flags.weather_options)
-@flags.with_flags(flags.choices)
+@flags.with_flags(flags.choices, flags.weather_options)
 def run(
     sweep: Annotated[
         list[str] | None,
@@ -25,11 +24,8 @@ def run(
 
     With no study, it runs the six everyday designs at Beirut, Khouribga and Madinah.
     """
-    conclude(
-        launch(
-            "run", "cases", groups, sweep=flags.pairs(sweep, "--sweep"), hourly=hourly, force=force
-        )
-    )
+    swept = flags.pairs(sweep, "--sweep")
+    conclude(launch("run", "cases", sweep=swept, hourly=hourly, force=force, **groups))
 
 
 def rerun(
@@ -49,4 +45,4 @@ def rerun(
     done = launch("rerun", "done", chosen, direct=direct, dask=dask)
     for path in files_read(stored_study(out, done.run_id)):
         print(f"Read: {path}")
-    conclude(done, old)
+    conclude(done, old=old)

@@ -7,32 +7,35 @@ from typer import Exit
 
 if TYPE_CHECKING:
     from pipelines._run.run_result import Run
+    from pipelines._study.study import Study
 
 
-def launch(function: str, unit: str, groups: dict[str, Any], **arguments: Any) -> "Run":
-    """Call a public function with the values of some groups of flags, and show its progress."""
+def launch(function: str, unit: str, choices: dict[str, Any], **arguments: Any) -> "Run":
+    """Call a public function with the values of the flags, and show its progress."""
     from pipelines import _api
     from pipelines._cli.progress_bar import progress
 
     with progress(unit) as update:
-        done: Run = getattr(_api, function)(
-            **groups.pop("choices", {}), **groups, **arguments, progress=update
-        )
+        done: Run = getattr(_api, function)(**choices, **arguments, progress=update)
     return done
 
 
-def conclude(done: "Run", old: str | None = None, as_json: bool = False) -> None:
+def conclude(done: "Run", as_json: bool = False, old: str | None = None) -> None:
+    """Print a run's warnings, results and failures. `old` is the run that it repeats."""
     from pipelines._cli import show
+    from pipelines._store.folder import stored_study
 
     show.warn(done.warnings)
-    _print_results(done, old, as_json)
+    study = stored_study(done.out, done.run_id)
+    _print_results(done, study, old, as_json)
     if not as_json:
         print(f"Run {done.run_id}: {done._counts}.")
         if done.computed + done.reused:
             out = show.out_flag(done.out)
-            show.say(
-                f"Saved in the folder {done.out}.", f"Next: pvte compare{out}, or pvte report{out}"
-            )
+            show.say(f"Saved in the folder {done.out}.")
+            is_comparable = not (study.threshold or study.uncertainty)  # only the report has those
+            compare = f"pvte compare{out}, or " if is_comparable else ""
+            show.say(f"Next: {compare}pvte report{out}")
     show.warn(done.failures, "Failed")
     if done.failed > len(done.failures):
         sql = f"\"FROM runs WHERE status = 'failed'\" --run {done.run_id}{show.out_flag(done.out)}"
@@ -41,13 +44,11 @@ def conclude(done: "Run", old: str | None = None, as_json: bool = False) -> None
         raise Exit(1)
 
 
-def _print_results(done: "Run", old: str | None, as_json: bool) -> None:
-    from pipelines._analysis.compare import compare_runs
+def _print_results(done: "Run", study: "Study", old: str | None, as_json: bool) -> None:
+    from pipelines._analysis.compare_functions import compare_runs
     from pipelines._analysis.comparison import load_comparison
     from pipelines._cli import analysis_output, comparison_output, show
-    from pipelines._store.folder import stored_study
 
-    study = stored_study(done.out, done.run_id)
     if study.threshold or study.uncertainty:
         rows = done.thresholds if study.threshold else done.uncertainties
         if as_json:

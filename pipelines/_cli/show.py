@@ -16,10 +16,12 @@ from rich.cells import cell_len
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
-from pipelines._analysis.written_numbers import numbers as numbers
+from _pvte_shared.wording import written
+from pipelines._analysis.number_formats import numbers as numbers
 
 WIDTH = 80
 _MOST_WARNINGS, _MOST_NAMES = 12, 8
+_JSON = {"date_format": "iso", "double_precision": 15, "force_ascii": False, "default_handler": str}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 
@@ -91,15 +93,7 @@ def frame(rows: pd.DataFrame, layout: str) -> None:
     if layout != "table":
         _in_utf8()
     if layout == "json":
-        print(
-            rows.to_json(
-                orient="records",
-                date_format="iso",
-                double_precision=15,
-                force_ascii=False,
-                default_handler=str,
-            )
-        )
+        print(rows.to_json(orient="records", **_JSON))
     elif layout == "csv":
         safe = rows.rename(columns=_not_a_formula)
         for name in safe.select_dtypes(["object", "string", "category"]):
@@ -136,7 +130,7 @@ def quoted(path: Path) -> str:
 def _cell(value: Any) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return written(value)
 
 
 def _not_a_formula(value: Any) -> Any:

@@ -1,5 +1,7 @@
 """Figures that only some results hold: uncertainty, frontiers, several years, and a fit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,7 +12,7 @@ from _pvte_shared.parameters import unit_of_difference
 from pipelines._analysis.analysis_conclusions import CRITERIA
 from pipelines._analysis.frontier_points import bundled_values
 from pipelines._figures import style
-from pipelines._figures.column_headers import axis_title
+from pipelines._figures.column_headers import axis_title, header_of
 from pipelines._figures.results import Results
 from pipelines._figures.style import label, legend, new_figure
 from pipelines._study.bounds import Bounds
@@ -26,6 +28,10 @@ def _require(rows: pd.DataFrame, remedy: str) -> pd.DataFrame:
 
 def _names(rows: pd.DataFrame) -> list[str]:
     return [f"{label(row.design, 14)}, {label(row.site, 14)}" for row in rows.itertuples()]
+
+
+def _each_case(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    return [part for _, part in rows.groupby(["site", "design"], sort=False)][:_MOST_CASES]
 
 
 def _colour(place: int) -> str:
@@ -67,26 +73,16 @@ def chances(results: Results) -> Figure:
     shares = pd.DataFrame(list(rows["sensitivity"])).fillna(0)
     shares = shares[shares.mean().nlargest(_MOST_DRIVERS).index]
     for place, row in enumerate(rows.itertuples()):
-        spread.plot(
-            [row.te_gain_q10, row.te_gain_q90],
-            [place] * 2,
-            color=_colour(place),
-            linewidth=5,
-            solid_capstyle="butt",
-        )
+        colour, percentiles = _colour(place), [row.te_gain_q10, row.te_gain_q90]
+        spread.plot(percentiles, [place] * 2, color=colour, linewidth=5, solid_capstyle="butt")
         spread.plot(row.te_gain_q50, place, "|", color="black", markersize=11)
-        heights = np.arange(shares.shape[1]) + 0.8 * ((place + 0.5) / len(rows) - 0.5)
-        drivers.barh(heights, 100 * shares.iloc[place], 0.75 / len(rows), color=_colour(place))
+        heights = np.arange(shares.shape[1]) + style.bar_offset(place, len(rows))
+        drivers.barh(heights, 100 * shares.iloc[place], 0.75 / len(rows), color=colour)
     spread.axvline(0, color="black", linewidth=0.8)
-    spread.set_yticks(range(len(rows)), _names(rows))
-    spread.set(
-        xlabel="Net TE gain (kWh/m² of cell): 10th, 50th and 90th percentile",
-        ylim=(len(rows) - 0.5, -0.5),
-    )
-    drivers.set_yticks(range(shares.shape[1]), shares.columns)
-    drivers.set(
-        xlabel="Share of its variance (%, total Sobol index)", ylim=(shares.shape[1] - 0.5, -0.5)
-    )
+    style.name_rows(spread, _names(rows))
+    spread.set_xlabel("Net TE gain (kWh/m² of cell): 10th, 50th and 90th percentile")
+    style.name_rows(drivers, shares.columns)
+    drivers.set_xlabel("Share of its variance (%, total Sobol index)")
     return figure
 
 
@@ -111,18 +107,15 @@ def frontier(results: Results) -> Figure:
     """
     rows = frontier_rows(results)
     last = _require(rows, "Run `pvte threshold`.").sort_values("run_id").iloc[-1]
-    rows = rows.merge(
-        last[["key", "other_key", "criterion", "legs_optimized"]].to_frame().T.infer_objects()
-    )
+    asked = ["key", "other_key", "criterion", "legs_optimized"]
+    rows = rows[(rows[asked] == last[asked]).all(axis="columns")]
     sides = set(rows.dropna(subset="value")["holds"])
     where = "on one side of the line" if sides else rows["holds"].mode()[0]
     where = f"{min(sides)} the line" if len(sides) == 1 else where
     title = results.title(f"The TE layer {CRITERIA[last['criterion']]} {where}")
     figure, [axes] = new_figure(5.6, 4.0, title)
     lines = {}
-    for place, (_, part) in enumerate(
-        list(rows.groupby(["site", "design"], sort=False))[:_MOST_CASES]
-    ):
+    for place, part in enumerate(_each_case(rows)):
         [lines[_names(part)[0]]] = axes.plot(
             part["other_value"], part["value"], ".-", color=_colour(place)
         )
@@ -141,19 +134,18 @@ def frontier(results: Results) -> Figure:
 def _mark(axes: Axes, key: str, ends: Bounds, which: str) -> None:
     """Name the bundled hardware on the far edge, together where it is too near to tell apart."""
     groups: list[tuple[float, list[str]]] = []
+    line, joint, turn = (axes.axvline, "\n", 90) if which == "x" else (axes.axhline, ", ", 0)
     for name, value in sorted(bundled_values(key).items(), key=lambda mark: mark[1]):
         if ends.low <= value <= ends.high:
-            (axes.axvline if which == "x" else axes.axhline)(
-                value, color="#BBBBBB", linewidth=0.6, zorder=0
-            )
-            is_near = groups and ends.share_of(value) - ends.share_of(groups[-1][0]) < 0.045
-            groups[-1][1].append(name) if is_near else groups.append((value, [name]))
+            line(value, color="#BBBBBB", linewidth=0.6, zorder=0)
+            if groups and ends.share_of(value) - ends.share_of(groups[-1][0]) < 0.045:
+                groups[-1][1].append(name)
+            else:
+                groups.append((value, [name]))
     if groups:
         edge = axes.secondary_xaxis("top") if which == "x" else axes.secondary_yaxis("right")
-        names = [("\n" if which == "x" else ", ").join(names) for _, names in groups]
-        edge.set_ticks(
-            [value for value, _ in groups], names, fontsize=7, rotation=90 if which == "x" else 0
-        )
+        names = [joint.join(names) for _, names in groups]
+        edge.set_ticks([value for value, _ in groups], names, fontsize=7, rotation=turn)
         edge.minorticks_off()
 
 
@@ -180,27 +172,19 @@ def years(results: Results) -> Figure:
     >>> _ = pvte.run(weather="two.csv", weather_options=place, designs=["teg"], direct=True)
     >>> pvte.figures.years(pvte.Results()).savefig("figure.png")
     """
-    rows = _require(
-        results.comparison.years.query("is_best and whole_years > 1 and not partial"),
-        "They need several whole years.",
-    )
-    figure, grid = new_figure(9, 3, results.title("Year by year"), columns=2)
+    rows = results.comparison.years.query("is_best and whole_years > 1 and not partial")
+    _require(rows, "They need several whole years.")
+    figure, (energy, gain) = new_figure(9, 3, results.title("Year by year"), columns=2)
     lines = {}
-    for place, (_, part) in enumerate(
-        list(rows.groupby(["site", "design"], sort=False))[:_MOST_CASES]
-    ):
-        look = {
-            "color": _colour(place),
-            "marker": style.MARKERS[place // 2 % len(style.MARKERS)],
-            "markersize": 3.5,
-        }
-        [lines[_names(part)[0]]] = grid[0].plot(part["year"], part["net_kwh_m2_aperture"], **look)  # type: ignore[arg-type]
-        grid[1].plot(part["year"], part["te_gain_kwh_m2"].where(part["has_layer"]), **look)  # type: ignore[arg-type]
-    grid[1].axhline(0, color="black", linewidth=0.8)
-    for axes, title in zip(
-        grid, ("DC energy (kWh/m² of aperture)", "Net TE gain (kWh/m² of cell)"), strict=True
-    ):
-        axes.set(ylabel=title)
+    for place, part in enumerate(_each_case(rows)):
+        marker = style.MARKERS[place // 2 % len(style.MARKERS)]
+        look: dict[str, Any] = {"color": _colour(place), "marker": marker, "markersize": 3.5}
+        [lines[_names(part)[0]]] = energy.plot(part["year"], part["net_kwh_m2_aperture"], **look)
+        gain.plot(part["year"], part["te_gain_kwh_m2"].where(part["has_layer"]), **look)
+    gain.axhline(0, color="black", linewidth=0.8)
+    energy.set_ylabel("DC energy (kWh/m² of aperture)")
+    gain.set_ylabel("Net TE gain (kWh/m² of cell)")
+    for axes in (energy, gain):
         axes.locator_params(axis="x", integer=True)
     legend(figure, lines, 4)
     return figure
@@ -232,14 +216,11 @@ def fitted_rig(results: Results) -> Figure:
     if not (fitted := results.fitted):
         raise InputError("This run has no fitted design. Run a study from `pvte fit --write`.")
     count, title = len(fitted.series), f"{label(fitted.design)} beside {label(fitted.log, 40)}"
-    figure, grid = new_figure(min(0.7 + 2.8 * count, 9), 3, title, columns=count)
+    figure, grid = new_figure(min(0.7 + 2.8 * count, 9), 3, style.Title(title), columns=count)
     for axes, (name, series) in zip(grid, fitted.series.items(), strict=True):
         axes.plot(series.measured, series.modelled, ".", color=style.MEASURED, markersize=4)
         axes.axline((series.measured[0],) * 2, slope=1, color=style.MODELLED, linewidth=1)
-        axes.set_title(
-            f"{name}: RMSE {series.rmse:.2g} {unit_of_difference(series.unit)}",
-            fontsize=9,
-            color="black",
-        )
+        rmse = f"RMSE {series.rmse:.2g} {unit_of_difference(series.unit)}"
+        style.name_panel(axes, f"{header_of(name)}\n{rmse}")
         axes.set(xlabel=f"Measured ({series.unit})", ylabel=f"Model ({series.unit})")
     return figure

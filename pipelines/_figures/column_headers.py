@@ -3,8 +3,7 @@
 import re
 from textwrap import fill
 
-from _pvte_shared.parameters import described
-from pipelines._study.analysis_settings import ZT
+from pipelines._study.analysis_settings import ZT, unit_of
 from pvte_core._interface.designs import DESIGN_FIELDS
 
 _UNITS = {  # by the end of a column's name, the longest first
@@ -20,14 +19,7 @@ _UNITS = {  # by the end of a column's name, the longest first
     "_v": "V",
     "_a": "A",
 }
-_FRACTIONS: tuple[str, ...] = (
-    "te_share",
-    "performance_ratio",
-    "te_efficiency",
-    "gain_over_sink",
-    "gain_over_plain",
-)
-_FRACTIONS += ("gain_over_flat_silicon",)
+_FRACTIONS = re.compile("te_share|performance_ratio|te_efficiency|gain_over_.*")
 _WHOLE_NAMES = {
     "case_id": "Case id",
     "time": "Time (UTC)",
@@ -38,6 +30,7 @@ _WHOLE_NAMES = {
     "ac": "AC energy",
     "pv": "PV output",
     "te": "TE output",
+    "p_dc": "PV DC power",
     "poa": "Plane of array",
     "sunlight": "Sunlight on the aperture, per m² of cell",
     "loss": "Total loss",
@@ -80,7 +73,7 @@ def header_of(column: str) -> str:
     if name not in _WHOLE_NAMES:
         for pattern, replacement in _PHRASES:
             text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
-    unit = "fraction" if column in _FRACTIONS else unit
+    unit = "fraction" if _FRACTIONS.fullmatch(column) else unit
     return text[0].upper() + text[1:] + (f" ({unit})" if unit else "")
 
 
@@ -89,5 +82,5 @@ def axis_title(key: str) -> str:
     if key not in DESIGN_FIELDS:
         return "The material's ZT at 25 °C" if key == ZT else key
     meaning = re.split("[;:]", DESIGN_FIELDS[key].description or "")[0]
-    unit = described(DESIGN_FIELDS[key], "unit")
+    unit = unit_of(key)
     return f"{fill(meaning, 48)}\n{key} ({unit})" if unit else f"{fill(meaning, 48)}\n{key}"

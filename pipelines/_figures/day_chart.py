@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from _pvte_shared.errors import InputError
 from pipelines._figures import style
-from pipelines._figures.results import Names, Results, as_list
+from pipelines._figures.results import Names, Results
 from pipelines._figures.style import label, legend, new_figure
 
 Day = str | dt.date | None
@@ -48,16 +48,14 @@ def day(
     >>> _ = pvte.run(sites=["madinah"], designs=["teg"], direct=True)
     >>> pvte.figures.day(pvte.Results(), "madinah", "teg", "06-21").savefig("day.png")
     """
-    results.require(site, design or ())
-    cases = results.best[results.best["site"] == site]
-    cases = cases[cases["design"].isin(as_list(design or results.designs))]
+    cases = results.best_at(site, design)
     steps = _hourly_rows(results, cases)
-    first, last = _span(steps[steps["design"] == cases["design"].iloc[0]], start, end)
+    first, last = _period(steps[steps["design"] == cases["design"].iloc[0]], start, end)
     steps = steps[steps["local_time"].between(first, last + _DAY, inclusive="left")]
     if steps.empty:
         raise InputError(f"The weather has no rows from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
     dates = " to ".join(dict.fromkeys(f"{each.day} {each:%B %Y}" for each in (first, last)))
-    sunniest = ", the sunniest day" * (start is None)
+    sunniest = ", the sunniest day" if start is None else ""
     title = results.title(f"{label(site)}, {dates}{sunniest}", site)
     is_panel = cases["panel_m2"].notna().all()
     curves = {}
@@ -68,7 +66,7 @@ def day(
     figure, grid = new_figure(6.5, 1.3 + 1.4 * len(quantities), title, rows=len(quantities))
     panels, lines = dict(zip(quantities, grid, strict=True)), {}
     for name, of_design in curves.items():
-        look = style.look_of(results.designs.index(name))
+        look = results.look_of(name)
         for quantity, curve in of_design.items():
             marks: dict[str, Any] = {"markersize": 3, "markevery": max(1, len(curve) // 24)}
             [lines[label(name)]] = panels[quantity].plot(curve, **marks, **look)
@@ -105,8 +103,6 @@ def _curves(rows: pd.DataFrame, case: dict[Any, Any], is_panel: bool) -> dict[st
 
 
 def _hourly_rows(results: Results, cases: pd.DataFrame) -> pd.DataFrame:
-    if cases.empty:
-        raise InputError("The run has no case of that design at that site. `pvte runs` lists them.")
     with warnings.catch_warnings(action="ignore"):  # the error below says it better
         steps = results.rows_of("hourly", cases, _COLUMNS)
     if len(lacking := cases[~cases["design"].isin(steps["design"])]):
@@ -119,7 +115,7 @@ def _hourly_rows(results: Results, cases: pd.DataFrame) -> pd.DataFrame:
     return steps
 
 
-def _span(steps: pd.DataFrame, start: Day, end: Day) -> tuple[pd.Timestamp, pd.Timestamp]:
+def _period(steps: pd.DataFrame, start: Day, end: Day) -> tuple[pd.Timestamp, pd.Timestamp]:
     irradiation = steps.groupby(steps["local_time"].dt.normalize())["poa_w_m2"].sum()
     if start is None and end is not None:
         raise InputError("Give the first day too (--day), and not only the last.")

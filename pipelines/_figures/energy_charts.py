@@ -16,6 +16,7 @@ from pipelines._figures.style import PANEL, label, legend, new_figure, site_pane
 
 Parts = dict[str, tuple[pd.Series, str]]  # each part by design, and its colour
 _MOST_NAMED_SITES = 14
+_ON_A_BAR: dict[str, Any] = {"fontsize": 7, "ha": "center", "va": "center", "in_layout": False}
 _EXERGY = {
     "exergy_output": ("Net electricity", style.ELECTRICITY),
     "exergy_te": ("Thermoelectric layer", "#332288"),
@@ -111,15 +112,10 @@ def monthly_yield(results: Results, site: Names) -> Figure:
     figure, grid = site_panels(as_list(site), PANEL[1], results.title("DC energy by month", site))
     lines, lowest = {}, 0.0
     for axes, name in zip(grid, as_list(site), strict=True):
-        months = (
-            results.of_counted_years("monthly", name)
-            .groupby(["design", "month"])["net_kwh_m2_aperture"]
-            .mean()
-        )
+        rows = results.of_counted_years("monthly", name)
+        months = rows.groupby(["design", "month"])["net_kwh_m2_aperture"].mean()
         for design in _designs_in(results, months.index.unique("design")):
-            [lines[label(design)]] = axes.plot(
-                months[design], markersize=3.5, **_look(results, design)
-            )
+            [lines[label(design)]] = axes.plot(months[design], ms=3.5, **results.look_of(design))
         axes.set_xticks(range(1, 13), list(style.MONTH_LETTERS))
         axes.grid(axis="y", alpha=0.3)
         lowest = min(lowest, 1.1 * months.min())
@@ -152,21 +148,15 @@ def energy_split(results: Results, site: Names) -> Figure:
 
     def split(sums: pd.DataFrame) -> Parts:
         losses = {name: sums[f"{name}_kwh_m2"] for name in style.LOSS_COLOURS}
-        parts = {
-            "Net electricity": (sums["net_kwh_m2"] - sums["te_night_kwh_m2"], style.ELECTRICITY)
-        }
-        parts |= {style.LOSS_NAMES[n]: (loss, style.LOSS_COLOURS[n]) for n, loss in losses.items()}
         other = sums["loss_kwh_m2"] + sums["stored_kwh_m2"] - sum(losses.values())
-        parts["Other heat"] = other, style.UNSPLIT
-        parts["Not absorbed"] = (
-            sums["sunlight_kwh_m2"] - sums["absorbed_kwh_m2"],
-            style.NOT_ABSORBED,
-        )
-        return parts
+        return {
+            "Net electricity": (sums["net_kwh_m2"] - sums["te_night_kwh_m2"], style.ELECTRICITY),
+            **{style.LOSS_NAMES[n]: (loss, style.LOSS_COLOURS[n]) for n, loss in losses.items()},
+            "Other heat": (other, style.UNSPLIT),
+            "Not absorbed": (sums["sunlight_kwh_m2"] - sums["absorbed_kwh_m2"], style.NOT_ABSORBED),
+        }
 
-    return _stacked(
-        results, site, "annual", split, "Where the sunlight goes", "Share of the sunlight (%)"
-    )
+    return _stacked(results, site, "annual", split, "the sunlight")
 
 
 def exergy_split(results: Results, site: Names) -> Figure:
@@ -194,14 +184,7 @@ def exergy_split(results: Results, site: Names) -> Figure:
     def split(sums: pd.DataFrame) -> Parts:
         return {text: (sums[f"{name}_kwh_m2"], colour) for name, (text, colour) in _EXERGY.items()}
 
-    return _stacked(
-        results,
-        site,
-        "exergy",
-        split,
-        "Where the sunlight's exergy goes",
-        "Share of the exergy (%)",
-    )
+    return _stacked(results, site, "exergy", split, "the sunlight's exergy")
 
 
 def cell_temperatures(results: Results, site: Names) -> Figure:
@@ -230,26 +213,19 @@ def cell_temperatures(results: Results, site: Names) -> Figure:
     cases = {name: results.table("cases", name).set_index("design") for name in sites}
     shown = results.best[results.best["site"].isin(sites)]
     hourly = results.rows_of("hourly", shown, "site, design, poa_w_m2, temp_cell_c")
-    steps = {name: hourly[(hourly["site"] == name) & (hourly["poa_w_m2"] > 0)] for name in sites}
-    has_steps = all(set(steps[name]["design"]) >= set(cases[name].index) for name in sites)
+    steps = hourly[hourly["poa_w_m2"] > 0].groupby(["site", "design"])["temp_cell_c"]
+    has_steps = len(steps) == len(shown)
     shares = np.linspace(0, 1, 60) ** 2  # the hottest hours matter most
     for axes, name in zip(grid, sites, strict=True):
         highest = results.table("annual", name).groupby("design")["temp_cell_max_c"].max()
         for design in _designs_in(results, cases[name].index):
-            look = _look(results, design)
+            look, place = results.look_of(design), results.designs.index(design)
             if has_steps:
-                hottest_first = (
-                    steps[name]
-                    .loc[steps[name]["design"] == design, "temp_cell_c"]
-                    .quantile(1 - shares)
-                )
-                [lines[label(design)]] = axes.plot(
-                    100 * shares, hottest_first, markevery=12, ms=3.5, **look
-                )
+                hottest_first = steps.get_group((name, design)).quantile(1 - shares)
+                [drawn] = axes.plot(100 * shares, hottest_first, markevery=12, ms=3.5, **look)
             else:
-                [lines[label(design)]] = axes.bar(
-                    results.designs.index(design), highest[design], 0.6, color=look["color"]
-                )
+                [drawn] = axes.bar(place, highest[design], 0.6, color=look["color"])
+            lines[label(design)] = drawn
         if has_steps:
             axes.set_xlabel("Share of sunlit time that is hotter (%)")
         else:
@@ -265,35 +241,28 @@ def _designs_in(results: Results, present: pd.Index) -> list[str]:
     return [design for design in results.designs if design in present]
 
 
-def _look(results: Results, design: str) -> dict[str, Any]:
-    return style.look_of(results.designs.index(design))
-
-
 def _columns_for(names: Mapping[str, object], panels: int = 1) -> int:
     panels = min(panels, 3)
     return max(1, min(3 * panels, 45 * panels // (5 + max(map(len, names), default=0))))
 
 
 def _by_site(
-    results: Results, rows: pd.DataFrame, column: str, layout: str, title: str
+    results: Results, rows: pd.DataFrame, column: str, layout: str, title: style.Title
 ) -> tuple[Figure, Axes]:
     values = rows.groupby(["site", "design"])[column].mean().unstack().reindex(results.sites)
     invalid = {(row.site, row.design) for row in rows[~rows["valid"]].itertuples()}
     designs, is_named = _designs_in(results, values.columns), len(values) <= _MOST_NAMED_SITES
     if not is_named:
-        values = values.loc[
-            results.best.groupby("site")["poa_kwh_m2"].mean().sort_values().index[::-1]
-        ]
+        values = values.loc[results.sites_by_irradiation]
     height = 1.6 + (0.06 + 0.125 * len(designs)) * len(values) if is_named else 4
     figure, [axes] = new_figure(PANEL[0], max(height, PANEL[1]), title)
     marks: dict[str, object] = {}
     for place, design in enumerate(designs):
-        ranks, look = np.arange(len(values)) + 1, _look(results, design)
+        ranks, look = np.arange(len(values)) + 1, results.look_of(design)
         if is_named:
-            middles = ranks + 0.8 * ((place + 0.5) / len(designs) - 0.5)
-            bars = axes.barh(
-                middles, values[design], min(0.7 / len(designs), 0.3), color=look["color"]
-            )
+            middles = ranks + style.bar_offset(place, len(designs))
+            thickness = min(0.7 / len(designs), 0.3)
+            bars = axes.barh(middles, values[design], thickness, color=look["color"])
             axes.bar_label(bars, fmt=layout, fontsize=7, padding=2)
             for bar, site in zip(bars, values.index, strict=True):
                 if (site, design) in invalid:
@@ -315,23 +284,15 @@ def _by_site(
 
 
 def _stacked(
-    results: Results,
-    site: Names,
-    table: str,
-    split: Callable[[pd.DataFrame], Parts],
-    title: str,
-    axis: str,
+    results: Results, site: Names, table: str, split: Callable[[pd.DataFrame], Parts], what: str
 ) -> Figure:
+    """Draw a bar for each design, of the parts into which `split` divides a table's sums."""
     sites, designs, shown = as_list(site), results.designs, {}
     height = (2.2 if len(sites) == 1 else 1.5) + 0.27 * len(designs)
-    figure, grid = site_panels(sites, height, results.title(title, site))
+    figure, grid = site_panels(sites, height, results.title(f"Where {what} goes", site))
     for axes, name in zip(grid, sites, strict=True):
-        parts = split(
-            results.of_counted_years(table, name)
-            .groupby("design")
-            .sum(numeric_only=True)
-            .reindex(designs)
-        )
+        rows = results.of_counted_years(table, name)
+        parts = split(rows.groupby("design").sum(numeric_only=True).reindex(designs))
         whole = pd.concat([part for part, _ in parts.values()], axis=1).sum(axis=1, skipna=False)
         right, left = np.zeros((2, len(designs)))
         for text, (part, colour) in parts.items():
@@ -342,23 +303,11 @@ def _stacked(
             axes.barh(range(len(designs)), share, 0.7, starts, color=colour)
             ink = "white" if sum(int(colour[i : i + 2], 16) for i in (1, 3, 5)) < 400 else "black"
             for row in np.flatnonzero(np.abs(share) >= 7).tolist():
-                axes.text(
-                    starts[row] + share[row] / 2,
-                    row,
-                    f"{share[row]:.0f}",
-                    color=ink,
-                    fontsize=7,
-                    ha="center",
-                    va="center",
-                    in_layout=False,
-                )
-            right, left, shown[text] = (
-                right + np.maximum(share, 0),
-                left + np.minimum(share, 0),
-                colour,
-            )
-        axes.set_xlabel(axis)
-    grid[0].set_yticks(range(len(designs)), [label(design, 16) for design in designs])
-    grid[0].set_ylim(len(designs) - 0.5, -0.5)
+                middle = starts[row] + share[row] / 2
+                axes.text(middle, row, f"{share[row]:.0f}", color=ink, **_ON_A_BAR)
+            right, left = right + np.maximum(share, 0), left + np.minimum(share, 0)
+            shown[text] = colour
+        axes.set_xlabel(f"Share of {what} (%)")
+    style.name_rows(grid[0], [label(design, 16) for design in designs])
     legend(figure, shown, 2 if len(sites) == 1 else 5)
     return figure

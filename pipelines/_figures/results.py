@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from _pvte_shared.errors import InputError, suggest
 from pipelines._analysis.comparison import load_comparison
 from pipelines._analysis.loss_table import loss_steps
 from pipelines._analysis.stored_analyses import latest_analyses
+from pipelines._figures.style import DESIGN_COLOURS, MARKERS, Title
 from pipelines._store.folder import find_run
 from pipelines._store.query import CURRENT, query
 from pipelines._study.run_options import PathLike
@@ -68,11 +70,29 @@ class Results:
         """The names of the run's designs."""
         return list(self.best["design"].unique())
 
+    @property
+    def sites_by_irradiation(self) -> list[str]:
+        return list(self.best.groupby("site")["poa_kwh_m2"].mean().sort_values().index[::-1])
+
     def require(self, sites: Names = (), designs: Names = ()) -> None:
         for kind, names, known in (("site", sites, self.sites), ("design", designs, self.designs)):
             for name in as_list(names):
                 if name not in known:
                     raise InputError(f"The run has no {kind} {name!r}. {suggest(name, known)}")
+
+    def best_at(self, site: str, design: Names | None) -> pd.DataFrame:
+        """Return the best variants of some designs at a site, or of all of them."""
+        self.require(site, design or ())
+        best = self.best[self.best["site"] == site]
+        if (cases := best[best["design"].isin(as_list(design or self.designs))]).empty:
+            raise InputError("The run has no case of that design at that site. See `pvte runs`.")
+        return cases
+
+    def look_of(self, design: str) -> dict[str, Any]:
+        """Return the colour and the marker that a design has in every figure."""
+        place = self.designs.index(design)
+        colour = DESIGN_COLOURS[place % len(DESIGN_COLOURS)]
+        return {"color": colour, "marker": MARKERS[(place + place // 7) % len(MARKERS)]}
 
     def query(self, sql: str) -> pd.DataFrame:
         return query(sql, self._out, self._run)
@@ -115,15 +135,13 @@ class Results:
         counted = years.loc[~years["partial"] | (years["whole_years"] == 0), ["case_id", "year"]]
         return self.table(name, site).merge(counted.drop_duplicates())
 
-    def title(self, text: str, site: Names | None = None) -> str:
-        """Add the warnings that must go wherever the figure goes, on a second line."""
+    def title(self, text: str, site: Names | None = None) -> Title:
+        """Give a heading the warnings that must go wherever the figure goes."""
         rows = self.best[self.best["site"].isin(as_list(self.sites if site is None else site))]
         marks = {
             "synthetic weather": rows["weather_source"].str.startswith("synthetic"),
             "estimated irradiation": rows["weather_source"].str.contains("estimated"),
             "partial year": rows["partial"],
         }
-        notes = [
-            mark if flag.all() else f"some {mark}" for mark, flag in marks.items() if flag.any()
-        ]
-        return text + (f"\n{', '.join(notes)}" if notes else "")
+        notes = [mark if has.all() else f"some {mark}" for mark, has in marks.items() if has.any()]
+        return Title(text, ", ".join(notes))

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrow, Rectangle
 
-from _pvte_shared.errors import InputError
 from pipelines._figures import style
 from pipelines._figures.results import Results
 from pvte_core import Design, load_design, solve
@@ -16,6 +15,7 @@ from pvte_core._interface.designs import absorber_part, cell_part, derived, stor
 _LEFT, _RIGHT = 0.0, 10.0
 _WIDEST_ARROW = 1.1
 _SUN = "#E8B400"
+_ARROW: dict[str, Any] = {"head_length": 0.3, "length_includes_head": True, "linewidth": 0}
 
 
 def stack(
@@ -47,7 +47,7 @@ def stack(
     if absorber := absorber_part(design):
         parts = [(cell_part(design), 1.0), (absorber, design.absorber.area_ratio)]
     weather = f"{irradiance:g} W/m², air at {temp_air:g} °C, wind of {wind_speed:g} m/s"
-    title = f"{style.label(name)}: temperatures, and flows in W/m² of cell\n{weather}"
+    title = style.Title(f"{style.label(name)}: temperatures, and flows in W/m² of cell", weather)
     figure, panels = style.new_figure(5.2, 0.4 + 3.6 * len(parts), title, rows=len(parts))
     for axes, (part, area) in zip(panels, parts, strict=True):
         step = solve(part, irradiance, temp_air, wind_speed).iloc[0]
@@ -65,32 +65,22 @@ def _draw(axes: Axes, design: Design, step: Any, sunlight: float, source: str) -
     bottom, top = _draw_slabs(axes, design, step, scale), 0.0
     if design.cover.is_present:
         _slab(axes, top := 0.85, 0.4, "#CFE6F5", "Cover")
-        axes.text(5, 0.22, "Vacuum", ha="center", va="center", fontsize=8)
-        text = f"cover {step['temp_cover_c']:.1f} °C"
-        axes.text(_LEFT - 0.15, 0.65, text, ha="right", va="center", fontsize=8)
-    above = {
-        source: (-sunlight, _SUN),
-        "Not\nabsorbed": (sunlight - step["absorbed_w_m2"], "#B0B0B0"),
-    }
-    losses = {
-        face: {
-            name.split(",")[0]: (step[f"{key}_w_m2"], style.LOSS_COLOURS[key])
-            for key, name in style.LOSS_NAMES.items()
-            if face in key
+        _write(axes, 5, 0.22, "Vacuum")
+        _write(axes, _LEFT - 0.15, 0.65, f"cover {step['temp_cover_c']:.1f} °C", "right")
+    front, rear = (
+        {
+            name.split(",")[0]: (step[f"{loss}_w_m2"], style.LOSS_COLOURS[loss])
+            for loss, name in style.LOSS_NAMES.items()
+            if face in loss
         }
         for face in ("front", "rear")
-    }
-    below = losses["rear"] | {"Sink": (step["loss_sink_w_m2"], style.LOSS_COLOURS["loss_sink"])}
-    known = sum(
-        flow
-        for flow, _ in (losses["front"] | {f" {k}": v for k, v in below.items()}).values()
-        if pd.notna(flow)
     )
-    below["Heat, not\nsplit"] = (
-        step["loss_w_m2"] - step["loss_electronics_w_m2"] - known,
-        style.UNSPLIT,
-    )
-    _draw_arrows(axes, above | losses["front"], top + 0.05, 1, scale)
+    not_absorbed = sunlight - step["absorbed_w_m2"]
+    above = {source: (-sunlight, _SUN), "Not\nabsorbed": (not_absorbed, "#B0B0B0")} | front
+    below = rear | {"Sink": (step["loss_sink_w_m2"], style.LOSS_COLOURS["loss_sink"])}
+    split = step[[f"{loss}_w_m2" for loss in (*style.LOSS_NAMES, "loss_electronics")]].sum()
+    below["Heat, not\nsplit"] = step["loss_w_m2"] - split, style.UNSPLIT
+    _draw_arrows(axes, above, top + 0.05, 1, scale)
     _draw_arrows(axes, below, bottom - 0.05, -1, scale)
     axes.set(xlim=(-3.2, 14.6), ylim=(bottom - 2.3, top + 2.4))
     axes.set_axis_off()
@@ -98,10 +88,8 @@ def _draw(axes: Axes, design: Design, step: Any, sunlight: float, source: str) -
 
 def stack_of_run(results: Results, site: str, design: str) -> Figure:
     """Draw a stored design at a usual operating point."""
-    cases = results.table("cases", site)
-    if (stored := cases.loc[cases["design"] == design, "design_json"]).empty:
-        raise InputError("The run has no case of that design at that site. `pvte runs` lists them.")
-    return stack(stored_design(stored.iloc[0]), 800, 25, 2, design)
+    stored = results.table("cases").merge(results.best_at(site, design)[["site", "design"]])
+    return stack(stored_design(stored["design_json"].iloc[0]), 800, 25, 2, design)
 
 
 def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
@@ -122,7 +110,7 @@ def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
             axes.add_patch(Rectangle((left, -2.45), 0.6, 1.2, color="#7B52AB", linewidth=0))
         delta_t = step["te_delta_t_k"]
         text = "TE layer" if pd.isna(delta_t) else f"TE layer\nΔT = {delta_t:.1f} K"
-        axes.text(5, -1.85, text, ha="center", va="center", fontsize=8)
+        _write(axes, 5, -1.85, text)
         temperatures |= {-1.53: "hot", -2.3: "cold"}
         powers, bottom = powers | {-1.85: step["te_w_m2"]}, -2.45
     if derived.sink_mass_kg_m2(design) or sink.ideal:
@@ -131,34 +119,25 @@ def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
         bottom -= 0.45
     for height, node in temperatures.items():
         if pd.notna(celsius := step[f"temp_{node}_c"]):
-            axes.text(
-                _LEFT - 0.15,
-                height,
-                f"{node} {celsius:.1f} °C",
-                ha="right",
-                va="center",
-                fontsize=8,
-            )
+            _write(axes, _LEFT - 0.15, height, f"{node} {celsius:.1f} °C", "right")
     for height, power in powers.items():
         start, length = (_RIGHT + 0.1, 1.0) if power >= 0 else (_RIGHT + 1.1, -1.0)
         _arrow(axes, (start, height), (length, 0), 0.55 * scale * abs(power), style.ELECTRICITY)
-        axes.text(
-            _RIGHT + 1.25,
-            height,
-            f"{_watts(abs(power))} {'generated' if power >= 0 else 'consumed'}",
-            va="center",
-            fontsize=8,
-        )
+        verb = "generated" if power >= 0 else "consumed"
+        _write(axes, _RIGHT + 1.25, height, f"{_watts(abs(power))} {verb}", "left")
     return bottom
 
 
 def _slab(
     axes: Axes, top: float, thickness: float, colour: str, text: str, ink: str = "black"
 ) -> None:
-    axes.add_patch(
-        Rectangle((_LEFT, top - thickness), _RIGHT - _LEFT, thickness, color=colour, linewidth=0)
-    )
-    axes.text(5, top - thickness / 2, text, ha="center", va="center", fontsize=8, color=ink)
+    corner = _LEFT, top - thickness
+    axes.add_patch(Rectangle(corner, _RIGHT - _LEFT, thickness, color=colour, linewidth=0))
+    _write(axes, 5, top - thickness / 2, text, color=ink)
+
+
+def _write(axes: Axes, x: float, y: float, text: str, side: str = "center", **look: Any) -> None:
+    axes.text(x, y, text, {"va": "center"} | look, ha=side, fontsize=8)
 
 
 def _draw_arrows(
@@ -171,27 +150,14 @@ def _draw_arrows(
         start, length = (face, far - face) if flow > 0 else (far, face - far)
         _arrow(axes, (x, start), (0, length), scale * abs(flow), colour)
         side = "bottom" if outwards > 0 else "top"
-        axes.text(
-            x,
-            far + 0.08 * outwards,
-            f"{text}\n{_watts(abs(flow))}",
-            ha="center",
-            va=side,
-            fontsize=8,
-        )
+        _write(axes, x, far + 0.08 * outwards, f"{text}\n{_watts(abs(flow))}", va=side)
 
 
 def _arrow(
     axes: Axes, start: tuple[float, float], way: tuple[float, float], width: float, colour: str
 ) -> None:
-    head: dict[str, Any] = {
-        "head_width": width + 0.25,
-        "head_length": 0.3,
-        "length_includes_head": True,
-    }
-    axes.add_patch(
-        FancyArrow(*start, *way, width=max(width, 0.03), color=colour, linewidth=0, **head)
-    )
+    shape: dict[str, Any] = _ARROW | {"width": max(width, 0.03), "head_width": width + 0.25}
+    axes.add_patch(FancyArrow(*start, *way, color=colour, **shape))
 
 
 def _watts(flow: float) -> str:

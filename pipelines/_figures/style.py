@@ -3,12 +3,12 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import zip_longest
+from math import ceil
 from pathlib import Path
 from textwrap import fill
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from _pvte_shared.errors import InputError
-from pipelines._figures.whole_files import written_whole
+from pipelines._figures.atomic_write import written_whole
 
 MECHANISM_COLOURS = {
     "radiation": "#D55E00",
@@ -33,13 +33,9 @@ LOSS_COLOURS = {  # the rear's is a tint of the front's
     "loss_front_natural": "#009E73",
     "loss_rear_natural": "#99DBC8",
 }
-LOSS_NAMES = {
-    name: f"{name.split('_')[2].capitalize()}, {name.split('_')[1]}" for name in LOSS_COLOURS
-}
-LOSS_COLOURS["loss_sink"], LOSS_NAMES["loss_sink"] = (
-    MECHANISM_COLOURS["sink"],
-    "Rated or water sink",
-)
+LOSS_NAMES = {name: "{2}, {1}".format(*name.split("_")).capitalize() for name in LOSS_COLOURS}
+LOSS_COLOURS["loss_sink"] = MECHANISM_COLOURS["sink"]
+LOSS_NAMES["loss_sink"] = "Rated or water sink"
 ELECTRICITY, NOT_ABSORBED, UNSPLIT = "#F0D22E", "#DADADA", "#7A7A7A"
 MEASURED, MODELLED = "#0072B2", "#D55E00"
 DESIGN_COLOURS = ["#333333", "#7B52AB", "#C9719F", "#A08C20", "#332288", "#999999", "#882255"]
@@ -66,16 +62,21 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class Title(NamedTuple):
+    """A figure's heading, and the line that is set small below it."""
+
+    heading: str
+    note: str = ""
+
+    def on_one_line(self) -> "Title":
+        """Move the note into the heading, where the panels have titles of their own."""
+        return Title(f"{self.heading} ({self.note})") if self.note else self
+
+
 def label(name: str, longest: int = 24) -> str:
     """Shorten a user's name, and escape it so that Matplotlib prints it letter for letter."""
     short = name if len(name) <= longest else f"{name[: longest - 9]}…{name[-8:]}"
     return re.sub(r"[\x00-\x1f]", " ", short).replace("$", r"\$")
-
-
-def look_of(place: int) -> dict[str, Any]:
-    """Return the colour and the marker of the design at a place in the run's order."""
-    colour = DESIGN_COLOURS[place % len(DESIGN_COLOURS)]
-    return {"color": colour, "marker": MARKERS[(place + place // 7) % len(MARKERS)]}
 
 
 def fit_signed_scale(axes: Axes) -> None:
@@ -87,45 +88,68 @@ def fit_signed_scale(axes: Axes) -> None:
 
 
 def new_figure(
-    width: float, height: float, title: str, rows: int = 1, columns: int = 1, shared: bool = False
+    width: float, height: float, title: Title, rows: int = 1, columns: int = 1, shared: bool = False
 ) -> tuple[Figure, list[Axes]]:
-    """Make a figure and its panels. A second line of the title is set small, as a warning."""
+    """Make a figure and its panels. The size is in inches."""
     with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(width, height), layout="constrained")
-        heading, _, warning = title.partition("\n")
-        figure.suptitle(fill(heading, int(11.5 * width)))
-        grid = list(
-            figure.subplots(rows, columns, sharex=shared, sharey=shared, squeeze=False).flat
-        )
-        grid[0].set_title(fill(warning, int(12 * width)), color="#555555", fontsize=8)
+        figure.suptitle(fill(title.heading, int(11.5 * width)))
+        grid = figure.subplots(rows, columns, sharex=shared, sharey=shared, squeeze=False).ravel()
+        grid[0].set_title(fill(title.note, int(12 * width)), color="#555555", fontsize=8)
     for axes in grid:
         axes.tick_params(labelsize=8)
-    return figure, grid
+    return figure, list(grid)
 
 
-def site_panels(sites: list[str], height: float, title: str) -> tuple[Figure, list[Axes]]:
-    """Make a panel for each site, three across. One site alone is named in the title."""
-    heading, _, warning = title.partition("\n")
+def named_panels(
+    names: list[str], width: float, height: float, title: Title
+) -> tuple[Figure, list[Axes]]:
+    """Make a panel for each name, three across and on the same scales."""
+    figure, grid = new_figure(width, height, title.on_one_line(), *panel_grid(names), shared=True)
+    for axes, name in zip(grid, names, strict=False):
+        name_panel(axes, name)
+    for axes in grid[len(names) :]:
+        axes.set_visible(False)
+    return figure, grid[: len(names)]
+
+
+def panel_grid(names: list[str]) -> tuple[int, int]:
+    """Return the rows and the columns of `named_panels`."""
+    return ceil(len(names) / 3), min(len(names), 3)
+
+
+def name_panel(axes: Axes, name: str) -> None:
+    axes.set_title(name, fontsize=9, color="black")
+
+
+def site_panels(sites: list[str], height: float, title: Title) -> tuple[Figure, list[Axes]]:
+    """Make a panel for each site. One site alone is named in the title."""
     if len(sites) == 1:
-        return new_figure(PANEL[0], height, f"{heading}: {label(sites[0])}\n{warning}")
-    columns, rows = min(len(sites), 3), -(-len(sites) // 3)
-    heading += f" ({warning})" if warning else ""
-    figure, grid = new_figure(
-        0.9 + 2.7 * columns, 0.9 + (height - 0.9) * rows, heading, rows, columns, shared=True
-    )
-    for axes, site in zip_longest(grid, sites):
-        axes.set_title(label(site), fontsize=9, color="black") if site else axes.set_visible(False)
-    return figure, grid[: len(sites)]
+        return new_figure(
+            PANEL[0], height, Title(f"{title.heading}: {label(sites[0])}", title.note)
+        )
+    rows, columns = panel_grid(sites)
+    size = 0.9 + 2.7 * columns, 0.9 + (height - 0.9) * rows
+    return named_panels([label(site) for site in sites], *size, title)
+
+
+def name_rows(axes: Axes, names: Collection[str]) -> None:
+    """Name the rows of a horizontal bar chart, with the first on top."""
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+
+
+def bar_offset(place: int, bars: int) -> float:
+    """Return how far one of a group of bars lies from the group's middle."""
+    return 0.8 * ((place + 0.5) / bars - 0.5)
 
 
 def legend(figure: Figure, entries: Mapping[str, Any], columns: int = 3) -> None:
     """Put a legend below the plot. An entry is a colour or something drawn."""
     handles = [Patch(color=each) if isinstance(each, str) else each for each in entries.values()]
+    names = [f" {name}" for name in entries]  # or one that starts with an underscore is hidden
     with mpl.rc_context(_STYLE):
-        # The space keeps Matplotlib from hiding a name that starts with an underscore.
-        figure.legend(
-            handles, [f" {name}" for name in entries], loc="outside lower center", ncols=columns
-        )
+        figure.legend(handles, names, loc="outside lower center", ncols=columns)
 
 
 def save(figure: Figure, folder: Path, name: str, dpi: int = 200) -> None:
@@ -149,18 +173,12 @@ def save_as(figure: Figure, path: Path) -> None:
 
 def as_svg(figure: Figure) -> str:
     """Return a figure as an element for a page, with no link in it."""
-    text = io.StringIO()
+    text, no_metadata = io.StringIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
     with _saving():
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
+        figure.savefig(text, format="svg", metadata=no_metadata)
     svg = text.getvalue()[text.getvalue().index("<svg") :]
     svg = re.sub(r'(<g) id="[\w.]+_\d+"', r"\1", svg)  # or every figure would repeat them
-    svg = re.sub(
-        r"font-family: 'DejaVu Sans',[^;\"<>]*",
-        "font-family: 'DejaVu Sans', Verdana, sans-serif",
-        svg,
-    )
+    svg = re.sub(r"(font-family: 'DejaVu Sans',)[^;\"<>]*", r"\1 Verdana, sans-serif", svg)
     return re.sub(r"\n *", " ", svg)
 
 

@@ -16,8 +16,12 @@ from pipelines._figures.results import Results, as_list
 from pipelines._figures.style import label, legend, new_figure
 from pipelines._simulate.mean_year import year_weights
 from pipelines._store.schemas import schema
+from pipelines._study.bounds import Bounds
 
 _MOST_CURVES = 5
+_KEY_AND_VALUE = r"(?P<key>[\w.]+)=(?P<value>.*?)(?= \w+\.[\w.]+=|$)"
+_CROSS: dict[str, Any] = {"color": "#E0457B", "markersize": 3.5}
+_STAR: dict[str, Any] = {"color": "white", "mec": "black", "markersize": 12, "clip_on": False}
 
 
 def sweep(
@@ -72,9 +76,8 @@ def sweep(
     if len(shown) == 1 or (is_grid and cases[shown[1]].nunique() <= _MOST_CURVES):
         height = cases["value"]
         for level, curve in cases.groupby(shown[1]) if shown[1:] else [("", cases)]:
-            [line] = axes.plot(
-                across[curve.index], curve["value"], ".-" if len(curve) < 40 else "-"
-            )
+            layout = ".-" if len(curve) < 40 else "-"
+            [line] = axes.plot(across[curve.index], curve["value"], layout)
             if shown[1:]:
                 text = f"{shown[1]} = {level:.4g}" if isinstance(level, float) else f"{level}"
                 marks[label(text, 34)] = line
@@ -88,20 +91,10 @@ def sweep(
         bar.set_label(axis, fontsize=9)
         bar.ax.tick_params(labelsize=8)
     if len(invalid := cases.index[~cases["valid"]]):
-        cross: dict[str, Any] = {
-            "color": "#E0457B",
-            "markersize": 3.5,
-            "rasterized": len(cases) > 500,
-        }
-        [marks["Not valid"]] = axes.plot(across[invalid], height[invalid], "x", **cross)
+        [marks["Not valid"]] = axes.plot(across[invalid], height[invalid], "x", **_CROSS)
+        marks["Not valid"].set_rasterized(len(cases) > 500)
     if best["valid"]:
-        star: dict[str, Any] = {
-            "color": "white",
-            "mec": "black",
-            "markersize": 12,
-            "clip_on": False,
-        }
-        [marks["Best variant"]] = axes.plot(across[best.name], height[best.name], "*", **star)
+        [marks["Best variant"]] = axes.plot(across[best.name], height[best.name], "*", **_STAR)
     legend(figure, marks, 2)
     return figure
 
@@ -121,16 +114,14 @@ def _quantity(results: Results, cases: pd.DataFrame, name: str) -> tuple[pd.Seri
     else:
         years = results.rows_of("annual", cases, f"DISTINCT case_id, year, partial, {name}")
         weights = year_weights(years["partial"], years.groupby("case_id").ngroup())
-        values = cases["case_id"].map(
-            (years[name] * weights).groupby(years["case_id"]).sum(min_count=1)
-        )
+        means = (years[name] * weights).groupby(years["case_id"]).sum(min_count=1)
+        values = cases["case_id"].map(means)
     if values.isna().all():
         raise InputError(f"{name} is null for every variant of this design. Choose another column.")
     title = header_of(name)
-    is_concentrated = (cases["optics.concentration"] > 1).any() and not name.startswith(
-        ("poa", "ghi")
-    )
-    return values, title.replace("(kWh/m²)", "(kWh/m² of cell)") if is_concentrated else title
+    if (cases["optics.concentration"] > 1).any() and not name.startswith(("poa", "ghi")):
+        title = title.replace("(kWh/m²)", "(kWh/m² of cell)")
+    return values, title
 
 
 def _keys_to_show(varied: pd.DataFrame, chosen: list[str]) -> list[str]:
@@ -144,9 +135,7 @@ def _keys_to_show(varied: pd.DataFrame, chosen: list[str]) -> list[str]:
 
 
 def _varied_values(variants: pd.Index) -> pd.DataFrame:
-    parts = variants.to_series().str.extractall(
-        r"(?P<key>[\w.]+)=(?P<value>.*?)(?= \w+\.[\w.]+=|$)"
-    )
+    parts = variants.to_series().str.extractall(_KEY_AND_VALUE)
     values = parts.droplevel("match").set_index("key", append=True)["value"].unstack()
     numbers = values.apply(pd.to_numeric, errors="coerce").astype(float).dropna(axis="columns")
     return values.assign(**numbers)
@@ -160,7 +149,7 @@ def _place(axes: Axes, values: pd.Series, which: str) -> pd.Series:
         codes, names = pd.factorize(values)
         axis.set_ticks(range(len(names)), [label(str(name), 14) for name in names])
         return pd.Series(codes, values.index)
-    if values.min() > 0 and values.max() >= 10 * values.min():
+    if Bounds(values.min(), values.max()).is_wide:
         axes.set(**{f"{which}scale": "log"})
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")

@@ -1,9 +1,9 @@
 """A run as one HTML file that needs nothing else."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from _pvte_shared.parameters import described
+from _pvte_shared.wording import written
 from pipelines import figures as draw
 from pipelines._analysis import summary_tables as tables
 from pipelines._analysis.analysis_conclusions import about_thresholds, about_uncertainties
@@ -74,8 +75,7 @@ def report(
 
     def embedded(picture: Figure, *names: Any) -> Markup:
         if figures:
-            parts = (_file_name(name) for name in names if isinstance(name, str))
-            save(picture, Path(figures), "-".join(parts))
+            _save(picture, Path(figures), *names)
         return drawn(picture)
 
     def figure(function: Callable[..., Figure], *names: Any) -> Markup:
@@ -89,9 +89,7 @@ def report(
         _save_one_by_one(results, mapped, Path(figures))
     stack = None
     with suppress(ConvergenceError):  # the design may have no steady state at that point
-        for first in mapped.sort_values("has_layer", ascending=False, kind="stable")[
-            :1
-        ].itertuples():
+        for first in mapped.nlargest(1, "has_layer").itertuples():
             stack = embedded(stack_of_run(results, first.site, first.design), "stack", first.design)
     runs = results.query("SELECT run_id, status, site, design, reason FROM runs")
     failed = runs.query("status == 'failed'").drop_duplicates(["site", "design"])
@@ -112,11 +110,9 @@ def report(
             site: tables.costs(part, found.economics)
             for site, part in shown[shown["capital_per_m2"].notna()].groupby("site", sort=False)
         },
-        uncertainties=list(about_uncertainties(results.analyses("uncertainties")))[
-            :_MOST_SENTENCES
-        ],
+        uncertainties=_first_few(about_uncertainties(results.analyses("uncertainties"))),
         has_uncertain_gains=len(uncertain_gains(results)),
-        thresholds=list(about_thresholds(results.analyses("thresholds")))[:_MOST_SENTENCES],
+        thresholds=_first_few(about_thresholds(results.analyses("thresholds"))),
         has_frontier=len(frontier_rows(results)),
         has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
         has_losses=not best["is_older"].any(),
@@ -133,27 +129,35 @@ def report(
     )
 
 
+def _first_few(sentences: Iterable[str]) -> list[str]:
+    return list(islice(sentences, _MOST_SENTENCES))
+
+
 def _save_one_by_one(results: Results, shown: pd.DataFrame, folder: Path) -> None:
     """Save what the page sets side by side as a file for each site and design."""
     of_site = draw.monthly_yield, draw.energy_split, draw.exergy_split, draw.cell_temperatures
     wanted: list[tuple[Any, ...]] = list(product(of_site, shown["site"].unique()))
     for row in shown.itertuples():
-        maps = [draw.loss_calendar, draw.loss_regimes, *[draw.te_calendar] * row.has_layer]
+        maps = [
+            draw.loss_calendar,
+            draw.loss_regimes,
+            *([draw.te_calendar] if row.has_layer else []),
+        ]
         wanted += [(function, row.site, row.design) for function in maps]
     for function, *names in wanted:
-        save(
-            function(results, *names),
-            folder,
-            "-".join([function.__name__, *map(_file_name, names)]),
-        )
+        _save(function(results, *names), folder, function.__name__, *names)
+
+
+def _save(picture: Figure, folder: Path, *names: Any) -> None:
+    save(picture, folder, "-".join(_file_name(name) for name in names if isinstance(name, str)))
 
 
 def _spread_of_sites(results: Results) -> list[str]:
     """Choose all the sites, or else some from the sunniest to the dullest."""
     if len(results.sites) <= _MOST_DETAILED_SITES:
         return results.sites
-    ranked = results.best.groupby("site")["poa_kwh_m2"].mean().sort_values(ascending=False).index
-    return list(ranked[np.linspace(0, len(ranked) - 1, 3).round().astype(int)])
+    ranked = results.sites_by_irradiation
+    return [ranked[round(place)] for place in np.linspace(0, len(ranked) - 1, 3)]
 
 
 def _file_name(name: str) -> str:
@@ -167,13 +171,7 @@ def _parameters(results: Results) -> list[dict[str, Any]]:
     by_design = [cases[cases["design"] == design] for design in results.designs]
     rows = []
     for key, field in DESIGN_FIELDS.items():
-        values = [
-            ", ".join(
-                f"{v:g}" if isinstance(v, float) else str(v)
-                for v in found[key].dropna().unique()[:6]
-            )
-            for found in by_design
-        ]
+        values = [", ".join(map(written, own[key].dropna().unique()[:6])) for own in by_design]
         if key.startswith("mount."):
             values = [value or "auto" for value in values]
         if any(values):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipelines._analysis.range_warnings import warnings_by_design
 from pipelines._figures.results import Results
-from pipelines._simulate.steadiness import steady_state_warnings
+from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pvte_core import Design
 from pvte_core._interface.designs import design_warnings, stored_design
 

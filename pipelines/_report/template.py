@@ -8,8 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from pipelines._figures.atomic_write import written_whole
 from pipelines._figures.style import as_svg
-from pipelines._figures.whole_files import written_whole
 
 
 def drawn(figure: Figure) -> Markup:

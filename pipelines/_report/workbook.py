@@ -15,12 +15,13 @@ from openpyxl.utils import get_column_letter
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import described
 from pipelines._analysis.analysis_conclusions import about_uncertainties
-from pipelines._analysis.comparison import share
+from pipelines._analysis.cash_flow import share
 from pipelines._analysis.conclusions import conclusions, exclusions, weather_notes
+from pipelines._figures.atomic_write import written_whole
 from pipelines._figures.column_headers import header_of
 from pipelines._figures.results import Results
-from pipelines._figures.whole_files import written_whole
 from pipelines._report.run_notes import design_warnings_of, weather_records
+from pipelines._study.analysis_settings import unit_of
 from pipelines._study.economics import SOURCES, Economics
 from pipelines._study.run_options import PathLike
 from pvte_core._interface.designs import DESIGN_FIELDS
@@ -28,6 +29,8 @@ from pvte_core._interface.designs import DESIGN_FIELDS
 EXCEL_ROWS = 1_048_576
 _NUMBER_FORMAT = "[>=100]0;[<=-100]-0;0.000"  # how a number is shown; its value stays whole
 _NAMES = ["site", "design", "variant"]
+_OF_A_TE_LAYER = """plain_pv_kwh_m2_aperture sink_only_kwh_m2_aperture te_generated_kwh_m2
+    te_consumed_kwh_m2 te_gain_kwh_m2 te_delta_t_mean_k te_efficiency cop""".split()  # noqa: SIM905
 _LOSS_HEADERS = {
     "label": "Step",
     "kwh_m2_aperture": "Energy (kWh/m² of aperture)",
@@ -140,15 +143,7 @@ def _summary(results: Results) -> pd.DataFrame:
             headers[f"ac_{level}"] = f"AC energy, {level.upper()} (kWh/m² of aperture)"
             headers[f"specific_{level}"] = f"Specific yield, {level.upper()} (kWh/kWp)"
     later = ["poa_kwh_m2", "net_kwh_m2_aperture", "temp_cell_max_c", "dominant_loss"]
-    if cases["has_layer"].any():
-        later += ["plain_pv_kwh_m2_aperture", "sink_only_kwh_m2_aperture", "te_generated_kwh_m2"]
-        later += [
-            "te_consumed_kwh_m2",
-            "te_gain_kwh_m2",
-            "te_delta_t_mean_k",
-            "te_efficiency",
-            "cop",
-        ]
+    later += _OF_A_TE_LAYER if cases["has_layer"].any() else []
     later += ["flat_silicon_kwh_m2_aperture", "exclusion_reason", "weather_source"]
     headers |= {name: header_of(name) for name in later} | {
         "capital_per_m2": f"CAPEX ({currency}/m² of aperture)",
@@ -168,9 +163,8 @@ def _summary(results: Results) -> pd.DataFrame:
 def _stored(results: Results, table: str) -> pd.DataFrame:
     names = results.comparison.cases[[*_NAMES, "case_id"]]
     rows = results.rows_of(table, names)
-    rows = names.merge(
-        rows.sort_values([name for name in ("year", "month", "time") if name in rows])
-    )
+    in_time = [name for name in ("year", "month", "time") if name in rows]
+    rows = names.merge(rows.sort_values(in_time))
     if "time" in rows:  # Excel has no time zones
         rows["time"] = rows["time"].dt.tz_localize(None)
     return rows[[*rows.columns.drop("case_id"), "case_id"]].rename(columns=header_of)
@@ -187,7 +181,7 @@ def _parameters(results: Results) -> pd.DataFrame:
     has_versions = distinct["design"].duplicated(keep=False)
     names = distinct["design"].where(~has_versions, distinct["design"] + " at " + distinct["site"])
     described_keys = pd.DataFrame(
-        [(k, DESIGN_FIELDS[k].description, described(DESIGN_FIELDS[k], "unit")) for k in values],
+        [(k, DESIGN_FIELDS[k].description, unit_of(k)) for k in values],
         columns=["Parameter", "Meaning", "Unit"],
     )
     by_design = values.loc[distinct.index].astype(object).T.set_axis(names, axis="columns")
@@ -195,11 +189,8 @@ def _parameters(results: Results) -> pd.DataFrame:
 
 
 def _assumptions(results: Results) -> Iterator[tuple[Any, ...]]:
-    found = results.comparison
-    for text in (*conclusions(found), *exclusions(found.best)):
-        yield "Conclusion", None, None, None, text
-    spreads = results.analyses("uncertainties")
-    for text in about_uncertainties(spreads):
+    found, spreads = results.comparison, results.analyses("uncertainties")
+    for text in (*conclusions(found), *exclusions(found.best), *about_uncertainties(spreads)):
         yield "Conclusion", None, None, None, text
     for row in spreads.itertuples():
         inputs = ", ".join(f"{key}={text}" for key, text in row.inputs.items())
@@ -213,12 +204,12 @@ def _assumptions(results: Results) -> Iterator[tuple[Any, ...]]:
         shown = "auto" if value is None else value
         yield "Economics", name, shown, described(field, "unit"), f"{field.description}. {source}."
     for record in weather_records(results):
-        for text in (
+        for text in [
             record["origin"],
             *record["assumed"],
             *record["repaired"],
             *record["warnings"],
-        ):
+        ]:
             yield "Weather", record["site"], record["source"], None, text
     for site in results.table("cases").drop_duplicates("site").itertuples():
         yield "Site", f"{site.site}: latitude", site.latitude, "° north", None

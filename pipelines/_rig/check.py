@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipelines._rig.electrical_state import states_control
 from pipelines._rig.excluded_rows import LEAST_IRRADIANCE_W_M2
-from pipelines._rig.rig_log import RigLog, Source
+from pipelines._rig.rig_log import LogRequest, RigLog
 from pipelines._rig.rig_results import Check
 from pipelines._rig.score_rows import Scores
 from pipelines._study.run_options import PathLike
-from pipelines._study.single_design import only_design, options_of_log
+from pipelines._study.single_design import only_design
 from pvte_core import Design
 from pvte_core._interface.designs import design_warnings
+from weather._interface.sources import Source
 
 _BINS = {
     "wind_speed": ([0, 1, 2, 4, np.inf], "m/s"),
@@ -70,8 +70,7 @@ def check(
     -1.0
     """
     name, chosen = only_design(study, design, overrides)
-    options = options_of_log(study, log, weather_options)
-    rig = RigLog(log, chosen, measured or {}, options, states_control(study, name, overrides or {}))
+    rig = RigLog(LogRequest(log, study, measured, overrides, weather_options), name, chosen)
     return Check(**scored(rig, chosen, list(rig.scale_warnings(chosen).values())))
 
 

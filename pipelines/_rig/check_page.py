@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pipelines._figures.style import MEASURED, MODELLED, legend, new_figure
+from pipelines._figures.style import MEASURED, MODELLED, Title, legend, new_figure
 from pipelines._report.template import drawn, write_page
 from pipelines._rig.excluded_rows import exclusion_sentences
 from pipelines._rig.measured_quantities import QUANTITIES
@@ -39,7 +39,7 @@ def _time_series(rows: pd.DataFrame, name: str) -> Figure:
     end = rows[name].rolling(week).count().idxmax()
     rows = rows.loc[end - week : end]
     rows = rows.loc[rows[name].first_valid_index() :]
-    figure, [axes] = new_figure(9, 2.8, f"{label}, from {rows.index[0]:%Y-%m-%d %H:%M}")
+    figure, [axes] = new_figure(9, 2.8, Title(f"{label}, from {rows.index[0]:%Y-%m-%d %H:%M}"))
     days = (rows.index - rows.index[0].normalize()).total_seconds() / 86400
     is_joined = pd.Series(days).diff().fillna(0).to_numpy() < 0.2
     [model] = axes.plot(days, rows[f"{name}_model"].where(is_joined), color=MODELLED, linewidth=1)
@@ -51,7 +51,8 @@ def _time_series(rows: pd.DataFrame, name: str) -> Figure:
 
 def _residuals(rows: pd.DataFrame, name: str) -> Figure:
     (label, unit), rows = QUANTITIES[name], rows.dropna(subset=name)
-    figure, (scatter, *residuals) = new_figure(9, 3, f"{label}: scatter and residuals", columns=3)
+    heading = Title(f"{label}: scatter and residuals")
+    figure, (scatter, *residuals) = new_figure(9, 3, heading, columns=3)
     dots: dict[str, Any] = {"color": MEASURED, "markersize": 2, "alpha": 0.4, "rasterized": True}
     scatter.plot(rows[name], rows[f"{name}_model"], ".", **dots)
     scatter.axline((rows[name].mean(),) * 2, slope=1, color=MODELLED, linewidth=1)

@@ -17,7 +17,7 @@ class Intervals(NamedTuple):
     correlations: Array
 
 
-def confidence_intervals(
+def estimate_intervals(
     slopes: Array, residuals: Array, day: NDArray[np.intp], series: NDArray[np.intp]
 ) -> Intervals:
     """Estimate the 95 % intervals of the parameters, each on a range from 0 to 1.
@@ -36,9 +36,8 @@ def confidence_intervals(
     usual = np.linalg.inv(curvature)
     run_length = max(_run_length(pull[series == each]) for each in np.unique(series))
     variance = np.diag(usual) * run_length * max(float(np.mean(pull**2) / np.mean(stiffness)), 1.0)
-    half_widths = stats.t.ppf(0.975, max(len(pull) / run_length - len(usual), 1)) * np.sqrt(
-        variance
-    )
+    degrees_of_freedom = max(len(pull) / run_length - len(usual), 1)
+    half_widths = stats.t.ppf(0.975, degrees_of_freedom) * np.sqrt(variance)
     days, which = np.unique(day, return_inverse=True)
     if (count := len(days)) >= FEWEST_DAYS_TO_RESAMPLE:
         # Each day's share is summed once and subtracted, so the work grows only with the rows.

@@ -1,18 +1,14 @@
 """The circuit in which a log's voltage was measured: open, on a load, or a string in series."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from _pvte_shared.parameters import flatten
-from pipelines._rig.measured_choice import Series
+from pipelines._rig.measured_column_choice import Series
 from pipelines._rig.measured_headers import MeasuredColumn
 from pipelines._rig.measured_quantities import QUANTITIES
 from pipelines._simulate.sums import Array
-from pipelines._study.run_options import PathLike
-from pipelines._study.study_file import read_study_file
 from pvte_core import Design
 
 Values = Mapping[str, Array]
@@ -21,15 +17,6 @@ _STATE_THE_LOAD = (
     "State the rig's load with --set te.control=open_circuit, or --set te.control=load --set "
     "te.load_resistance=OHMS, or confirm it with --set te.control=matched_load."
 )
-
-
-def states_control(study: PathLike | None, name: str, overrides: Mapping[str, Any]) -> bool:
-    """Tell whether the user, and not only a preset or a default, has set `te.control`."""
-    tables = dict(read_study_file(Path(study)).designs) if study else {}
-    keys = set(flatten(overrides))
-    while table := flatten(tables.pop(name, {})):
-        keys, name = keys | set(table), table.get("base", "")
-    return "te.control" in keys
 
 
 def without_sampled_open_circuit(series: Series, warnings: list[str]) -> Series:
@@ -131,22 +118,17 @@ def scale_warnings(
     design: Design, measured: Values, model: Values, headers: Mapping[str, str]
 ) -> dict[str, str]:
     """Return a warning for each electrical quantity outside half to twice the model's."""
-    warnings = {}
+    warnings, in_series = {}, getattr(design.te, "in_series", 1)
+    is_matched = getattr(design.te, "control", None) == "matched_load"
     for name, values in measured.items():
         unit, rows = QUANTITIES[name].unit, ~np.isnan(values)
         theirs, ours = (float(np.abs(each[rows]).mean()) for each in (values, model[name]))
         if unit == "°C" or ours / 2 <= theirs <= 2 * ours:
             continue
         finding = f"{headers[name]!r} averages {theirs:.3g} {unit} and the model {ours:.3g} {unit}"
-        parameters = design.parameters()
-        in_series = parameters.get("te.in_series", 1)
         if unit == "W":
             advice = f"The model's is for pv.area = {design.pv.area:g} m²."
-        elif (
-            unit == "V"
-            and parameters["te.control"] == "matched_load"
-            and ours < theirs < 2.8 * ours
-        ):
+        elif unit == "V" and is_matched and ours < theirs < 2.8 * ours:
             advice = (
                 "That fits an open circuit (--set te.control=open_circuit), or twice as many "
                 "modules in series (te.in_series)."

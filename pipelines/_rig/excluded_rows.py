@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from _pvte_shared.wording import counted
 from pipelines._simulate.sums import Array
-from weather._interface.logger_files import counted
 
 Rows = NDArray[np.bool_]
 LEAST_IRRADIANCE_W_M2 = 50.0

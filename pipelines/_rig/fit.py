@@ -10,24 +10,20 @@ from numpy.typing import NDArray
 from scipy.optimize import approx_fprime, least_squares
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import counted
+from pipelines._rig import confidence_intervals as confidence
 from pipelines._rig.check import scored
-from pipelines._rig.confidence_intervals import (
-    FEWEST_DAYS_TO_RESAMPLE,
-    OUTLIER,
-    Intervals,
-    confidence_intervals,
-)
-from pipelines._rig.electrical_state import states_control
 from pipelines._rig.fitted_study import require_replaceable, write_study
-from pipelines._rig.rig_log import RigLog, Source
+from pipelines._rig.rig_log import LogRequest, RigLog
 from pipelines._rig.rig_results import Fit
 from pipelines._simulate.sums import Array
 from pipelines._study.bounds import Bounds, read_bounds
 from pipelines._study.run_options import PathLike
-from pipelines._study.single_design import only_design, options_of_log
+from pipelines._study.single_design import only_design
 from pipelines._study.sweep import is_count
 from pvte_core._interface.designs import changed_design
-from weather._interface.logger_files import counted, solar_days
+from weather._interface.log_columns import solar_days
+from weather._interface.sources import Source
 
 MOST_KEYS, ROWS_FOR_EACH_KEY = 8, 10
 _SIZES = {"pv.area", "pv.efficiency"}  # with these free, a power of any size can be met
@@ -84,8 +80,8 @@ def fit(
     name, start = only_design(study, design, {**(overrides or {}), **_values(ends, middle)})
     for corner in (0 * middle, 2 * middle):
         changed_design(start, _values(ends, corner))
-    options = options_of_log(study, log, weather_options)
-    rig = RigLog(log, start, measured or {}, options, states_control(study, name, overrides or {}))
+    request = LogRequest(log, study, measured, overrides, weather_options)
+    rig = RigLog(request, name, start)
     off_scale = {} if ends.keys() & _SIZES else rig.scale_warnings(start)
     used = [each for each in rig.measured if each not in off_scale or each in (measured or {})]
     used = used or list(rig.measured)
@@ -98,9 +94,9 @@ def fit(
         return [(ours[each] - rig.measured[each])[chosen] for each, chosen in rows.items()]
 
     sizes = [np.abs(rig.measured[each][chosen]).mean() for each, chosen in rows.items()]
-    point, residuals = _least_squares(errors, middle, sizes)
+    point, residuals = _least_squares(errors, middle, np.array(sizes))
     inwards = np.where(point > 0.5, -1e-4, 1e-4)
-    intervals = confidence_intervals(
+    intervals = confidence.estimate_intervals(
         approx_fprime(point, residuals, inwards).reshape(-1, len(ends)),
         residuals(point),
         np.concatenate([day[chosen] for chosen in rows.values()]),
@@ -121,7 +117,7 @@ def fit(
         days_scored=counts[1],
     )
     if write:
-        write_study(Path(write), name, result, study, overrides or {}, rig.weather.origin, used)
+        write_study(Path(write), name, result, request, rig.weather.origin, used)
     return result
 
 
@@ -158,22 +154,18 @@ def _days(rig: RigLog, keys: int) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
 
 
 def _least_squares(
-    errors: Callable[[Array], list[Array]], point: Array, sizes: list[float]
+    errors: Callable[[Array], list[Array]], point: Array, sizes: Array
 ) -> tuple[Array, Callable[[Array], Array]]:
     """Fit three times, weighting each quantity by its scatter about the fit before."""
     scatters = sizes
 
     def residuals(point: Array) -> Array:
-        return np.concatenate(
-            [e / scatter for e, scatter in zip(errors(point), scatters, strict=True)]
-        )
+        return np.concatenate([e / size for e, size in zip(errors(point), scatters, strict=True)])
 
+    robust: dict[str, Any] = {"loss": "soft_l1", "f_scale": confidence.OUTLIER, "diff_step": 1e-4}
     for _ in range(3):
-        typical = (1.4826 * np.median(np.abs(error)) for error in errors(point))
-        scatters = [
-            max(each, 1e-5 * size, 1e-12) for each, size in zip(typical, sizes, strict=True)
-        ]
-        robust: dict[str, Any] = {"loss": "soft_l1", "f_scale": OUTLIER, "diff_step": 1e-4}
+        typical = [1.4826 * np.median(np.abs(error)) for error in errors(point)]
+        scatters = np.maximum(typical, np.maximum(1e-5 * sizes, 1e-12))
         # On 1 to 2, because SciPy's steps for the slopes are relative.
         found = least_squares(
             lambda x: residuals(x - 1), point + 1, bounds=(1, 2), xtol=1e-6, **robust
@@ -182,7 +174,9 @@ def _least_squares(
     return point, residuals
 
 
-def _fit_warnings(keys: list[str], point: Array, intervals: Intervals, days: int) -> Iterator[str]:
+def _fit_warnings(
+    keys: list[str], point: Array, intervals: confidence.Intervals, days: int
+) -> Iterator[str]:
     for key, share, half_width in zip(keys, point, intervals.half_widths, strict=True):
         if min(share, 1 - share) < 1e-3:
             yield (
@@ -192,14 +186,12 @@ def _fit_warnings(keys: list[str], point: Array, intervals: Intervals, days: int
         if half_width > 0.5:
             yield f"The log hardly constrains {key}. Set it instead of fitting it."
     for one, other in combinations(range(len(keys)), 2):
-        correlation, widest = (
-            abs(intervals.correlations[one, other]),
-            intervals.half_widths[[one, other]].max(),
-        )
+        correlation = abs(intervals.correlations[one, other])
+        widest = intervals.half_widths[[one, other]].max()
         if correlation > 0.999 or (correlation > 0.95 and widest > 0.1):
             yield (
                 f"The log cannot tell {keys[one]} from {keys[other]} (correlation "
                 f"{correlation:.3f}). Set one of them, or measure a temperature between the two."
             )
-    if days < FEWEST_DAYS_TO_RESAMPLE:
+    if days < confidence.FEWEST_DAYS_TO_RESAMPLE:
         yield "With so few days, the confidence intervals leave out the day-to-day variation."

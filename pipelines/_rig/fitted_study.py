@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,11 @@ import numpy as np
 
 from _pvte_shared.errors import InputError
 from pipelines._rig.measured_quantities import QUANTITIES
+from pipelines._rig.rig_log import LogRequest
 from pipelines._rig.rig_results import Fit
-from pipelines._study.run_options import PathLike
-from pipelines._study.single_design import lineage
+from pipelines._study.design_tables import material_path
+from pipelines._study.single_design import inherited_values
+from pipelines._study.study_file import folder_of, read_study_file
 from pvte_core import Design, load_design, preset_names
 from pvte_core._interface.designs import catalogue
 
@@ -33,26 +35,20 @@ def require_replaceable(path: Path) -> None:
 
 
 def write_study(
-    path: Path,
-    name: str,
-    fit: Fit,
-    study: PathLike | None,
-    overrides: Mapping[str, Any],
-    log: str,
-    used: list[str],
+    path: Path, name: str, fit: Fit, request: LogRequest, log: str, used: list[str]
 ) -> None:
-    preset, material, economics = lineage(study, name)
+    preset, in_study = inherited_values(request.study, name)
+    economics = read_study_file(request.study).economics.model_dump(exclude_unset=True)
     values = _changes(load_design(preset), fit.design)
-    if Path(material := str(overrides.get("te.material", material))).suffix:
+    material = material_path(in_study.get("te.material", ""), folder_of(request.study))
+    if Path(material := str((request.overrides or {}).get("te.material", material))).suffix:
         values["te.material"] = os.fspath(Path(material).expanduser().absolute())
     name = f"{name}-fitted" if name in preset_names() else name
     lines = [_HEADING, "", f"[designs.{_toml(name)}]", f"base = {_toml(preset)}"]
     for key, value in values.items():
-        interval = fit.fitted.get(key)
-        note = (
-            f"  # fitted; 95 %: {interval['low']:.4g} to {interval['high']:.4g}" if interval else ""
-        )
-        lines.append(f"{key} = {_toml('auto' if value is None else value)}{note}")
+        lines.append(f"{key} = {_toml('auto' if value is None else value)}")
+        if interval := fit.fitted.get(key):
+            lines[-1] += f"  # fitted; 95 %: {interval['low']:.4g} to {interval['high']:.4g}"
     if economics:
         lines += ["", "[economics]", *(f"{key} = {_toml(each)}" for key, each in economics.items())]
     path.write_text("\n".join([*lines, *_record(name, fit, log, used), ""]), encoding="utf-8")
@@ -64,9 +60,7 @@ def _changes(preset: Design, design: Design) -> dict[str, Any]:
     changed = {key for key, value in after.items() if value != before.get(key)}
     # A name or a model sets other keys of its section, so such a section is written whole.
     whole = {key.partition(".")[0] for key in changed & _CHOOSERS}
-    changed |= {
-        k for k, value in after.items() if k.partition(".")[0] in whole and value is not None
-    }
+    changed |= {k for k in after if k.partition(".")[0] in whole and after[k] is not None}
     # But for the figures that a name stands for, which would unset that name.
     if after["pv.cell"]:
         changed -= {"pv.efficiency", "pv.temperature_coefficient"}

@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from enum import IntEnum
 from functools import partial
 from typing import NamedTuple
 
 from _pvte_shared.errors import InputError, suggest
 from pipelines._rig.measured_quantities import QUANTITIES, is_unit_of
-from weather._interface.logger_files import HAS_UNIT, WordRule, split_header, vocabulary_of
+from weather._interface.log_columns import (
+    HAS_UNIT,
+    Specificity,
+    WordRule,
+    split_header,
+    vocabulary_of,
+)
 
 _TE = "te teg tec tem peltier thermoelectric seebeck"
 _PV = "pv module mod panel cell array"
@@ -50,9 +55,7 @@ _RULES = {
         WordRule(_VOLTAGE, _TE, never=_NOT_THE_TE, may=f"{_OF_CIRCUIT} {_OPEN}"),
         WordRule("voc ocv", _TE, never=_NOT_THE_TE, may=f"{_VOLTAGE} {_OF_CIRCUIT}"),
     ],
-    "te_current": [
-        WordRule(_CURRENT, _TE, never=f"{_NOT_THE_TE} sc isc short", may=_OF_CIRCUIT),
-    ],
+    "te_current": [WordRule(_CURRENT, _TE, never=f"{_NOT_THE_TE} sc isc short", may=_OF_CIRCUIT)],
     "te_power": [WordRule(_POWER, _TE, never=f"{_NOT_THE_TE} {_IRRADIANCE}", may=_OF_CIRCUIT)],
 }
 # A logger has a panel of its own, and a PV module an open-circuit voltage and a load.
@@ -70,20 +73,10 @@ _VOCABULARY = vocabulary_of(
 _LOAD = re.compile(r"(?i)(?:\bR_?(?:L|load)? ?= ?)?(\d+(?:[.,]\d+)?)[ _]?(k?)(?:ohms?|[Ω\u2126])")
 
 
-class Certainty(IntEnum):
-    """How surely a header names its quantity. The lowest is preferred."""
-
-    NAMED = 0  # by the user, or by the quantity's own name
-    SPECIFIC = 1
-    WITH_OTHER_WORDS = 2
-    VAGUE = 3
-    NONE = 4
-
-
 class MeasuredColumn(NamedTuple):
     name: str
     header: str
-    certainty: Certainty
+    specificity: Specificity | None  # None if the header does not name the quantity
     unit: str = ""
     is_open_circuit: bool = False
     load_ohms: float | None = None
@@ -99,12 +92,12 @@ def find_measured_columns(headers: list[str], named: Mapping[str, str]) -> list[
         if header and not same:
             raise InputError(f"There is no column {header!r}. {suggest(header, headers)}")
         if header:
-            found.append(_described(name, same[0])._replace(certainty=Certainty.NAMED))
+            found.append(_described(name, same[0])._replace(specificity=Specificity.OWN_NAME))
     taken = {column.header for column in found}
     for header in dict.fromkeys(header for header in headers if header not in taken):
         fitting = (_described(name, header) for name in QUANTITIES if name not in named)
-        found += [column for column in fitting if column.certainty < Certainty.NONE][:1]
-    return sorted(found, key=lambda column: column.certainty)
+        found += [column for column in fitting if column.specificity is not None][:1]
+    return sorted(found, key=lambda column: column.specificity or 0)
 
 
 def _described(name: str, header: str) -> MeasuredColumn:
@@ -113,15 +106,16 @@ def _described(name: str, header: str) -> MeasuredColumn:
     words, unit, _, unknown_unit = split_header(rest, partial(is_unit_of, name), _VOCABULARY)
     is_open = bool(words & {"voc", "ocv", "oc", "open", "unloaded"}) or {"no", "load"} <= words
     ohms = float(load[1].replace(",", ".")) * (1000 if load[2] else 1) if load else None
-    certainty = Certainty.NAMED if header.strip().lower() == name else _certainty(name, words)
-    return MeasuredColumn(name, header, certainty, unit or unknown_unit, is_open, ohms)
+    is_own_name = header.strip().lower() == name
+    specificity = Specificity.OWN_NAME if is_own_name else _specificity(name, words)
+    return MeasuredColumn(name, header, specificity, unit or unknown_unit, is_open, ohms)
 
 
-def _certainty(name: str, words: frozenset[str]) -> Certainty:
+def _specificity(name: str, words: frozenset[str]) -> Specificity | None:
     if any(rule.explains(words) for rule in _RULES[name]):
-        return Certainty.SPECIFIC
+        return Specificity.SPECIFIC
     if any(rule.explains(words) for rule in _VAGUE_RULES.get(name, ())):
-        return Certainty.VAGUE
+        return Specificity.VAGUE
     if any(rule.fits(words - {HAS_UNIT, "h"}) for rule in _RULES[name]):
-        return Certainty.WITH_OTHER_WORDS
-    return Certainty.NONE
+        return Specificity.WITH_OTHER_WORDS
+    return None

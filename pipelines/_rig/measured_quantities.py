@@ -11,7 +11,7 @@ from _pvte_shared.parameters import unit_of_difference
 from pipelines._simulate.sums import Array
 from pvte_core import Design
 from pvte_core._interface.solver import Columns
-from weather._interface.logger_files import convert, is_unit
+from weather._interface.log_columns import convert, is_unit
 
 
 class Quantity(NamedTuple):

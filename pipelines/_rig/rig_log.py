@@ -1,43 +1,47 @@
 """`RigLog`, a logger's file made ready to be compared with a design."""
 
-import os
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError
-from _pvte_shared.parameters import validate
+from _pvte_shared.parameters import flatten
+from _pvte_shared.wording import counted
 from pipelines._rig import electrical_state
 from pipelines._rig.clock_offset import clock_offset_minutes
 from pipelines._rig.excluded_rows import UNUSABLE, exclusion_sentences, reasons_to_exclude
-from pipelines._rig.measured_choice import Series, choose_columns, converted
-from pipelines._rig.measured_headers import Certainty, MeasuredColumn, find_measured_columns
+from pipelines._rig.measured_column_choice import Series, choose_columns, converted
+from pipelines._rig.measured_headers import MeasuredColumn, find_measured_columns
 from pipelines._rig.measured_quantities import QUANTITIES, is_unit_of, modelled
-from pipelines._simulate.conditions import conditions_of, light_on
-from pipelines._simulate.steadiness import steady_state_warnings
+from pipelines._simulate.conditions import conditions_of, irradiance_on
+from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pipelines._simulate.sums import Array
+from pipelines._study.run_options import PathLike, Values
+from pipelines._study.single_design import inherited_values, options_of_log
 from pvte_core import Design
 from pvte_core._interface.designs import changed_design, derived
-from pvte_core._interface.solver import (
-    TILT_WITHOUT_SITE,
-    Conditions,
-    solve_columns,
-    steps_of,
-)
-from weather._interface.logger_files import (
+from pvte_core._interface.solver import TILT_WITHOUT_SITE, Conditions, solve_columns, steps_of
+from weather._interface.log_columns import (
     HAS_ERROR_CODE,
     IS_FILLED,
     SUNLIT_TEMPERATURE,
-    counted,
+    Specificity,
 )
-from weather._interface.settings import ReadOptions
-from weather._interface.sources import read_log
+from weather._interface.sources import Source, read_log
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+class LogRequest(NamedTuple):
+    """The arguments that `check` and `fit` share, which `check` explains."""
+
+    log: Source
+    study: PathLike | None
+    measured: Mapping[str, str] | None
+    overrides: Values
+    weather_options: Values
 
 
 class RigLog:
@@ -46,18 +50,14 @@ class RigLog:
     `measured` has NaN in every row that is not scored, and `left_out` counts those by reason.
     """
 
-    def __init__(
-        self,
-        source: Source,
-        design: Design,
-        named: Mapping[str, str],
-        options: Mapping[str, Any],
-        is_control_stated: bool,
-    ) -> None:
+    def __init__(self, request: LogRequest, name: str, design: Design) -> None:
+        options = options_of_log(request.study, request.log, request.weather_options)
+        stated = inherited_values(request.study, name)[1] | flatten(request.overrides or {})
+        is_control_stated = "te.control" in stated  # by the user, and not only by a preset
         self._candidates: dict[str, MeasuredColumn] = {}
         self._all_headers: list[str] = []
-        self._named = named
-        self.weather, frame = read_log(source, validate(ReadOptions, options), self._find)
+        self._named = request.measured or {}
+        self.weather, frame = read_log(request.log, options, self._find)
         notes = self.weather.notes
         self.warnings, self.assumed = list(notes.warnings), [*notes.assumed, *notes.repaired]
         self.left_out: dict[str, int] = {}
@@ -101,7 +101,9 @@ class RigLog:
         has_temperature = any(each.name.startswith("temp_") for each in candidates.values())
         if SUNLIT_TEMPERATURE in frame and not has_temperature and "temp_module" not in self._named:
             header = frame.attrs["headers"][SUNLIT_TEMPERATURE]
-            candidates[SUNLIT_TEMPERATURE] = MeasuredColumn("temp_module", header, Certainty.VAGUE)
+            candidates[SUNLIT_TEMPERATURE] = MeasuredColumn(
+                "temp_module", header, Specificity.VAGUE
+            )
             self.warnings.append(
                 f"{header!r} is taken as the module's temperature, since it rises with the "
                 "irradiance. Name or confirm what it measures with --measured NAME=HEADER."
@@ -113,9 +115,8 @@ class RigLog:
             )
         columns = {}
         for key, column in candidates.items():
-            unit = (
-                column.unit if is_unit_of(column.name, column.unit) else units[key] or column.unit
-            )
+            is_known = is_unit_of(column.name, column.unit)
+            unit = column.unit if is_known else units[key] or column.unit
             columns[column._replace(unit=unit)] = frame[key]
         series, air = converted(columns, design.pv.area), self.weather.table["temp_air"]
         series = choose_columns(series, air, self.irradiance, self.assumed, self.warnings)
@@ -138,7 +139,7 @@ class RigLog:
                 poa = weather.table[["poa_global"]].assign(beam=0.0, tilt=tilt)
                 poa["diffuse"] = poa["poa_global"]
             elif has_place and "dni" in weather.table:
-                poa = light_on(weather, mount)
+                poa = irradiance_on(weather, mount)
             else:
                 raise InputError(
                     "The irradiance on this design must be derived from GHI and the sun's "

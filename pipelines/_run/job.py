@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol
 
-import pyarrow as pa
-
 from _pvte_shared.errors import InputError, RunError
 from pipelines._run.progress import report_progress
 from pipelines._run.run_record import RunRecord, Status
@@ -15,10 +13,10 @@ from pipelines._run.run_warnings import RunWarnings
 from pipelines._simulate.cases import Batch, Case, CaseLabel, batch_size, case_id, twin_id
 from pipelines._simulate.mount_warnings import mount_warnings
 from pipelines._simulate.result_tables import BatchTables
-from pipelines._simulate.steadiness import steady_state_warnings
+from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pipelines._store.folder import require_writable
-from pipelines._store.parquet import encode
-from pipelines._store.schemas import CASE_TABLES, schema
+from pipelines._store.parquet import encode_rows
+from pipelines._store.schemas import CASE_TABLES
 from pipelines._store.store import Store
 from pipelines._study.site import Site
 from pipelines._study.study import Study, variant_of
@@ -35,6 +33,8 @@ class Future(Protocol):
 
 
 class Job:
+    """A run of a study's designs and their sweep. Each analysis derives from it."""
+
     def __init__(self, study: Study, out: Path, command: str, force: bool = False) -> None:
         require_writable(out)
         self.study, self._force, self._store = study, force, Store(out)
@@ -62,9 +62,7 @@ class Job:
                 weather = ingest(name, site)
                 unused = mount_warnings(self.study, weather)
             except (InputError, DownloadError, OSError) as error:
-                labels = [
-                    CaseLabel(None, each, variant_label(keys)) for each, keys in self._variants()
-                ]
+                labels = [CaseLabel(None, d, variant_label(keys)) for d, keys in self._variants()]
                 self._record.add_failed_site(name, labels, str(error))
                 self._report(name)
                 continue
@@ -98,7 +96,7 @@ class Job:
         then(self, rows)
 
     def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
-        return self._new_cases(site, weather)
+        return self._lacking(site, weather, self._swept_cases(site, weather))
 
     def _finish(self) -> None:
         """Do what is left once every batch is stored."""
@@ -114,23 +112,22 @@ class Job:
 
     def _heading(self, site: str, weather: Weather, name: str) -> dict[str, Any]:
         """Return the first columns of an analysis's rows. Their case is the design as it stands."""
-        identity = self._identify(site, weather, name, self.study.designs[name])
-        names = {"run_id": self.run.run_id, "case_id": identity, "site": site, "design": name}
-        return names | {
+        return {
+            "run_id": self.run.run_id,
+            "case_id": self._identify(site, weather, name, self.study.designs[name]),
+            "site": site,
+            "design": name,
             "weather_source": weather.source,
             "partial": bool(weather.calendar.partial.all()),
         }
 
     def _store_analysis(self, table: str, rows: list[dict[str, Any]]) -> None:
         if rows:
-            self._store.commit({table: encode(pa.Table.from_pylist(rows, schema(table)), {})})
+            self._store.commit({table: encode_rows(table, rows)})
 
     def _variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
         for name, design in self.study.designs.items():
             yield from ((name, changes) for changes in variants(design, self.study.sweep))
-
-    def _new_cases(self, site: str, weather: Weather) -> Iterator[Batch]:
-        return self._lacking(site, weather, self._swept_cases(site, weather))
 
     def _swept_cases(self, site: str, weather: Weather) -> Iterator[Case]:
         for name, changes in self._variants():

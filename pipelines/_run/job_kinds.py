@@ -9,9 +9,7 @@ from pipelines._study.study import Study
 
 def job_for(study: Study, out: Path, command: str, force: bool = False) -> Job:
     if study.uncertainty:
-        from pipelines._run.uncertainty_job import (
-            UncertaintyJob,  # SciPy's statistics are slow to import
-        )
+        from pipelines._run.uncertainty_job import UncertaintyJob  # SciPy is slow to import
 
         return UncertaintyJob(study, out, command, force)
     kind = ThresholdJob if study.threshold else SearchJob if study.search else Job

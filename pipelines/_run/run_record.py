@@ -6,13 +6,10 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-import pyarrow as pa
-
 from pipelines._run.run_result import Run
 from pipelines._simulate.cases import CaseLabel
 from pipelines._store.folder import ID_TIME, study_text
-from pipelines._store.parquet import encode
-from pipelines._store.schemas import schema
+from pipelines._store.parquet import encode_rows
 from pipelines._store.store import Store
 from pipelines._study.study import Study
 
@@ -47,13 +44,8 @@ class RunRecord:
         reason: str | None = None,
         weather_source: str | None = None,
     ) -> None:
-        outcome = {
-            "site": site,
-            "weather_source": weather_source,
-            "status": status,
-            "reason": reason,
-        }
-        self._rows.append(self._shared | label._asdict() | outcome)
+        row = self._shared | label._asdict() | {"site": site, "weather_source": weather_source}
+        self._rows.append(row | {"status": status, "reason": reason})
         setattr(self.run, status, getattr(self.run, status) + 1)
         if status == "failed" and (site, label.design) not in self._reported:
             self._reported.add((site, label.design))
@@ -79,6 +71,5 @@ class RunRecord:
 
     def commit(self, files: dict[str, bytes] | None = None, replace: bool = False) -> None:
         if self._rows:
-            record = encode(pa.Table.from_pylist(self._rows, schema("runs")), {})
-            self._store.commit((files or {}) | {"runs": record}, replace)
+            self._store.commit((files or {}) | {"runs": encode_rows("runs", self._rows)}, replace)
             self._rows = []

@@ -10,7 +10,7 @@ import pandas as pd
 from _pvte_shared.errors import RunError
 from pipelines._analysis.optimum import Optimum
 from pipelines._analysis.stored_analyses import analyses_of_run
-from pipelines._store.query import query
+from pipelines._store.query import plain_records, query
 from pipelines._study.sweep import TRIAL_OR_SAMPLE
 
 _SUMMARY = f"""
@@ -104,5 +104,4 @@ class CasesFailedError(RunError):
 
 def summary_rows(run: Run) -> list[dict[str, Any]]:
     """Return the head of a run's results, in values that JSON can hold."""
-    rows = query(_SUMMARY, run.out, run=run.run_id).astype(object)
-    return list(rows.where(rows.notna(), None).to_dict("records"))
+    return plain_records(query(_SUMMARY, run.out, run=run.run_id))

@@ -9,7 +9,7 @@ import numpy as np
 from pipelines._run.job import Job
 from pipelines._simulate.cases import Batch, SearchTask, case_id, short_hash
 from pipelines._simulate.result_tables import BatchTables
-from pipelines._store.query import query
+from pipelines._store.query import plain_records, query
 from pipelines._study.analysis_settings import Search, Threshold
 from pipelines._study.bounds import Bounds
 from pipelines._study.study import variant_of
@@ -38,23 +38,15 @@ class SearchJob(Job):
         for name, design in self.study.designs.items():
             self._warnings.consider(name, design)
             corner = {key: low for key, (low, _) in search.bounds_of(design).items()}
-            yield self._batch(site, weather, name, variant_of(design, corner), search)
+            task = self._task(site, weather, name, variant_of(design, corner), search)
+            yield Batch(site, weather, [], hourly=False, search=task)
 
-    def _batch(
-        self,
-        site: str,
-        weather: Weather,
-        name: str,
-        probe: Design,
-        settings: Search | Threshold,
-        **more: Any,
-    ) -> Batch:
-        """Make the batch of one search. `probe` is a design by which its twins are recognised."""
+    def _task(
+        self, site: str, weather: Weather, name: str, probe: Design, settings: Search | Threshold
+    ) -> SearchTask:
+        """Describe one search. `probe` is a design by which its twins are recognised."""
         is_twin = self._identify(site, weather, name, probe) != case_id(weather, probe)
-        task = SearchTask(
-            name, self.study.designs[name], settings, self.study.economics, is_twin, **more
-        )
-        return Batch(site, weather, [], hourly=False, search=task)
+        return SearchTask(name, self.study.designs[name], settings, self.study.economics, is_twin)
 
 
 class ThresholdJob(SearchJob):
@@ -66,6 +58,7 @@ class ThresholdJob(SearchJob):
 
     @cached_property
     def _places(self) -> list[Mapping[str, float]]:
+        """The second key's value at each point of the frontier."""
         settings = self.study.threshold
         assert settings
         _, *others = settings.bounds.items()
@@ -81,33 +74,24 @@ class ThresholdJob(SearchJob):
             return {}
         sql = """FROM thresholds WHERE valid IS NOT NULL
             QUALIFY run_id = max(run_id) OVER (PARTITION BY question_id)"""
-        rows = query(sql, self.run.out).astype(object)
-        rows = rows.where(rows.notna(), None)
-        return {str(key): part.to_dict("records") for key, part in rows.groupby("question_id")}
+        by_id = query(sql, self.run.out).groupby("question_id")
+        return {str(analysis_id): plain_records(rows) for analysis_id, rows in by_id}
 
     def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
         settings = self.study.threshold
         assert settings
-        yield from self._new_cases(site, weather)
+        yield from Job._site_batches(self, site, weather)
         key, ends = next(iter(settings.bounds.items()))
         asked = key, ends, settings.criterion, settings.optimize_legs
         prices = self.study.economics.model_dump_json() if settings.criterion == "pays" else ""
         for name, design in self.study.designs.items():
             for place in self._places:
-                heading = self._heading(site, weather, name)
-                heading["question_id"] = short_hash(
-                    case_id(weather, design), repr((asked, place)), prices
-                )
-                if known := self._known.get(heading["question_id"]):
+                analysis_id = short_hash(case_id(weather, design), repr((asked, place)), prices)
+                heading = self._heading(site, weather, name) | {"question_id": analysis_id}
+                if known := self._known.get(analysis_id):
                     self._store_analysis("thresholds", [row | heading for row in known])
                     self._searches_done += 1
                     continue
-                heading |= {
-                    "criterion": settings.criterion,
-                    "legs_optimized": settings.optimize_legs,
-                }
-                for other_key, other_value in place.items():
-                    heading |= {"other_key": other_key, "other_value": other_value}
-                yield self._batch(
-                    site, weather, name, design, settings, fixed=place, heading=heading
-                )
+                task = self._task(site, weather, name, design, settings)
+                task = task._replace(fixed=place, heading=heading)
+                yield Batch(site, weather, [], hourly=False, search=task)

@@ -8,12 +8,11 @@ from pipelines._analysis.annual_figures import mean_years, stored_years
 from pipelines._analysis.uncertainty import Sample, draw, summarise
 from pipelines._run.job import Job
 from pipelines._simulate.cases import Batch, Case, CaseLabel, short_hash
-from pipelines._simulate.possible_years import possible_years
+from pipelines._simulate.weather_year_samples import possible_years
 from pipelines._study.analysis_settings import YEAR, applied
 from pipelines._study.analysis_studies import inputs_of
 from pipelines._study.study import variant_of
 from pipelines._study.sweep import SAMPLE, variant_label
-from pvte_core import Design
 from weather import Weather
 
 
@@ -39,7 +38,7 @@ class UncertaintyJob(Job):
     def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
         settings = self.study.uncertainty
         assert settings
-        yield from self._new_cases(site, weather)
+        yield from super()._site_batches(site, weather)
         years = [weather]
         if settings.with_defaults or YEAR in settings.inputs:
             years = possible_years(site, self.study.sites[site], weather)
@@ -55,13 +54,12 @@ class UncertaintyJob(Job):
             self._drawn.append(_Drawn(heading, inputs, samples))
             for place, year in enumerate(years):
                 of_year = [sample for sample in samples if sample.year == place]
-                yield from self._lacking(
-                    site, year, self._cases_of(site, year, name, design, of_year)
-                )
+                yield from self._lacking(site, year, self._cases_of(site, year, name, of_year))
 
     def _cases_of(
-        self, site: str, weather: Weather, name: str, design: Design, samples: list[Sample]
+        self, site: str, weather: Weather, name: str, samples: list[Sample]
     ) -> Iterator[Case]:
+        design = self.study.designs[name]
         for sample in samples:
             label = f"{SAMPLE} {variant_label(sample.values)}"
             try:

@@ -45,7 +45,7 @@ def _exit_with_serve(lease: Path) -> None:
 
 
 def record_refusal(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
-    """RunRecord in `runs` a deployment's run that could not start, since nobody sees it fail."""
+    """Record in `runs` a deployment's run that could not start, since nobody sees it fail."""
     given, known = flow_run.parameters, signature(flow.fn).parameters
     reason = state.message if state.is_failed() else None
     if unknown := min(given.keys() - known, default=None):  # Prefect lets such a run crash

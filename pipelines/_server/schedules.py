@@ -5,9 +5,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from prefect.client.schemas.schedules import CronSchedule
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, about
 from pipelines._study.site import Site
-from pipelines._study.study import about
 from weather._interface.settings import bundled_sites, parse_timezone
 
 

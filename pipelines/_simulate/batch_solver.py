@@ -7,16 +7,17 @@ import numpy as np
 
 from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
-from pipelines._simulate.conditions import conditions_of, light_on
-from pipelines._simulate.inverter import ac_power, parts_and_ratings
+from pipelines._simulate.conditions import conditions_of, irradiance_on
+from pipelines._simulate.inverter import ac_power
 from pipelines._simulate.mean_year import year_weights
+from pipelines._simulate.ratings import parts_and_ratings
 from pipelines._simulate.sums import Array, Grouping, Sums
 from pipelines._simulate.validity import Evidence, Validity, judge, validity_columns
 from pvte_core import ConvergenceError, Design, baselines
 from pvte_core._interface.designs import Mount, at_best_current, cell_part, derived, flat_silicon
 from pvte_core._interface.solver import Columns, Conditions, solve_columns, steps_of
 from weather import Weather
-from weather._interface.light import has_beam
+from weather._interface.irradiance import has_beam
 
 
 class _Plane(NamedTuple):
@@ -145,12 +146,12 @@ class Solver:
             )
         plane, steps, months, *of_baselines = self._shared(baselines(design)[1])
         sunlight, grouping = derived.suns(design) * plane.poa_global, plane.grouping
-        has_own_light = design.cover.is_present or design.splitter.cutoff  # no baseline has either
-        steps_for = self._steps_for if has_own_light else lambda _: steps
+        has_own_optics = derived.has_cover_or_splitter(design)  # no baseline has either
+        steps_for = self._steps_for if has_own_optics else lambda _: steps
         columns = solve_columns(design, steps_for, weather.table.index, sunlight)
         sums, cooler = grouping.add_up(columns), at_best_current(design)
         months = months | sums.months
-        if has_own_light:
+        if has_own_optics:
             months |= _on_the_cell(self._steps_for(cell_part(design)), grouping)
         net = months["pv_kwh_m2"] + months["te_kwh_m2"] - months["sink_power_kwh_m2"]
         months |= {
@@ -173,7 +174,7 @@ def _flat_silicon_in(weather: Weather, design: Design) -> Design | None:
 
 def _on_the_cell(steps: Columns, grouping: Grouping) -> Columns:
     return {
-        "receiver_kwh_m2": grouping.by_month(steps["light"]),
+        "receiver_kwh_m2": grouping.by_month(steps["irradiance"]),
         "pv_at_25_c_kwh_m2": grouping.by_month(steps["rated_power"]),
     }
 
@@ -195,7 +196,7 @@ def _ac_by_month(design: Design, steps: Columns, grouping: Grouping) -> Array:
 
 
 def _plane(weather: Weather, mount: Mount) -> _Plane:
-    irradiance = light_on(weather, mount)
+    irradiance = irradiance_on(weather, mount)
     poa_global, conditions = np.array(irradiance["poa_global"]), conditions_of(weather, irradiance)
     grouping = Grouping(weather, poa_global)
     months = {

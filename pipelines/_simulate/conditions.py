@@ -12,15 +12,15 @@ from weather import Weather, light_on_module
 _LEAST_CLEAR_WH_M2 = 300.0  # a day with less than this under a clear sky says nothing of its cloud
 
 
-def light_on(weather: Weather, mount: Mount) -> pd.DataFrame:
+def irradiance_on(weather: Weather, mount: Mount) -> pd.DataFrame:
     return light_on_module(weather, **mount.model_dump(exclude={"rear"}))
 
 
-def conditions_of(weather: Weather, light: pd.DataFrame) -> Conditions:
-    table, tilt = weather.table, np.array(light["tilt"])
+def conditions_of(weather: Weather, irradiance: pd.DataFrame) -> Conditions:
+    table, tilt = weather.table, np.array(irradiance["tilt"])
     return Conditions(
-        beam=np.array(light["beam"]),
-        diffuse=np.array(light["diffuse"]),
+        beam=np.array(irradiance["beam"]),
+        diffuse=np.array(irradiance["diffuse"]),
         temp_air=np.array(table["temp_air"]),
         wind_speed=np.array(table["wind_speed"]),
         tilt=tilt[:1] if (tilt == tilt[0]).all() else tilt,

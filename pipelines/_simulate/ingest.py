@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, about
 from pipelines._simulate.mount_warnings import mount_warnings
 from pipelines._study.site import NASA_POWER, PVGIS, Site, require_file
-from pipelines._study.study import Study, about
+from pipelines._study.study import Study
 from weather import Weather, bundled_year, synthetic_year
 from weather._interface import sources
 from weather._interface.settings import LAST, parse_timezone

@@ -1,43 +1,11 @@
-"""A design's DC rating, and its way from DC to AC."""
-
-from functools import lru_cache, partial
+"""The system losses and the inverter, by the PVWatts model."""
 
 import numpy as np
 from pvlib.inverter import pvwatts
 
+from pipelines._simulate.ratings import rated_w_m2
 from pipelines._simulate.sums import Array
-from pvte_core import Design, baselines
-from pvte_core._interface.designs import derived
-from pvte_core._interface.solver import Conditions, solve_columns, steps_of
-
-_RATING_CONDITIONS = Conditions(*np.array([[1000.0], [0], [25], [1], [30]]))
-
-
-def rated_w_m2(design: Design) -> float:
-    """Return the DC rating of one m² of cell, which also sizes the inverter.
-
-    A TE layer counts only where it is a main source: with no cell, a cover or a splitter.
-    """
-    is_main_source = not design.pv.efficiency or design.cover.is_present or design.splitter.cutoff
-    of_layer = _te_rating_w_m2(design) if is_main_source and design.te.converts else 0.0
-    return derived.pv_rating_w_m2(design) + of_layer
-
-
-@lru_cache(1000)
-def _te_rating_w_m2(design: Design) -> float:
-    """Return its steady output at 1000 W/m², in air at 25 °C and 1 m/s of wind."""
-    steady = design.model_copy(update={"thermal": type(design.thermal)()})
-    steps_for = partial(steps_of, conditions=_RATING_CONDITIONS)
-    return max(float(solve_columns(steady, steps_for, ["of the rating"])["te_w_m2"][0]), 0.0)
-
-
-def parts_and_ratings(design: Design) -> dict[str, float | str]:
-    """Return the columns of `cases` by which a design and its baselines are priced."""
-    rated = reference = rated_w_m2(design)
-    if rated != derived.pv_rating_w_m2(design) or design.cover.is_present or design.splitter.cutoff:
-        reference = rated_w_m2(baselines(design)[0])
-    ratings = {"rated_w_m2": rated, "plain_pv_rated_w_m2": reference}
-    return derived.bill_of_materials(design) | ratings
+from pvte_core import Design
 
 
 def ac_power(design: Design, net_dc: Array) -> Array:

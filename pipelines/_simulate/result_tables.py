@@ -15,18 +15,18 @@ import pyarrow as pa
 from _pvte_shared.errors import InputError
 from pipelines._simulate.batch_solver import Solved, SolvedCase, Solver
 from pipelines._simulate.cases import Batch, Case, CaseLabel, case_id
-from pipelines._simulate.inverter import parts_and_ratings, rated_w_m2
 from pipelines._simulate.loss_diagram import loss_steps
+from pipelines._simulate.ratings import parts_and_ratings, rated_w_m2
 from pipelines._simulate.sums import SUNLIT_SUMS, Array, named
 from pipelines._simulate.validity import OF_A_PARTIAL_YEAR
 from pipelines._store.parquet import encode
 from pipelines._store.schemas import LIBRARIES, schema
 from pipelines._study.study import variant_of
 from pvte_core import Design, load_design
-from pvte_core._interface.designs import LOSSES, MECHANISMS, MODEL_VERSION, cell_part, derived
+from pvte_core._interface.designs import MECHANISMS, MODEL_VERSION, cell_part, derived
 from pvte_core._interface.solver import NO_FLOW, Columns, dominant_codes, te_figures
 from weather import Weather
-from weather._interface.light import light_notes
+from weather._interface.irradiance import irradiance_notes
 
 
 class BatchTables:
@@ -84,9 +84,8 @@ def simulate(
     if not isinstance(weather, Weather):
         raise InputError("simulate takes a Weather. Make one with pvte.read_weather(path).")
     design = variant_of(load_design(design), {})
-    for note in light_notes(
-        weather, design.mount.tilt, design.mount.azimuth, design.mount.tracking
-    ):
+    mount = design.mount
+    for note in irradiance_notes(weather, mount.tilt, mount.azimuth, mount.tracking):
         warnings.warn(note, stacklevel=2)
     case = Case(case_id(weather, design), "design", "", design)
     solved = Solved(Batch(weather.origin, weather, [case], hourly))
@@ -171,10 +170,8 @@ def _years(months: Columns, cases: list[SolvedCase], weather: Weather) -> Column
 def _with_derived(sums: Columns, design: Columns) -> Columns:
     """Add the ratios and the other columns that follow from a month's or a year's sums."""
     generated, consumed = sums["te_generated_kwh_m2"], sums["te_consumed_kwh_m2"]
-    gain, concentration = (
-        sums["net_kwh_m2"] - sums["sink_only_kwh_m2"],
-        design["optics.concentration"],
-    )
+    gain = sums["net_kwh_m2"] - sums["sink_only_kwh_m2"]
+    concentration = design["optics.concentration"]
     specific_yield = _ratio(sums["ac_kwh_m2_aperture"] * concentration, design["rated_w_m2"] / 1000)
     collected = np.where(concentration > 1, sums["beam_kwh_m2"], sums["poa_kwh_m2"])
     return sums | {
@@ -182,7 +179,7 @@ def _with_derived(sums: Columns, design: Columns) -> Columns:
         "net_kwh_m2_aperture": sums["net_kwh_m2"] / concentration,
         "te_share": _ratio(generated, sums["pv_kwh_m2"] + generated, 0),
         "te_gain_kwh_m2": gain.round(10) + 0.0,  # the same sum in another order is no gain
-        "dominant_loss": dominant_codes([sums[f"{name}_kwh_m2"] for name in LOSSES]),
+        "dominant_loss": dominant_codes(sums, "kwh_m2"),
         "specific_yield_kwh_kwp": specific_yield,
         "performance_ratio": _ratio(specific_yield, collected * design["suns"] / concentration),
         "te_efficiency": _ratio(generated, sums["heat_converted_kwh_m2"]),
@@ -212,7 +209,7 @@ def _loss_map(cases: list[SolvedCase], kind: str) -> Columns:
         "case": np.repeat(np.arange(len(cases)), [len(group.hours) for group in groups]),
         **{name: np.concatenate([g.keys[name] for g in groups]) for name in groups[0].keys},
         "hours": np.concatenate([group.hours for group in groups]),
-        "dominant_loss": dominant_codes([sums[f"{name}_kwh_m2"] for name in LOSSES]),
+        "dominant_loss": dominant_codes(sums, "kwh_m2"),
     }
 
 
@@ -228,7 +225,7 @@ def _hourly(cases: list[SolvedCase], weather: Weather) -> Columns:
     return steps | {
         "case": np.repeat(np.arange(len(cases)), len(table)),
         **{name: np.tile(values.to_numpy(), len(cases)) for name, values in shared.items()},
-        "dominant_loss": dominant_codes([steps[f"{name}_w_m2"] for name in LOSSES]),
+        "dominant_loss": dominant_codes(steps, "w_m2"),
         **te_figures(steps["te_w_m2"], steps["te_heat_w_m2"]),
     }
 
@@ -252,17 +249,14 @@ def _cases(cases: list[SolvedCase], weather: Weather) -> dict[str, Any]:
 
 @cache
 def _versions() -> dict[str, Any]:
-    return {f"{name}_version": version(name) for name in LIBRARIES} | {
-        "model_version": MODEL_VERSION
-    }
+    libraries = {f"{name}_version": version(name) for name in LIBRARIES}
+    return libraries | {"model_version": MODEL_VERSION}
 
 
 def _as_table(name: str, columns: Mapping[str, Any], solved: Solved) -> pa.Table:
     """Make an Arrow table, with repeated text as positions in a short list, and NaN as null."""
-    case, first = (
-        pa.array(columns["case"], pa.int32()),
-        pa.array(np.zeros(len(columns["case"]), np.int8)),
-    )
+    case = pa.array(columns["case"], pa.int32())
+    first = pa.array(np.zeros(len(case), np.int8))
     designs = list(dict.fromkeys(one.case.design_name for one in solved.cases))
     design = np.array([designs.index(one.case.design_name) for one in solved.cases], np.int32)
     repeated = {

@@ -39,12 +39,9 @@ def _grouped(keys: dict[str, NDArray[Any]], step_hours: float) -> tuple[Groups, 
     for values in keys.values():
         levels, level = np.unique(values, return_inverse=True)
         code = code * len(levels) + level
-    _, first, group, counts = np.unique(
-        code, return_index=True, return_inverse=True, return_counts=True
-    )
-    return Groups(
-        {name: row[first] for name, row in keys.items()}, np.asarray(counts * step_hours)
-    ), group
+    _, first, group = np.unique(code, return_index=True, return_inverse=True)
+    hours = np.asarray(np.bincount(group) * step_hours)
+    return Groups({name: row[first] for name, row in keys.items()}, hours), group
 
 
 class Layout(NamedTuple):

@@ -16,15 +16,9 @@ def widened(table: str, content: bytes) -> bytes:
     wanted, file = schema(table), pq.ParquetFile(pa.BufferReader(content))
     if set(wanted.names) <= set(file.schema_arrow.names):
         return content
-    old = file.read()
-    columns = {
-        field.name: old[field.name]
-        if field.name in old.schema.names
-        else pa.nulls(len(old), field.type)
-        for field in wanted
-    }
+    columns = pa.concat_tables([wanted.empty_table(), file.read()], promote_options="default")
     marked = {
         case_id: [site, design, parquet.INCOMPLETE]
         for case_id, (site, design, *_) in parquet.cases_in(content).items()
     }
-    return parquet.encode(pa.table(columns), marked)
+    return parquet.encode(columns.select(wanted.names), marked)

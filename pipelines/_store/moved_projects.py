@@ -20,7 +20,7 @@ def files_read(study: Study) -> list[Path]:
 
 def followed(study: Study, folder: Path, run_id: str) -> Study:
     """Look for each file where it lay relative to the results, and only then at its old path."""
-    here, files = _plain(folder), files_read(study)
+    here, files = _absolute(folder), files_read(study)
     paths = [*([Path(study.path)] if study.path else []), *files]
     then = stored_at(folder, run_id) or _original_of(here, run_id, paths)
     if then == here:
@@ -40,7 +40,7 @@ def followed(study: Study, folder: Path, run_id: str) -> Study:
 
 def _beside(path: Path, then: Path, here: Path) -> Path:
     try:
-        moved = _plain(here / os.path.relpath(path, then))
+        moved = _absolute(here / os.path.relpath(path, then))
     except ValueError:  # on another drive
         return path
     return moved if moved.is_file() else path
@@ -48,7 +48,7 @@ def _beside(path: Path, then: Path, here: Path) -> Path:
 
 def _original_of(here: Path, run_id: str, paths: list[Path]) -> Path | None:
     """Find the original of copied results, whose first format did not note where they were."""
-    for ancestor in dict.fromkeys(parent for path in paths for parent in _plain(path).parents):
+    for ancestor in dict.fromkeys(parent for path in paths for parent in _absolute(path).parents):
         for there in (ancestor / tail for tail in _tails(here)):
             if os.path.isfile(study_file(there, run_id)):  # noqa: PTH113 (it never raises)
                 if not there.samefile(here):
@@ -71,7 +71,7 @@ def _unless_there(path: Path, here: Path) -> Path:
 
 def _tails(path: Path) -> Iterator[Path]:
     """Yield the name, then the name with its folder, and so on."""
-    parts = _plain(path).parts
+    parts = _absolute(path).parts
     return (Path(*parts[-count:]) for count in range(1, len(parts)))
 
 
@@ -87,7 +87,7 @@ def _with_paths(study: Study, moved: Callable[[str], str]) -> Study:
     return study.model_copy(update={"path": path, "sites": sites, "sweep": sweep})
 
 
-def _plain(path: Path) -> Path:
+def _absolute(path: Path) -> Path:
     """Make a path absolute. Links stay, because results may be a link to another disk."""
     return Path(os.path.abspath(path))  # noqa: PTH100
 

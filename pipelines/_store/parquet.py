@@ -8,9 +8,12 @@ import zlib
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+from pipelines._store.schemas import schema
 
 _NAME = re.compile(r"[0-9T]+-[0-9a-f]+-([0-9a-f]{8})\.parquet")
 _CASES_KEY = b"pvte.cases"
@@ -36,16 +39,20 @@ def encode(table: pa.Table, cases: Names) -> bytes:
     return bytes(sink.getvalue())
 
 
+def encode_rows(table: str, rows: list[dict[str, Any]]) -> bytes:
+    """Make a file of one of the tables whose rows belong to a run, and not to a case."""
+    return encode(pa.Table.from_pylist(rows, schema(table)), {})
+
+
 def decode(content: bytes) -> pa.Table:
     return pq.ParquetFile(pa.BufferReader(content)).read()
 
 
 def _is_measurement(field: pa.Field) -> bool:
-    if field.name in ("te_efficiency", "cop", "specific_yield_kwh_kwp", "performance_ratio"):
-        return True
-    return field.name.endswith(("_kwh_m2", "_w_m2", "_c", "_k", "_aperture")) and not re.search(
-        "_m(in|ax)_", field.name
-    )
+    """Tell whether a column's values seldom repeat, so that a dictionary would not shorten it."""
+    is_ratio = field.name in ("te_efficiency", "cop", "specific_yield_kwh_kwp", "performance_ratio")
+    has_unit = field.name.endswith(("_kwh_m2", "_w_m2", "_c", "_k", "_aperture"))
+    return is_ratio or (has_unit and not re.search("_m(in|ax)_", field.name))
 
 
 def cases_in(source: Path | bytes) -> dict[str, list[str]]:

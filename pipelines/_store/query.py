@@ -4,6 +4,7 @@ import re
 import warnings
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
@@ -71,6 +72,11 @@ def query(
     for note in dict.fromkeys(notes):
         warnings.warn(note, stacklevel=2)
     return rows
+
+
+def plain_records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return rows as dictionaries, with None for what is null."""
+    return list(rows.astype(object).where(rows.notna(), None).to_dict("records"))
 
 
 def _execute(

@@ -8,6 +8,7 @@ import pandas as pd
 from pipelines._store.folder import about_unfinished, stored_values, unfinished_runs
 from pipelines._store.query import query
 from pipelines._study.run_options import PathLike
+from pipelines._study.study import ANALYSES
 
 _MOST_UNFINISHED = 5
 _RUNS = """
@@ -54,11 +55,7 @@ def _changes(folder: Path, run_id: str) -> str:
     study = stored_values(folder, run_id)
     texts = [f"{key}={value}" for key, value in study.get("changes", {}).items()]
     texts += [f"{key} ({len(values)} values)" for key, values in study.get("sweep", {}).items()]
-    for analysis, part in (
-        ("search", "bounds"),
-        ("threshold", "bounds"),
-        ("uncertainty", "inputs"),
-    ):
+    for analysis, part in ANALYSES.items():
         texts += [f"{key} (varied)" for key in study.get(analysis, {}).get(part, ())]
     if study and "changes" not in study:
         texts.append("(not recorded by this older run)")

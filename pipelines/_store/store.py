@@ -21,7 +21,7 @@ from pipelines._store.folder import (
 )
 from pipelines._store.journal import Journal
 from pipelines._store.locks import held_locks
-from pipelines._store.schemas import CASE_TABLES, TABLES, schema
+from pipelines._store.schemas import CASE_TABLES, TABLES
 
 _PLACEHOLDER = "empty.parquet"  # lets pandas open a table that has no rows yet, with its columns
 _BYTES_IN_ONE_CHANGE = 50_000_000
@@ -139,7 +139,7 @@ class Store:
         self._refresh()
 
     def _placeholder(self, table: str) -> dict[Path, bytes]:
-        return {self.folder / table / _PLACEHOLDER: parquet.encode(schema(table).empty_table(), {})}
+        return {self.folder / table / _PLACEHOLDER: parquet.encode_rows(table, [])}
 
     def _refresh(self) -> None:
         self.index.refresh(self._last_begun_ns)

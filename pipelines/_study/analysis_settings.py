@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from _pvte_shared.parameters import Parameters, quantity, require_known
+from _pvte_shared.parameters import Parameters, described, quantity, require_known
 from pipelines._study.economics import Economics
 from pipelines._study.sweep import is_count
 from pvte_core import Design
@@ -48,6 +48,12 @@ def require_variable(keys: Iterable[str]) -> None:
 
 def design_key(key: str) -> str | None:
     return None if key in _PRICES or key == YEAR else _DESIGN_KEYS.get(key, key)
+
+
+def unit_of(key: str) -> str:
+    """Return the unit of a parameter or a price, or "" if it has none."""
+    field = DESIGN_FIELDS.get(key) or Economics.model_fields.get(_PRICES.get(key, ""))
+    return described(field, "unit") if field else ""
 
 
 def has_key(design: Design, key: str) -> bool:

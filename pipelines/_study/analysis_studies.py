@@ -3,11 +3,10 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from _pvte_shared.errors import InputError
-from _pvte_shared.parameters import flatten, require_known, validate
+from _pvte_shared.errors import InputError, about
+from _pvte_shared.parameters import flatten, validate
 from pipelines._study.analysis_settings import (
     YEAR,
     ZT,
@@ -19,14 +18,14 @@ from pipelines._study.analysis_settings import (
     has_key,
     require_variable,
 )
-from pipelines._study.bounds import LEG_BOUNDS, read_ends
+from pipelines._study.bounds import LEG_BOUNDS, read_bounds, read_ends
 from pipelines._study.distributions import as_text, assumed_inputs, read_distribution
 from pipelines._study.run_options import RunOptions
-from pipelines._study.study import Study, about, variant_of
+from pipelines._study.study import Study, variant_of
 from pipelines._study.study_file import StudyFile, read_study_file, unchecked_study
 from pipelines._study.sweep import require_case_count
 from pvte_core import Design
-from pvte_core._interface.designs import DESIGN_FIELDS, models_with
+from pvte_core._interface.designs import models_with
 
 FRONTIER = {ZT: (0.1, 20.0), "pv.temperature_coefficient": (-0.0045, -0.0005)}
 
@@ -35,8 +34,7 @@ def for_optimize(options: RunOptions) -> Study:
     study, file = _load(options)
     bounds, settings = _split(file.optimize, "objective", "seed")
     bounds = dict(options.bounds or bounds or LEG_BOUNDS)
-    require_known(bounds, DESIGN_FIELDS)
-    ends = {key: read_ends(key, pair) for key, pair in bounds.items()}
+    ends = read_bounds(bounds)
     search = validate(Search, settings | options.given("objective", "seed") | {"bounds": ends})
     study = _with_designs_for(study, ends, any).model_copy(update={"search": search})
     fixed = {key: value for key, value in flatten(options.overrides or {}).items() if key in ends}
@@ -96,7 +94,7 @@ def inputs_of(settings: Uncertainty, design: Design) -> dict[str, str]:
 
 def _load(options: RunOptions) -> tuple[Study, StudyFile]:
     """Load the study without its sweep. With no designs named or listed, it takes `teg`."""
-    file = read_study_file(Path(options.study)) if options.study else StudyFile()
+    file = read_study_file(options.study)
     designs = options.designs or list(file.designs) or ["teg"]
     chosen = replace(options, designs=designs, hourly=False)
     return unchecked_study(chosen, file.model_copy(update={"sweep": {}})), file
@@ -117,6 +115,8 @@ def _with_designs_for(
 ) -> Study:
     """Keep the designs that have `all` of the keys, or `any`."""
     keys, designs = list(keys), study.designs
+    if not keys:
+        return study
     for key in keys:
         if not any(has_key(design, key) for design in designs.values()):
             raise InputError(
@@ -125,9 +125,7 @@ def _with_designs_for(
                 "parameters, such as --vary te.modules=1:100 or --vary te.zt_factor=0.5:10 for "
                 "commercial TE modules. `pvte designs NAME` lists a design's parameters."
             )
-    having = {
-        n: d for n, d in designs.items() if not keys or enough(has_key(d, key) for key in keys)
-    }
+    having = {n: d for n, d in designs.items() if enough(has_key(d, key) for key in keys)}
     return study.model_copy(update={"designs": having})
 
 

@@ -1,5 +1,6 @@
 """The ends between which a parameter is varied."""
 
+import re
 from collections.abc import Iterable, Mapping
 from math import isfinite, log
 from typing import Any, NamedTuple
@@ -40,9 +41,8 @@ def read_bounds(given: Mapping[str, Any]) -> dict[str, Bounds]:
 
 def read_ends(key: str, given: str | Iterable[float]) -> Bounds:
     try:
-        low, high = map(
-            float, given.replace(",", ":").split(":") if isinstance(given, str) else given
-        )
+        ends = re.split("[,:]", given) if isinstance(given, str) else given
+        low, high = map(float, ends)
     except (TypeError, ValueError):
         low = high = 0.0
     if not (low < high and isfinite(high - low)):

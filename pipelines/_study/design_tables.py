@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from _pvte_shared.errors import InputError, suggest
+from _pvte_shared.errors import InputError, about, suggest
 from _pvte_shared.parameters import flatten
-from pipelines._study.study import about
 from pvte_core import Design, load_design, preset_names
 from pvte_core._interface.designs import bundled_materials, changed_design
 

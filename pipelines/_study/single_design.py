@@ -2,30 +2,23 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from _pvte_shared.errors import InputError
-from _pvte_shared.parameters import flatten
-from pipelines._study.design_tables import design_in, material_path
+from _pvte_shared.parameters import flatten, validate
+from pipelines._study.design_tables import design_in
 from pipelines._study.run_options import PathLike, Values
-from pipelines._study.study_file import StudyFile, read_study_file
+from pipelines._study.study_file import folder_of, read_study_file
 from pvte_core import Design, preset_names
 from pvte_core._interface.designs import changed_design, unused_value_warnings
 from weather._interface.settings import ReadOptions
 
 
-def _file(study: PathLike | None) -> tuple[StudyFile, Path]:
-    return (
-        (read_study_file(Path(study)), Path(study).absolute().parent)
-        if study
-        else (StudyFile(), Path())
-    )
-
-
 def only_design(study: PathLike | None, name: str | None, overrides: Values) -> tuple[str, Design]:
     """Return the named design, or else the study's only one, or else `pv`, with its name."""
-    file, folder = _file(study)
+    file, folder = read_study_file(study), folder_of(study)
     if not name and len(file.designs) > 1:
         raise InputError(f"The study has {', '.join(file.designs)}. Choose one with --design.")
     name = name or next(iter(file.designs), "pv")
@@ -36,27 +29,30 @@ def only_design(study: PathLike | None, name: str | None, overrides: Values) -> 
     return name, design
 
 
-def lineage(study: PathLike | None, name: str) -> tuple[str, str, dict[str, Any]]:
-    """Return the preset that a design stems from, its material in the study, and the prices."""
-    (file, folder), material = _file(study), ""
-    tables = dict(file.designs)
+def inherited_values(study: PathLike | None, name: str) -> tuple[str, dict[str, Any]]:
+    """Return the preset that a design stems from, and the values that the study sets in it."""
+    tables, values = dict(read_study_file(study).designs), dict[str, Any]()
     while table := flatten(tables.pop(name, {})):
-        material = material or material_path(table.get("te.material", ""), folder)
-        name = table.get("base", name)
+        values, name = table | values, table.get("base", name)
         if name in preset_names():
             break
-    return name, material, file.economics.model_dump(exclude_unset=True)
+    return name, values
 
 
-def options_of_log(study: PathLike | None, log: object, given: Values) -> dict[str, Any]:
+def options_of_log(study: PathLike | None, log: object, given: Values) -> ReadOptions:
     """Return the settings of the study's site that has this log, overridden by those given."""
-    file, folder = _file(study)
-    if "years" in (given or {}):
-        raise InputError("--years is only for a run with --weather nasa-power. A log has its own.")
     path = Path(log).resolve() if isinstance(log, str | os.PathLike) else None
-    for site in file.sites.values():
-        if (folder / Path(str(site.get("weather"))).expanduser()).resolve() == path:
-            return {k: v for k, v in site.items() if k in ReadOptions.model_fields} | dict(
-                given or {}
-            )
-    return dict(given or {})
+    settings = dict(given or {})
+    for site in read_study_file(study).sites.values():
+        if (folder_of(study) / Path(str(site.get("weather"))).expanduser()).resolve() == path:
+            settings = {
+                key: site[key] for key in site if key in ReadOptions.model_fields
+            } | settings
+            break
+    return options_of_file(settings)
+
+
+def options_of_file(settings: Mapping[str, Any]) -> ReadOptions:
+    if "years" in settings:
+        raise InputError("--years is only for a run with --weather nasa-power. A file has its own.")
+    return validate(ReadOptions, settings)

@@ -21,7 +21,7 @@ PVGIS, NASA_POWER = SERVICES = "pvgis", "nasa-power"
 PLACE_KEYS = ("latitude", "longitude", "altitude", "timezone", "schedule")
 WAYS_TO_WEATHER = (
     "For a place of your own, give --weather FILE; or --weather pvgis or --weather nasa-power with "
-    "--latitude and --longitude; or a monthly climate in a study."
+    "--latitude and --longitude; or twelve monthly means in a study file (see `pvte init`)."
 )
 _HEADER_SYNONYMS = {"site": "name", "lat": "latitude", "lon": "longitude", "elevation": "altitude"}
 

@@ -1,14 +1,15 @@
 """A study with every name and path resolved, as it is run and stored."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, about
 from _pvte_shared.parameters import Parameters, flatten, require_known
 from pipelines._study.analysis_settings import Search, Threshold, Uncertainty, design_key
+from pipelines._study.distributions import read_distribution
 from pipelines._study.economics import Economics
+from pipelines._study.run_options import Values
 from pipelines._study.site import Site
 from pipelines._study.sweep import count_variants, require_case_count, swept_keys
 from pvte_core import Design
@@ -20,6 +21,9 @@ from pvte_core._interface.designs import (
     unused_key_warnings,
     unused_value_warnings,
 )
+
+# The field of each analysis in a study, and the part of it that lists what it varies.
+ANALYSES = {"search": "bounds", "threshold": "bounds", "uncertainty": "inputs"}
 
 
 class FittedSeries(Parameters):
@@ -67,6 +71,16 @@ class Study(Parameters):
         return bool(self.search or self.threshold)
 
     @property
+    def varied(self) -> dict[str, list[Any]]:
+        """The values of each swept key, and the two ends of each that an analysis varies."""
+        search = self.search or self.threshold
+        ends = {key: list(pair) for key, pair in search.bounds.items()} if search else {}
+        for key, text in self.uncertainty.inputs.items() if self.uncertainty else ():
+            spread = read_distribution(key, text)
+            ends[key] = [spread.low, spread.high]
+        return self.sweep | ends
+
+    @property
     def cases_per_site(self) -> int:
         return sum(count_variants(design, self.sweep) for design in self.designs.values())
 
@@ -75,50 +89,39 @@ class Study(Parameters):
         has_site = site in self.sites or site in self.other_sites
         return has_site and (design in self.designs or design in self.other_designs)
 
-    def with_overrides(self, overrides: Mapping[str, Any] | None) -> Self:
+    def with_overrides(self, overrides: Values) -> Self:
         """Set each key in the designs that have it. A key that is set is no longer varied."""
         changes = flatten(overrides or {})
         factor = "sink.effectiveness"  # selects its model only where no design has that already
-        is_new = factor in changes and not any(
-            factor in keys_of(d, {}) for d in self.designs.values()
-        )
-        models = ({"sink.model": "factor"} if is_new else {}) | changes
+        has_factor = any(factor in keys_of(design, {}) for design in self.designs.values())
+        models = {"sink.model": "factor"} if factor in changes and not has_factor else {}
+        models |= changes
         self._require_owner(changes, models)
         designs = {}
         for name, design in self.designs.items():
             with about(f"Design {name!r}"):
-                own = keys_of(design, models)
-                designs[name] = changed_design(
-                    design, {k: v for k, v in changes.items() if k in own}
-                )
+                own = {key: changes[key] for key in changes if key in keys_of(design, models)}
+                designs[name] = changed_design(design, own)
         update: dict[str, Any] = {"designs": designs}
         update["changes"] = self.changes | {key: str(value) for key, value in changes.items()}
         update["sweep"] = {key: self.sweep[key] for key in self.sweep if key not in changes}
-        if self.search:
-            bounds = {key: ends for key, ends in self.search.bounds.items() if key not in changes}
-            update["search"] = self.search.model_copy(update={"bounds": bounds})
-        for name, part in (("threshold", "bounds"), ("uncertainty", "inputs")):
+        for name, part in ANALYSES.items():
             if settings := getattr(self, name):
-                left = {
-                    k: v for k, v in getattr(settings, part).items() if design_key(k) not in changes
-                }
+                varied = getattr(settings, part)
+                left = {key: varied[key] for key in varied if design_key(key) not in changes}
                 update[name] = settings.model_copy(update={part: left})
         return self.model_copy(update=update)
 
-    def announced(
-        self, overrides: Mapping[str, Any] | None, tables: Mapping[str, Any] | None = None
-    ) -> Self:
+    def announced(self, overrides: Values, tables: Values = None) -> Self:
         """Check the study, and warn of unused `overrides` and values in its designs' `tables`."""
         self._refuse_certain_failure()
         self._warn_of_unused_keys(overrides, tables or {})
         return self
 
     def _refuse_certain_failure(self) -> None:
-        varied = dict(self.sweep)
-        if self.search:
-            varied = {key: list(ends) for key, ends in self.search.bounds.items()}
-            if not varied:
-                raise InputError("Nothing is left to vary. Give --vary KEY=LOW:HIGH.")
+        varied = self.varied if self.search else self.sweep
+        if self.search and not varied:
+            raise InputError("Nothing is left to vary. Give --vary KEY=LOW:HIGH.")
         sampled = self.uncertainty and (self.uncertainty.inputs or self.uncertainty.with_defaults)
         if (self.threshold and not self.threshold.bounds) or (self.uncertainty and not sampled):
             raise InputError("Nothing is left to vary. Set another parameter, or start anew.")
@@ -131,15 +134,10 @@ class Study(Parameters):
                 for changes in (first, *others):
                     variant_of(design, changes)
 
-    def _warn_of_unused_keys(
-        self, overrides: Mapping[str, Any] | None, tables: Mapping[str, Any]
-    ) -> None:
-        varied = {*self.sweep, *(self.search.bounds if self.search else ())}
-        varied |= {*(self.threshold.bounds if self.threshold else ())}
-        varied |= {*(self.uncertainty.inputs if self.uncertainty else ())}
-        said = list(
-            unused_key_warnings([*varied, *flatten(overrides or {})], self.designs.values(), varied)
-        )
+    def _warn_of_unused_keys(self, overrides: Values, tables: Mapping[str, Any]) -> None:
+        varied = self.varied
+        asked = [*varied, *flatten(overrides or {})]
+        said = list(unused_key_warnings(asked, self.designs.values(), varied))
         for name, design in self.designs.items():
             table = flatten(tables.get(name, {}))
             said += [f"{name}: {text}" for text in unused_value_warnings(table, design, varied)]
@@ -165,12 +163,3 @@ def variant_of(design: Design, changes: Mapping[str, Any]) -> Design:
             f"the sun, and this mount is {variant.mount.tracking}. Set mount.tracking=two_axis."
         )
     return variant
-
-
-@contextmanager
-def about(subject: str) -> Iterator[None]:
-    """Say which part of the input an error is about."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from None

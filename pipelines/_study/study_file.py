@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import Field
 
 from _pvte_shared.code_page import require_western
-from _pvte_shared.errors import InputError, suggest
+from _pvte_shared.errors import InputError, about, suggest
 from _pvte_shared.parameters import Parameters, flatten, validate
 from _pvte_shared.text import read_text
 from pipelines._study.design_tables import Tables, design_in, material_path
@@ -26,7 +26,7 @@ from pipelines._study.site import (
     read_site_list,
     service_named,
 )
-from pipelines._study.study import Fitted, Study, about
+from pipelines._study.study import Fitted, Study
 from pipelines._study.sweep import read_sweep
 from weather._interface.settings import bundled_sites
 
@@ -46,13 +46,13 @@ class StudyFile(Parameters):
 
 
 def load_study(options: RunOptions) -> Study:
-    file = read_study_file(Path(options.study)) if options.study else StudyFile()
+    file = read_study_file(options.study)
     return unchecked_study(options, file).announced(options.overrides, file.designs)
 
 
 def unchecked_study(options: RunOptions, file: StudyFile) -> Study:
     path = Path(options.study).absolute() if options.study else None
-    folder = path.parent if path else Path.cwd()
+    folder = folder_of(path)
     sites, designs = _as_names(options.sites), _as_names(options.designs)
     listed, names = _listed_sites(file, folder), designs or file.designs or DEFAULT_DESIGNS
     study = Study(
@@ -81,14 +81,22 @@ def _as_names(given: Sequence[str] | None) -> Sequence[str]:
     return [given] if isinstance(given, str) else given or ()
 
 
-def read_study_file(path: Path) -> StudyFile:
-    text = read_text(path)
+def folder_of(study: PathLike | None) -> Path:
+    """Return the folder from which a study's relative paths start."""
+    return Path(study).absolute().parent if study else Path.cwd()
+
+
+def read_study_file(study: PathLike | None) -> StudyFile:
+    """Read a study file. Without one, the study is empty."""
+    if not study:
+        return StudyFile()
+    text = read_text(path := Path(study))
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise _not_toml(path, text, str(error)) from None
     require_western(path, json.dumps(values, ensure_ascii=False, default=str))
-    with about(str(path)):
+    with about(path):
         return validate(StudyFile, values)
 
 
@@ -146,7 +154,7 @@ def _choose_sites(
             name = name if name in listed else name.casefold()
             values, folder = listed.get(name, ({}, Path.cwd()))
             if service:
-                kept = [*PLACE_KEYS, *["years"] * (service == NASA_POWER)]
+                kept = (*PLACE_KEYS, "years") if service == NASA_POWER else PLACE_KEYS
                 values = {key: values[key] for key in kept if key in values} | {"weather": service}
             chosen[name] = values, folder
     sites = {}

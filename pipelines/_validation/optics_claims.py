@@ -28,11 +28,11 @@ def jaeger() -> Iterator[Claim]:
         ("open_rack", "1.0 to 1.5", 1.35, 1.6, "a little above; its six sites are others"),
         ("close_roof", "1.6 to 2.4", 1.6, 2.4, "agrees"),
     ):
-        plain = load_design("pv", {"mount.rear": rear})
-        mirror = load_design(plain, {"optics.sub_gap_absorptance": 0})
+        reference = load_design("pv", {"mount.rear": rear})
+        mirror = load_design(reference, {"optics.sub_gap_absorptance": 0})
         with_mirror, without = (
             np.array([simulate(year, each, False)["annual"]["net_kwh_m2"][0] for year in years])
-            for each in (mirror, plain)
+            for each in (mirror, reference)
         )
         yield Claim(
             f"Gain of a sub-gap mirror, {rear.replace('_', ' ')}, mean of three sites, %",
@@ -50,7 +50,7 @@ def kraemer() -> Iterator[Claim]:
 
 
 def bjork() -> Iterator[Claim]:
-    """The bounds are for lossless optics, and know no temperature limit."""
+    """Check two upper bounds, which are for lossless optics and know no temperature limit."""
     one_sun = {"optics.concentration": 1, "optics.efficiency": 1, "absorber.area_ratio": 1}
     split = one_sun | {"splitter.cutoff": 925, "splitter.efficiency": 1, "cover.transmittance": 1}
     for kind, name, keys, bound in (

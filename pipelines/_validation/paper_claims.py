@@ -33,9 +33,8 @@ def check_claims() -> pd.DataFrame:
             expected = float(stated if corrected is None else corrected)
             holds = bool(abs(ours - expected) <= tolerance)
             verdict = reason if holds else f"MOVED from {expected:g} ± {tolerance:g}"
-            rows.append(
-                (paper, text, str(stated), float(ours), expected, tolerance, holds, verdict)
-            )
+            row = paper, text, str(stated), float(ours), expected, tolerance, holds, verdict
+            rows.append(row)
     columns = ["paper", "claim", "stated", "ours", "expected", "tolerance", "within_tolerance"]
     return pd.DataFrame(rows, columns=[*columns, "verdict"])
 
@@ -72,7 +71,7 @@ def _nuwayhid() -> Iterator[Claim]:
     yield Claim("Hybrid, C = 1: PV, W/m²", 118, hybrid[1].pv_w_m2, 1)
     yield Claim("Hybrid, C = 1: generator, W/m²", 0.86, hybrid[1].te_w_m2, 0.005, 0.43, doubled)
     yield Claim("Hybrid, C = 5: cell, °C", 75, hybrid[5].temp_cell_c, 1.5)
-    yield Claim("Hybrid, C = 5: ΔT, K", 6, hybrid[5].span_k, 0.5)
+    yield Claim("Hybrid, C = 5: ΔT, K", 6, hybrid[5].te_delta_t_k, 0.5)
     yield Claim(
         "Hybrid, C = 5: generator's share, %", 4.15, hybrid[5].te_percent, 0.05, 2.1, doubled
     )
@@ -101,21 +100,12 @@ def _monedero() -> Iterator[Claim]:
 
     curves = {cell: cooled(cell, np.arange(298.0, 334)) for cell in CELLS}
     net = {cell: curve["net_w_m2"] for cell, curve in curves.items()}
-    yield Claim(
-        "Cells whose cooler consumes more than they generate at 298 K",
-        3,
-        sum(n[298] < 0 for n in net.values()),
-        0,
-    )
-    yield Claim(
-        "CdTe generates more than it consumes at 298 K (1 = yes)", 1, net["CdTe"][298] > 0, 0
-    )
-    yield Claim(
-        "Cells for which any cooling gains energy",
-        0,
-        sum((n > n[333]).any() for n in net.values()),
-        0,
-    )
+    at_a_loss = sum(power[298] < 0 for power in net.values())
+    yield Claim("Cells whose cooler consumes more than they generate at 298 K", 3, at_a_loss, 0)
+    is_positive = net["CdTe"][298] > 0
+    yield Claim("CdTe generates more than it consumes at 298 K (1 = yes)", 1, is_positive, 0)
+    gaining = sum((power > power[333]).any() for power in net.values())
+    yield Claim("Cells for which any cooling gains energy", 0, gaining, 0)
     terms = pd.concat(curves.values()).filter(like="exergy")
     imbalance = (2 * terms["exergy_input_w_m2"] - terms.sum(axis="columns")).abs().max()
     yield Claim("Exergy imbalance (Eq. 40), W/m²", 0, round(imbalance, 6), 1e-4)
@@ -134,30 +124,21 @@ def _mejdal() -> Iterator[Claim]:
         signs = (1 if loss.split("_")[-1] in rising else -1 for loss in LOSSES)
         return sum((sign * change > 0).all() for sign, change in zip(signs, changes, strict=True))
 
-    light = steps("mejdal-teg", np.linspace(100, 1000, 10), 20, 1)
-    yield Claim(
-        "Fig. 9: losses that rise with the irradiance",
-        6,
-        trends(light, "radiation forced natural"),
-        0,
+    rising = trends(
+        steps("mejdal-teg", np.linspace(100, 1000, 10), 20, 1), "radiation forced natural"
     )
-    wind = steps("mejdal-teg", 1000, 20, np.arange(9))
-    yield Claim(
-        "Fig. 10: wind raises forced and lowers the others; of 6", 6, trends(wind, "forced"), 0
-    )
+    yield Claim("Fig. 9: losses that rise with the irradiance", 6, rising, 0)
+    as_claimed = trends(steps("mejdal-teg", 1000, 20, np.arange(9)), "forced")
+    yield Claim("Fig. 10: wind raises forced and lowers the others; of 6", 6, as_claimed, 0)
     cold, warm = (steps("mejdal-teg", [500, 500, 1000, 1000], t, [1, 4, 4, 1]) for t in (0, 40))
     radiated, convected = (
         warm.filter(regex=kind).sum(axis="columns") - cold.filter(regex=kind).sum(axis="columns")
         for kind in ("radiation", "forced|natural")
     )
     sky = "Swinbank's sky warms faster than the air, which offsets the trend"
-    yield Claim(
-        "Fig. 8: warm air raises radiation; of 4 panels", 4, (radiated > 0).sum(), 0, 3, sky
-    )
-    yield Claim(
-        "Fig. 8: warm air lowers convection; of 4 panels", 4, (convected < 0).sum(), 0, 1, sky
-    )
-
+    raised, lowered = (radiated > 0).sum(), (convected < 0).sum()
+    yield Claim("Fig. 8: warm air raises radiation; of 4 panels", 4, raised, 0, 3, sky)
+    yield Claim("Fig. 8: warm air lowers convection; of 4 panels", 4, lowered, 0, 1, sky)
     design = load_design("mejdal-teg")
     # Figs. 3-7 fix the surface's temperature. The steps: a base, colder air, a hotter face, wind.
     air, wind_speed = np.array([20.0, 0, 20, 20]), np.array([1.0, 1, 1, 4])
@@ -171,14 +152,11 @@ def _mejdal() -> Iterator[Claim]:
     focus = along("suns", [10, 50, 100, 150], "mejdal-teg", 600, 20, 1)
     per_sun = focus["loss_front_radiation_w_m2"] / focus.index
     yield Claim("Fig. 11: radiation outgrows C (1 = yes)", 1, per_sun.is_monotonic_increasing, 0)
-    windy = dominance_map(design, [500, 1000], 4, [10, 20])["dominant_loss"]
-    yield Claim(
-        "Table 3: forced dominates at 4 m/s; of 4", 4, (windy == "forced_convection").sum(), 0
-    )
+    windy = dominance_map(design, [500, 1000], 4, [10, 20])["dominant_loss"] == "forced_convection"
+    yield Claim("Table 3: forced dominates at 4 m/s; of 4", 4, windy.sum(), 0)
     focused = dominance_map(design, [500, 1000], [1, 4], [10, 20], 150)["dominant_loss"]
-    yield Claim(
-        "Table 3: radiation dominates at C = 150; of 8", 8, (focused == "radiation").sum(), 0
-    )
+    radiating = (focused == "radiation").sum()
+    yield Claim("Table 3: radiation dominates at C = 150; of 8", 8, radiating, 0)
     calm = point("mejdal-teg", 1000, 40, 1)
     share = 100 * (calm.loss_front_radiation_w_m2 + calm.loss_rear_radiation_w_m2) / calm.loss_w_m2
     by_face = "front radiation is the largest single loss, but forced has 44 % over both faces"
@@ -186,15 +164,11 @@ def _mejdal() -> Iterator[Claim]:
 
 
 def _hounkpatin() -> Iterator[Claim]:
-    spans = {cell: point("hounkpatin-teg", air=25, cell=cell).temp_cell_c - 25 for cell in CELLS}
-    yield Claim(
-        "Cells, of c-Si, CIGS and CdTe, that gain",
-        0,
-        sum(spans[c] > 1e-6 for c in CELLS if c != "a-Si"),
-        0,
-    )
+    best = {cell: point("hounkpatin-teg", 1000, 25, cell=cell).temp_cell_c - 25 for cell in CELLS}
+    gaining = sum(best[cell] > 1e-6 for cell in CELLS if cell != "a-Si")
+    yield Claim("Cells, of c-Si, CIGS and CdTe, that gain", 0, gaining, 0)
     signs = "Eq. 66 has lost its signs; pvte takes the root of the derivative"
-    yield Claim("a-Si: best ΔT, K", "Eq. 66", spans["a-Si"], 0.05, 175.48, signs)
+    yield Claim("a-Si: best ΔT, K", "Eq. 66", best["a-Si"], 0.05, 175.48, signs)
 
     # Eq. 25 at the surface: F (1/chi + H/kappa) = 500 (1/200 + 0.005/1.6).
     yield Claim(

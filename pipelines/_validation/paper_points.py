@@ -22,41 +22,36 @@ _KEYS = {
 
 
 def steps(
-    preset: str, light: ArrayLike = 1000, air: ArrayLike = 20, wind: ArrayLike = 0, **changes: Any
+    preset: str,
+    irradiance: ArrayLike = 1000,
+    air: ArrayLike = 20,
+    wind: ArrayLike = 0,
+    **changes: Any,
 ) -> pd.DataFrame:
     design = load_design(preset, {_KEYS[name]: value for name, value in changes.items()})
-    solved = solve(design, light, air, wind, exergy=True)
+    solved = solve(design, irradiance, air, wind, exergy=True)
     return solved.assign(
-        span_k=solved["temp_hot_c"] - solved["temp_cold_c"],
         efficiency_percent=100 * solved["pv_w_m2"] / solved["absorbed_w_m2"],
         te_percent=100 * solved["te_w_m2"] / solved["net_w_m2"],
     )
 
 
-def point(
-    preset: str, light: float = 1000, air: float = 20, wind: float = 0, **changes: Any
-) -> Any:
-    return steps(preset, light, air, wind, **changes).iloc[0]
+def point(preset: str, *weather: float, **changes: Any) -> Any:
+    """Solve one step. The arguments are those of `steps`."""
+    return steps(preset, *weather, **changes).iloc[0]
 
 
 def along(
-    name: str,
-    values: ArrayLike,
-    preset: str,
-    light: float = 1000,
-    air: float = 20,
-    wind: float = 0,
-    **changes: Any,
+    name: str, values: ArrayLike, preset: str, *weather: float, **changes: Any
 ) -> pd.DataFrame:
     """Return one row for each value of a design's key."""
     values = np.asarray(values, dtype=float)
-    rows = [steps(preset, light, air, wind, **changes, **{name: value}) for value in values]
+    rows = [steps(preset, *weather, **changes | {name: value}) for value in values]
     return pd.concat(rows).set_axis(values)
 
 
 def cooled(cell: str, setpoints_k: ArrayLike) -> pd.DataFrame:
     """Solve Monedero's module in the weather of its Table 1, by setpoint."""
     celsius = np.asarray(setpoints_k) - 273.15
-    return along("setpoint", celsius, "monedero-tec", 700, 19.85, 2, cell=cell).set_axis(
-        celsius + 273.15
-    )
+    rows = along("setpoint", celsius, "monedero-tec", 700, 19.85, 2, cell=cell)
+    return rows.set_axis(celsius + 273.15)

@@ -1,19 +1,17 @@
 """Cells, modules and thermoelectric materials by name, as design values."""
 
 import re
-import tomllib
 from functools import cache
-from importlib.resources import files
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from _pvte_shared.bundled import read_toml, toml_names
 from _pvte_shared.errors import InputError, suggest
 from pvte_core._design.devices.commercial_generator import ELECTRICAL_FIGURES, THERMAL_FIGURES
 from pvte_core._design.devices.thermocouples import MaterialFit
 from pvte_core._physics.constants import ZERO_CELSIUS
 
-_DATA = files("pvte_data")
 _LEVEL_EFFICIENCY = {"low_light_loss": 0.0, "series_loss": 0.0, "rated_irradiance": 1000.0}
 _OPTIONAL_FIGURES = (*ELECTRICAL_FIGURES, *THERMAL_FIGURES, "max_cooling")
 _CEC_THIN_FILMS = {"CdTe": "cdte", "CIGS": "cigs", "Thin Film": "a-si"}
@@ -25,7 +23,7 @@ _NO_MATERIAL = dict.fromkeys(("te.fit", "te.figure_of_merit", "te.conductivity",
 @cache
 def catalogue(kind: str) -> dict[str, dict[str, Any]]:
     """Return the bundled "cells" or "modules" by name, each with its `source`."""
-    return tomllib.loads((_DATA / f"{kind}.toml").read_text(encoding="utf-8"))
+    return read_toml(kind)
 
 
 @cache
@@ -60,7 +58,7 @@ def module_values(name: str) -> dict[str, Any]:
 
 
 def _find(name: str, entries: dict[str, Any]) -> str | None:
-    return next((known for known in entries if _plain(known) == _plain(name)), None)
+    return next((known for known in entries if _unpunctuated(known) == _unpunctuated(name)), None)
 
 
 def _as_keys(section: str, entry: dict[str, Any]) -> dict[str, Any]:
@@ -83,9 +81,8 @@ def material_values(name: str) -> dict[str, Any]:
         raise InputError(f"Unknown te.material {name!r}. {suggest(name, bundled)} Or name a CSV.")
     from pvte_core._design.material_table import fit_material_table
 
-    return _NO_MATERIAL | _as_keys(
-        "te", {"material": path.name} | _measured(fit_material_table(path))
-    )
+    values = {"material": path.name} | _measured(fit_material_table(path))
+    return _NO_MATERIAL | _as_keys("te", values)
 
 
 def _measured(fit: MaterialFit) -> dict[str, Any]:
@@ -108,11 +105,10 @@ def _as_one_leg(legs: list[MaterialFit]) -> MaterialFit:
 def bundled_materials() -> dict[str, Any]:
     """Return the materials by name: each pair of a p and an n leg, and each of those legs."""
     materials = {}
-    for path in sorted((_DATA / "materials").iterdir(), key=lambda path: path.name):
-        if path.name.endswith(".toml"):
-            material = materials[path.name[:-5]] = tomllib.loads(path.read_text(encoding="utf-8"))
-            for kind in material.keys() & {"p", "n"}:
-                materials[material[kind].pop("name")] = {kind: material[kind]}
+    for name in toml_names("materials"):
+        material = materials[name] = read_toml(f"materials/{name}")
+        for kind in material.keys() & {"p", "n"}:
+            materials[material[kind].pop("name")] = {kind: material[kind]}
     return materials
 
 
@@ -133,6 +129,6 @@ def _cec_modules() -> dict[str, dict[str, Any]]:
     }
 
 
-def _plain(name: str) -> str:
+def _unpunctuated(name: str) -> str:
     """Drop a name's punctuation, in which alone a datasheet's spelling and pvlib's differ."""
     return re.sub(r"[\W_]", "", name).casefold()

@@ -14,7 +14,7 @@ class Cover(Parameters):
         default="none", description="Whether an evacuated cover lies over the front"
     )
     transmittance: float = quantity(
-        0.94, 0.01, 1, "", "Share of the light that the cover passes; it reflects the rest"
+        0.94, 0.01, 1, "", "Share of the irradiance that the cover passes; it reflects the rest"
     )
     emissivity: float = quantity(0.9, 0.01, 1, "", "Emissivity of both faces of the cover")
     conductance: float = quantity(
@@ -34,13 +34,13 @@ class Splitter(Parameters):
         "nm",
         "Longest wavelength that a splitter sends to the cell; auto is no splitter",
     )
-    efficiency: float = quantity(0.95, 0.01, 1, "", "Share of the light that survives the splitter")
+    efficiency: float = quantity(0.95, 0.01, 1, "", "Optical efficiency of the splitter")
 
 
 class Absorber(Parameters):
     """What receives the wavelengths beyond `splitter.cutoff`, and carries the TE layer."""
 
-    absorptance: float = quantity(0.95, 0.01, 1, "", "Share of its light that the absorber takes")
+    absorptance: float = quantity(0.95, 0.01, 1, "", "Solar absorptance of the absorber")
     emissivity: float = quantity(0.1, 0, 1, "", "Emissivity of the absorber's front")
     area_ratio: float = quantity(1.0, 1e-3, 100, "", "The absorber's area over the cell's")
     max_temperature: float = quantity(400.0, 0, 1500, "°C", "Temperature limit of the absorber")

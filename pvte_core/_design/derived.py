@@ -31,6 +31,10 @@ def suns(design: Design) -> float:
     return design.optics.concentration * (1 + design.optics.irradiance_bias)
 
 
+def has_cover_or_splitter(design: Design) -> bool:
+    return design.cover.is_present or design.splitter.cutoff is not None
+
+
 def optical_efficiency(design: Design) -> float:
     """Return the share of the sunlight that reaches one stack, through its optics and cover."""
     cover = design.cover

@@ -12,7 +12,7 @@ from pvte_core._design.cover_and_splitter import Absorber, Cover, Splitter
 from pvte_core._design.devices import AnyDevice
 from pvte_core._design.devices.module_footprint import ModuleFootprint
 from pvte_core._design.devices.te_device import Device, NoLayer
-from pvte_core._design.sheet import Layer
+from pvte_core._design.layer import Layer
 from pvte_core._design.sinks import Sink
 from pvte_core._design.sinks.convection_factor import FactorSink
 from pvte_core._design.sinks.water_cooled import BLOCK_COEFFICIENT, PLATE_COEFFICIENT
@@ -71,7 +71,7 @@ class Optics(Parameters):
         0,
         1,
         "",
-        "Share that the cell absorbs of the light below its band gap; auto is cell_absorptance",
+        "The cell's absorptance below its band gap; auto is cell_absorptance",
     )
 
 
@@ -253,11 +253,12 @@ class Design(Parameters):
 
     @model_validator(mode="after")
     def _absorbs_no_more_than_arrives(self) -> Self:
-        if self.optics.glass_absorptance + self.optics.cell_absorptance > 1 + 1e-12:
-            raise ValueError(
-                "optics.glass_absorptance and optics.cell_absorptance add up to more than 1. "
-                "Lower one of them"
-            )
+        for name in ("cell_absorptance", "sub_gap_absorptance"):
+            if self.optics.glass_absorptance + (getattr(self.optics, name) or 0) > 1 + 1e-12:
+                raise ValueError(
+                    f"optics.glass_absorptance and optics.{name} add up to more than 1. "
+                    "Lower one of them"
+                )
         if self.pv.efficiency >= self.optics.cell_absorptance:
             raise ValueError("pv.efficiency must be below optics.cell_absorptance. Lower it")
         return self
@@ -296,23 +297,18 @@ class Design(Parameters):
         return self
 
     @model_validator(mode="after")
-    def _has_light_to_convert(self) -> Self:
+    def _absorbs_enough_above_the_gap(self) -> Self:
         optics, cell = self.optics, self.pv
         if optics.sub_gap_absorptance is None and not self.splitter.cutoff:
             return self
         if cell.band_gap is None:
             key = "splitter.cutoff" if self.splitter.cutoff else "optics.sub_gap_absorptance"
             raise ValueError(f"{key} needs the cell's band gap. Set pv.band_gap, in eV")
-        if optics.glass_absorptance + (optics.sub_gap_absorptance or 0) > 1 + 1e-12:
-            raise ValueError(
-                "optics.glass_absorptance and optics.sub_gap_absorptance add up to more than 1. "
-                "Lower one of them"
-            )
         above_gap = energy_below(gap_wavelength(cell.band_gap), optics.concentration > 1)
         if cell.efficiency >= (absorbed := optics.cell_absorptance * above_gap):
             raise ValueError(
                 f"Above pv.band_gap = {cell.band_gap:g} eV the cell absorbs only {absorbed:.2g} of "
-                "the light, which is less than pv.efficiency. Lower one of the two"
+                "the irradiance, which is less than pv.efficiency. Lower one of the two"
             )
         return self
 

@@ -62,6 +62,7 @@ def beyond_demonstrated(design: Design) -> Iterator[str]:
                 continue
             side = f"below {low:g}" if value < low else f"above {high:g}"
             yield f"{key} is {side}, which no known hardware reaches."
+    yield from design.sink.beyond_demonstrated(design.pv.area * design.optics.concentration)
     if design.te.figure_of_merit_zt() > _HIGHEST_ZT:
         yield f"ZT is above {_HIGHEST_ZT:g}, which no known material reaches."
     if design.pv.efficiency > _MOST_OF_ABSORBED * cell_absorptance(design):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.typing import NDArray
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, about
 from _pvte_shared.text import read_text, table_rows
 from pvte_core._design.devices.thermocouples import MaterialFit
 from pvte_core._physics.constants import ZERO_CELSIUS
+from pvte_core._physics.stack_parameters import Array
 
 MAX_DEGREE = 5
 _GOOD_FIT, _WORST_FIT = 0.001, 0.05  # largest relative miss of a row
@@ -51,19 +51,17 @@ _SYMBOLS = str.maketrans({"\u03bc": "u", "\u03c9": "ohm", "\u03c1": "rho", "\u03
 def fit_material_table(path: Path) -> MaterialFit:
     """Fit polynomials of the lowest degree that follow the table, held level beyond its ends."""
     rows = table_rows(read_text(path))
-    try:
+    with about(path):
         temperature, *properties = _read_columns(rows)
         seebeck, resistivity, conductivity = (
             _fit(temperature, values, column.example)
             for values, column in zip(properties, _COLUMNS[1:], strict=True)
         )
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     ends = float(temperature.min()), float(temperature.max())
     return MaterialFit(seebeck, resistivity, conductivity, *ends)
 
 
-def _read_columns(rows: list[list[str]]) -> list[NDArray[np.float64]]:
+def _read_columns(rows: list[list[str]]) -> list[Array]:
     for line, header in enumerate(rows):
         places = [_find(column, header) for column in _COLUMNS]
         if found := all(places) and [place for place in places if place]:
@@ -85,7 +83,7 @@ def _find(column: _Column, header: list[str]) -> tuple[int, str] | None:
     return None
 
 
-def _read(column: _Column, body: list[list[str]], position: int, unit: str) -> NDArray[np.float64]:
+def _read(column: _Column, body: list[list[str]], position: int, unit: str) -> Array:
     if unit and unit not in column.units:
         raise InputError(f"The unit {unit!r} is not known. Give the column as {column.example}.")
     values = []
@@ -94,9 +92,7 @@ def _read(column: _Column, body: list[list[str]], position: int, unit: str) -> N
             values.append(float(row[position]) * column.units.get(unit, 1))
         except (ValueError, IndexError):
             raise InputError(f"The row {row} has no number for {column.example}. Add it.") from None
-    si_values: NDArray[np.float64] = np.array(values) + (
-        ZERO_CELSIUS if unit in ("c", "degc") else 0
-    )
+    si_values: Array = np.array(values) + (ZERO_CELSIUS if unit in ("c", "degc") else 0)
     if column is _COLUMNS[1] and (si_values < 0).all():
         si_values = -si_values  # an n-type leg
     low, high = column.plausible
@@ -109,20 +105,15 @@ def _read(column: _Column, body: list[list[str]], position: int, unit: str) -> N
     return si_values
 
 
-def _fit(
-    temperature: NDArray[np.float64], values: NDArray[np.float64], name: str
-) -> tuple[float, ...]:
+def _fit(temperature: Array, values: Array, name: str) -> tuple[float, ...]:
     for degree in range(min(MAX_DEGREE + 1, len(set(temperature)))):
         fit = Polynomial.fit(temperature, values, degree, w=1 / values).convert()
         miss = np.abs(fit(temperature) / values - 1).max()
         if miss < _GOOD_FIT:
             break
     between = fit(np.linspace(temperature.min(), temperature.max(), 200))
-    if (
-        miss > _WORST_FIT
-        or between.min() < 0.8 * values.min()
-        or between.max() > 1.2 * values.max()
-    ):
+    overshoots = between.min() < 0.8 * values.min() or between.max() > 1.2 * values.max()
+    if miss > _WORST_FIT or overshoots:
         raise InputError(
             f"No smooth curve follows {name} within {_WORST_FIT:.0%}. Look for a mistyped value, "
             "or keep only the rows of the temperatures that you need."

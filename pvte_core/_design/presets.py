@@ -1,12 +1,11 @@
 """Designs by name, and the two baselines that each is compared with."""
 
-import tomllib
 import warnings
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
+from _pvte_shared.bundled import read_toml, toml_names
 from _pvte_shared.errors import InputError, suggest
 from _pvte_shared.parameters import flatten
 from pvte_core._design.cover_and_splitter import Absorber
@@ -20,7 +19,6 @@ from pvte_core._design.sinks.convection_factor import FactorSink
 from pvte_core._design.unused_keys import unused_value_warnings
 from pvte_core._errors import DesignWarning
 
-_PRESETS = files("pvte_data") / "designs"
 _BLANK = Design(pv=Cell(efficiency=0, temperature_coefficient=0))
 _NO_SINK, _NO_ABSORBER = FactorSink(), Absorber()
 
@@ -39,13 +37,12 @@ def preset_names() -> list[str]:
     >>> pvte.preset_names()[:3]
     ['pv', 'teg', 'tec']
     """
-    names = [path.name[:-5] for path in _PRESETS.iterdir() if path.name.endswith(".toml")]
-    return sorted(names, key=lambda name: (read_preset(name).get("rank", 99), name))
+    return sorted(toml_names("designs"), key=lambda name: (read_preset(name).get("rank", 99), name))
 
 
 @cache
 def read_preset(name: str) -> dict[str, Any]:
-    return tomllib.loads((_PRESETS / f"{name}.toml").read_text(encoding="utf-8"))
+    return read_toml(f"designs/{name}")
 
 
 def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) -> Design:

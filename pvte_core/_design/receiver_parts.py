@@ -10,7 +10,7 @@ from _pvte_shared.parameters import Parameters
 from pvte_core._design.cover_and_splitter import Cover, Splitter
 from pvte_core._design.design import Design, Layers
 from pvte_core._design.devices.te_device import NoLayer
-from pvte_core._design.sheet import Layer
+from pvte_core._design.layer import Layer
 from pvte_core._physics.spectrum import energy_below, gap_wavelength, usable_photons_below
 
 Section = TypeVar("Section", bound=Parameters)

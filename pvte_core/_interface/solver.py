@@ -1,26 +1,11 @@
 """Solving many designs in one weather, as plain arrays."""
 
 from pvte_core._physics.compiled import cached
+from pvte_core._results.combined_stacks import solve_columns
 from pvte_core._results.dominant_loss import dominant_codes
 from pvte_core._results.exergy import EXERGY_TERMS
 from pvte_core._results.solve import TILT_WITHOUT_SITE
 from pvte_core._results.step_columns import NO_FLOW, Columns, te_figures
-from pvte_core._results.whole_receiver import solve_columns
 from pvte_core._solver.assembly import stack_of
 from pvte_core._solver.problem import Problem
 from pvte_core._solver.step_inputs import Conditions, steps_of
-
-__all__ = [
-    "EXERGY_TERMS",
-    "NO_FLOW",
-    "TILT_WITHOUT_SITE",
-    "Columns",
-    "Conditions",
-    "Problem",
-    "cached",
-    "dominant_codes",
-    "solve_columns",
-    "stack_of",
-    "steps_of",
-    "te_figures",
-]

@@ -1,6 +1,6 @@
 """Physical constants and the names of the losses."""
 
-# Raise it with any change that moves a result, and see `_design/identity.py`.
+# Raise it with any change that moves a result, and see `_design/case_identity.py`.
 MODEL_VERSION = 4
 
 ZERO_CELSIUS = 273.15  # K

@@ -18,12 +18,12 @@ class Leak(NamedTuple):
 
 @compiled
 def gap_leak(gap: Gap, upper: float, lower: float) -> Leak:
-    middle, span = (upper + lower) / 2, upper - lower
+    middle, delta_t = (upper + lower) / 2, upper - lower
     conductance = gap.air_per_length * air_conductivity(middle)
-    by_middle = conductance * span * 0.8646 / (2 * middle)  # k goes as T^0.8646
+    by_middle = conductance * delta_t * 0.8646 / (2 * middle)  # k goes as T^0.8646
     radiance = gap.emissivity * STEFAN_BOLTZMANN
     return Leak(
-        conductance * span + radiance * (upper**4 - lower**4),
+        conductance * delta_t + radiance * (upper**4 - lower**4),
         by_middle + conductance + 4 * radiance * upper**3,
         by_middle - conductance - 4 * radiance * lower**3,
     )

@@ -50,12 +50,12 @@ def profile_factor(legs: LegLayer, hot: float, cold: float, current: float) -> f
     """Return the resistivity's mean along a leg over its mean from hot to cold, to first order.
 
     The temperature in a leg is no straight line: a changing conductivity bends it, and so do Joule
-    and Thomson heat. Its mean is then a twelfth of their sum over k above the middle of the span.
+    and Thomson heat. Its mean is then a twelfth of their sum over k above the mean of its ends.
     """
-    span, middle, carried = hot - cold, (hot + cold) / 2, current * legs.length
+    delta_t, middle, carried = hot - cold, (hot + cold) / 2, current * legs.length
     resistivity = mean(legs.resistivity, hot, cold)
-    bend = mean_slope(legs.conductivity, hot, cold) * span**2 + carried**2 * resistivity
-    bend += carried * middle * mean_slope(legs.seebeck, hot, cold) * span
+    bend = mean_slope(legs.conductivity, hot, cold) * delta_t**2 + carried**2 * resistivity
+    bend += carried * middle * mean_slope(legs.seebeck, hot, cold) * delta_t
     rise = mean_slope(legs.resistivity, hot, cold)
     correction = rise * bend / (12 * mean(legs.conductivity, hot, cold) * resistivity)
     return 1 + correction / sqrt(1 + 2 * correction**2)  # bounded, for currents far too high
@@ -71,13 +71,13 @@ def leg_flows(
     legs: LegLayer, temp_hot: float, temp_cold: float, driven: float, profile: bool
 ) -> LegFlows:
     """Return the flows at the `driven` current density, or at that of the legs' load."""
-    span = temp_hot - temp_cold
+    delta_t = temp_hot - temp_cold
     hot = min(max(temp_hot, legs.temp_min), legs.temp_max)  # where the properties are known
     cold = min(max(temp_cold, legs.temp_min), legs.temp_max)
-    voltage = mean(legs.seebeck, hot, cold) * span
+    voltage = mean(legs.seebeck, hot, cold) * delta_t
     bulk = mean(legs.resistivity, hot, cold) * legs.length
     resistance = bulk + legs.contact_resistance
-    conduction = mean(legs.conductivity, hot, cold) * span / legs.length
+    conduction = mean(legs.conductivity, hot, cold) * delta_t / legs.length
     current = through_load(legs, voltage, resistance) if legs.has_load else driven
     if profile:
         resistance = bulk * profile_factor(legs, hot, cold, current) + legs.contact_resistance

@@ -27,7 +27,7 @@ NUDGE = 2.0**-16  # K, for slopes by finite differences, and exact in binary
 class Step(NamedTuple):
     """The conditions of one step."""
 
-    light: float  # q, the irradiance on the module
+    irradiance: float  # q, on the module
     rated_power: float  # of the cell under that irradiance, at 25 °C
     temp_air: float
     temp_sky: float

@@ -37,16 +37,16 @@ class ThermalWave(Parameters):
     3.81 K, 18.3° behind the heating
     """
 
-    thickness: float = quantity(0.005, 1e-6, 10, "m", "H")
-    conductivity: float = quantity(1.6, 1e-3, 3000, "W/m/K", "kappa")
-    diffusivity: float = quantity(1.3493e-6, 1e-10, 1e-2, "m²/s", "a²")
-    loss_coefficient: float = quantity(200.0, 1e-3, 1e9, "W/m²/K", "chi, of the cooled face")
-    surface_flux: float = quantity(500.0, 0, 1e7, "W/m²", "F, the mean and the amplitude")
+    thickness: float = quantity(0.005, 1e-6, 10, "m", "Thickness of the slab")
+    conductivity: float = quantity(1.6, 1e-3, 3000, "W/m/K", "Thermal conductivity")
+    diffusivity: float = quantity(1.3493e-6, 1e-10, 1e-2, "m²/s", "Thermal diffusivity")
+    loss_coefficient: float = quantity(200.0, 1e-3, 1e9, "W/m²/K", "Heat loss of the cooled face")
+    surface_flux: float = quantity(500.0, 0, 1e7, "W/m²", "Mean and amplitude of the heating")
     period: float = quantity(600.0, 1e-6, 1e9, "s", "Period of the heating")
-    wavenumber: float = quantity(0.0, 0, 1e6, "1/m", "k, along the surface")
-    wave_heat: float = quantity(0.0, 0, 1e10, "W/m³", "I_0, the mean and the amplitude")
-    decaying_heat: float = quantity(0.0, 0, 1e10, "W/m³", "G_0, steady")
-    absorption: float = quantity(1000.0, 1e-2, 1e8, "1/m", "beta")
+    wavenumber: float = quantity(0.0, 0, 1e6, "1/m", "Wavenumber along the surface")
+    wave_heat: float = quantity(0.0, 0, 1e10, "W/m³", "Mean and amplitude of the heat inside")
+    decaying_heat: float = quantity(0.0, 0, 1e10, "W/m³", "Steady heat inside, at depth 0")
+    absorption: float = quantity(1000.0, 1e-2, 1e8, "1/m", "Decay of that heat with depth")
 
     def mean_rise(self, depth: ArrayLike) -> Array:
         """Return the mean temperature above the sink's [K] at a depth [m]."""
@@ -70,12 +70,11 @@ class ThermalWave(Parameters):
     def rise(self, depth: ArrayLike, time: ArrayLike, position: ArrayLike = 0.0) -> Array:
         """Return the rise above the sink [K] at a depth [m], a time [s] and a position [m]."""
         phase = self.wavenumber * np.asarray(position) - 2 * np.pi * np.asarray(time) / self.period
-        return np.asarray(
-            self.mean_rise(depth) + (self._amplitude(depth) * np.exp(1j * phase)).real
-        )
+        wave = (self._amplitude(depth) * np.exp(1j * phase)).real
+        return np.asarray(self.mean_rise(depth) + wave)
 
     def _amplitude(self, depth: ArrayLike) -> NDArray[np.complex128]:
-        """Return Theta(z), in decaying exponentials so that a thick slab does not overflow."""
+        """Return the complex amplitude [K], in decaying exponentials that cannot overflow."""
         z, bottom = np.asarray(depth, dtype=float), self.thickness
         m = np.sqrt(self.wavenumber**2 - 2j * np.pi / (self.period * self.diffusivity))
         b = self.loss_coefficient / self.conductivity

@@ -45,16 +45,13 @@ def dominance_map(
     axes = {"irradiance_w_m2": irradiance, "wind_speed_m_s": wind_speed, "temp_air_c": temp_air}
     values = [np.atleast_1d(np.asarray(axis, dtype=float)) for axis in axes.values()]
     grid = pd.MultiIndex.from_product(values, names=list(axes)).to_frame(index=False)
+    concentration = design.optics.concentration if concentration is None else concentration
     maps = []
-    for suns in np.atleast_1d(
-        design.optics.concentration if concentration is None else concentration
-    ):
-        variant = load_design(
-            design, {"optics.concentration": float(suns), "thermal.transient": False}
-        )
+    for suns in np.atleast_1d(concentration).astype(float).tolist():
+        variant = load_design(design, {"optics.concentration": suns, "thermal.transient": False})
         steps = solve(variant, grid["irradiance_w_m2"], grid["temp_air_c"], grid["wind_speed_m_s"])
         heat = steps["loss_w_m2"] - steps["loss_electronics_w_m2"]
         shares = {f"{name}_share": steps[f"{name}_w_m2"] / heat for name in LOSSES}
         results = steps[["temp_cell_c", "loss_w_m2", "dominant_loss"]].assign(**shares)
-        maps.append(grid.assign(concentration=float(suns)).join(results))
+        maps.append(grid.assign(concentration=suns).join(results))
     return pd.concat(maps, ignore_index=True)

@@ -1,19 +1,23 @@
 """Which mechanism takes the most heat."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pvte_core._physics.compiled import cached
+from pvte_core._physics.constants import LOSSES
 from pvte_core._physics.stack_parameters import Array
 
 _NO_LOSS = 1e-6  # W/m² or kWh/m²; less is the solver's rounding, as on an overcast night
 
 
-def dominant_codes(losses: Sequence[Array] | Array) -> NDArray[np.int8]:
-    """Return the largest of `LOSSES` over both faces, as its position in `MECHANISMS`, or -1."""
-    return _dominant(*(np.asarray(loss) for loss in losses))
+def dominant_codes(columns: Any, unit: str) -> NDArray[np.int8]:
+    """Return the largest of `LOSSES` over both faces, as its position in `MECHANISMS`, or -1.
+
+    `columns` has each loss under a name that ends in `unit`.
+    """
+    return _dominant(*(np.asarray(columns[f"{loss}_{unit}"]) for loss in LOSSES))
 
 
 @cached

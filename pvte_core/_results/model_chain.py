@@ -54,19 +54,16 @@ class ModelChainModels:
 
     def temperature_model(self, chain: Any) -> Any:
         """Set the chain's `results.cell_temperature` [°C], and return the chain."""
-        chain.results.cell_temperature = _as_result(
-            [steps["temp_cell_c"] for steps in self._solve(chain)]
-        )
+        temperatures = [steps["temp_cell_c"] for steps in self._solve(chain)]
+        chain.results.cell_temperature = _as_result(temperatures)
         return chain
 
     def dc_model(self, chain: Any) -> Any:
         """Set the chain's `results.dc` to each array's net power [W], and return the chain."""
         powers = []
         for place, steps in enumerate(self._solve(chain)):
-            array = chain.system.arrays[place]
-            if not np.allclose(
-                _of(chain.results.cell_temperature, place), steps["temp_cell_c"], equal_nan=True
-            ):
+            array, given = chain.system.arrays[place], _of(chain.results.cell_temperature, place)
+            if not np.allclose(given, steps["temp_cell_c"], equal_nan=True):
                 message = "pvte's dc_model uses its own cell temperature, not the chain's."
                 warnings.warn(message, stacklevel=2)
             area = self._design_at(place).pv.area * array.modules_per_string * array.strings
@@ -83,13 +80,15 @@ class ModelChainModels:
             raise InputError(f"Give one design, or one for each of the {len(arrays)} arrays.")
         for place, array in enumerate(arrays):
             design, weather = self._design_at(place), _of(results.weather, place)
-            light = _of(results.effective_irradiance, place)
-            beam = light if design.optics.concentration == 1 else _beam(results, place)
-            if len(self._sky.columns) and not light.index.isin(self._sky.index).all():
+            irradiance = _of(results.effective_irradiance, place)
+            beam = irradiance if design.optics.concentration == 1 else _beam(results, place)
+            if len(self._sky.columns) and not irradiance.index.isin(self._sky.index).all():
                 raise InputError("The weather given to ModelChainModels lacks the chain's times.")
-            sky = {_OF_SKY[name]: self._sky[name].reindex(light.index) for name in self._sky}
+            sky = {_OF_SKY[name]: self._sky[name].reindex(irradiance.index) for name in self._sky}
             air, wind, tilt = weather["temp_air"], weather["wind_speed"], _tilt(array, results)
-            solved.append(solve(design, beam, air, wind, diffuse=light - beam, tilt=tilt, **sky))
+            solved.append(
+                solve(design, beam, air, wind, diffuse=irradiance - beam, tilt=tilt, **sky)
+            )
         return solved
 
 

@@ -8,14 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.parameters import unit_hint
 from pvte_core._design.derived import suns
 from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design
-from pvte_core._physics.constants import FACE_LOSSES, LOSSES, MECHANISMS
+from pvte_core._physics.constants import FACE_LOSSES, MECHANISMS
 from pvte_core._physics.stack_parameters import Array
+from pvte_core._results.combined_stacks import solve_columns
 from pvte_core._results.dominant_loss import dominant_codes
 from pvte_core._results.step_columns import Columns, te_figures
-from pvte_core._results.whole_receiver import solve_columns
 from pvte_core._solver.step_inputs import Conditions, steps_of
 
 TILT_WITHOUT_SITE = 30.0  # °
@@ -137,7 +138,8 @@ def _checked(name: str, value: Any) -> Array:
         raise InputError(f"{name} has {array.ndim} dimensions: flatten it to one.")
     if (outside := (array < low) | (array > high)).any():
         wrong = array[outside][0]
-        raise InputError(f"{name} = {wrong:g} is out of range: give {low:g} to {high:g} {unit}.")
+        remedy = f"give {low:g} to {high:g} {unit}.{unit_hint(wrong, low, high, unit)}"
+        raise InputError(f"{name} = {wrong:g} is out of range: {remedy}")
     return array
 
 
@@ -167,7 +169,7 @@ def _seconds(index: pd.Index) -> Array:
 
 
 def _as_frame(columns: Columns, known: NDArray[np.bool_], index: pd.Index) -> pd.DataFrame:
-    codes = dominant_codes([columns[f"{loss}_w_m2"] for loss in LOSSES])
+    codes = dominant_codes(columns, "w_m2")
     data: dict[str, Any] = {}
     seen: set[int] = set()
     for name, values in columns.items():

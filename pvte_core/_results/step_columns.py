@@ -104,15 +104,16 @@ def _out_of_range(design: Design, steps: Steps, flows: Flows) -> NDArray[np.bool
     outside = design.sink.out_of_range(derived.sink_placement(design), steps, flows)
     outside = outside | design.te.out_of_range(flows)
     if highest := derived.highest_irradiance(design):
-        outside = outside | (steps["light"] > highest)
-    return outside & (steps["light"] > 0)
+        outside = outside | (steps["irradiance"] > highest)
+    return outside & (steps["irradiance"] > 0)
 
 
 def _no_steady_state(flows: Flows, steps: Steps, labels: Sequence[Any]) -> Exception:
     failed = np.flatnonzero(~converged(flows))
-    light, temp_air = steps["light"][failed[0]], steps["temp_air"][failed[0]] - ZERO_CELSIUS
+    first = failed[0]
+    irradiance, temp_air = steps["irradiance"][first], steps["temp_air"][first] - ZERO_CELSIUS
     return ConvergenceError(
-        f"No steady state was found at step {labels[failed[0]]} ({light:g} W/m² on the cell, air "
+        f"No steady state was found at step {labels[first]} ({irradiance:g} W/m² on the cell, air "
         f"at {temp_air:g} °C); {len(failed)} of {len(labels)} steps failed. The design runs "
         "away thermally. Lower the current or the concentration, or enlarge the heat sink."
     )

@@ -3,10 +3,10 @@
 import math
 
 from pvte_core._design.design import Design
+from pvte_core._design.layer import effective_conductivity
 from pvte_core._design.overrides import changed_design
 from pvte_core._design.presets import baselines, load_design
 from pvte_core._design.receiver_parts import cell_part
-from pvte_core._design.sheet import effective_conductivity
 from pvte_core._physics.thermal_wave import ThermalWave
 from pvte_core._results.solve import solve
 from pvte_core._solver.assembly import capacities

@@ -103,10 +103,8 @@ def balance_junctions(
     )
     past = outer.heat + outer.by_upper * (old.hot - old.back)
     past += outer.by_lower * (old.cold - old.rear)
-    back_error, rear_error = (
-        flow(frontwards, old.hot) + past,
-        flow(rearwards, old.cold) - passes * past,
-    )
+    back_error = flow(frontwards, old.hot) + past
+    rear_error = flow(rearwards, old.cold) - passes * past
     heat_in, heat_out = now.heat_in + inner.heat, now.heat_out + inner.heat
     return now, system, response(system, heat_in, heat_out, back_error, rear_error)
 

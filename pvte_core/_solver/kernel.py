@@ -183,7 +183,7 @@ def _run(
 def run_kernel(stack: Stack, steps: list[Array], held: Array) -> Flows:
     """Settle the steps, or only account for them if `held` gives their temperatures [K].
 
-    `steps` has a writable array for each field of `Step`, with one value or as many as `light`.
+    `steps` has a writable array for each field of `Step`, of one value or one for every step.
     """
     count = len(steps[0])
     by_block = np.empty((len(Flows._fields), -(-count // LANES), LANES))

@@ -16,7 +16,7 @@ from pvte_core._solver.current_control import choose_current
 from pvte_core._solver.junctions import Change, balance_junctions, determinant
 from pvte_core._solver.linear_flows import Line, Outflows, behind, flow, tangent, together
 
-TOLERANCE_W_M2, TOLERANCE_OF_LIGHT = 5e-7, 1e-9  # for the heat that a last change would move
+TOLERANCE_W_M2, TOLERANCE_OF_IRRADIANCE = 5e-7, 1e-9  # for the heat that a last change would move
 ROUNDING = 2e-12  # K
 LARGEST_CHANGE = 0.25  # of a temperature, in one iteration
 NO_FLOWS = LegFlows(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -32,7 +32,7 @@ class Iteration(NamedTuple):
 @compiled
 def first_guess(stack: Stack, step: Step) -> float:
     """Guess a uniform temperature. It affects the number of iterations, not the result."""
-    heat = stack.cell_absorptance * step.light - step.rated_power
+    heat = stack.cell_absorptance * step.irradiance - step.rated_power
     cold_sky = 4.5 * (step.temp_air - step.temp_sky)
     return step.temp_air + min((heat - cold_sky) / rough_conductance(stack, step), 200.0)
 
@@ -68,8 +68,8 @@ def outflows(stack: Stack, step: Step, old: Nodes, front: Face, bare: Face, rear
     cell, cell_slope = pv + by_cell * front.radiation, pv_slope + by_cell * front.radiation_slope
     to_sink = tangent(step.temp_sink, 0.0, step.sink_conductance)
     return Outflows(
-        front=tangent(old.front, glass - stack.glass_absorptance * step.light, glass_slope),
-        cell=tangent(old.cell, cell - stack.cell_absorptance * step.light, cell_slope),
+        front=tangent(old.front, glass - stack.glass_absorptance * step.irradiance, glass_slope),
+        cell=tangent(old.cell, cell - stack.cell_absorptance * step.irradiance, cell_slope),
         back=face_line(bare, old.back),
         rear=together(face_line(rear, old.rear), to_sink),
     )
@@ -134,7 +134,9 @@ def iterate(
     moved = abs(new.front - old.front) + abs(new.cell - old.cell) + abs(new.back - old.back)
     moved += abs(new.hot - old.hot) + abs(new.cold - old.cold) + abs(new.rear - old.rear)
     conductance = 1 + out.front.slope + abs(out.cell.slope) + out.back.slope + out.rear.slope
-    tolerated = (TOLERANCE_W_M2 + TOLERANCE_OF_LIGHT * step.light) + ROUNDING * conductance
+    tolerated = (
+        TOLERANCE_W_M2 + TOLERANCE_OF_IRRADIANCE * step.irradiance
+    ) + ROUNDING * conductance
     return Iteration(new, moved * conductance / tolerated, legs, missed)
 
 

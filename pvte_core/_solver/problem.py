@@ -18,11 +18,13 @@ class Problem(NamedTuple):
 
     def take(self, index: NDArray[np.intp]) -> "Problem":
         steps = {name: row[index] if len(row) > 1 else row for name, row in self.steps.items()}
-        return Problem(self.stack, steps | {"light": self.steps["light"][index]})
+        return Problem(self.stack, steps | {"irradiance": self.steps["irradiance"][index]})
 
     @property
     def absorbed(self) -> Array:
-        return (self.stack.glass_absorptance + self.stack.cell_absorptance) * self.steps["light"]
+        return (self.stack.glass_absorptance + self.stack.cell_absorptance) * self.steps[
+            "irradiance"
+        ]
 
     def solved(self) -> Flows:
         return self._through_time() if self.stack.is_transient else self._settled()

@@ -76,7 +76,7 @@ def new_block() -> tuple[Any, Array, Array]:
 @compiled
 def step_in(rows: Any, lane: int) -> Step:
     return Step(
-        light=rows.light[lane],
+        irradiance=rows.irradiance[lane],
         rated_power=rows.rated_power[lane],
         temp_air=rows.temp_air[lane],
         temp_sky=rows.temp_sky[lane],

@@ -34,17 +34,17 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
     """Return a stack's inputs and its `sink_power`, none of which depends on its TE layer."""
     optics, cell = design.optics, design.pv
     passed = derived.optical_efficiency(design) * (1 + optics.irradiance_bias)
-    light = passed * (optics.concentration * conditions.beam + conditions.diffuse)
-    rated_power = cell.efficiency * light
+    irradiance = passed * (optics.concentration * conditions.beam + conditions.diffuse)
+    rated_power = cell.efficiency * irradiance
     if cell.low_light_loss or cell.series_loss:
-        share = light / cell.rated_irradiance
+        share = irradiance / cell.rated_irradiance
         rated_power *= relative_efficiency(share, cell.low_light_loss, cell.series_loss)
-        rated_power = np.minimum(rated_power, cell_absorptance(design) * light)
+        rated_power = np.minimum(rated_power, cell_absorptance(design) * irradiance)
     temp_air = conditions.temp_air + ZERO_CELSIUS
     angle = wind_and_tilt.angle_from_vertical(conditions.tilt)
     steps: Steps = dict.fromkeys((*Step._fields, "sink_power"), np.zeros(1))
     steps |= {
-        "light": light,
+        "irradiance": irradiance,
         "rated_power": rated_power,
         "temp_air": temp_air,
         "temp_sky": temp_air,
@@ -59,7 +59,7 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
         steps |= _faces(design.surfaces, conditions, temp_air)
     else:
         steps["front_forced"] = steps["rear_forced"] = np.array([design.surfaces.coefficient])
-    at_sink = Surroundings(light > 0, temp_air, conditions.wind_speed, conditions.tilt)
+    at_sink = Surroundings(irradiance > 0, temp_air, conditions.wind_speed, conditions.tilt)
     return steps | design.sink.step_inputs(derived.sink_placement(design), at_sink)
 
 

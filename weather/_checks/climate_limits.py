@@ -5,8 +5,8 @@ import pandas as pd
 from pvlib.clearsky import haurwitz
 
 from _pvte_shared.errors import InputError
+from weather._model.labels import LABELS
 from weather._model.weather import ReadingNotes
-from weather._model.wording import LABELS
 from weather._table.units import unit_advice
 
 # These limits are generous judgements, not records: they are there to catch a wrong unit.

@@ -3,9 +3,9 @@
 import pandas as pd
 from pvlib.atmosphere import tdew_from_rh
 
+from weather._model.labels import LABELS
 from weather._model.options import SKY_VARIABLES
 from weather._model.weather import ReadingNotes
-from weather._model.wording import LABELS
 from weather._table.units import convert, is_unit
 
 _FEWEST_ROWS = 24 * 28  # a value that never changes in so many is a filler

@@ -5,20 +5,8 @@ import pandas as pd
 
 from weather._table.units import convert, is_in_tenths, is_unit
 
-_MISSING_CODES = (
-    -99999,
-    -9999.9,
-    -9999,
-    -9900,
-    -999.9,
-    -999,
-    -99.9,
-    -99,
-    -7999,
-    -6999,
-    9999,
-    99999,
-)
+_NINES = (-99999, -9999.9, -9999, -999.9, -999, -99.9, -99, 9999, 99999)
+_MISSING_CODES = (*_NINES, -9900, -7999, -6999)  # TMY3's, and two of Campbell's loggers
 _DS18B20_AFTER_RESET = 85  # °C
 # °C. An unplugged DS18B20, an open RTD or thermocouple and a full register read beyond these.
 _COLDEST, _HOTTEST = -100, 600

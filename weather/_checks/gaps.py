@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import counted
 from weather._file.document import IS_FILLED
-from weather._light.sun import Place, sun_position
+from weather._irradiance.sun import Place, sun_position
 from weather._model.options import IRRADIANCES
 from weather._model.weather import ReadingNotes, Weather
-from weather._model.wording import counted
 
 LONGEST_FILLED_GAP = pd.Timedelta(hours=3)
 _DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from weather._light import sun
-from weather._light.plane import Plane, horizontal_from_poa
+from _pvte_shared.wording import counted, listed
+from weather._irradiance import sun
+from weather._irradiance.plane import Plane, horizontal_from_poa
+from weather._model.labels import LABELS
 from weather._model.options import POA_COMPONENTS
 from weather._model.weather import ReadingNotes
-from weather._model.wording import LABELS, counted, listed
 
 # Shares of GHI. Good instruments agree within 2 % over a year, and within 5 % in every month.
 _MOST_MISMATCH_OF_YEAR, _MOST_MISMATCH_OF_MONTH = 0.02, 0.05
@@ -78,10 +79,7 @@ def with_closure(data: pd.DataFrame, step_hours: float, notes: ReadingNotes) -> 
     is_lit = (ghi > 0) & np.isfinite(total)  # a dead pyranometer is not to be trusted
     months = data.index.tz_localize(None).to_numpy().astype("datetime64[M]").astype(int)
     is_off = np.zeros(len(data), dtype=bool)
-    for periods, most in (
-        (months // 12, _MOST_MISMATCH_OF_YEAR),
-        (months, _MOST_MISMATCH_OF_MONTH),
-    ):
+    for periods, most in (months // 12, _MOST_MISMATCH_OF_YEAR), (months, _MOST_MISMATCH_OF_MONTH):
         period, counts = periods - periods.min(), is_lit & ~is_off
         of_ghi, of_total = (np.bincount(period, np.where(counts, each, 0)) for each in (ghi, total))
         # The sun at the middle of a long step stands less well for all of it.

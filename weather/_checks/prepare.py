@@ -7,24 +7,20 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import validate
+from _pvte_shared.wording import counted
 from weather._checks import climate_limits, gaps, irradiance_components, time_grid, value_ranges
+from weather._checks import solar_timing as timing
 from weather._checks.daily_irradiation import impossible_days
 from weather._checks.dew_and_cloud import with_dew_and_cloud
-from weather._checks.solar_timing import (
-    STEPS_TO_MIDDLE,
-    clock_warning,
-    shift_to_middle,
-    timing_error,
-)
 from weather._checks.time_zone import local_offset, on_standard_clock
 from weather._checks.vague_irradiance import settle_vague_irradiance
 from weather._checks.wind import with_wind
 from weather._file.document import HAS_ERROR_CODE, IS_FILLED, MEASURED_PREFIX, Document, RawWeather
-from weather._light.plane import Plane
-from weather._light.sun import Place, sun_position
+from weather._irradiance.plane import Plane
+from weather._irradiance.sun import Place, sun_position
+from weather._model.labels import LABELS, flag
 from weather._model.options import MAIN_VARIABLES, POA_COMPONENTS, VARIABLES, ReadOptions
 from weather._model.weather import ReadingNotes, Weather
-from weather._model.wording import LABELS, counted, flag
 
 _HOUR = pd.Timedelta(hours=1)
 _NO_LOCATION = (
@@ -110,9 +106,9 @@ def _with_sun(
     notes: ReadingNotes,
 ) -> pd.DataFrame:
     """Check the clock, then add the sun's position and the irradiance components."""
-    error = timing_error(data, place.latitude, place.longitude)
-    shift = 0.0 if knows_position else shift_to_middle(error, step, place, notes)
-    wrong_clock = clock_warning(data, place, None if error is None else error - shift)
+    error = timing.timing_error(data, place.latitude, place.longitude)
+    shift = 0.0 if knows_position else timing.shift_to_middle(error, step, place, notes)
+    wrong_clock = timing.clock_warning(data, place, None if error is None else error - shift)
     data = data.set_axis(data.index + pd.Timedelta(minutes=shift))
     data = data.join(sun_position(data.index, *place))
     data = value_ranges.without_negative_irradiance(data, notes)
@@ -163,14 +159,11 @@ def _place(raw: RawWeather, document: Document, need_location: bool) -> Place:
 
 def _plane(raw: RawWeather, options: ReadOptions, data: pd.DataFrame) -> Plane:
     has_horizontal = "ghi" in data or {"dni", "dhi"} <= set(data)
-    if (
-        has_horizontal
-        and (options.plane_tilt, options.plane_azimuth, options.plane_tracking) == (None,) * 3
-    ):
+    is_stated = (options.plane_tilt, options.plane_azimuth, options.plane_tracking) != (None,) * 3
+    if has_horizontal and not is_stated:
         return Plane()  # one model for every tilt, so that they can be compared
-    tracking = options.plane_tracking or (
-        raw.plane_tracking if options.plane_tilt is None else "fixed"
-    )
+    usual_tracking = raw.plane_tracking if options.plane_tilt is None else "fixed"
+    tracking = options.plane_tracking or usual_tracking
     tilt = raw.plane_tilt if options.plane_tilt is None else options.plane_tilt
     azimuth = raw.plane_azimuth if options.plane_azimuth is None else options.plane_azimuth
     if options.plane_azimuth is not None and tilt is None and tracking == "fixed":
@@ -221,7 +214,7 @@ def _on_time_grid(
             f"The header states steps of {raw.interval_minutes:g} minutes, but each row is taken "
             f"to cover the {step.total_seconds() / 60:g} minutes between the timestamps."
         )
-    data.index += step * STEPS_TO_MIDDLE[options.stamp or raw.stamp or "middle"]
+    data.index += step * timing.STEPS_TO_MIDDLE[options.stamp or raw.stamp or "middle"]
     data.index += pd.Timedelta(minutes=options.time_shift)
     if time_grid.is_usable_step(step):
         data = time_grid.as_one_year_if_typical(data, step, notes)

@@ -12,9 +12,9 @@ from pvlib import irradiance as pvlib_irradiance
 
 from weather._checks.solar_geometry import Array, SunPath
 from weather._checks.solar_timing import timing_error
-from weather._light.sun import Place
+from weather._irradiance.sun import Place
 
-Verdict = Literal["horizontal", "probably horizontal", "not horizontal", "unclear"]
+SensorPlane = Literal["horizontal", "probably horizontal", "not horizontal", "unclear"]
 
 _MOST_HOURS, _FEWEST_HOURS = 400, 5
 _LOWEST_SUN = 0.15  # cos(zenith); a lower sun is too often behind something
@@ -30,9 +30,9 @@ _TILTS, _TURNS = np.radians([20, 35, 55, 90]), np.radians([-90, -45, 0, 45, 90])
 _SURE, _SUSPECT = (0.25, 12.0), (0.1, 5.0)
 
 
-def global_plane(irradiance: pd.Series, place: Place) -> Verdict:
+def global_plane(irradiance: pd.Series, place: Place) -> SensorPlane:
     """Judge whether a global irradiance [W/m²] comes from a level sensor."""
-    (values,), sun, shifts = _sunlit_hours(place, irradiance)
+    (values,), sun, heights = _sunlit_hours(place, irradiance)
     if len(values) < _FEWEST_HOURS:
         return "unclear"
     tilt, turn = (grid.ravel() for grid in np.meshgrid(_TILTS, _TURNS))
@@ -42,13 +42,12 @@ def global_plane(irradiance: pd.Series, place: Place) -> Verdict:
         _best_fit(values, sun.cos_zenith, normals.T @ sun.direction, np.cos(tilt)[:, None]),
         _best_fit(values, sun.cos_zenith, *_trackers(sun)),
     )
-    heights = (sun.later(minutes).cos_zenith for minutes in shifts)
     level = max(_best_fit(values, height, height[None], np.ones((1, 1))) for height in heights)
     lead = tilted - level
     if lead > _SURE[0] * len(values) + _SURE[1]:
         return "not horizontal"
     # Near an equinox a tilt changes only the height of the daily curve, and not its shape.
-    highest = np.max([sun.later(minutes).cos_zenith for minutes in shifts], axis=0)
+    highest = heights.max(axis=0)
     ceiling = _SOLAR_CONSTANT * highest * (_HIGHEST_CLEARNESS + _GAIN_PER_M * place.altitude)
     is_too_bright = (values > ceiling).sum() >= max(2, 0.04 * len(values))
     if is_too_bright or lead > _SUSPECT[0] * len(values) + _SUSPECT[1]:
@@ -58,26 +57,25 @@ def global_plane(irradiance: pd.Series, place: Place) -> Verdict:
     return "horizontal" if is_clear.sum() >= _FEWEST_HOURS else "unclear"
 
 
-def beam_plane(beam: pd.Series, daylight: pd.Series, place: Place) -> Verdict:
+def beam_plane(beam: pd.Series, daylight: pd.Series, place: Place) -> SensorPlane:
     """Judge whether a beam [W/m²] is on the horizontal. `daylight` is named "ghi" or "dhi".
 
     Under a low sun DNI is several times the horizontal beam. So it may exceed what a clear sky can
     give on the horizontal, or else only one of the two readings fits Erbs' diffuse fraction.
     """
-    (other, values), sun, shifts = _sunlit_hours(place, daylight, beam)
-    highest = np.max([sun.later(minutes).cos_zenith for minutes in shifts], axis=0)
+    (other, values), sun, heights = _sunlit_hours(place, daylight, beam)
+    highest = heights.max(axis=0)
     share = values / (_clear_sky(highest, _TRANSMITTANCES[-1])[0] * highest)
     if (share > 1.3).sum() >= max(2, 0.01 * len(share)):
         return "not horizontal"
     height, is_low = sun.cos_zenith, sun.cos_zenith < 0.7
     if (is_low & (share > 0.2)).sum() < _FEWEST_HOURS:
         return "unclear"
+    zenith = np.degrees(np.arccos(height))
 
     def misfit(on_horizontal: Array) -> float:
         ghi = other if daylight.name == "ghi" else other + on_horizontal
-        dhi = pvlib_irradiance.erbs(ghi, np.degrees(np.arccos(height)), _DAY_AT_MEAN_DISTANCE)[
-            "dhi"
-        ]
+        dhi = pvlib_irradiance.erbs(ghi, zenith, _DAY_AT_MEAN_DISTANCE)["dhi"]
         return float(np.abs(ghi - on_horizontal - dhi)[is_low].sum())
 
     as_horizontal, as_normal = misfit(values), misfit(values * height)
@@ -88,8 +86,8 @@ def beam_plane(beam: pd.Series, daylight: pd.Series, place: Place) -> Verdict:
 
 def _sunlit_hours(
     place: Place, daylight: pd.Series, *others: pd.Series
-) -> tuple[list[Array], SunPath, list[float]]:
-    """Return a sample of hourly means, their sun, and the minutes by which that may be off.
+) -> tuple[list[Array], SunPath, Array]:
+    """Return a sample of hourly means, their sun, and cos(zenith) for each likely clock error.
 
     The means are scaled to the Earth's mean distance from the sun.
     """
@@ -108,7 +106,8 @@ def _sunlit_hours(
         for each in (*columns, sun.solar_hours, sun.declination)
     )
     shifts = [-30.0, 0.0, 30.0] if error is None else [-12, 0, 12, float(np.clip(-error, -60, 60))]
-    return means, SunPath(solar_hours, declination, sun.latitude), shifts
+    sun = SunPath(solar_hours, declination, sun.latitude)
+    return means, sun, np.array([sun.later(minutes).cos_zenith for minutes in shifts])
 
 
 def _trackers(sun: SunPath) -> tuple[Array, Array]:

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from weather._checks.solar_geometry import SunPath
-from weather._light.sun import Place
+from weather._irradiance.sun import Place
+from weather._model.labels import flag
 from weather._model.weather import ReadingNotes
-from weather._model.wording import flag
 
 STEPS_TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 _PLAINLY_OFF_MINUTES = 20
@@ -77,16 +77,9 @@ def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float
     usable = (lit >= 3) & (lit >= 0.5 * lit.max(initial=0))
     if usable.sum() < 5:
         return None
-    total, top, weights, cosines, sines = (
-        np.bincount(day, each)[usable]
-        for each in (
-            irradiance,
-            np.maximum(sun.cos_zenith[known], 0),
-            weight,
-            weight * np.cos(angle),
-            weight * np.sin(angle),
-        )
-    )
+    height = np.maximum(sun.cos_zenith[known], 0)
+    summed = irradiance, height, weight, weight * np.cos(angle), weight * np.sin(angle)
+    total, top, weights, cosines, sines = (np.bincount(day, each)[usable] for each in summed)
     clearness = total / np.maximum(top, 1e-6)
     clearest = clearness >= np.quantile(clearness, 0.7)
     noon = (cosines + 1j * sines)[clearest]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from weather._checks.solar_geometry import Array
 from weather._checks.time_grid import standard_offset
-from weather._light.sun import Place
+from weather._irradiance.sun import Place
 
 _NEAREST = 3  # a site near a border may belong to any of the nearest zones
 

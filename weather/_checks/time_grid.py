@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import counted
 from weather._model.options import MAIN_VARIABLES, fixed_offset
 from weather._model.weather import TYPICAL_YEAR, ReadingNotes
-from weather._model.wording import counted
 
 _USUAL_STEPS = pd.to_timedelta([1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180], unit="min")
 _MOST_BAD_ROWS = 0.05  # share; beyond it the file is misunderstood, not damaged
@@ -23,24 +23,24 @@ def standard_offset(zone: tzinfo, year: int = 2020) -> float:
 
 def in_standard_time(data: pd.DataFrame, zone: tzinfo, notes: ReadingNotes) -> pd.DataFrame:
     """Put rows on a fixed offset from UTC. Naive timestamps are taken to be in `zone`."""
-    stamps = data.index
-    standard = fixed_offset(standard_offset(zone, int(np.median(stamps.year))))
-    if stamps.tz is None:
-        repeated = stamps.duplicated()
-        local = stamps.tz_localize(zone, ambiguous=~repeated, nonexistent="NaT")
+    timestamps = data.index
+    standard = fixed_offset(standard_offset(zone, int(np.median(timestamps.year))))
+    if timestamps.tz is None:
+        repeated = timestamps.duplicated()
+        local = timestamps.tz_localize(zone, ambiguous=~repeated, nonexistent="NaT")
         if local.hasnans and not repeated.any():
             notes.warnings.append(
-                f"{stamps[local.isna()][0]} does not exist in {zone}, so the timestamps are taken "
-                f"as standard time ({standard}) all year."
+                f"{timestamps[local.isna()][0]} does not exist in {zone}, so the timestamps are "
+                f"taken as standard time ({standard}) all year."
             )
-            local = stamps.tz_localize(standard)
-        stamps = local
-    return data.set_axis(stamps.tz_convert(standard))[stamps.notna()]
+            local = timestamps.tz_localize(standard)
+        timestamps = local
+    return data.set_axis(timestamps.tz_convert(standard))[timestamps.notna()]
 
 
-def find_step(stamps: pd.DatetimeIndex) -> pd.Timedelta:
+def find_step(timestamps: pd.DatetimeIndex) -> pd.Timedelta:
     """Return the usual time between rows."""
-    gaps = _gaps(stamps)
+    gaps = _gaps(timestamps)
     if gaps.empty:
         raise InputError("The file has fewer than two different timestamps. Give a time series.")
     if gaps.median() < pd.Timedelta(seconds=55):
@@ -55,9 +55,9 @@ def is_usable_step(step: pd.Timedelta) -> bool:
     return bool(step >= _USUAL_STEPS[0] and not step.total_seconds() % 30)
 
 
-def step_to_average_to(stamps: pd.DatetimeIndex) -> pd.Timedelta:
+def step_to_average_to(timestamps: pd.DatetimeIndex) -> pd.Timedelta:
     """Return the shortest usual step that nearly always has a row in it."""
-    gaps = _gaps(stamps)
+    gaps = _gaps(timestamps)
     longest = gaps[gaps <= 5 * gaps.median()].quantile(0.9)
     if gaps.median() < pd.Timedelta(seconds=55):
         return _USUAL_STEPS[0]
@@ -66,8 +66,8 @@ def step_to_average_to(stamps: pd.DatetimeIndex) -> pd.Timedelta:
     return _USUAL_STEPS[_USUAL_STEPS.searchsorted(longest)]
 
 
-def _gaps(stamps: pd.DatetimeIndex) -> pd.Series:
-    return pd.Series(stamps.unique().sort_values()).diff().dropna()
+def _gaps(timestamps: pd.DatetimeIndex) -> pd.Series:
+    return pd.Series(timestamps.unique().sort_values()).diff().dropna()
 
 
 def _step_too_long(step: pd.Timedelta) -> InputError:
@@ -126,16 +126,15 @@ def on_regular_grid(
     stray = (np.abs(miss) > step_seconds / 10) | (np.minimum(gaps[:-1], gaps[1:]) > 86_400)
     if stray.mean() > _MOST_BAD_ROWS:
         spacing = np.diff(seconds)
-        in_step = (np.abs(_off_step(spacing, step_seconds)) < 0.35 * step_seconds) & (
-            spacing > step_seconds / 2
-        )
+        is_near_a_step = np.abs(_off_step(spacing, step_seconds)) < 0.35 * step_seconds
+        in_step = is_near_a_step & (spacing > step_seconds / 2)
         if in_step.mean() > 0.8 and np.median(spacing) < 1.5 * step_seconds:
             return _without_drift(data, step_seconds, notes)
         return None
     if stray.any():
         notes.repaired.append(f"Dropped {counted(stray.sum(), 'row')} off the regular time step.")
     data = data.set_axis(data.index.floor("s") - pd.to_timedelta(miss, unit="s"))[~stray]
-    return _without_repeats(data, notes) if data.index.has_duplicates else data
+    return _without_repeats(data, notes)
 
 
 def _off_step(seconds: NDArray[np.int64], step_seconds: int) -> NDArray[np.int64]:
@@ -144,13 +143,12 @@ def _off_step(seconds: NDArray[np.int64], step_seconds: int) -> NDArray[np.int64
 
 def _without_drift(data: pd.DataFrame, step_seconds: int, notes: ReadingNotes) -> pd.DataFrame:
     """Move each row of a clock that keeps its step only roughly to the nearest step."""
-    data = _without_repeats(data, notes) if data.index.has_duplicates else data
+    data = _without_repeats(data, notes)
     seconds = data.index.as_unit("s").asi8
     angle = np.angle(np.exp(2j * np.pi * (seconds % step_seconds) / step_seconds).mean())
     grain = min(step_seconds // 2, 300)
-    miss = _off_step(
-        seconds - grain * round(angle / (2 * np.pi) * step_seconds / grain), step_seconds
-    )
+    phase = grain * round(angle / (2 * np.pi) * step_seconds / grain)
+    miss = _off_step(seconds - phase, step_seconds)
     furthest = np.abs(miss).max()
     (notes.warnings if furthest > 600 else notes.repaired).append(
         f"The clock drifts off its step, so timestamps are moved onto it by up to {furthest} s."
@@ -160,6 +158,8 @@ def _without_drift(data: pd.DataFrame, step_seconds: int, notes: ReadingNotes) -
 
 
 def _without_repeats(data: pd.DataFrame, notes: ReadingNotes) -> pd.DataFrame:
+    if not data.index.has_duplicates:
+        return data
     copies = data.filter(MAIN_VARIABLES).reset_index().duplicated().to_numpy()
     if copies.any():
         notes.repaired.append(f"Dropped {counted(copies.sum(), 'duplicate row')}.")

@@ -11,10 +11,10 @@ from weather._checks.solar_timing import STEPS_TO_MIDDLE, timing_error
 from weather._checks.summer_time import may_be_summer_time
 from weather._checks.time_grid import find_step, in_standard_time, standard_offset
 from weather._file.document import Document, RawWeather
-from weather._light.sun import Place
+from weather._irradiance.sun import Place
+from weather._model.labels import flag
 from weather._model.options import ReadOptions, fixed_offset, parse_timezone
 from weather._model.weather import ReadingNotes
-from weather._model.wording import flag
 from weather._table.zone_names import resolve_zone
 
 

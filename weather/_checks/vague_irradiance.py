@@ -6,14 +6,24 @@ import numpy as np
 import pandas as pd
 
 from weather._checks.irradiance_components import is_horizontal_beam
-from weather._checks.sensor_plane import Verdict, beam_plane, global_plane
+from weather._checks.sensor_plane import SensorPlane, beam_plane, global_plane
 from weather._file.document import RawWeather
-from weather._light.sun import Place
+from weather._irradiance.sun import Place
+from weather._model.labels import flag
 from weather._model.options import ReadOptions
 from weather._model.weather import ReadingNotes
-from weather._model.wording import flag
 
 Renaming = dict[str, str | None]  # None drops a column
+
+_BEAM_FINDINGS: dict[SensorPlane, str] = {
+    "horizontal": "{title} is taken as the beam on the horizontal plane (bhi) and not as DNI, "
+    "since it falls with the sun's elevation.",
+    "probably horizontal": "{title} is taken as the beam on the horizontal plane, which it fits a "
+    "little better than DNI.",
+    "not horizontal": "{title} is taken as DNI: it does not fit a horizontal beam.",
+    "unclear": "{title} is taken as DNI, but the data do not show whether it is the beam on the "
+    "horizontal plane.",
+}
 
 
 def settle_vague_irradiance(
@@ -95,7 +105,7 @@ def _of_two_sensors(
     data: pd.DataFrame, titles: dict[str, str], place: Place, notes: ReadingNotes
 ) -> Renaming:
     names = "ghi", "poa_global"
-    verdicts: dict[Verdict, str] = {global_plane(data[n], place): n for n in reversed(names)}
+    verdicts: dict[SensorPlane, str] = {global_plane(data[n], place): n for n in reversed(names)}
     first, second = (titles[name] for name in names)
     remedy = f"Name the columns with {flag('--column ghi=HEADER')} and --column poa_global=HEADER."
     if len(verdicts) == 2 and "horizontal" in verdicts:
@@ -123,29 +133,16 @@ def _of_beam(data: pd.DataFrame, title: str, place: Place, notes: ReadingNotes) 
     daylight = data.get("ghi", data.get("dhi"))
     if daylight is None:
         return {}
-    verdict: Verdict
+    verdict: SensorPlane
     if {"ghi", "dhi"} <= set(data):
         verdict = "horizontal" if is_horizontal_beam(data) else "not horizontal"
     else:
         verdict = beam_plane(data["dni"], daylight, place)
     remedy = f"Settle that with {flag(f'--column dni={title!r}')} or --column bhi={title!r}."
-    if verdict == "horizontal":
-        notes.assumed.append(
-            f"{title!r} is taken as the beam on the horizontal plane (bhi) and not as DNI, since "
-            "it falls with the sun's elevation."
-        )
-        return {"dni": None if "bhi" in data else "bhi"}
-    if verdict == "probably horizontal":
-        notes.warnings.append(
-            f"{title!r} is taken as the beam on the horizontal plane, which it fits a little "
-            f"better than DNI. {remedy}"
-        )
-        return {"dni": None if "bhi" in data else "bhi"}
-    if verdict == "not horizontal":
-        notes.assumed.append(f"{title!r} is taken as DNI: it does not fit a horizontal beam.")
+    finding = _BEAM_FINDINGS[verdict].format(title=repr(title))
+    if verdict in ("horizontal", "not horizontal"):
+        notes.assumed.append(finding)
     else:
-        notes.warnings.append(
-            f"{title!r} is taken as DNI, but the data do not show whether it is the beam on the "
-            f"horizontal plane. {remedy}"
-        )
-    return {}
+        notes.warnings.append(f"{finding} {remedy}")
+    is_horizontal = verdict in ("horizontal", "probably horizontal")
+    return {"dni": None if "bhi" in data else "bhi"} if is_horizontal else {}

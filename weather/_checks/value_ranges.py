@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import counted
 from weather._checks.error_codes import is_missing_code, is_thermometer_code, stands_out
 from weather._file.document import HAS_ERROR_CODE, MEASURED_PREFIX, MEASURED_TEMPERATURE, RawWeather
+from weather._model.labels import LABELS
 from weather._model.options import IRRADIANCES
 from weather._model.weather import ReadingNotes
-from weather._model.wording import LABELS, counted
 from weather._table.units import convert, is_energy, unit_advice
 
 _STUCK = pd.Timedelta(hours=3)

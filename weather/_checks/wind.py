@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.wording import listed
 from weather._checks import climate_limits
 from weather._file.document import Document, RawWeather
+from weather._model.labels import flag
 from weather._model.options import ReadOptions
-from weather._model.wording import flag, listed
 from weather._table.header_names import may_be_wind_speed
 
 _ROUGHNESS_LENGTH = 0.03  # m, of open grassland

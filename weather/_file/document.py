@@ -4,7 +4,7 @@ import csv
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -42,13 +42,6 @@ class Document:
     @property
     def is_json(self) -> bool:
         return bool(re.match(r"\s*\[?\s*\{", self.text[:200]))
-
-    @property
-    def asks_for_poa(self) -> bool:
-        """Whether the user asks for plane-of-array irradiance that a format would skip."""
-        options = self.options
-        stated = options.plane_tilt is not None or options.plane_tracking
-        return bool(stated or options.columns.get("poa_global"))
 
     @cached_property
     def table(self) -> str:
@@ -96,6 +89,16 @@ class RawWeather:
     format: str | None = None  # of a table whose maker is known
     guessed: dict[str, str] = field(default_factory=dict)  # vague headers, by variable
 
+    def locate(self, values: Iterable[object]) -> None:
+        """Set the latitude, the longitude and the altitude from a header's fields."""
+        self.latitude, self.longitude, self.altitude = map(number, values)
+
+    def drop_unasked_poa(self, options: ReadOptions) -> None:
+        """Leave out a plane-of-array irradiance beside GHI, unless the user asks for it."""
+        is_stated = options.plane_tilt is not None or options.plane_tracking
+        if "ghi" in self.data and not (is_stated or options.columns.get("poa_global")):
+            self.data = self.data.drop(columns="poa_global", errors="ignore")
+
 
 def _as_ascii(character: re.Match[str]) -> str:
     return unicodedata.normalize("NFKC", character[0])
@@ -112,6 +115,11 @@ def number(cell: object) -> float | None:
         return value if math.isfinite(value := float(str(cell))) else None
     except ValueError:
         return None
+
+
+def zone_of(hours: object) -> str | None:
+    """Return the time zone that a header's field gives in hours ahead of UTC, if it gives one."""
+    return None if (offset := number(hours)) is None else f"{offset:g}"
 
 
 @contextmanager

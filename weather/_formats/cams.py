@@ -22,6 +22,6 @@ def read(document: Document) -> RawWeather:
     if "solar time" in meta.get("Time reference", "").lower():
         raise InputError("The timestamps are in true solar time. Download it in universal time.")
     raw = read_frame(document, data.drop(columns="Observation period"))
-    raw.latitude, raw.longitude, raw.altitude = map(meta.get, ("latitude", "longitude", "altitude"))
+    raw.locate(map(meta.get, ("latitude", "longitude", "altitude")))
     raw.stamp = "start"
     return raw

@@ -66,12 +66,9 @@ def _minutes_to_middle(minute: pd.Series, stated_per_hour: float | None) -> NDAr
     hours = minute.groupby(level=0)
     per_hour, order = int(hours.nunique().median()), hours.cumcount().to_numpy()
     if per_hour == 1:
-        is_split = stated_per_hour == hours.size().median()  # or else rows are repeated
-        return np.asarray(
-            (order + 0.5) * 60 / stated_per_hour
-            if is_split and stated_per_hour
-            else order * 0 + 30.0
-        )
+        if stated_per_hour and stated_per_hour == hours.size().median():
+            return np.asarray((order + 0.5) * 60 / stated_per_hour)
+        return np.full(len(order), 30.0)  # hourly rows, some of which may be repeated
     step, minutes = 60 / per_hour, minute.to_numpy(float)
     if (minutes == 0).any() and np.median(order[minutes == 0]) == per_hour - 1:
         minutes = np.where(minutes == 0, 60, minutes)

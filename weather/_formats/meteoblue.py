@@ -2,7 +2,7 @@
 
 import re
 
-from weather._file.document import Document, RawWeather, number
+from weather._file.document import Document, RawWeather, zone_of
 from weather._table.table_reader import read_table
 
 NAME = "meteoblue"
@@ -45,7 +45,7 @@ def read(document: Document) -> RawWeather:
         at = f" {height[1]} m" if height and variable == "wind_speed" else ""
         titles[position] = f"{variable}{at} ({unit})" if variable else "unused"
     raw = read_table(document, f"{','.join(titles)}\n{document.lines_from(header + 1)}")
-    site = (number(rows.get(key, [""])[-1]) for key in ("lat", "lon", "asl", "utc_offset"))
-    raw.latitude, raw.longitude, raw.altitude, hours = site
-    raw.usual_zone = None if hours is None else f"{hours:g}"
+    *place, hours = (rows.get(key, [""])[-1] for key in ("lat", "lon", "asl", "utc_offset"))
+    raw.locate(place)
+    raw.usual_zone = zone_of(hours)
     return raw

@@ -26,10 +26,8 @@ def read(document: Document) -> RawWeather:
             raise InputError("Give the hourly or 15-minute values of one place.")
         part = "hourly" if "hourly" in site else "minutely_15"
         units = site.get(f"{part}_units", {})
-        frame = pd.DataFrame(
-            {f"{name} ({units.get(name, '')})": site[part][name] for name in site[part]}
-        )
-        raw = read_frame(document, frame)
+        columns = {f"{name} ({units.get(name, '')})": site[part][name] for name in site[part]}
+        raw = read_frame(document, pd.DataFrame(columns))
     else:
         site = dict(zip(map(str.lower, document.head[0]), document.head[1], strict=False))
         # The current, hourly and daily values each have a header of their own.
@@ -37,8 +35,7 @@ def read(document: Document) -> RawWeather:
         raw = read_table(document, max(sections, key=len))
     if (seconds := number(site.get("utc_offset_seconds"))) is not None:
         raw.zone = f"{seconds / 3600:g}"
-    if "ghi" in raw.data and not document.asks_for_poa:
-        raw.data = raw.data.drop(columns="poa_global", errors="ignore")
+    raw.drop_unasked_poa(document.options)
     if raw.guessed.pop("dni", None):  # its direct_radiation is on the horizontal
         raw.data = raw.data.rename(columns={"dni": "bhi"})
         raw.units["bhi"] = raw.units.pop("dni", "W/m2")
@@ -46,6 +43,5 @@ def read(document: Document) -> RawWeather:
     instant = "shortwave_radiation_instant" in document.text[:5000]
     averaged = re.search(r"shortwave_radiation(?!_instant)", document.text[:5000])
     raw.stamp = "middle" if instant and not averaged else "end"
-    place = (number(site.get(key)) for key in ("latitude", "longitude", "elevation"))
-    raw.latitude, raw.longitude, raw.altitude = place
+    raw.locate(map(site.get, ("latitude", "longitude", "elevation")))
     return raw

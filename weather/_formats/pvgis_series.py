@@ -6,7 +6,7 @@ from pvlib.iotools import read_pvgis_hourly
 
 from weather._file.document import Document, RawWeather, number
 from weather._model.options import POA_COMPONENTS
-from weather._table.pvgis_csv import HORIZON_NOTE, is_pvgis_csv, read_pvgis_csv
+from weather._table.pvgis_csv import HORIZON_NOTE, PLACE, is_pvgis_csv, read_pvgis_csv
 from weather._table.timestamp_parsing import to_numbers
 
 NAME = "pvgis-series"
@@ -22,7 +22,7 @@ def read(document: Document) -> RawWeather:
     if document.is_json:
         data, meta = read_pvgis_hourly(io.StringIO(document.text), "json")
         place = meta["inputs"]["location"]
-        raw = RawWeather(data, "middle", *map(place.get, ("latitude", "longitude", "elevation")))
+        raw = RawWeather(data, "middle", *map(place.get, PLACE))
         kind, angles = next(iter((meta["inputs"]["mounting_system"] or {"fixed": {}}).items()))
         tilt, from_south = (
             number(angles.get(key, {}).get("value")) for key in ("slope", "azimuth")

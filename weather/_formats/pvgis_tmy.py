@@ -6,7 +6,7 @@ import pandas as pd
 from pvlib.iotools import read_pvgis_tmy
 
 from weather._file.document import Document, RawWeather
-from weather._table.pvgis_csv import HORIZON_NOTE, is_pvgis_csv, read_pvgis_csv
+from weather._table.pvgis_csv import HORIZON_NOTE, PLACE, is_pvgis_csv, read_pvgis_csv
 
 NAME = "pvgis-tmy"
 
@@ -19,14 +19,17 @@ def matches(document: Document) -> bool:
 
 def read(document: Document) -> RawWeather:
     if document.is_json:
-        data, meta = read_pvgis_tmy(io.StringIO(document.text), "json")
-        place = meta["inputs"]["location"]
-        offset_hours = place.get("irradiance_time_offset")
-        data = data.rename(columns={"IR(h)": "ghi_infrared"})
-        raw = RawWeather(data, "middle", *map(place.get, ("latitude", "longitude", "elevation")))
+        raw = read_json(document.text)
     else:
         raw, preamble = read_pvgis_csv(document)
-        offset_hours = preamble.value("irradiance time offset")
-    raw.data.index += pd.Timedelta(hours=offset_hours or 0)  # pvlib reports it without applying it
+        raw.data.index += pd.Timedelta(hours=preamble.value("irradiance time offset") or 0)
     document.notes.assumed.append(HORIZON_NOTE)
     return raw
+
+
+def read_json(text: str) -> RawWeather:
+    data, meta = read_pvgis_tmy(io.StringIO(text), "json")
+    place = meta["inputs"]["location"]
+    data.index += pd.Timedelta(hours=place.get("irradiance_time_offset") or 0)  # pvlib does not
+    data = data.rename(columns={"IR(h)": "ghi_infrared"})
+    return RawWeather(data, "middle", *map(place.get, PLACE))

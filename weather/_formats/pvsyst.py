@@ -12,7 +12,6 @@ def matches(document: Document) -> bool:
 
 def read(document: Document) -> RawWeather:
     raw = read_table(document, document.table, usual_date_order="dmy")
-    if "ghi" in raw.data and not document.asks_for_poa:
-        raw.data = raw.data.drop(columns="poa_global", errors="ignore")  # of some other plane
+    raw.drop_unasked_poa(document.options)  # of some other plane
     raw.stamp, raw.local_standard_time = "start", True
     return raw

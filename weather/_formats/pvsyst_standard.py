@@ -19,13 +19,13 @@ def matches(document: Document) -> bool:
 def read(document: Document) -> RawWeather:
     raw = read_table(document, document.table)
     tags = Preamble([row for row in document.head if row[0].startswith("#")], [])
-    stamps = raw.data.index
+    timestamps = raw.data.index
     if (year := tags.value("^year")) and "year" not in map(str.lower, raw.headers):
-        stamps += pd.DateOffset(years=int(year) - stamps.min().year)
+        timestamps += pd.DateOffset(years=int(year) - timestamps.min().year)
     if tags.find(r"^time step\W+hour"):
-        stamps = stamps.floor("h")  # PVsyst does not read the minutes of hourly data
+        timestamps = timestamps.floor("h")  # PVsyst does not read the minutes of hourly data
     shift = 60 * (tags.value("^hour shift") or 0) + (tags.value("^time shift") or 0)
-    raw.data = raw.data.set_axis(stamps + pd.Timedelta(minutes=shift))
+    raw.data = raw.data.set_axis(timestamps + pd.Timedelta(minutes=shift))
     raw.stamp, raw.zone, raw.local_standard_time = "start", raw.usual_zone, True
     if (west := tags.value("^plane azimuth")) is not None:  # it counts from the equator's side
         raw.plane_azimuth = (180 + west if (raw.latitude or 0) >= 0 else -west) % 360

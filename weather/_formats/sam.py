@@ -1,6 +1,6 @@
 """Read SAM's weather CSV, of which NSRDB downloads are one kind."""
 
-from weather._file.document import Document, RawWeather, number
+from weather._file.document import Document, RawWeather, zone_of
 from weather._table.table_reader import read_table
 
 NAME = "sam-csv"
@@ -30,15 +30,12 @@ def read(document: Document) -> RawWeather:
     row = _site_row(document) or 0
     site = dict(zip(_keys(document.head[row]), document.head[row + 1], strict=False))
     raw = read_table(document, document.lines_from(row + 2))
-    if "ghi" in raw.data and not document.asks_for_poa:
-        raw.data = raw.data.drop(columns="poa_global", errors="ignore")  # often a column of zeros
-    hours, local = (number(site.get(key)) for key in ("time zone", "local time zone"))
-    raw.zone, raw.usual_zone = (None if each is None else f"{each:g}" for each in (hours, local))
+    raw.drop_unasked_poa(document.options)  # often a column of zeros
+    raw.zone, raw.usual_zone = zone_of(site.get("time zone")), zone_of(site.get("local time zone"))
     raw.local_standard_time, raw.guessed = True, {}  # its "Beam" is DNI
     has_minutes = "minute" in _keys(raw.headers)
     raw.stamp = "middle" if has_minutes else "start"  # SAM takes the sun at a stated minute
-    place = (number(site.get(key)) for key in ("latitude", "longitude", "elevation"))
-    raw.latitude, raw.longitude, raw.altitude = place
+    raw.locate(map(site.get, ("latitude", "longitude", "elevation")))
     if site.get("source", "").upper() == "NSRDB":
         raw.wind_height = raw.wind_height or _NSRDB_WIND_HEIGHT
     return raw

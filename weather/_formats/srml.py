@@ -7,8 +7,8 @@ import pandas as pd
 from pvlib.iotools import read_srml
 
 from weather._file.document import Document, RawWeather, without_cut_row
+from weather._model.labels import LABELS
 from weather._model.options import VARIABLES
-from weather._model.wording import LABELS
 
 NAME = "srml"
 # The station, the year, and each element's number with a 0 for its flag.

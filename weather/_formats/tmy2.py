@@ -11,6 +11,7 @@ NAME = "tmy2"
 _STATION = re.compile(r"\s*\d{5} .*? (-?\d+ +[NS] *\d+ +\d+ +[EW] *\d+ +\d+ +-?\d+) *\n")
 _COLUMNS = {"GHI": "ghi", "DNI": "dni", "DHI": "dhi", "DryBulb": "temp_air", "Wspd": "wind_speed"}
 _COLUMNS |= {"DewPoint": "temp_dew", "OpqCld": "cloud_cover"}
+_UNITS = {"temp_air": "0.1 °C", "wind_speed": "0.1 m/s", "cloud_cover": "tenths"}
 
 
 def matches(document: Document) -> bool:
@@ -22,15 +23,9 @@ def read(document: Document) -> RawWeather:
     assert station
     rows = [f" {line.strip()}" for line in document.text[station.end() :].split("\n")]
     # pvlib stumbles on a city of two words.
-    place = re.sub("([NSEW])", r"\1 ", station[1])
-    with as_file("\n".join([f"0 - - {place}", *(row for row in rows if len(row) == 142)])) as path:
+    header = re.sub("([NSEW])", r"\1 ", station[1])
+    with as_file("\n".join([f"0 - - {header}", *(row for row in rows if len(row) == 142)])) as path:
         data, meta = read_tmy2(path)
     data.index = data.index.map(lambda stamp: stamp.replace(year=TYPICAL_YEAR))
-    return RawWeather(
-        data.rename(columns=_COLUMNS),
-        "start",
-        meta["latitude"],
-        meta["longitude"],
-        meta["altitude"],
-        units={"temp_air": "0.1 °C", "wind_speed": "0.1 m/s", "cloud_cover": "tenths"},
-    )
+    place = meta["latitude"], meta["longitude"], meta["altitude"]
+    return RawWeather(data.rename(columns=_COLUMNS), "start", *place, units=dict(_UNITS))

@@ -3,7 +3,7 @@
 pvlib's reader is not used, because it moves 29 February onto 1 March.
 """
 
-from weather._file.document import Document, RawWeather, number
+from weather._file.document import Document, RawWeather, number, zone_of
 from weather._table.table_reader import read_table
 
 NAME = "tmy3"
@@ -23,7 +23,6 @@ def read(document: Document) -> RawWeather:
     station = [*document.head[row - 1][3:], "", "", "", ""]
     while station[0] and number(station[0]) is None:  # a name with a comma in it
         del station[0]
-    hours, raw.latitude, raw.longitude, raw.altitude = map(number, station[:4])
-    raw.zone = None if hours is None else f"{hours:g}"
-    raw.stamp, raw.local_standard_time = "end", True
+    raw.locate(station[1:4])
+    raw.stamp, raw.zone, raw.local_standard_time = "end", zone_of(station[0]), True
     return raw

@@ -3,5 +3,3 @@
 from weather._model.download_period import LAST, parse_years
 from weather._model.options import ReadOptions, parse_timezone
 from weather._sources.bundled_sites import bundled_sites
-
-__all__ = ["LAST", "ReadOptions", "bundled_sites", "parse_timezone", "parse_years"]

@@ -4,14 +4,4 @@ from weather._checks.time_grid import standard_offset
 from weather._sources import nasa_power, pvgis
 from weather._sources.download import RETRY_DELAYS_S, with_retries
 from weather._sources.logger_files import read_log
-from weather._sources.weather_files import load
-
-__all__ = [
-    "RETRY_DELAYS_S",
-    "load",
-    "nasa_power",
-    "pvgis",
-    "read_log",
-    "standard_offset",
-    "with_retries",
-]
+from weather._sources.weather_files import Source, load

@@ -38,7 +38,7 @@ def calendar_of(
     def hours_of(chosen: NDArray[np.int64]) -> NDArray[np.float64]:
         return np.asarray(np.bincount(chosen, minlength=years[-1] + 1)[years] * step_minutes / 60)
 
-    # Many sources leave the leap day out, but for some hours that a zone or a stamp moves there.
+    # Many sources leave the leap day out, but for some hours that a zone or a shift moves there.
     has_leap_day = hours_of(year[(month == 2) & (clock.day == 29)]) > 14
     partial = hours_of(year) < 8760 + 24 * has_leap_day - _SLACK_HOURS
     hours, month = counts * step_minutes / 60, month[has_row]

@@ -1,11 +1,10 @@
 """The sites whose monthly climate ships with pvte."""
 
 import csv
-import tomllib
 from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
+from _pvte_shared.bundled import DATA, read_toml
 from _pvte_shared.errors import InputError, suggest
 from weather._model.options import Climate
 
@@ -22,14 +21,11 @@ class BundledSite(NamedTuple):
 
 @cache
 def bundled_sites() -> dict[str, BundledSite]:
-    data = files("pvte_data")
-    months = list(csv.DictReader((data / "climates.csv").read_text(encoding="utf-8").splitlines()))
+    months = list(csv.DictReader((DATA / "climates.csv").read_text(encoding="utf-8").splitlines()))
     sites = {}
-    for name, site in tomllib.loads((data / "sites.toml").read_text(encoding="utf-8")).items():
+    for name, site in read_toml("sites").items():
         rows = [row for row in months if row["site"] == name]
-        means = {
-            key: [row[key] for row in rows] for key in Climate.model_fields if rows[0].get(key)
-        }
+        means = {k: [row[k] for row in rows] for k in Climate.model_fields if rows[0].get(k)}
         climate = Climate.model_validate(means | {"estimated": site.pop("estimated", False)})
         sites[name] = BundledSite(**site, climate=climate)
     return sites

@@ -1,20 +1,16 @@
-"""What the download services share: requests, errors, retries, a time limit and the cache."""
+"""What the download services share: requests, errors, retries and a time limit."""
 
-import hashlib
 import os
 import time
-import uuid
 from collections.abc import Callable
 from concurrent.futures import Future
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from pathlib import Path
 from threading import Thread
 from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 import requests
-from platformdirs import user_cache_path
 
 from _pvte_shared.errors import InputError, RunError
 from weather._file.document import number
@@ -112,9 +108,8 @@ class Service(NamedTuple):
                     f"{self.name} cannot be reached at {self.url}. Check the network, or give a "
                     "weather file. Synthetic weather is never used in its place."
                 ) from None
-            raise DownloadError(
-                f"{self.name} broke off its reply. Try again later.", True
-            ) from None
+            broke_off = f"{self.name} broke off its reply. Try again later."
+            raise DownloadError(broke_off, transient=True) from None
         except requests.RequestException:
             raise DownloadError(if_broken, transient=True) from None
 
@@ -163,34 +158,6 @@ def _reason(reply: requests.Response) -> str:
         return " ".join(str(part["msg"] if isinstance(part, dict) else part) for part in parts)
     except (ValueError, KeyError, AttributeError):
         return f"Check the address {reply.url.partition('?')[0]}."
-
-
-def cache_path(prefix: str, url: str, latitude: float, longitude: float, suffix: str = "") -> Path:
-    folder = Path(os.environ.get("PVTE_CACHE_DIR") or user_cache_path("pvte", appauthor=False))
-    server = hashlib.sha256(url.encode()).hexdigest()[:8]
-    return folder / f"{prefix}_{latitude:.4f}_{longitude:.4f}_{server}{suffix}"
-
-
-def read_cache(path: Path) -> pd.DataFrame | None:
-    """Return a cached download, or None if it is absent or damaged."""
-    try:
-        data = pd.read_parquet(path, page_checksum_verification=True)
-    except (OSError, ValueError):
-        return None
-    return data if len(data) else None
-
-
-def write_cache(data: pd.DataFrame, path: Path) -> None:
-    unfinished = path.with_suffix(f".{uuid.uuid4().hex}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        data.rename_axis("time").to_parquet(unfinished, write_page_checksum=True)
-        unfinished.replace(path)
-    except OSError:
-        message = (
-            f"Cannot cache the download in {path.parent}. Set PVTE_CACHE_DIR to another folder."
-        )
-        raise DownloadError(message) from None
 
 
 def as_weather(data: pd.DataFrame, options: ReadOptions) -> Weather:

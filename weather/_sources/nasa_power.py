@@ -13,15 +13,8 @@ from _pvte_shared.parameters import validate
 from weather._model.download_period import LAST, parse_years, today
 from weather._model.options import ReadOptions
 from weather._model.weather import Weather
-from weather._sources.download import (
-    DownloadError,
-    Service,
-    as_weather,
-    cache_path,
-    read_cache,
-    with_retries,
-    write_cache,
-)
+from weather._sources.download import DownloadError, Service, as_weather, with_retries
+from weather._sources.download_cache import cache_path, read_cache, write_cache
 
 POWER = Service("NASA POWER", "https://power.larc.nasa.gov/api/temporal/hourly/point")
 _NEEDED = ["ghi", "temp_air", "wind_speed"]

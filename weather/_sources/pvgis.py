@@ -1,24 +1,17 @@
 """Download typical years from PVGIS, once for each site."""
 
-import io
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pvlib.iotools import read_pvgis_tmy
 
 from _pvte_shared.parameters import validate
+from weather._formats.pvgis_tmy import read_json
 from weather._model.options import ReadOptions
 from weather._model.weather import TYPICAL_YEAR, Weather
-from weather._sources.download import (
-    Service,
-    as_weather,
-    cache_path,
-    read_cache,
-    with_retries,
-    write_cache,
-)
+from weather._sources.download import Service, as_weather, with_retries
+from weather._sources.download_cache import cache_path, read_cache, write_cache
 
 PVGIS = Service("PVGIS", "https://re.jrc.ec.europa.eu/api/v5_3/")
 _HORIZON = "Its irradiance includes the shade of the terrain's horizon."
@@ -83,10 +76,8 @@ def read_download(path: Path, options: ReadOptions) -> Weather:
 
 
 def _parse_year(reply: str) -> pd.DataFrame:
-    data, meta = read_pvgis_tmy(io.StringIO(reply), "json")
-    data.index = data.index.map(lambda moment: moment.replace(year=TYPICAL_YEAR))
-    if len(data[["ghi", "temp_air"]]) < 8760:
+    raw = read_json(reply)
+    if len(raw.data[["ghi", "temp_air"]]) < 8760:
         raise ValueError("not a whole year")
-    place = meta["inputs"]["location"]
-    data.index += pd.Timedelta(hours=place.get("irradiance_time_offset") or 0)
-    return data.rename(columns={"IR(h)": "ghi_infrared"}).assign(altitude=place["elevation"])
+    dated = raw.data.index.map(lambda moment: moment.replace(year=TYPICAL_YEAR))
+    return raw.data.set_axis(dated).assign(altitude=raw.altitude)

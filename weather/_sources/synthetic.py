@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from _pvte_shared.errors import InputError
-from weather._light.sun import complete_components, sun_position
+from weather._irradiance.sun import complete_components, sun_position
 from weather._model.options import Climate, fixed_offset
 from weather._model.weather import TYPICAL_YEAR, ReadingNotes, Weather
 from weather._sources.bundled_sites import bundled_site

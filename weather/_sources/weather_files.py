@@ -11,7 +11,7 @@ from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import validate
 from _pvte_shared.text import unreadable
 from weather._checks.prepare import prepare
-from weather._file.container import open_file, require_rows
+from weather._file.archives_and_workbooks import open_file, require_rows
 from weather._file.document import Document, MeasuredColumnFinder, RawWeather
 from weather._formats import FORMATS
 from weather._model.options import ReadOptions
@@ -21,7 +21,7 @@ from weather._table.table_reader import read_frame, read_table
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
-def read_weather(source: str | os.PathLike[str] | pd.DataFrame, **options: Any) -> Weather:
+def read_weather(source: Source, **options: Any) -> Weather:
     """Read, check and repair a weather file of any known format, or a table of your own.
 
     Parameters

@@ -7,15 +7,15 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
 from weather._file.document import MEASURED_PREFIX, MEASURED_TEMPERATURE, Document
+from weather._model.labels import flag
 from weather._model.options import MAIN_VARIABLES
-from weather._model.wording import flag
 from weather._table.header_names import HeaderMatch, Specificity, unit_in, variables_in
 from weather._table.timestamp_parsing import holds_dates, parse_time_of_day
 from weather._table.units import is_unit
 
 # A format's own headers in lower case, the best first, each with its variable and its unit.
 KnownHeaders = Mapping[str, tuple[str, str]]
-_TIMES = {"time", "date", "month", "day_of_year"}
+DATE_VARIABLES = {"time", "date", "month", "day_of_year"}
 
 
 class Column(NamedTuple):
@@ -61,9 +61,8 @@ def find_candidates(
             )
         named[name] = Column(position, titles[position])
         # A thermometer's error codes depend on its unit. The rig reads the other units itself.
-        if name.startswith(MEASURED_TEMPERATURE) and is_unit(
-            "temp_air", unit := unit_in(title, "temp_air")
-        ):
+        unit = unit_in(title, "temp_air")
+        if name.startswith(MEASURED_TEMPERATURE) and is_unit("temp_air", unit):
             named[name] = named[name].in_unit(unit)
     used = {column.position for column in named.values()}
     found = match_headers(["" if i in used else title for i, title in enumerate(titles)], known)
@@ -74,7 +73,7 @@ def find_candidates(
             "The file is in no known weather format, and no header names an irradiance or a "
             f"temperature. Name the columns with {flag('--column ghi=HEADER')} and so on."
         )
-    if not found.keys() & _TIMES:
+    if not found.keys() & DATE_VARIABLES:
         found |= _time_by_content(frame, titles, found, document)
     else:
         found.pop("elapsed", None)
@@ -103,9 +102,8 @@ def _named_by_user(
                 variable = "elapsed"
             unit = known.get(title.casefold(), ("", ""))[1] if known else unit_in(title, variable)
             match = matches.get(variable, HeaderMatch(Specificity.OWN_NAME, unit=unit))
-            named[variable] = Column(
-                position, title, match._replace(specificity=Specificity.OWN_NAME)
-            )
+            match = match._replace(specificity=Specificity.OWN_NAME)
+            named[variable] = Column(position, title, match)
     return named
 
 

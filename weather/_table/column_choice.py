@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.wording import listed
 from weather._file.document import MEASURED_PREFIX, SUNLIT_TEMPERATURE, Document
+from weather._model.labels import LABELS, flag
 from weather._model.options import MAIN_VARIABLES
-from weather._model.wording import LABELS, flag, listed
 from weather._table.column_candidates import Candidates, Column
 from weather._table.header_names import Specificity
-from weather._table.sunlit_temperature import MOST_RISE_OF_AIR, rise_with_irradiance
+from weather._table.module_or_air_temperature import MOST_RISE_OF_AIR, rise_with_irradiance
 from weather._table.timestamp_parsing import to_numbers
 from weather._table.units import convert, is_energy, is_unit
 
@@ -33,9 +34,8 @@ class ColumnChooser:
             candidates |= {"ghi": [first, *others], "poa_global": [second]}
         sun = next((name for name in ("poa_global", "ghi") if name in candidates), None)
         if sun and "temp_air" in candidates:
-            candidates |= self._air_apart(
-                candidates["temp_air"], self._values(sun, candidates[sun][0])
-            )
+            irradiance = self._values(sun, candidates[sun][0])
+            candidates |= self._air_apart(candidates["temp_air"], irradiance)
         for name, (best, *others) in candidates.items():
             if others and name in LABELS:
                 self._name_others(name, best, others)

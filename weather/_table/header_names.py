@@ -92,7 +92,7 @@ _SUFFIX = re.compile(r"(?i)(__\d+|_o_\d+|_avg|_tot|_smp|_s_wvt|_wvc\(1\))$")
 class Specificity(IntEnum):
     """How surely a header names its variable. The lowest is preferred."""
 
-    OWN_NAME = 0
+    OWN_NAME = 0  # or the user has named the column
     SPECIFIC = 1
     WITH_OTHER_WORDS = 2
     VAGUE = 3

@@ -15,7 +15,7 @@ _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
 _IS = r"""[\s:=;"']*"""
 _REMARK = r"\s*([(\[][^)\]]*[)\]])?"
 _PERIOD = r"(?:the |each )?(?:\w+ )?(?:interval|period|hour|step)"
-_STAMPS: dict[TimestampPosition, str] = {
+_POSITION_WORDS: dict[TimestampPosition, str] = {
     "middle": rf"(?:cent(?:er|re)|middle|mid-?point) of {_PERIOD}",
     "end": rf"\bend of {_PERIOD}|(?:hour|period|interval)[- ]end(?:ing)?\b",
     "start": rf"(?:start|beginning) of {_PERIOD}|(?:hour|period|interval)[- ](?:start|begin)",
@@ -29,6 +29,9 @@ _MISSING = re.compile(
 
 
 _LATITUDE, _LONGITUDE = r"lat(?:itude)?\.?", r"(?:long?(?:itude)?|lng)\.?"
+_ALTITUDE = r"altitude|elevation|elev|alt|(?<![a-z][ _])height"
+_WIND = "(?:anemometer|wind)"
+_WIND_HEIGHT = rf"{_WIND}[a-z_ ]{{0,20}}?(?:height|\bat)|height of [a-z ]*{_WIND}"
 _ANGLE = rf"{_NUMBER} ?[°º]? ?([nsew]\b)?"
 _PAIR = rf"{_IS}\(?{_ANGLE}\s*[,;/ ]\s*{_ANGLE}"
 _COORDINATE_PAIRS = {
@@ -44,9 +47,8 @@ class Preamble:
         rows = [[row[0].lstrip("# "), *row[1:]] for row in rows]
         self._lines = ["; ".join(filter(None, row)) for row in rows]
         for keys, values in pairwise(rows):  # a row of keys, and their values below it
-            if any(re.fullmatch(r"(?i)lat(itude)?\b\D*", key) for key in keys) and not any(
-                number(key) is not None for key in keys
-            ):
+            has_latitude = any(re.fullmatch(r"(?i)lat(itude)?\b\D*", key) for key in keys)
+            if has_latitude and all(number(key) is None for key in keys):
                 self._lines += [f"{key}: {value}" for key, value in zip(keys, values, strict=False)]
         self._titles = [title for title in titles if title]
         for pattern, keys_in_order in _COORDINATE_PAIRS.items():  # "Lat, Lon: 36.1, -79.95"
@@ -98,12 +100,12 @@ class Preamble:
             raw.latitude = self._degrees("latitude|lat", 90, "s")
             raw.longitude = self._degrees("longitude|long?|lng", 180, "w")
         if raw.altitude is None:
-            raw.altitude = self._metres(
-                r"altitude|elevation|elev|alt|(?<![a-z][ _])height", -500, 9000
-            )
+            raw.altitude = self._metres(_ALTITUDE, -500, 9000)
         of_time = " ".join(self.about(titles[n]) for n in ("time", "hour", "date") if n in titles)
         raw.usual_zone = raw.usual_zone or _zone_in_prose(of_time) or self._zone()
-        stated = [stamp for stamp, words in _STAMPS.items() if self.find(f"(?:{words}){_NO_DATE}")]
+        stated = [
+            stamp for stamp, words in _POSITION_WORDS.items() if self.find(f"(?:{words}){_NO_DATE}")
+        ]
         raw.stamp = raw.stamp or (stated[0] if len(stated) == 1 else None)
         if step := self.find(rf"(?:time ?step|interval|resolution){_IS}{_NUMBER} ?(min|h\b|hour)"):
             raw.interval_minutes = _float(step[1]) * (1 if step[2].lower() == "min" else 60)
@@ -141,17 +143,10 @@ class Preamble:
         own = re.search(rf"(?:\bat|@) ?{_NUMBER} ?m\b(?!/)", self.about(title, "wind_speed"))
         if own and 0.5 <= _float(own[1]) <= 200:
             return _float(own[1])
-        key = (
-            r"(?:anemometer|wind)[a-z_ ]{0,20}?(?:height|\bat)|height of [a-z ]*(?:anemometer|wind)"
-        )
-        return self._metres(key, 0.5, 200)
+        return self._metres(_WIND_HEIGHT, 0.5, 200)
 
     def _zone(self) -> str | None:
-        for key in (
-            "time reference",
-            r"time[ _]?zone|\btz|utc[ _]offset",
-            r"\b(?:time|hour|stamp)",
-        ):
+        for key in "time reference", r"time[ _]?zone|\btz|utc[ _]offset", r"\b(?:time|hour|stamp)":
             for line in self._lines:
                 found = re.search(rf"(?i)(?:{key}){_REMARK}{_IS}(.*)", line)
                 if not found or re.search("(?i)issued|creat|generat|download|export", line):
@@ -172,10 +167,8 @@ class Preamble:
         tilt, azimuth = own.value("tilt|inclination|slope"), own.value("azimuth")
         if tilt is None:
             owner = "^(?:(?:plane|surface|sensor|array|module)[ _])?"
-            tilt, azimuth = (
-                self.value(f"{owner}(?:tilt|inclination)"),
-                self.value(f"{owner}azimuth"),
-            )
+            tilt = self.value(f"{owner}(?:tilt|inclination)")
+            azimuth = self.value(f"{owner}azimuth")
         if tilt is not None and 0 <= tilt <= 90:
             raw.plane_tilt = tilt
             if azimuth:  # 0 faces the equator, whether it counts from north or from south

@@ -9,15 +9,14 @@ from weather._file.document import Document, RawWeather
 from weather._table.preamble import Preamble
 from weather._table.table_reader import read_table
 
+PLACE = "latitude", "longitude", "elevation"
 HORIZON_NOTE = "PVGIS includes the shade of the terrain's horizon, unless it was asked not to."
 
 
 def is_pvgis_csv(document: Document) -> bool:
-    row = document.row_starting("Latitude (decimal")
-    return (
-        row is not None
-        and bool(document.row_starting("time"))
-        and bool(re.search(r"\n\d{8}:", document.table))
+    has_site = document.row_starting("Latitude (decimal") is not None
+    return has_site and bool(
+        document.row_starting("time") and re.search(r"\n\d{8}:", document.table)
     )
 
 
@@ -28,8 +27,6 @@ def read_pvgis_csv(document: Document) -> tuple[RawWeather, Preamble]:
     rows = re.findall(r"(?m)^\d{8}:.*\n", document.table)  # a legend follows them
     raw = read_table(document, ",".join(document.head[header]) + "\n" + "".join(rows))
     preamble = Preamble(document.head[:header], [])
-    raw.latitude, raw.longitude, raw.altitude = map(
-        preamble.value, ("latitude", "longitude", "elevation")
-    )
+    raw.locate(map(preamble.value, PLACE))
     raw.stamp, raw.zone = "middle", "UTC"
     return raw, preamble

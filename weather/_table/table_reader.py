@@ -15,10 +15,11 @@ from weather._file.document import (
     first_rows,
     without_cut_row,
 )
+from weather._model.labels import LABELS, flag
 from weather._model.options import MAIN_VARIABLES, VARIABLES
-from weather._model.wording import LABELS, flag
 from weather._table import vendor_tables
 from weather._table.column_candidates import (
+    DATE_VARIABLES,
     Candidates,
     Column,
     KnownHeaders,
@@ -43,9 +44,10 @@ def read_table(
 ) -> RawWeather:
     """Read tidy comma-separated text, below any title, comments and row of units."""
     rows = first_rows(text)
-    header = _header_row(rows, document, known)
+    named = {title.casefold() for title in document.options.columns.values() if title}
+    header = _header_row(rows, named, known)
     first = next((i for i in range(header + 1, len(rows)) if any(map(_is_value, rows[i]))), None)
-    titles, above, below = _titles(rows, header, first, known, document)
+    titles, above, below = _titles(rows, header, first, named, known)
     if first is None:
         find_candidates(pd.DataFrame(columns=range(len(titles))), titles, document, known)
         raise InputError("The file has a header and no rows of numbers. Save or download it again.")
@@ -82,14 +84,12 @@ def read_frame(document: Document, frame: pd.DataFrame) -> RawWeather:
 
 
 def _is_value(cell: str) -> bool:
-    return bool(re.match(r"-?\d", cell)) and not re.match(
-        r"0\.1 ?[°a-zA-Z]|\d+ ?m\b|10+[uv]$", cell
-    )
+    is_header = re.match(r"0\.1 ?[°a-zA-Z]|\d+ ?m\b|10+[uv]$", cell)  # such as 0.1 °C or 10 m
+    return bool(re.match(r"-?\d", cell)) and not is_header
 
 
-def _header_row(rows: list[list[str]], document: Document, known: KnownHeaders | None) -> int:
-    """Find the row whose cells name the most variables."""
-    named = {title.casefold() for title in document.options.columns.values() if title}
+def _header_row(rows: list[list[str]], named: set[str], known: KnownHeaders | None) -> int:
+    """Find the row whose cells name the most variables. `named` are the user's own headers."""
     best, header, values = (-1, False), 0, 0
     for i, row in enumerate(rows):
         values = values + 1 if any(map(_is_value, row[:3])) else 0
@@ -107,8 +107,8 @@ def _titles(
     rows: list[list[str]],
     header: int,
     first: int | None,
+    named: set[str],
     known: KnownHeaders | None,
-    document: Document,
 ) -> tuple[list[str], list[list[str]], list[list[str]]]:
     """Return the headers, the rows above them, and those between them and the values.
 
@@ -118,12 +118,11 @@ def _titles(
     def merit(titles: list[str]) -> tuple[int, int]:
         found = match_headers(titles, known)
         main = [found[name][0] for name in MAIN_VARIABLES if name in found]
-        has_time = bool(found.keys() & {"time", "date", "month", "day_of_year", "elapsed"})
+        has_time = bool(found.keys() & {*DATE_VARIABLES, "elapsed"})
         return len(main) + has_time, -sum(column.match.specificity for column in main)
 
     end = len(rows) if first is None else first
     titles, top, bottom = rows[header], header, header + 1
-    named = {title.casefold() for title in document.options.columns.values() if title}
     is_named = any(title.casefold() in named for title in titles)  # then the header is this row
     for upper in () if is_named else (header - 1, header):
         if upper >= 0 and upper + 1 < end and sum(map(bool, rows[upper])) > 2:
@@ -156,9 +155,8 @@ def _extract(
     found = {name: columns[0] for name, columns in candidates.items()}
     dates = [found[name].title for name in ("date", "time") if name in found]
     about_dates = " ".join(f"{title} {preamble.about(title)}" for title in dates)
-    times = read_timestamps(
-        _cells(frame, found), found, document, usual_date_order or date_order_in(about_dates)
-    )
+    date_order = usual_date_order or date_order_in(about_dates)
+    times = read_timestamps(_cells(frame, found), found, document, date_order)
     frame = frame.set_axis(times.moments)
     found = ColumnChooser(frame, document).choose(candidates)
     cells = _cells(frame, found)

@@ -27,12 +27,7 @@ _INTERVAL = re.compile(
 )
 
 
-_STAMP_WORDS: dict[str, TimestampPosition] = {
-    "end": "end",
-    "start": "start",
-    "begin": "start",
-    "from": "start",
-}
+_POSITION_WORDS: dict[TimestampPosition, str] = {"end": "end", "start": "start|begin|from"}
 
 
 class Timestamps(NamedTuple):
@@ -60,7 +55,7 @@ def read_timestamps(
         moments -= pd.to_timedelta(summer.to_numpy(int), unit="h")
 
     title = " ".join(columns[n].title for n in ("date", "time", "hour") if n in columns).lower()
-    position = next((each for word, each in _STAMP_WORDS.items() if word in title), None)
+    position = next((at for at, words in _POSITION_WORDS.items() if re.search(words, title)), None)
     position = "start" if is_interval else position
     named = zone_in(re.sub("(utc|gmt)", r" \1", title))
     if named and named.startswith(("utc", "gmt")):
@@ -111,9 +106,8 @@ def _combine(cells: dict[str, pd.Series], order: str | None, usual: str | None) 
         days = dates_from_parts({part: cells[part] for part in _PARTS[:3] if part in cells})
     elif "day_of_year" in cells:
         ones = pd.Series(1, cells["day_of_year"].index)
-        years = dates_from_parts(
-            {"year": cells.get("year", ones * TYPICAL_YEAR), "month": ones, "day": ones}
-        )
+        year = cells.get("year", ones * TYPICAL_YEAR)
+        years = dates_from_parts({"year": year, "month": ones, "day": ones})
         day = to_numbers(cells["day_of_year"])
         minutes = np.round((day.where((day >= 1) & (day <= 367)).to_numpy() - 1) * 1440)
         days = years + pd.to_timedelta(minutes, unit="min")

@@ -9,8 +9,8 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from _pvte_shared.errors import InputError
+from weather._model.labels import flag
 from weather._model.weather import TYPICAL_YEAR
-from weather._model.wording import flag
 
 _NUMERIC_DATE = re.compile(r"\d\d?([-/. ])\d\d?\1(\d{4}|\d\d)\b")
 _OFFSET = re.compile(r"\d:\d\d(?::[\d.]+)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
@@ -40,9 +40,8 @@ def dates_from_parts(parts: dict[str, pd.Series]) -> pd.DatetimeIndex:
 
 def parse_time_of_day(cells: pd.Series) -> pd.TimedeltaIndex | None:
     """Parse times such as 13:30, 1:30 PM, 13.30, 1330 or 13, or return None for other cells."""
-    if cells.dtype.kind == "M" or (
-        _HAS_DATE.search(sample_cell(cells)) and not _is_dotted_time(cells)
-    ):
+    has_date = cells.dtype.kind == "M" or _HAS_DATE.search(sample_cell(cells))
+    if has_date and not _is_dotted_time(cells):
         return None
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)  # a day's times repeat
     cells = pd.Series(distinct)
@@ -103,25 +102,25 @@ def parse_timestamps(cells: pd.Series, order: str | None, usual: str | None) -> 
 
     date = _NUMERIC_DATE.match(sample)
     if not date:
-        stamps = _parse(text, sample, "ymd")
+        timestamps = _parse(text, sample, "ymd")
     elif order or (date[1] == "." and len(date[2]) == 4):
-        stamps = _parse(text, sample, order or "dmy")
+        timestamps = _parse(text, sample, order or "dmy")
     else:
-        stamps = _settle_order(text, sample, "dmy" if date[1] == "." else usual)
-    if stamps is None:
+        timestamps = _settle_order(text, sample, "dmy" if date[1] == "." else usual)
+    if timestamps is None:
         raise InputError(
             f"Dates such as {sample!r} can be read in more than one order. "
             f"Say which with {flag('--date-order dmy, mdy or ymd')}."
         )
-    if stamps.isna().mean() > 0.2:
+    if timestamps.isna().mean() > 0.2:
         raise InputError(
-            f"Timestamps such as {text[stamps.isna()].iloc[0]!r} cannot be read. Write them like "
-            "2024-03-31 13:00, or check --date-order and --column time=HEADER."
+            f"Timestamps such as {text[timestamps.isna()].iloc[0]!r} cannot be read. Write them "
+            "like 2024-03-31 13:00, or check --date-order and --column time=HEADER."
         )
     if afternoon is not None:
-        hours = 12 * (afternoon - (stamps.hour >= 12))
-        stamps += pd.to_timedelta(np.nan_to_num(hours), unit="h")
-    return stamps + pd.to_timedelta(midnight.astype(int), unit="D")
+        hours = 12 * (afternoon - (timestamps.hour >= 12))
+        timestamps += pd.to_timedelta(np.nan_to_num(hours), unit="h")
+    return timestamps + pd.to_timedelta(midnight.astype(int), unit="D")
 
 
 def to_numbers(cells: pd.Series) -> pd.Series:
@@ -131,13 +130,8 @@ def to_numbers(cells: pd.Series) -> pd.Series:
 def _from_numbers(numbers: pd.Series) -> pd.DatetimeIndex:
     middle = numbers.median()
     numbers = numbers.where(numbers.between(middle / 2, middle * 2))
-    for digits, layout in (
-        (7, "%Y%j"),
-        (8, "%Y%m%d"),
-        (10, "%Y%m%d%H"),
-        (12, "%Y%m%d%H%M"),
-        (14, "%Y%m%d%H%M%S"),
-    ):
+    for layout in ("%Y%j", "%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"):
+        digits = len(datetime(2000, 1, 1).strftime(layout))
         if 1900 <= middle / 10 ** (digits - 4) < 2100:
             text = numbers.round().astype("Int64").astype(str)
             return pd.DatetimeIndex(pd.to_datetime(text, format=layout, errors="coerce"))
@@ -150,9 +144,8 @@ def _from_numbers(numbers: pd.Series) -> pd.DatetimeIndex:
             "time column, and write them like 2024-03-31 13:00."
         )
     if 1e8 < middle < 4e12:
-        return pd.DatetimeIndex(
-            pd.to_datetime(numbers, unit="s" if middle < 1e10 else "ms", utc=True)
-        )
+        unix_time = pd.to_datetime(numbers, unit="s" if middle < 1e10 else "ms", utc=True)
+        return pd.DatetimeIndex(unix_time)
     raise InputError(
         f"The time column holds numbers such as {middle:g}, not dates. If they are elapsed time, "
         "give --start with the date and time of the first row, and --unit time=s (or ms, min, h). "
@@ -191,22 +184,26 @@ def _parse(text: pd.Series, sample: str, order: str) -> pd.DatetimeIndex:
     with warnings.catch_warnings(action="ignore"):  # pandas remarks on each guess
         if date := _NUMERIC_DATE.match(sample):
             fields = {"d": "%d", "m": "%m", "y": "%Y" if len(date[2]) == 4 else "%y"}
-            time = guess_datetime_format(f"2000-01-13{sample[date.end() :]}") or ""
-            layout = date[1].join(map(fields.__getitem__, order)) + time.removeprefix("%Y-%m-%d")
+            layout = date[1].join(map(fields.__getitem__, order)) + _time_layout(
+                sample[date.end() :]
+            )
         elif re.match(r"\d{4}-\d\d-\d\d([ T][\d:.]+ ?(Z|[-+][\d:]+)?)?$", sample):
             layout = "ISO8601"
         elif ordinal := re.match(r"\d{4}-\d{3}(?!\d)", sample):
-            time = guess_datetime_format(f"2000-01-13{sample[ordinal.end() :]}") or ""
-            layout = "%Y-%j" + time.removeprefix("%Y-%m-%d")
+            layout = "%Y-%j" + _time_layout(sample[ordinal.end() :])
         else:
             layout = guess_datetime_format(sample) or "mixed"
-        stamps = pd.to_datetime(text, format=layout, errors="coerce", utc=has_offset)
+        timestamps = pd.to_datetime(text, format=layout, errors="coerce", utc=has_offset)
         # Spreadsheets drop the time at midnight, and may spell some rows another way.
-        odd = stamps.isna() & text.str.contains(r"\d\D+\w+\D+\d\d", na=False)
+        odd = timestamps.isna() & text.str.contains(r"\d\D+\w+\D+\d\d", na=False)
         if 0 < odd.sum() <= _LONGEST_SLOW_PASS:
-            stamps[odd] = _parse_each(text[odd], order, has_offset)
-    index = pd.DatetimeIndex(stamps)
+            timestamps[odd] = _parse_each(text[odd], order, has_offset)
+    index = pd.DatetimeIndex(timestamps)
     return index.tz_convert(_lowest_offset(text[index.notna()], sample)) if has_offset else index
+
+
+def _time_layout(after_date: str) -> str:
+    return str(guess_datetime_format(f"2000-01-13{after_date}") or "").removeprefix("%Y-%m-%d")
 
 
 def _lowest_offset(text: pd.Series, sample: str) -> tzinfo | None:
@@ -219,25 +216,27 @@ def _lowest_offset(text: pd.Series, sample: str) -> tzinfo | None:
 
 def _parse_each(text: pd.Series, order: str, has_offset: bool) -> pd.Series:
     first: dict[str, bool] = {"dayfirst": order == "dmy", "yearfirst": order == "ymd"}
-    stamps = pd.to_datetime(text, format="mixed", errors="coerce", utc=True, **first)
+    timestamps = pd.to_datetime(text, format="mixed", errors="coerce", utc=True, **first)
     if order != "ymd" and not has_offset:  # pandas swaps day and month where it must
         leading = to_numbers(text.str.extract(r"^(\d+)")[0])
-        stamps = stamps.where(leading == (stamps.dt.day if order == "dmy" else stamps.dt.month))
-    return stamps if has_offset else stamps.dt.tz_localize(None)
+        timestamps = timestamps.where(
+            leading == (timestamps.dt.day if order == "dmy" else timestamps.dt.month)
+        )
+    return timestamps if has_offset else timestamps.dt.tz_localize(None)
 
 
 def _settle_order(text: pd.Series, sample: str, usual: str | None) -> pd.DatetimeIndex | None:
     day_first, month_first = _parse(text, sample, "dmy"), _parse(text, sample, "mdy")
     lead = month_first.isna().sum() - day_first.isna().sum()
     if abs(lead) >= 3:  # more than a slip of the pen
-        stamps = day_first if lead > 0 else month_first
+        timestamps = day_first if lead > 0 else month_first
     elif usual == "dmy" or day_first.equals(month_first):
-        stamps = day_first
+        timestamps = day_first
     elif usual == "mdy":
-        stamps = month_first
+        timestamps = month_first
     else:
         return None
     # With two digits for the year, 23/01/15 could be either; a new year each day gives it away.
-    days = stamps.dropna().normalize().unique().sort_values()
+    days = timestamps.dropna().normalize().unique().sort_values()
     has_short_year = not re.search(r"\d{4}", sample.split()[0])
-    return None if has_short_year and days.year.nunique() > max(2, len(days) / 20) else stamps
+    return None if has_short_year and days.year.nunique() > max(2, len(days) / 20) else timestamps

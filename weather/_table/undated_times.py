@@ -7,8 +7,8 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from weather._file.document import Document
+from weather._model.labels import flag
 from weather._model.weather import TYPICAL_YEAR
-from weather._model.wording import flag
 from weather._table.column_candidates import Column
 from weather._table.timestamp_parsing import parse_time_of_day, to_numbers
 from weather._table.units import convert, is_unit, unit_remedy
@@ -77,11 +77,8 @@ def _elapsed_seconds(
     seconds = convert(numbers, "time", unit)
     if seconds.median() > _LONGEST_LOG_S:
         return None
-    if (
-        seconds.max() <= 86400
-        and not is_elapsed
-        and convert(pd.Series([1]), "time", unit)[0] == 3600
-    ):
+    is_in_hours = convert(pd.Series([1]), "time", unit)[0] == 3600
+    if is_in_hours and seconds.max() <= 86400 and not is_elapsed:
         return None  # the hour of the day
     if (row := _restart(seconds.dropna())) is not None:
         raise InputError(

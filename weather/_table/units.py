@@ -8,7 +8,8 @@ from functools import lru_cache
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from weather._model.wording import LABELS, flag, listed
+from _pvte_shared.wording import listed
+from weather._model.labels import LABELS, flag
 
 FOOT = 0.3048  # m
 _LANGLEY_WH = 41840 / 3600  # a calorie on each cm²

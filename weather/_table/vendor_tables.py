@@ -6,7 +6,7 @@ import pandas as pd
 from pvlib.atmosphere import rh_from_tdew
 
 from weather._file.document import Document, RawWeather
-from weather._model.wording import flag
+from weather._model.labels import flag
 from weather._table.timestamp_parsing import to_numbers
 
 

@@ -23,11 +23,14 @@ class CarnotEngine(OneNodeDevice):
     )
 
     def operate(self, problem: "Problem") -> "Flows":
-        """The engine takes all the heat that the front does not lose."""
+        """Run the engine on all the heat that the front does not lose."""
         from scipy.optimize.elementwise import find_minimum
 
         problem = problem._replace(stack=problem.stack._replace(rear=Rear()))
-        temp_air, every_step = problem.steps["temp_air"], np.arange(len(problem.steps["light"]))
+        temp_air, every_step = (
+            problem.steps["temp_air"],
+            np.arange(len(problem.steps["irradiance"])),
+        )
 
         def run_at(temp_cell: Array, index: NDArray[np.intp]) -> "Flows":
             part = problem.take(index)

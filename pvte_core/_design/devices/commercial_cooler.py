@@ -56,17 +56,17 @@ class CommercialCooler(CommercialModule):
     @property
     def fit(self) -> MaterialFit:
         """S and R are lines through those two states. K leaves no heat to pump at ΔTmax."""
-        hot, span = self.hot_side_temperature + ZERO_CELSIUS, self.max_temperature_difference
+        hot, delta_t = self.hot_side_temperature + ZERO_CELSIUS, self.max_temperature_difference
         (seebeck, resistance), when_hot = self._at_delta_t_max, self._when_hot
-        rises = [(end - mean) / (span / 2) for mean, end in zip((seebeck, resistance), when_hot)]  # noqa: B905
+        rises = [(end - mean) / (delta_t / 2) for mean, end in zip((seebeck, resistance), when_hot)]  # noqa: B905
         lines = [(end - rise * hot, rise) for end, rise in zip(when_hot, rises, strict=True)]
-        pumped = self.max_current * (seebeck * (hot - span) + rises[0] * span**2 / 4)
-        conductance = (pumped - resistance * self.max_current**2 / 2) / span
-        return MaterialFit(lines[0], lines[1], (conductance,), hot - span, hot + span)
+        pumped = self.max_current * (seebeck * (hot - delta_t) + rises[0] * delta_t**2 / 4)
+        conductance = (pumped - resistance * self.max_current**2 / 2) / delta_t
+        return MaterialFit(lines[0], lines[1], (conductance,), hot - delta_t, hot + delta_t)
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        if self.control == "current" and abs(self.current) > self.max_current:
+        if self.why_unbuildable():
             yield f"te.current is beyond the module's te.max_current of {self.max_current:g} A."
         if unusual := self._unusual_property(0.4, 1.1):
             yield (

@@ -44,10 +44,8 @@ class CommercialGenerator(CommercialModule):
                 f"te.heat_flow = {self.heat_flow:g} W is less than the Peltier heat that the other "
                 "figures imply. Give the heat through the module, not its electrical power"
             )
-        for implied, unit, slack in (
-            (self._resistances, "Ω", 1.1),
-            (self._conductances, "W/K", 1.3),
-        ):
+        checks = (self._resistances, "Ω", 1.1), (self._conductances, "W/K", 1.3)
+        for implied, unit, slack in checks:
             if implied and max(implied.values()) > slack * min(implied.values()):
                 figures = " and ".join(f"te.{k} ({v:.3g} {unit})" for k, v in implied.items())
                 raise ValueError(f"{figures} contradict each other. Keep the one that you trust")

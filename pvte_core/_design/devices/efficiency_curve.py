@@ -25,18 +25,20 @@ class EfficiencyCurve(OneNodeDevice):
     max_span: float = quantity(200.0, 0, 200, "K", "Largest ΔT for which the fitted curves hold")
 
     def operate(self, problem: "Problem") -> "Flows":
-        """The generator runs at the ΔT of most total power (Eqs. 4-6 and 65)."""
-        stack, light = problem.stack, problem.steps["light"]
-        temp_cold = problem.steps["temp_sink"] + np.zeros_like(light)
+        """Run the generator at the ΔT of most total power (Eqs. 4-6 and 65)."""
+        stack, irradiance = problem.stack, problem.steps["irradiance"]
+        temp_cold = problem.steps["temp_sink"] + np.zeros_like(irradiance)
         linear, quadratic = self.linear_coefficient, self.quadratic_coefficient
 
-        def run_at(span: Array) -> "Flows":
-            flows = problem.held_at(temp_cold + span)
+        def run_at(delta_t: Array) -> "Flows":
+            flows = problem.held_at(temp_cold + delta_t)
             heat = problem.absorbed - flows.pv
-            return flows.converting(heat, heat * (linear * span + quadratic * span**2), temp_cold)
+            return flows.converting(
+                heat, heat * (linear * delta_t + quadratic * delta_t**2), temp_cold
+            )
 
         # With eta = eta_0 - fade d, the total is eta + (linear d + quadratic d²)(spare + fade d).
-        efficiency = problem.steps["rated_power"] / np.maximum(light, 1e-300)
+        efficiency = problem.steps["rated_power"] / np.maximum(irradiance, 1e-300)
         fade = -efficiency * stack.temperature_coefficient
         eta_0 = efficiency - fade * (temp_cold - RATING_TEMPERATURE)
         spare = stack.glass_absorptance + stack.cell_absorptance - eta_0
@@ -45,7 +47,7 @@ class EfficiencyCurve(OneNodeDevice):
         with np.errstate(invalid="ignore", divide="ignore"):
             peak = 2 * c / (np.sqrt(b**2 - 4 * a * c) - b)  # the derivative's falling root
         generator_peak = -linear / (2 * quadratic) if quadratic else self.max_span
-        spans = np.broadcast_arrays(0.0, np.nan_to_num(peak), generator_peak, self.max_span)
-        candidates = np.clip(spans, 0, self.max_span)
+        choices = np.broadcast_arrays(0.0, np.nan_to_num(peak), generator_peak, self.max_span)
+        candidates = np.clip(choices, 0, self.max_span)
         best = np.argmax([flows.pv + flows.te for flows in map(run_at, candidates)], axis=0)
         return run_at(np.choose(best, candidates))

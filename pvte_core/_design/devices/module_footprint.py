@@ -5,8 +5,8 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from _pvte_shared.parameters import quantity
-from pvte_core._design.devices.te_device import Device, Parts
-from pvte_core._design.sheet import Layer
+from pvte_core._design.devices.te_device import THERMAL_CONTACT_RESISTANCE, Device, Parts
+from pvte_core._design.layer import Layer
 from pvte_core._physics.constants import ALUMINIUM_DENSITY
 from pvte_core._physics.spreading import spreading_resistance
 
@@ -74,9 +74,7 @@ class DirectSinks(ModuleFootprint):
     """`te.model = pads`: heat sinks mounted directly on the PV module, with the rest of it bare."""
 
     model: Literal["pads"] = "pads"
-    thermal_contact_resistance: float = quantity(
-        0.0, 0, 0.01, "m²K/W", "Thermal contact resistance of each face, for the area of its plate"
-    )
+    thermal_contact_resistance: float = THERMAL_CONTACT_RESISTANCE
 
     @property
     def own_sink_size(self) -> float:

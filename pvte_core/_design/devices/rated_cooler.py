@@ -36,7 +36,7 @@ class RatedCooler(OneNodeDevice):
         return self
 
     def operate(self, problem: "Problem") -> "Flows":
-        """The coolers take the heat that the faces do not lose at the setpoint."""
+        """Pump away the heat that the faces do not lose at the setpoint."""
         temp_air, setpoint = problem.steps["temp_air"], self.setpoint + ZERO_CELSIUS
         uncooled = problem.solved()
         flows = problem.held_at(np.minimum(uncooled.temp_cell, setpoint))

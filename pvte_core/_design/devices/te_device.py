@@ -5,12 +5,18 @@ from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from _pvte_shared.parameters import quantity
 from pvte_core._design.component import Component
 from pvte_core._physics.stack_parameters import Array, Control, Gap, LegLayer
 
 if TYPE_CHECKING:
     from pvte_core._solver.problem import Problem
     from pvte_core._solver.step_block import Flows
+
+
+THERMAL_CONTACT_RESISTANCE = quantity(
+    0.0, 0, 0.01, "m²K/W", "Thermal contact resistance of each face, for the area of its plate"
+)
 
 
 class Parts(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from _pvte_shared.parameters import quantity
-from pvte_core._design.devices.te_device import Device
-from pvte_core._design.sheet import Layer
+from pvte_core._design.devices.te_device import THERMAL_CONTACT_RESISTANCE, Device
+from pvte_core._design.layer import Layer
 from pvte_core._physics.constants import RATING_TEMPERATURE, ZERO_CELSIUS
 from pvte_core._physics.stack_parameters import Array, Control, Gap, LegLayer, Polynomial
 
@@ -52,9 +52,7 @@ class Thermocouples(Device):
     setpoint: float = quantity(45.0, -50, 200, "°C", SETPOINT)
     max_temperature: float = quantity(176.85, 0, 1500, "°C", "Temperature limit of the junctions")
     ceramic: Layer = Layer()
-    thermal_contact_resistance: float = quantity(
-        0.0, 0, 0.01, "m²K/W", "Thermal contact resistance of each face, for the area of its plate"
-    )
+    thermal_contact_resistance: float = THERMAL_CONTACT_RESISTANCE
     gap: Literal["none", "air", "vacuum", "open"] = Field(
         default="none", description="What lies beside the legs or the TE modules"
     )
@@ -97,7 +95,7 @@ class Thermocouples(Device):
 
     def operate(self, problem: "Problem") -> "Flows":
         if self.control == "current":  # a fixed current flows in daylight only
-            current = np.where(problem.steps["light"] > 0, self.driven_current_density, 0.0)
+            current = np.where(problem.steps["irradiance"] > 0, self.driven_current_density, 0.0)
             problem = problem._replace(steps=problem.steps | {"current_density": current})
         return problem.solved()
 

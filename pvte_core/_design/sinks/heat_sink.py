@@ -1,5 +1,6 @@
 """What the rest of pvte asks of a heat sink."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
@@ -71,6 +72,10 @@ class HeatSink(Component):
     def range_of_validity(self, place: Placement) -> str | None:
         """Name its model's range, to follow the word "outside"."""
         return None
+
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[str]:
+        """Yield a sentence for what no known sink reaches, where no one parameter shows it."""
+        yield from ()
 
     def outside_cold(self, temp_air_max_c: float) -> str | None:
         """Name any cooling below the air's temperature that it gets for free."""

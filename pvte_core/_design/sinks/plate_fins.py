@@ -89,7 +89,7 @@ class Fins(RealSink):
         return self.mass_kg_m2 * place.covered
 
     def rear(self, place: Placement, exposed_area: float) -> Rear:
-        """With bypass the base convects as a bare back does, and the fins' sides add to that."""
+        """Return its surfaces. With bypass, the base convects as a bare back does."""
         return Rear(
             envelope_area=exposed_area,
             flat_area=exposed_area if place.has_bypass else 0.0,

@@ -1,5 +1,6 @@
 """`sink.model = resistance`: a sink known by its thermal resistance."""
 
+from collections.abc import Iterator
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -10,6 +11,8 @@ from pvte_core._physics.stack_parameters import Steps
 
 # Assumed. A finned sink of 1 K/W in still air weighs about half a kilogram.
 _KG_OF_ONE_KELVIN_PER_WATT = 0.5
+# Assumed, at about five times what a processor's cooler with its fan reaches.
+_MOST_W_K_PER_M2, _MOST_W_K_PER_KG = 5000.0, 100.0
 
 
 class RatedSink(RealSink):
@@ -34,3 +37,10 @@ class RatedSink(RealSink):
             "sink_conductance": np.array([1 / (self.thermal_resistance * place.panel_area)]),
             "sink_power": np.where(weather.is_lit, self.power / place.panel_area, 0.0),
         }
+
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[str]:
+        conductance = 1 / self.thermal_resistance
+        if conductance > _MOST_W_K_PER_M2 * aperture_m2:
+            yield "No known sink in air has so low a sink.thermal_resistance on this area."
+        if self.mass is not None and conductance > _MOST_W_K_PER_KG * self.mass:
+            yield "No known sink of this sink.thermal_resistance has so low a sink.mass."

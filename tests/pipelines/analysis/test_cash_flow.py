@@ -29,12 +29,12 @@ def test_backtracking_is_pvlibs(greensboro):
     turned = pvlib.tracking.singleaxis(
         sun["apparent_zenith"], sun["azimuth"], max_angle=60, gcr=0.5
     )
-    light = api.light_on_module(
+    irradiance = api.light_on_module(
         greensboro, tracking="one_axis", backtrack=True, ground_coverage=0.5
     )
-    np.testing.assert_allclose(light["tilt"][sun.index], turned["surface_tilt"], atol=1e-6)
+    np.testing.assert_allclose(irradiance["tilt"][sun.index], turned["surface_tilt"], atol=1e-6)
     poa = api.simulate(greensboro, design, hourly=False)["annual"]["poa_kwh_m2"][0]
-    assert poa == pytest.approx(light["poa_global"].sum() / 1000)
+    assert poa == pytest.approx(irradiance["poa_global"].sum() / 1000)
 
 
 def test_cost_per_kwh_is_pysams():
@@ -61,26 +61,26 @@ def test_a_worked_case_year_by_year():
         "degradation": 0.01,
     }
     row, annual = api.compare(economics=prices).iloc[0], api.query("FROM annual").iloc[0]
-    plain = 110 + 80 + 50 + (30 + 120 * 0.2125 / 1.2) / 5
+    reference = 110 + 80 + 50 + (30 + 120 * 0.2125 / 1.2) / 5
     sink = (6 * 6 + 20) / 5
     layer = (110 * 7700 * 0.3 * 0.002 + 170 + 10) / 5
     builds = {
-        "plain_pv_": (plain, 0),
-        "sink_only_": (plain + sink, annual["sink_only_heat_kwh_m2"] / 5),
-        "": (plain + sink + layer, annual["heat_recovered_kwh_m2"] / 5),
+        "plain_pv_": (reference, 0),
+        "sink_only_": (reference + sink, annual["sink_only_heat_kwh_m2"] / 5),
+        "": (reference + sink + layer, annual["heat_recovered_kwh_m2"] / 5),
     }
     totals = []
-    for prefix, (capital, heat) in builds.items():
-        first, cost, energy = annual[f"{prefix}ac_kwh_m2_aperture"], capital, 0
+    for prefix, (capex, heat) in builds.items():
+        first, cost, energy = annual[f"{prefix}ac_kwh_m2_aperture"], capex, 0
         for year in range(1, 11):
-            cost += (0.015 * capital - 0.02 * heat) / 1.08**year
+            cost += (0.015 * capex - 0.02 * heat) / 1.08**year
             energy += first * 0.99 ** (year - 1) / 1.08**year
         expected = {
-            "capital_per_m2": capital,
+            "capital_per_m2": capex,
             "cost_per_kwh": cost / energy,
             "npv_per_m2": 0.3 * energy - cost,
         }
-        expected["payback_years"] = capital / (0.3 * first + 0.02 * heat - 0.015 * capital)
+        expected["payback_years"] = capex / (0.3 * first + 0.02 * heat - 0.015 * capex)
         assert {name: row[prefix + name] for name in expected} == pytest.approx(expected)
         totals.append((cost, energy))
     for part, (cost, energy) in zip(("sink", "layer"), np.diff(totals, axis=0), strict=True):

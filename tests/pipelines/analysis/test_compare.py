@@ -50,8 +50,11 @@ def test_compare_prices_the_layer_and_warns_of_mixtures(pvte):
     gain = year.ac_kwh_m2_aperture - year.sink_only_ac_kwh_m2_aperture
     alone = pvte("compare", "--price", 0.2, "--life", 10, "--discount-rate", 0.08)
     income = sum(0.2 * gain * 0.995 ** (n - 1) / 1.08**n for n in range(1, 11))
-    worth = income / (1 + sum(0.015 / 1.08**n for n in range(1, 11)))
-    assert (f"breaks even at a CAPEX of {worth:.2f} USD/m²" in alone.said, alone.err) == (True, "")
+    break_even = income / (1 + sum(0.015 / 1.08**n for n in range(1, 11)))
+    assert (f"breaks even at a CAPEX of {break_even:.2f} USD/m²" in alone.said, alone.err) == (
+        True,
+        "",
+    )
     simplest = pipelines.compare(economics={"discount_rate": 0, "upkeep": 0, "degradation": 0})
     assert simplest["break_even_per_m2"][0] == pytest.approx(0.1 * 25 * gain)
 
@@ -100,9 +103,14 @@ def test_rows_of_several_studies_keep_the_reference_module_first():
 def test_the_lead_names_the_hybrid_only_where_it_beats_its_sink(pvte):
     tolerant = "--site", "madinah", "--design", "teg", "--direct"
     tolerant += "--set", "pv.temperature_coefficient=-0.0006"
-    assert "most DC energy at madinah comes from the hybrid teg:" in pvte("run", *tolerant).said
+    assert (
+        "most DC energy per m² at madinah comes from the hybrid teg:" in pvte("run", *tolerant).said
+    )
     no_sink = "--site", "madinah", "--design", "teg", "--set", "sink.effectiveness=0.5", "--direct"
-    assert "most DC energy at madinah comes from the PV module of teg" in pvte("run", *no_sink).said
+    assert (
+        "most DC energy per m² at madinah comes from the PV module of teg"
+        in pvte("run", *no_sink).said
+    )
 
 
 def test_a_gain_on_a_sink_that_is_worse_than_none_is_not_flattered(pvte):

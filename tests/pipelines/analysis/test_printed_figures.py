@@ -125,9 +125,9 @@ def test_the_sentences(found, mean):
         f"consumes {cooler['te_consumed_kwh_m2'] / 5:.3g} kWh/m²",
         f"changes the PV output by {changed:+.1f} kWh/m²",
         f"heat sink of generator and no TE layer: {generator['sink_only_kwh_m2'] / 5:.0f} kWh/m²",
-        f"That is {100 * over:.0f} % more than the reference",
-        "At its best current",
-        "A design beats plain PV only by its heat sink",
+        f"It is {100 * over:.0f} % more than the reference",
+        "At each hour's best current",
+        "A hybrid beats the reference PV module only through its heat sink",
     ):
         assert words in said
     assert "breaks even" not in said
@@ -163,7 +163,7 @@ def test_the_verdict_of_an_operating_point(pvte, keys, words):
     if "cooler" in words:
         change = point["pv_w_m2"] - sink_only["pv_w_m2"][0]
         assert (
-            f"{-point['te_w_m2']:.1f} W/m², and changes the PV output by {change:+.1f}"
+            f"consumes {-point['te_w_m2']:.1f} W/m², and changes the PV output by {change:+.1f}"
             in point["verdict"]
         )
 
@@ -175,3 +175,7 @@ def test_a_mean_year_weighs_each_year_by_its_hours():
     api.run(weather="years.csv", weather_options=PLACE, designs=["pv"], hourly=False, direct=True)
     [mean] = load_comparison("results", "last").best["temp_air_mean_c"]
     assert mean == pytest.approx(40 * 366 / 731)
+
+
+def test_each_step_of_the_loss_diagram_is_followed_by_its_label(out):
+    assert list(api.loss_diagram(out))[-5:-3] == ["step", "label"]

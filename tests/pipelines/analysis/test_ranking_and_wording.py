@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipelines._analysis import analysis_conclusions, written_numbers
+from pipelines._analysis import analysis_conclusions, number_formats
 from pipelines._analysis.cash_flow import appraise
 from pipelines._analysis.frontier_points import bundled_values
 from pipelines._analysis.optimum import Optimum
@@ -70,7 +70,7 @@ def test_each_builds_capex_and_npv():
     )
 
 
-def test_light_legs_have_plates_and_a_lone_cover_is_part_of_the_plant():
+def test_lightweight_legs_have_plates_and_a_lone_cover_is_part_of_the_plant():
     legs = CASE | {"leg_mass_kg_m2": 0.5, "bought_modules_per_m2": 0, "layer_area_share": 0.5}
     assert appraise(legs, SIMPLE)["layer_capital_per_m2"] == pytest.approx(55 + 85 + 10 + 3 + 9.6)
     plain = CASE | {"bought_modules_per_m2": 0, "layer_area_share": 0, "sink_power_kwh_m2": 0}
@@ -118,35 +118,36 @@ def test_a_site_is_behind_by_more_than_both_uncertainties_together(second, sourc
 
 def test_numbers_get_the_digits_that_they_earn():
     fractions = 0.105, 0.0994, 0.00096, 0.00094, -0.5
-    assert list(map(written_numbers.percent, fractions)) == ["+10", "+9.9", "+0.1", "+0.09", "-50"]
-    assert list(map(written_numbers.energy, (1234.4, 99.6, 99.4, 0.01234))) == [
+    assert list(map(number_formats.percent, fractions)) == ["+10", "+9.9", "+0.1", "+0.09", "-50"]
+    assert list(map(number_formats.energy, (1234.4, 99.6, 99.4, 0.01234))) == [
         "1234",
         "100",
         "99.4",
         "0.0123",
     ]
-    assert list(map(written_numbers.change, (0.096, 0.094, -12.34))) == ["+0.1", "+0.09", "-12.3"]
-    assert written_numbers.span(pd.Series([3, 1, 2]), ".0f") == "1 to 3"
-    assert written_numbers.numbers([0.5, None], ".0f", 100) == ["50", "-"]
-    assert written_numbers.listed("abcde", "x") == "a, b, c, d and e"
-    assert written_numbers.listed("abcdef", "x") == "6 x"
+    assert list(map(number_formats.change, (0.096, 0.094, -12.34))) == ["+0.1", "+0.09", "-12.3"]
+    assert number_formats.span(pd.Series([3, 1, 2]), ".0f") == "1 to 3"
+    assert number_formats.numbers([0.5, None], ".0f", 100) == ["50", "-"]
+    assert number_formats.some_names("abcde", "x") == "a, b, c, d and e"
+    assert number_formats.some_names("abcdef", "x") == "6 x"
 
 
 @pytest.mark.parametrize(
     ("fractions", "words"),
     [
         ([-0.01, -0.03], "1.0 to 3.0 % less than it"),
+        ([-0.03, 0], "0.00 to 3.0 % less than it"),
         ([0.2, 0.5], "20 to 50 % more than it"),
         ([-0.01, 0.02], "-1.0 to +2.0 % compared with it"),
     ],
 )
 def test_a_comparison_says_which_way_it_goes(fractions, words):
-    assert written_numbers.compared_with(pd.Series(fractions), "it") == words
+    assert number_formats.compared_with(pd.Series(fractions), "it") == words
 
 
 def test_a_probability_is_no_surer_than_its_samples():
-    asked = (0, 8), (1, 64), (0, 4096), (0.001, 512), (0.999, 512), (0.25, 8)
-    written = ["under 19 %", "over 97 %", "under 1 %", "1 %", "99 %", "25 %"]
+    asked = (0, 8), (1, 64), (0, 4096), (0.001, 512), (0.999, 512), (0.75, 8)
+    written = ["under 19 %", "over 97 %", "under 1 %", "1 %", "99 %", "75 %"]
     assert [analysis_conclusions.probability(*each) for each in asked] == written
 
 
@@ -172,6 +173,7 @@ def spread(gains, pays, **more):
         (0.5, 0.5, {}, "depends most on a (50 %), b (30 %) and c (10 %)."),
         (0.5, 0.5, {}, "P90 of 290 kWh/m². That depends most on a (6 %)."),
         (0.5, 0.5, {"valid": False, "valid_share": 0.25, "exclusion_reason": "."}, " 75 % of the"),
+        (0.5, 0.5, {"valid": False, "valid_share": 0.999, "exclusion_reason": "."}, " 1 % of the"),
     ],
 )
 def test_what_an_uncertainty_concludes(gains, pays, more, words):
@@ -186,18 +188,31 @@ def test_a_frontier_is_read_off_at_each_cells_coefficient():
         [row | {"other_value": -0.003, "value": 8}, row | {"other_value": -0.001, "value": 0.5}]
     )
     needs, best = analysis_conclusions.about_thresholds(rows)
-    assert needs.endswith("from a ZT of 4.6 with HJT, 1.4 with perovskite and 0.57 with a-Si.")
+    assert needs.endswith("once its ZT is 4.6 with HJT, 1.4 with perovskite and 0.57 with a-Si.")
     assert best.endswith("bi2te3-nano, has a ZT of 1.0 at 25 °C.")
     assert bundled_values("te.figure_of_merit")["bi2te3-nano"] == pytest.approx(1 / 298, rel=0.05)
 
 
-def test_another_frontier_is_told_by_its_two_ends():
+@pytest.mark.parametrize("points", [(1, 2, 3, 4), (1, 4)])
+def test_another_frontier_is_told_by_its_two_ends(points):
     row = {"site": "s", "design": "d", "key": "a", "other_key": "b", "criterion": "pays"}
     row |= {"legs_optimized": False, "valid": True, "holds": "above", "beats_plain": True}
     row |= {"exclusion_reason": None, "gain_over_flat_silicon": np.nan}
-    rows = pd.DataFrame([row | {"other_value": n, "value": 10 * n} for n in (1, 2, 3, 4)])
+    rows = pd.DataFrame([row | {"other_value": n, "value": 10 * n} for n in points])
     [said] = analysis_conclusions.about_thresholds(rows)
     assert re.findall(r"At b = (\d) .*? above (\d+)\.", said) == [("1", "10"), ("4", "40")]
+    [with_legs] = analysis_conclusions.about_thresholds(rows.assign(legs_optimized=True))
+    assert with_legs == f"{said} The legs have their best length and fill factor at each value."
+
+
+def test_a_threshold_gives_each_reason_against_its_values_once():
+    row = {"site": "s", "design": "d", "key": "a", "other_key": "b", "criterion": "gain"}
+    row |= {"legs_optimized": False, "valid": True, "holds": "above", "beats_plain": True}
+    row |= {"value": 1, "other_value": 1, "gain_over_flat_silicon": np.nan}
+    reasons = None, "ZT is too high. It is too hot.", "It is too hot."
+    rows = pd.DataFrame([row | {"exclusion_reason": reason} for reason in reasons])
+    [said] = analysis_conclusions.about_thresholds(rows)
+    assert said.endswith("Not every value can be recommended. ZT is too high. It is too hot.")
 
 
 @pytest.mark.parametrize(("gain", "words"), [(0.011, "adds energy"), (0.009, "almost nothing")])
@@ -207,6 +222,12 @@ def test_what_an_optimum_concludes(gain, words):
     said = analysis_conclusions.about_optimum(best, "net", True)
     assert (words in said, "20 % less than a flat silicon" in said) == (True, True)
     assert "Its LCOE is 3 times that module's." in said
+
+
+def test_half_an_hour_over_a_limit_ranks_behind_a_case_that_is_only_not_valid():
+    not_valid = CASE | {"valid": False, "recommendable": False}
+    too_hot = not_valid | {"hours_over_limit": 0.5, "net_kwh_m2": 900}
+    assert score(too_hot, "net", SIMPLE) > score(not_valid, "net", SIMPLE)
 
 
 def test_the_reference_module_recovers_no_heat():

@@ -8,8 +8,9 @@ import pytest
 
 import pvte as api
 from pipelines._analysis import summary_tables as tables
-from pipelines._analysis.annual_figures import _judge_older_case
-from pipelines._analysis.comparison import load_comparison, mixed_weather, namesakes
+from pipelines._analysis.annual_figures import _judge_older_case, mean_years
+from pipelines._analysis.comparison import load_comparison
+from pipelines._analysis.comparison_warnings import mixed_weather, namesakes, older_cases
 from pipelines._analysis.conclusions import conclusions, exclusions
 from pipelines._analysis.operating_point import operating_point
 from pipelines._analysis.range_warnings import warnings_by_design
@@ -39,9 +40,9 @@ def said(found, *rows):
         (GAINS | {"gain_over_sink": 0.0095}, "adds almost nothing", "still yields more"),
         (GAINS | {"plain_gain_kwh_m2": 0.5}, "adds energy", "still yields more"),
         (GAINS | {"plain_gain_kwh_m2": -0.5}, "still yields more", "loses"),
-        ({"plain_gain_kwh_m2": 0.5}, "only by its heat sink", "cooler"),
-        ({"plain_gain_kwh_m2": -0.5}, "insulates the cell", "only by its heat sink"),
-        ({"cover_area_share": 0.25}, "takes light from the cell", "insulates"),
+        ({"plain_gain_kwh_m2": 0.5}, "only through its heat sink", "cooler"),
+        ({"plain_gain_kwh_m2": -0.5}, "insulates the cell", "only through its heat sink"),
+        ({"cover_area_share": 0.25}, "lowers the irradiance on the cell", "insulates"),
         ({"te_consumed_kwh_m2": 0.5, "gain_at_best_current": -0.001}, "cooler", "best current"),
         (
             {"te_consumed_kwh_m2": 5, "te_generated_kwh_m2": 2, "te_gain_kwh_m2": -4},
@@ -73,7 +74,9 @@ def test_the_sites_are_ranked_and_the_commonest_winner_comes_first(found):
     assert "The best site for teg is a, with 500 kWh/m². The yield is lower at b: 300" in text
     assert "For the cheapest energy at every site" in text
     text = said(found, site("a", 1, 500), site("b", 2, 300), site("c", 2, 299))
-    assert text.index("most DC energy at b and c") < text.index("most DC energy at a comes")
+    assert text.index("most DC energy per m² at b and c") < text.index(
+        "most DC energy per m² at a comes"
+    )
     assert "site" not in said(found, {})
 
 
@@ -98,6 +101,58 @@ def test_notes_and_rows_appear_only_where_they_apply(found):
             tables.heat_losses(rows).columns["Radiation"] == ["-"],
             energy.columns["Dominant\nheat loss"] == ["forced convection"],
         ] == [applies] * 6
+
+
+def test_a_cop_has_three_digits_and_an_efficiency_two(found):
+    rows = cases_with(found, {"te_efficiency": 0.09749}, {"cop": 2.3456})
+    columns = tables.te_performance(rows).columns
+    assert (columns["Efficiency\n%"], columns["COP"]) == (["9.7", "-"], ["-", "2.35"])
+
+
+def test_words_are_aligned_left_and_numbers_right(found):
+    for table in tables.annual_energy(found.best), *tables.details(found.best, found.economics):
+        first_row = [cells[0] for cells in table.columns.values()]
+        words = [i for i, cell in enumerate(first_row) if cell[0].isalpha()]
+        assert list(table.text_columns) == words, table.title
+
+
+def test_at_most_three_winners_are_named(found):
+    sites = [{"site": f"s{n}", "design": f"d{n}"} for n in range(4)]
+    assert said(found, *sites).count("The most DC energy") == 3
+
+
+def test_at_most_six_designs_are_compared_with_silicon(found):
+    designs = [{"design": f"d{n}", "gain_over_flat_silicon": -0.1} for n in range(7)]
+    assert said(found, *designs).count("less than a flat silicon module") == 6
+
+
+def test_the_best_current_is_named_if_any_cooler_loses_much(found):
+    cooler = {"te_consumed_kwh_m2": 0.5, "gain_at_best_current": -0.001}
+    assert "best current" in said(found, *(cooler | {"gain_over_sink": g} for g in (-0.001, -0.1)))
+
+
+def test_a_lone_reference_module_leaves_nothing_to_choose():
+    api.run(sites=["beirut"], designs=["pv"], hourly=False, direct=True)
+    assert conclusions(load_comparison("results", "last")) == []
+
+
+def test_a_loss_that_was_not_stored_is_not_the_dominant_one(found):
+    [dominant] = mean_years(found.years.assign(sink_kwh_m2=np.nan))["dominant_loss"]
+    assert dominant == "forced_convection"
+
+
+def test_the_digits_of_shares_areas_and_extra_costs(found):
+    row = {"radiation_share": 0.904, "panel_m2": 1.23456, "sink_cost_per_extra_kwh": 0.12345}
+    rows = cases_with(found, row)
+    assert tables.heat_losses(rows).columns["Radiation"] == ["90"]
+    assert tables.totals(rows, "panel", "USD").columns["Area\nm²"] == ["1.235"]
+    assert "0.12" in tables.costs(rows, found.economics).columns["Cost of\nan extra\nkWh"]
+
+
+def test_the_newest_of_the_older_runs_is_offered_for_a_rerun():
+    rows = pd.DataFrame({"run_id": ["r1", "r2", "r3"], "is_older": [True, True, False]})
+    [warning] = older_cases(rows)
+    assert "`pvte rerun r2`" in warning
 
 
 def test_mixtures_and_namesakes_are_warned_of():
@@ -139,12 +194,30 @@ def test_a_case_of_an_older_release_is_judged_by_its_sums(keys, hours_outside, e
     assert tuple(judged[name] for name in names) == expected
 
 
-def test_a_cooler_that_gains_at_one_point():
+def test_an_older_case_is_judged_by_its_warmest_year():
+    water = api.load_design("teg", {"sink.model": "water", "sink.inlet_temperature": 34})
+    year = {"unjudged_design": water.model_dump_json(), "partial": False, "hours": 8760}
+    year |= {"hours_over_limit": 0, "hours_out_of_range": 0}
+    years = pd.DataFrame([year | {"temp_air_mean_c": mean} for mean in (10, 20)])
+    assert (_judge_older_case(years[:1])["valid"], _judge_older_case(years)["valid"]) == (
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize(("irradiance", "most_gain"), [(1000, 100), (100, 1)])
+def test_a_cooler_that_gains_at_one_point(irradiance, most_gain):
     keys = {"pv.temperature_coefficient": -0.02, "te.control": "best_power", "te.zt_factor": 9}
     keys |= {"sink.effectiveness": 30, "pv.efficiency": 0.4, "te.leg_length": 0.02}
-    point = operating_point(api.load_design("teg", keys), 1000, 25, 3)
-    assert point["te_w_m2"] < 0 < point["net_w_m2"] - point["sink_only_w_m2"]
+    point = operating_point(api.load_design("teg", keys), irradiance, 25, 3)
+    assert point["te_w_m2"] < 0 < point["net_w_m2"] - point["sink_only_w_m2"] < most_gain
     assert (point["cooling_pays"], "cooler gains power" in point["verdict"]) == (True, True)
+
+
+def test_a_weak_generator_is_not_taken_for_a_cooler():
+    point = operating_point(api.load_design("teg"), 500, 25, 3)
+    assert 0 < point["te_w_m2"] < 1
+    assert point["cooling_pays"] is None
 
 
 def test_one_point_of_a_concentrator_against_silicon():

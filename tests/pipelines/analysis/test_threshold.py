@@ -18,7 +18,7 @@ def gain(overrides, column="te_gain_kwh_m2", **more):
     return api.compare("plain", **more)[column][0]
 
 
-def test_the_frontier_is_the_closed_form_at_small_spans():
+def test_the_frontier_is_the_closed_form_at_a_small_delta_t():
     """|coefficient| = (absorbed - eta) Z / (eta (4 + 2 Z T)), with all the heat in the legs."""
     held = {
         "sink.temperature": 25,
@@ -164,3 +164,27 @@ def test_a_small_gain_holds_everywhere_and_ends_where_the_cell_overheats():
     [row] = api.threshold(**MADINAH, overrides=delicate, bounds=bounds).thresholds.itertuples()
     there = gain({COEFFICIENT: 0, "sink.effectiveness": row.value}, "temp_cell_max_c")
     assert (row.holds, row.within_limits, there) == ("above", True, pytest.approx(75, abs=0.01))
+
+
+def test_an_upper_threshold_is_described_by_the_trial_at_its_value():
+    chosen = MADINAH | {"designs": ["cpv-teg-water"], "criterion": "silicon"}
+    chosen |= {"overrides": {"pv.efficiency": 0.24, "pv.max_temperature": 200}}
+    [row] = api.threshold(
+        **chosen, bounds={"te.leg_length": (0.0005, 0.02)}
+    ).thresholds.itertuples()
+    assert (row.holds, row.gain_over_flat_silicon) == ("below", pytest.approx(0, abs=1e-5))
+
+
+def test_without_a_sink_a_te_layer_that_gains_is_level_with_the_reference_module():
+    chosen = {"overrides": {"sink.effectiveness": 1}, "bounds": {COEFFICIENT: (-0.004, 0)}}
+    [row] = api.threshold(sites=["beirut"], direct=True, **chosen).thresholds.itertuples()
+    assert (row.holds, row.beats_plain) == ("above", True)
+
+
+def test_the_best_legs_pay_at_a_lower_price():
+    chosen = {"overrides": {"pv.cell": "a-Si"}, "bounds": {"economics.price": (0.1, 1000)}}
+    given, best = (
+        api.threshold(**MADINAH, **chosen, criterion="pays", optimize_legs=legs).thresholds["value"]
+        for legs in (False, True)
+    )
+    assert best.item() < given.item()

@@ -23,6 +23,12 @@ def test_ishigamis_indices():
     assert list(found.total) == pytest.approx([0.5576, 0.4424, 0.2437], abs=0.01)
 
 
+def test_only_the_first_two_matrices_are_independent_draws():
+    shares = sobol.unit_samples(8, 3, 0)
+    for each in np.moveaxis(shares, -1, 0):
+        assert sorted(sobol.independent(each)) == list(np.unique(each))
+
+
 @pytest.mark.parametrize(
     ("text", "at_a_tenth"),
     [
@@ -36,7 +42,7 @@ def test_distributions(text, at_a_tenth):
     assert read_distribution("pv.area", text).quantiles(0.1) == pytest.approx(at_a_tenth, abs=1e-3)
 
 
-def test_the_quantiles_and_the_chance_of_one_input_that_matters(pvte):
+def test_the_quantiles_and_the_probability_of_one_input_that_matters(pvte):
     vary = f"--vary={COEFFICIENT}=-0.003:0", "--vary=economics.price=0.1:0.3"
     [found] = json.loads(
         pvte("uncertainty", "--site", "madinah", "--direct", "--json", *vary, "--samples", 64).out
@@ -48,6 +54,15 @@ def test_the_quantiles_and_the_chance_of_one_input_that_matters(pvte):
     assert found["probability_of_gain"] == pytest.approx(zero / -0.003, abs=0.01)
     assert found["sensitivity"] == pytest.approx({COEFFICIENT: 1, "economics.price": 0}, abs=0.05)
     assert found["probability_of_paying"] == 0
+
+
+def test_prices_around_the_break_even_price_pay_half_of_the_time():
+    amorphous = MADINAH | {"overrides": {"pv.cell": "a-Si"}}
+    bounds = {"economics.price": (0.1, 1000)}
+    [price] = api.threshold(**amorphous, bounds=bounds, criterion="pays").thresholds["value"]
+    inputs = {"economics.price": (price - 0.05, price + 0.05)}
+    found = api.uncertainty(**amorphous, inputs=inputs, samples=64).uncertainties
+    assert found["probability_of_paying"][0] == pytest.approx(0.5, abs=0.02)
 
 
 def test_real_years_and_a_bias_move_the_hybrid_and_its_baselines_together():

@@ -49,6 +49,7 @@ def test_no_cooling_beats_a_cell_at_the_airs_temperature(name, madinah):
 
 
 FOIL = {"sink.fin_height": 0.005, "sink.fin_gap": 0.002, "sink.fin_length": 0.01}
+RATED = {"sink.model": "resistance"}
 CHANNEL = {"surfaces.fin_convection": "channel"}
 
 
@@ -60,6 +61,8 @@ CHANNEL = {"surfaces.fin_convection": "channel"}
         ("pv", {"optics.cell_absorptance": 0.25}, "more of what it absorbs"),
         ("pv", {"pv.temperature_coefficient": 0}, "pv.temperature_coefficient is above"),
         ("pv", {"surfaces.length": 0.05}, "too short for a panel"),
+        ("pv", RATED | {"sink.thermal_resistance": 1e-4}, "so low a sink.thermal_resistance"),
+        ("pv", RATED | {"sink.thermal_resistance": 0.02, "sink.mass": 0.4}, "so low a sink.mass"),
         ("teg", {"te.zt_factor": 10}, "ZT is above"),
         ("teg", {"te.fill_factor": 1}, "te.fill_factor is above"),
         ("teg", {"te.leg_length": 1e-5}, "te.leg_length is below"),
@@ -76,3 +79,16 @@ def test_the_winners_of_wide_searches_are_not_recommended(name, changes, reason,
     year = api.simulate(madinah, api.load_design(name, changes), hourly=False)["annual"].iloc[0]
     assert not year["recommendable"]
     assert reason in year["exclusion_reason"]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("pv", {"sink.thermal_resistance": 0.02, "sink.mass": 0.6}),
+        # A processor's cooler behind one small cell is no larger than the cell's optics.
+        ("cpv-teg", {"sink.thermal_resistance": 0.2, "sink.mass": 0.5, "pv.area": 4e-4}),
+    ],
+)
+def test_a_rated_sink_that_can_be_bought_is_recommendable(name, changes, madinah):
+    design = api.load_design(name, RATED | changes)
+    assert api.simulate(madinah, design, hourly=False)["annual"]["recommendable"].item()

@@ -61,3 +61,47 @@ def test_usage_lines_have_no_doubled_brackets_or_braces(pvte):
         usage = pvte(command.name or command.callback.__name__, "--help").out.splitlines()[0]
         assert "[[" not in usage
         assert "{" not in usage
+
+
+def test_no_commands_summary_is_cut_short(pvte):
+    assert "..." not in pvte("--help").said.partition("Commands:")[2]
+
+
+def test_the_winner_that_has_no_row_is_explained_and_its_money_has_a_currency(pvte):
+    said = pvte("run", "--direct", "--site", "beirut", "--design", "teg").said
+    assert "That is the net energy of teg less its net TE gain." in said
+    assert "is worth 0.1 USD." in said
+    assert "multiply the rear convection by 5." in said
+    assert 'The loss "sink"' not in said
+    cooled = pvte("run", "--direct", "--site", "beirut", "--design", "cpv-teg-water").said
+    assert 'The loss "sink" is the heat' in cooled
+
+
+def test_a_cooler_at_its_power_limit_says_so_and_nets_zero(pvte):
+    weather = "--irradiance", 900, "--temp-air", 30, "--wind-speed", 2
+    said = pvte("point", "tec-fins", *weather).said
+    assert "its setpoint of 45 °C within its power limit." in said
+    assert "Net power 0 W/m²" in said
+    unlimited = "--set", "te.max_power_share=auto", "--set", "te.setpoint=-40"
+    assert "its setpoint of -40 °C." in pvte("point", "tec-fins", *weather, *unlimited).said
+
+
+def test_a_temperature_in_kelvin_is_converted_in_the_error(pvte):
+    point = "point", "tec", "--irradiance", 900, "--wind-speed", 2, "--temp-air"
+    assert "For 303.15 K write 30." in pvte(*point, 303.15, expect=2).err
+    assert "For 318.15 K write 45." in pvte(*point, 30, "--set", "te.setpoint=318.15", expect=2).err
+    assert " K write" not in pvte(*point, 150, expect=2).err
+
+
+@pytest.mark.slow
+def test_an_analysis_names_its_objective_its_units_and_where_to_find_it_again(pvte):
+    chosen = "--direct", "--site", "beirut"
+    best = pvte("optimize", *chosen, "--vary", "te.leg_length=0.001:0.002", "--objective", "gain")
+    assert "trials, by net TE gain" in best.said
+    assert "te.leg_length=0.001 m" in best.said
+    frontier = pvte("threshold", *chosen, "--points", 2)
+    assert "1/K" in frontier.out
+    spread = pvte("uncertainty", *chosen, "--samples", 8, "--vary", "te.zt_factor=1:2")
+    assert "16 random draws, two for each sample" in spread.said
+    for printed in (frontier, spread):  # `compare` would show only the ordinary year
+        assert printed.out.endswith("Next: pvte report\n")

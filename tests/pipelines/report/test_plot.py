@@ -40,7 +40,7 @@ def test_a_day_is_by_default_the_sunniest(out):
         assert list(axes.lines[0].get_ydata()) == pytest.approx(list(sunniest[name]))
 
 
-def test_a_span_of_days_for_several_designs(out):
+def test_a_range_of_days_for_several_designs(out):
     power = api.plot("day", out, start="03-01", end="03-03").axes[2]
     assert [len(line.get_ydata()) for line in power.lines] == [72, 72]
 

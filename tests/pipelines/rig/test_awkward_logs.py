@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pvlib
 import pytest
 
 import pvte as api
 from tests.pipelines.rig.reference_rig import STUDY, solve_rig
-from tests.support import MIAMI, PVLIB_DATA, ROOT
+from tests.support import MIAMI, PVLIB_DATA, ROOT, pvlib_year
 
 SAMPLES = ROOT / "tests/weather/sample_logs"
 SINK = {"sink.thermal_resistance": (0.1, 2)}
@@ -118,12 +117,12 @@ def test_a_strings_voltage():
 def solved(place="miami", load=None):
     """Eight days of a rig under a level sensor, at the middles of their hours."""
     if place == "miami":
-        year = pvlib.iotools.read_tmy2(MIAMI)[0]
+        year = pvlib_year(MIAMI)
         year = pd.DataFrame(
             {"sun": year["GHI"], "air": year["DryBulb"] / 10, "wind": year["Wspd"] / 10}
         )
     else:
-        year = pvlib.iotools.read_tmy3(PVLIB_DATA / "703165TY.csv")[0]
+        year = pvlib_year(PVLIB_DATA / "703165TY.csv")
         year = year[["ghi", "temp_air", "wind_speed"]].set_axis(["sun", "air", "wind"], axis=1)
     year.index = pd.date_range("2022-01-01 00:30", periods=8760, freq="h", name="time")
     log = year.loc["2022-07-13":"2022-07-20"].astype(float)

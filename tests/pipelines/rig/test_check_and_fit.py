@@ -100,6 +100,20 @@ def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
     assert Path("log-check.html").read_text().count("<svg") == 4
 
 
+def test_the_reasons_for_leaving_rows_out_keep_their_released_keys(exact):
+    log, noon = exact.copy(), exact.index[exact["poa_global"] > 600]
+    log.loc[noon[:2], "temp_module"], log.loc[noon[2:5], "temp_module"] = -20, 150
+    log.loc[noon[10], "temp_air"], log.loc[noon[20], "temp_module"] = np.nan, 0
+    log.loc[noon[20], "temp_air"] = 0
+    assert api.check(log, "rig.toml").left_out == {
+        "the weather was missing, and filled in": 1,
+        "the light is 50 W/m² or less": (exact["poa_global"] <= 50).sum(),
+        "the module is over 10 K below the air": 2,
+        "the module is hotter than the light can make it": 3,
+        "the module seems to be under snow": 1,
+    }
+
+
 def test_a_clock_that_is_off_is_noticed(exact):
     late = exact.assign(temp_module=exact["temp_module"].shift(2))
     [warning] = api.check(late, "rig.toml").warnings

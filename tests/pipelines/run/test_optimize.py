@@ -35,7 +35,7 @@ def test_it_says_when_no_layer_is_best_and_is_seeded(pvte):
     assert "None of the designs" in pvte("optimize", "--design", "pv", expect=2).err
 
 
-def test_bought_modules_are_told_what_to_vary(pvte):
+def test_commercial_modules_are_told_what_to_vary(pvte):
     pvte("init", "--rig", "rig.toml")
     assert "--vary te.modules=1:100" in pvte("optimize", "rig.toml", expect=2).err
     assert (
@@ -51,3 +51,22 @@ def test_a_layer_is_best_only_if_it_beats_every_sink_that_was_tried():
     assert losing.values == {"sink.effectiveness": 9}
     sink_only = losing.net_kwh_m2_aperture - losing.te_gain_kwh_m2
     assert losing.gain_over_sink == pytest.approx(losing.te_gain_kwh_m2 / sink_only)
+
+
+@pytest.mark.parametrize(
+    ("key", "ends", "side"),
+    [("te.leg_length", (0.001, 0.005), "lower"), ("sink.effectiveness", (1, 9), "upper")],
+)
+def test_one_parameter_can_end_on_a_bound_and_another_within(key, ends, side):
+    bounds = {key: ends, "mount.tilt": (0, 60)}
+    [best] = pipelines.optimize(**MADINAH, designs=["teg"], bounds=bounds).optima
+    assert best.on_bounds == {key: side}
+
+
+@pytest.mark.parametrize(("coefficient", "no_layer_is_best"), [(0, False), (-0.004, True)])
+def test_where_every_trial_overheats_the_net_te_gain_alone_decides(coefficient, no_layer_is_best):
+    delicate = {"pv.max_temperature": 40, "pv.temperature_coefficient": coefficient}
+    study = MADINAH | {"designs": ["teg"], "bounds": {"sink.effectiveness": (1, 9)}}
+    [best] = pipelines.optimize(**study, overrides=delicate).optima
+    assert (best.valid, best.within_limits) == (False, False)
+    assert best.no_layer_is_best is no_layer_is_best

@@ -36,7 +36,7 @@ def test_the_default_study(pvte):
     assert "every site comes from PV with the heat sink of teg and no TE layer" in printed.said
     best = at_madinah.loc["tec", "best_current_kwh_m2"] / at_madinah.loc["tec", "sink_only_kwh_m2"]
     assert 0.99 < best < 1
-    assert "At its best current the same hardware would give" in printed.said
+    assert "At each hour's best current, cooling or generating" in printed.said
     for table in (*CASE_TABLES, "runs"):
         sources = stored(table).groupby("site")["weather_source"].unique().map(list).to_dict()
         assert sources["madinah"] == ["synthetic"]

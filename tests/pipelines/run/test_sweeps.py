@@ -41,7 +41,7 @@ def test_a_sweep_crosses_its_keys_in_the_designs_that_have_them(pvte):
 
 def test_a_batch_does_shared_work_once(monkeypatch):
     calls = []
-    for name in ("light_on", "solve_columns"):
+    for name in ("irradiance_on", "solve_columns"):
         calls.append(Mock(wraps=getattr(batch_solver, name)))
         monkeypatch.setattr(batch_solver, name, calls[-1])
     sweep = {"te.leg_length": "0.001:0.002:5", "mount.tilt": [11, 12]}

@@ -48,10 +48,10 @@ def test_a_concentrators_performance_ratio_counts_its_beam(greensboro):
 def test_a_generators_efficiency_is_the_closed_form_at_matched_load():
     design = api.load_design("pv", MODULES | {"te.control": "load", "te.load_resistance": 3})
     step = api.solve(design, 1000, 20, 5).iloc[0]
-    hot, span = step["temp_hot_c"] + 273.15, step["temp_hot_c"] - step["temp_cold_c"]
+    hot, delta_t = step["temp_hot_c"] + 273.15, step["temp_hot_c"] - step["temp_cold_c"]
     z = SEEBECK**2 / (RESISTANCE * CONDUCTANCE)
-    assert step["te_efficiency"] == pytest.approx(span / (4 / z + 2 * hot - span / 2))
-    assert (step["te_delta_t_k"], np.isnan(step["cop"])) == (pytest.approx(span), True)
+    assert step["te_efficiency"] == pytest.approx(delta_t / (4 / z + 2 * hot - delta_t / 2))
+    assert (step["te_delta_t_k"], np.isnan(step["cop"])) == (pytest.approx(delta_t), True)
 
 
 def test_a_coolers_heat_and_cop_are_the_closed_forms():
@@ -91,8 +91,11 @@ def test_the_inverter_by_hand():
 def test_the_loss_diagram_step_by_step(greensboro):
     keys = {"pv.cell": "PERC", "sink.air_speed": 1, "optics.efficiency": 0.95}
     api.run(weather=GREENSBORO, designs=["tec-fins"], overrides=keys, direct=True)
-    hours, light = stored("hourly"), api.light_on_module(greensboro)
-    poa, effective = light["poa_global"].sum(), (light["beam"] + light["diffuse"]).sum()
+    hours, irradiance = stored("hourly"), api.light_on_module(greensboro)
+    poa, effective = (
+        irradiance["poa_global"].sum(),
+        (irradiance["beam"] + irradiance["diffuse"]).sum(),
+    )
     at_25_c = (hours["pv_w_m2"] / (1 - 0.0032 * (hours["temp_cell_c"] - 25))).sum()
     sold = hours["net_w_m2"].clip(lower=0)
     ac = pvlib.inverter.pvwatts(0.86 * sold, 210 * 0.95 / 1.2 / 0.96).sum()

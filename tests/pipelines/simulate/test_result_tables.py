@@ -59,18 +59,32 @@ def test_every_table_adds_up_the_hours(real):
         )
         calm = rows["loss_regimes"].query("wind_speed_max_m_s <= 2 and irradiance_min_w_m2 >= 600")
         assert calm["hours"].sum() == len(sunlit.query("wind_speed_m_s < 2 and poa_w_m2 >= 600"))
+        mild = rows["loss_regimes"].query("temp_air_min_c >= 10 and temp_air_max_c <= 20")
+        assert mild["hours"].sum() == len(sunlit.query("10 <= temp_air_c < 20"))
         terms = rows["exergy"].filter(regex="exergy_.*_kwh").iloc[0]
         assert terms.iloc[1:].sum() == pytest.approx(terms["exergy_input_kwh_m2"])
 
 
-def test_the_baselines_are_the_plain_module_and_the_sink_alone(real, greensboro):
-    annual, light, table = (
+def test_a_years_efficiency_and_cop_count_only_the_heat_of_their_own_hours(real):
+    annual = real["annual"].set_index("design")
+    for design in ("teg", "tec"):
+        hourly = real["hourly"][real["hourly"]["case_id"] == annual.loc[design, "case_id"]]
+        te, heat = hourly["te_w_m2"], hourly["te_heat_w_m2"].clip(lower=0)
+        efficiency = te[te > 0].sum() / heat[te > 0].sum()
+        assert annual.loc[design, "te_efficiency"] == pytest.approx(efficiency, rel=1e-5)
+    is_cooling = te < -1e-6
+    cop = heat[is_cooling].sum() / -te[is_cooling].sum()
+    assert annual.loc["tec", "cop"] == pytest.approx(cop, rel=1e-5)
+
+
+def test_the_baselines_are_the_reference_module_and_the_sink_only(real, greensboro):
+    annual, irradiance, table = (
         real["annual"].set_index("design"),
         light_on_module(greensboro),
         greensboro.table,
     )
     on_sink = load_design("pv", {"sink.effectiveness": 5, "mount.tilt": 36.1})
-    weather = light["beam"] + light["diffuse"], table["temp_air"], table["wind_speed"]
+    weather = irradiance["beam"] + irradiance["diffuse"], table["temp_air"], table["wind_speed"]
     steps = solve(on_sink, *weather, temp_dew=table["temp_dew"], cloud_cover=table["cloud_cover"])
     for design in ("teg", "tec"):
         assert annual.loc[design, "plain_pv_kwh_m2"] == pytest.approx(

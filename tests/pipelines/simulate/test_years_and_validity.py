@@ -11,9 +11,10 @@ from pipelines._simulate.cases import Case
 from pipelines._simulate.conditions import cloud_cover
 from pipelines._simulate.loss_diagram import loss_steps
 from pipelines._simulate.mean_year import year_weights
-from pipelines._simulate.possible_years import possible_years
-from pipelines._simulate.steadiness import steady_state_warnings
+from pipelines._simulate.ratings import rated_w_m2
+from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pipelines._simulate.validity import Evidence, judge
+from pipelines._simulate.weather_year_samples import possible_years
 from pipelines._study.site import Site
 from tests.support import PLACE, greensboro_table
 
@@ -51,10 +52,13 @@ def test_the_steps_of_a_two_sun_loss_diagram():
     assert list(loss_steps(sums, design).values()) == pytest.approx(expected)
 
 
-def test_cloud_is_what_a_days_ghi_lacks_of_a_clear_sky():
-    weather = api.read_weather(greensboro_table()[:240], **PLACE)
+@pytest.mark.parametrize("hours_east", [0, 15])
+def test_cloud_is_what_a_days_ghi_lacks_of_a_clear_sky(hours_east):
+    """In the far east a day's sunshine falls on two dates of UTC."""
+    moved = greensboro_table()[:240].shift(-hours_east, "h")
+    weather = api.read_weather(moved, **PLACE | {"longitude": -79.95 + 15 * hours_east})
     table = weather.table
-    days = table.index.date
+    days = table.index.shift(hours_east, "h").tz_convert("Etc/GMT+5").date
     clear = haurwitz(table["apparent_zenith"])["ghi"].groupby(days).transform("sum")
     expected = (1 - table["ghi"].groupby(days).transform("sum") / clear).clip(0, 1)
     by_day = (table["ghi"] > 0).to_numpy()
@@ -70,6 +74,12 @@ def test_cloud_is_not_guessed_in_the_polar_night():
     at_noon = table.index.hour == 12
     assert list(np.isnan(cloud[at_noon])) == list(clear[at_noon] < 300)
     assert 0 <= np.nanmin(cloud) < np.nanmax(cloud) <= 1
+
+
+def test_a_weak_solar_teg_is_rated_at_its_own_output():
+    weak = api.load_design("solar-teg", {"te.zt_factor": 0.01})
+    assert 0 < rated_w_m2(weak) == pytest.approx(api.solve(weak, 1000, 25, 1)["te_w_m2"][0])
+    assert rated_w_m2(weak) < 1
 
 
 def test_the_years_that_a_site_could_have(two_years_and_a_part):

@@ -155,12 +155,12 @@ def test_a_damaged_file_is_not_merged_under_a_good_checksum(two_runs):
 )
 def test_a_query_is_right_while_files_are_replaced(two_runs, work, arguments):
     sql = "SELECT case_id, count(*) AS steps FROM hourly JOIN annual USING (case_id) GROUP BY 1"
-    kept, answers = set(stored("annual")["case_id"]), 0
+    kept, queries = set(stored("annual")["case_id"]), 0
     writer = in_process(work, times=6, **arguments)
     while writer.is_alive():
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\w+ lacks")  # true while a prune is half done
             rows = pipelines.query(sql)
         assert (set(rows["case_id"]) >= kept, set(rows["steps"])) == (True, {48})
-        answers += 1
-    assert (writer.exitcode, answers > 0) == (0, True)
+        queries += 1
+    assert (writer.exitcode, queries > 0) == (0, True)

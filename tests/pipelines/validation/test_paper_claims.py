@@ -33,9 +33,12 @@ def test_mejdals_figure_8_differs_in_the_independent_model_too():
         point = solve_point(*weather, mejdal=True, length=0.001, fill=1, sink=1)
         return sum(value for name, value in point.items() if name.split("_")[-3] in kinds)
 
-    panels = [(light, wind) for light in (500, 1000) for wind in (1, 4)]
+    panels = [(irradiance, wind) for irradiance in (500, 1000) for wind in (1, 4)]
     rises = [
-        sum(total(kinds, light, 40, wind) > total(kinds, light, 0, wind) for light, wind in panels)
+        sum(
+            total(kinds, irradiance, 40, wind) > total(kinds, irradiance, 0, wind)
+            for irradiance, wind in panels
+        )
         for kinds in (["radiation"], ["forced", "natural"])
     ]
     ours = claims.check_claims().query("claim.str.startswith('Fig. 8')")["ours"]

@@ -4,8 +4,8 @@ import pytest
 from scipy.optimize import brentq
 
 from pvte_core import Design, InputError, load_design
+from pvte_core._design.case_identity import stored_design
 from pvte_core._design.derived import spreading_resistance
-from pvte_core._design.identity import stored_design
 from pvte_core._physics.legs import leg_flows
 
 TEC1 = {"te.module": "TEC1-12706", "te.modules": 20, "te.gap": "open"}
@@ -31,18 +31,18 @@ def bench(name, upper, lower, amperes=None):
 
 
 @pytest.mark.parametrize(
-    ("name", "hot", "amperes", "volts", "span", "cooling", "ohms", "within"),
+    ("name", "hot", "amperes", "volts", "delta_t", "cooling", "ohms", "within"),
     [
         ("CP14-127-045", 27, 8.6, 13.9, 70.5, 71.3, 1.5, 1e-6),
         ("CP14-127-045", 50, 8.5, 15.4, 78.8, 77.3, 1.68, 0.03),  # a column that it was not given
         ("TEC1-12706", 25, 6.4, 14.4, 66, 50, 1.98, 1e-6),
     ],
 )
-def test_a_cooler_gives_back_its_sheet(name, hot, amperes, volts, span, cooling, ohms, within):
-    reached = brentq(lambda span: bench(name, hot - span, hot, amperes)[3], 1, 120)
+def test_a_cooler_gives_back_its_sheet(name, hot, amperes, volts, delta_t, cooling, ohms, within):
+    reached = brentq(lambda delta_t: bench(name, hot - delta_t, hot, amperes)[3], 1, 120)
     voltage, _, _, pumped = bench(name, hot, hot, amperes)
     ours = reached, -bench(name, hot - reached, hot, amperes)[0], pumped, -voltage / amperes
-    assert ours == pytest.approx((span, volts, cooling, ohms), rel=within)
+    assert ours == pytest.approx((delta_t, volts, cooling, ohms), rel=within)
 
 
 def test_a_generator_gives_back_its_sheet():

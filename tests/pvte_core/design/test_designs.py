@@ -55,7 +55,7 @@ def test_cells_by_name():
     assert listed.temperature_coefficient == pytest.approx(-0.00476)
 
 
-def test_a_datasheet_module_gives_back_its_largest_span():
+def test_a_datasheet_module_gives_back_its_largest_delta_t():
     # No light and insulated faces leave the module no load, and an ideal sink holds its hot side.
     rig = {"te.control": "setpoint", "te.setpoint": -50, "sink.temperature": 25}
     rig |= {"surfaces.coefficient": 0, "te.ceramic.thickness": 0}
@@ -70,11 +70,11 @@ def test_effective_conductivity():
     assert effective_conductivity(layers) == pytest.approx(4 / 7)
 
 
-def test_todays_cells_depend_on_the_light():
-    def efficiency(cell, light):
+def test_todays_cells_depend_on_the_irradiance():
+    def efficiency(cell, irradiance):
         held = {"pv.cell": cell, "sink.temperature": 25, "te.model": "none"}
-        steps = solve(load_design("nuwayhid-teg-ideal-sink", held), light, 25, 0)
-        return list(steps["pv_w_m2"] / light)
+        steps = solve(load_design("nuwayhid-teg-ideal-sink", held), irradiance, 25, 0)
+        return list(steps["pv_w_m2"] / irradiance)
 
     rated, dim, concentrated = efficiency("TOPCon", [1000, 200, 5000])
     assert (rated, dim / rated) == pytest.approx((0.23, 1 - 0.043), rel=1e-5)

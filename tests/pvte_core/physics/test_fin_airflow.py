@@ -109,7 +109,7 @@ def test_the_channel_model_is_flagged_where_it_overloads_the_air():
     assert (step["temp_cell_c"], step["out_of_range"]) == (pytest.approx(33.4, abs=0.05), True)
 
 
-def test_a_fan_draws_flow_times_pressure_over_its_efficiency():
+def test_a_fan_consumes_flow_times_pressure_over_its_efficiency():
     def drawn(model):
         design = finned({"sink.air_speed": 2, "surfaces.fin_convection": model})
         return list(solve(design, [0, 500], 20, 1)["sink_power_w_m2"])

@@ -85,7 +85,7 @@ def test_the_skys_temperature():
     assert sky.radiant_temperature(np.array(459.3)) == pytest.approx(300, abs=0.01)
 
 
-def test_a_cells_efficiency_is_rated_at_full_light_and_loses_as_stated_at_a_fifth():
+def test_a_cells_efficiency_is_rated_at_one_sun_and_loses_as_stated_at_a_fifth():
     assert list(relative_efficiency(np.array([0, 0.2, 1]), 0.04, 0.06)) == pytest.approx(
         [0, 0.96, 1], abs=1e-4
     )

@@ -22,8 +22,8 @@ def chain_of(models, *arrays):
     )
 
 
-def solved(design, light, **more):
-    return solve(design, light, WEATHER["temp_air"], WEATHER["wind_speed"], **more)
+def solved(design, irradiance, **more):
+    return solve(design, irradiance, WEATHER["temp_air"], WEATHER["wind_speed"], **more)
 
 
 def test_one_array_gives_solves_dc_with_the_infrared_that_the_chain_drops():

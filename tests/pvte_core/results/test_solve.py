@@ -14,8 +14,8 @@ def test_exergy_terms_by_monederos_equations():
 
 
 def test_baselines():
-    plain, sink_only = baselines(load_design("teg"))
-    assert plain == load_design("pv")
+    reference, sink_only = baselines(load_design("teg"))
+    assert reference == load_design("pv")
     assert sink_only == load_design("pv", {"sink.effectiveness": 5})
     # Hounkpatin compares with the same cell at 25 °C.
     for baseline in baselines(load_design("hounkpatin-teg")):
@@ -23,9 +23,11 @@ def test_baselines():
 
 
 def test_the_index_comes_back_and_nan_gives_a_nan_row():
-    light = pd.Series([800, np.nan, 0], pd.date_range("2024-06-01", periods=3, freq="h", tz="UTC"))
-    steps = solve(load_design("tec"), light, [20, 20, 20], 1)
-    assert steps.index.equals(light.index)
+    irradiance = pd.Series(
+        [800, np.nan, 0], pd.date_range("2024-06-01", periods=3, freq="h", tz="UTC")
+    )
+    steps = solve(load_design("tec"), irradiance, [20, 20, 20], 1)
+    assert steps.index.equals(irradiance.index)
     assert steps.iloc[1].isna().all()
     assert steps["pv_w_m2"].iloc[0] == pytest.approx(
         solve(load_design("tec"), 800, 20, 1)["pv_w_m2"][0]

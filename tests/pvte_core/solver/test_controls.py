@@ -45,6 +45,6 @@ def test_a_fixed_current_flows_only_by_day():
 
 def test_a_runaway_names_its_step():
     changes = {"te.control": "current", "te.current_density": 1e7, "te.leg_length": 0.1}
-    light = pd.Series([0.0, 900], index=["night", "noon"])
+    irradiance = pd.Series([0.0, 900], index=["night", "noon"])
     with pytest.raises(ConvergenceError, match=r"step noon \(900 W/m²"):
-        solve(load_design("mejdal-teg", changes), light, 20, 0)
+        solve(load_design("mejdal-teg", changes), irradiance, 20, 0)

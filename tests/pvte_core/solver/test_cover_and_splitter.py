@@ -52,13 +52,13 @@ def test_the_reference_points_of_a_solar_teg(emissivity, fill, hot_c, power):
     assert step["te_w_m2"] == pytest.approx(power, rel=0.01)
 
 
-@pytest.mark.parametrize(("light", "air", "wind"), [(900, 30, 0.0), (600, -5, 4), (0, 20, 1)])
-def test_a_covered_absorber_against_its_two_balances(light, air, wind):
+@pytest.mark.parametrize(("irradiance", "air", "wind"), [(900, 30, 0.0), (600, -5, 4), (0, 20, 1)])
+def test_a_covered_absorber_against_its_two_balances(irradiance, air, wind):
     """With its back insulated, all that it absorbs crosses the vacuum and leaves the cover."""
     keys = {"te.model": "none", "sink.model": "factor", "mount.rear": "insulated"}
     keys |= {"surfaces.front_emissivity": 0.3, "cover.emissivity": 0.8, "cover.conductance": 2}
-    step = solve(load_design("solar-teg", keys), light, air, wind).iloc[0]
-    heat, kelvin = 0.94 * 0.95 * light, air + 273.15
+    step = solve(load_design("solar-teg", keys), irradiance, air, wind).iloc[0]
+    heat, kelvin = 0.94 * 0.95 * irradiance, air + 273.15
 
     def losses(cover):
         radiated = reference.radiation(cover, kelvin, 0.8, (1 + np.cos(np.pi / 6)) / 2, False)
@@ -83,13 +83,13 @@ def test_a_covered_absorber_against_its_two_balances(light, air, wind):
 def test_a_splitter_is_two_stacks_that_share_the_light(cutoff, energy, photons):
     level = {"pv.low_light_loss": 0, "pv.series_loss": 0}
     design = load_design("split-cpv-teg", level | {"splitter.cutoff": cutoff})
-    whole, light = solve(design, 900, 25, 2).iloc[0], 0.95 * 900
+    whole, irradiance = solve(design, 900, 25, 2).iloc[0], 0.95 * 900
 
     cell = load_design(baselines(design)[1], {"pv.efficiency": 0.2 * photons / energy})
-    of_cell = solve(cell, light * energy, 25, 2).iloc[0]
+    of_cell = solve(cell, irradiance * energy, 25, 2).iloc[0]
     keys = {"surfaces.front_emissivity": 0.1, "cover.conductance": 0.3, "sink.flow": 0.05}
     keys |= {"te.fill_factor": design.te.fill_factor, "te.gap_emissivity": 0.1}
-    on_absorber = 5 * 0.85 * light * (1 - energy) / 0.25
+    on_absorber = 5 * 0.85 * irradiance * (1 - energy) / 0.25
     of_absorber = solve(load_design("solar-teg", keys), on_absorber, 25, 2).iloc[0]
 
     assert whole["temp_cell_c"] == pytest.approx(of_cell["temp_cell_c"], abs=0.02)
@@ -115,9 +115,9 @@ def test_energy_and_exergy_close_at_every_step(name, has_mass, seed):
     keys |= {"cover.conductance": random.uniform(0, 3), "cover.emissivity": random.uniform(0.1, 1)}
     keys |= {"sink.model": ["water", "fins"][seed % 2]}
     times = pd.date_range("2020-06-01", periods=200, freq="2min")
-    light = pd.Series(random.uniform(0, 1200, 200) * (random.random(200) > 0.2), times)
+    irradiance = pd.Series(random.uniform(0, 1200, 200) * (random.random(200) > 0.2), times)
     air, wind = random.uniform(-20, 45, 200), random.uniform(0, 9, 200) * random.choice([0, 1], 200)
-    steps = solve(load_design(name, keys), light, air, wind, exergy=True)
+    steps = solve(load_design(name, keys), irradiance, air, wind, exergy=True)
 
     losses = steps.filter(regex="^loss_(front|rear|sink|electronics)").sum(axis="columns")
     left = steps["absorbed_w_m2"] - steps["net_w_m2"] - losses - steps["stored_w_m2"]
@@ -134,8 +134,8 @@ def test_a_covered_absorber_warms_with_its_own_time_constant():
         load_design("solar-teg", keys | {"thermal.transient": True}),
         np.arange(200) * 5,
     )
-    light = pd.Series(100.0 * (seconds > 0), pd.to_timedelta(seconds, "s"))
-    rise = solve(design, light, 20, 100)["temp_cell_c"].to_numpy()[1:] - 20
+    irradiance = pd.Series(100.0 * (seconds > 0), pd.to_timedelta(seconds, "s"))
+    rise = solve(design, irradiance, 20, 100)["temp_cell_c"].to_numpy()[1:] - 20
     final = solve(design, 100, 20, 100)["temp_cell_c"][0] - 20
     expected = final * -np.expm1(-(seconds[1:] - 2.5) / (1215 * final / 89.3))
     np.testing.assert_allclose(rise, expected, atol=0.02)

@@ -57,14 +57,14 @@ def test_modules_on_each_sink(seed):
 
 
 @pytest.mark.filterwarnings("ignore:There is under one TE module")
-def test_one_small_module_on_an_open_back_is_the_plain_module():
+def test_one_small_module_on_an_open_back_is_the_reference_module():
     few = GENERATOR | SINKS[0][0] | {"te.gap": "open", "te.modules": 1, "pv.area": 1000}
-    design, plain = load_design("pv", few), solve("pv", 900, 30, 1)["temp_cell_c"][0]
+    design, reference = load_design("pv", few), solve("pv", 900, 30, 1)["temp_cell_c"][0]
     for each in (design, *baselines(design)):
-        assert solve(each, 900, 30, 1)["temp_cell_c"][0] == pytest.approx(plain, abs=1e-3)
+        assert solve(each, 900, 30, 1)["temp_cell_c"][0] == pytest.approx(reference, abs=1e-3)
 
 
-def test_the_sink_alone_keeps_its_places_on_an_open_back():
+def test_the_sink_only_baseline_keeps_its_places_on_an_open_back():
     design = load_design("pv", GENERATOR | SINKS[0][0] | {"te.gap": "open", "te.modules": 36})
     perfect = {"count": 36, "area": 0.65, "module": (0, 1, 1e4), "between": "open"}
     expected = rig.solve_rig(900, 30, 1, sink=SINKS[0][1], **perfect)
@@ -93,15 +93,15 @@ def test_a_converter_shrinks_what_is_made_and_grows_what_is_drawn():
         assert real["loss_electronics_w_m2"] == pytest.approx(ideal["te_w_m2"] - real["te_w_m2"])
 
 
-@pytest.mark.parametrize("light", [300, 5000, 12000])
-def test_best_power_allows_for_the_converter(light):
+@pytest.mark.parametrize("irradiance", [300, 5000, 12000])
+def test_best_power_allows_for_the_converter(irradiance):
     def lost(current):
-        point = solve_point(light, 30, 8, current=current, **TEG)
+        point = solve_point(irradiance, 30, 8, current=current, **TEG)
         return -(point["pv_w_m2"] + min(0.6 * point["te_w_m2"], point["te_w_m2"] / 0.6))
 
     best = minimize_scalar(lost, bounds=(0, 5e5), options={"xatol": 1e-3})
     design = load_design("teg", {"te.control": "best_power", "te.converter_efficiency": 0.6})
-    assert solve(design, light, 30, 8)["net_w_m2"][0] == pytest.approx(-best.fun, abs=1e-4)
+    assert solve(design, irradiance, 30, 8)["net_w_m2"][0] == pytest.approx(-best.fun, abs=1e-4)
 
 
 @pytest.mark.parametrize("keys", [{}, {"te.control": "current", "te.current_density": 3e5}])
@@ -114,12 +114,12 @@ def test_a_cap_holds_what_is_drawn_through_the_converter(keys):
     assert step["setpoint_missed"] == (not keys)
 
 
-def test_tec_fins_never_draws_more_than_the_cell_makes():
+def test_tec_fins_never_consumes_more_than_the_cell_generates():
     random = np.random.default_rng(0)
-    light = random.uniform(0, 1200, 2000) * (random.random(2000) > 0.2)
-    steps = solve("tec-fins", light, random.uniform(20, 55, 2000), random.uniform(0, 5, 2000))
+    irradiance = random.uniform(0, 1200, 2000) * (random.random(2000) > 0.2)
+    steps = solve("tec-fins", irradiance, random.uniform(20, 55, 2000), random.uniform(0, 5, 2000))
     assert steps["net_w_m2"].min() >= 0
-    assert (steps["net_w_m2"][light > 0] < 1e-3).sum() > 100
+    assert (steps["net_w_m2"][irradiance > 0] < 1e-3).sum() > 100
 
 
 @pytest.mark.parametrize(
@@ -154,8 +154,8 @@ def test_recovered_heat_is_the_waters_and_is_never_added():
 
 
 def test_use_beyond_a_range_is_flagged():
-    def flags(keys, light, air, wind):
-        return list(solve(load_design("teg-fins", keys), light, air, wind)["out_of_range"])
+    def flags(keys, irradiance, air, wind):
+        return list(solve(load_design("teg-fins", keys), irradiance, air, wind)["out_of_range"])
 
     assert flags({}, 800, 20, [0, 2, 12, 30]) == [False] * 4
     short_module = CHANNEL | {"surfaces.length": 0.3}

@@ -15,9 +15,9 @@ def log_uniform(random, low, high):
 
 
 def random_weather(random, count=150):
-    light = random.uniform(0, 1400, count) * (random.random(count) > 0.15)
+    irradiance = random.uniform(0, 1400, count) * (random.random(count) > 0.15)
     wind = random.uniform(0, 40, count) * random.choice([0, 0.05, 1], count)
-    return light, random.uniform(-40, 60, count), wind
+    return irradiance, random.uniform(-40, 60, count), wind
 
 
 def random_design(random, control):
@@ -67,14 +67,14 @@ def test_best_power_is_never_below_matched_load(seed):
 
 @pytest.mark.parametrize("name", preset_names())
 def test_energy_and_exergy_close_for_every_preset(name):
-    light, air, wind = random_weather(np.random.default_rng(1))
+    irradiance, air, wind = random_weather(np.random.default_rng(1))
     design = load_design(name)
-    steps = solve(design, light, air, wind, exergy=True)
+    steps = solve(design, irradiance, air, wind, exergy=True)
     scale = 1e-6 * np.maximum(steps["absorbed_w_m2"], 1)
     assert ((steps["absorbed_w_m2"] - steps["net_w_m2"] - steps["loss_w_m2"]).abs() <= scale).all()
 
     ratio = (air + 273.15) / 6000
-    sunlight = design.optics.concentration * light * (1 + ratio**4 / 3 - 4 * ratio / 3)
+    sunlight = design.optics.concentration * irradiance * (1 + ratio**4 / 3 - 4 * ratio / 3)
     terms = steps.filter(like="exergy").drop(columns="exergy_input_w_m2")
     np.testing.assert_allclose(steps["exergy_input_w_m2"], sunlight)
     assert ((terms.sum(axis="columns") - sunlight).abs() <= scale).all()
@@ -115,9 +115,9 @@ def test_both_laws_for_every_sink_gap_and_control(sink, control):
         else:
             keys |= {"te.module": part, "te.modules": round(log_uniform(random, 1, 600))}
             keys |= {"te.current": 0.3, "te.load_resistance": log_uniform(random, 0.1, 100)}
-        design, (light, air, wind) = load_design("teg", keys), random_weather(random, 100)
-        light = pd.Series(light, pd.date_range("2020", periods=100, freq="5min"))
-        steps = solve(design, light, air, wind, exergy=True)
+        design, (irradiance, air, wind) = load_design("teg", keys), random_weather(random, 100)
+        irradiance = pd.Series(irradiance, pd.date_range("2020", periods=100, freq="5min"))
+        steps = solve(design, irradiance, air, wind, exergy=True)
 
         scale = 1e-6 * np.maximum(steps["absorbed_w_m2"], 10)
         losses = steps.filter(regex="loss_.+_w_m2").sum(axis="columns", min_count=8)

@@ -23,7 +23,7 @@ def test_reference_points(row):
 @pytest.mark.parametrize("seed", range(40))
 def test_other_points_match_an_independent_solution(seed):
     random, mejdal = np.random.default_rng(seed), seed % 2
-    light, air, wind = random.uniform([0, -30, 0], [1200, 50, 15])
+    irradiance, air, wind = random.uniform([0, -30, 0], [1200, 50, 15])
     suns, length, fill, sink, tilt = random.uniform([1, 5e-4, 0.05, 1, 0], [8, 6e-3, 1, 20, 90])
     current = random.uniform(0, 3e5) if seed % 3 == 0 else None
     contacts = (2e-4, 1e-9) if seed % 5 == 0 else (0, 0)
@@ -38,7 +38,11 @@ def test_other_points_match_an_independent_solution(seed):
         "te.thermal_contact_resistance": contacts[0],
         "te.electrical_contact_resistance": contacts[1],
     }
-    ours = solve(load_design("mejdal-teg" if mejdal else "teg", changes), light, air, wind).iloc[0]
+    ours = solve(
+        load_design("mejdal-teg" if mejdal else "teg", changes), irradiance, air, wind
+    ).iloc[0]
     legs = {"length": length, "fill": fill, "current": current, "contacts": contacts}
-    expected = solve_point(suns * light, air, wind, mejdal=mejdal, sink=sink, tilt=tilt, **legs)
+    expected = solve_point(
+        suns * irradiance, air, wind, mejdal=mejdal, sink=sink, tilt=tilt, **legs
+    )
     assert ours[list(expected)].to_dict() == pytest.approx(expected, rel=1e-6, abs=1e-5)

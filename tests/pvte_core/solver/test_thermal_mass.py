@@ -16,13 +16,13 @@ def in_time(values, seconds):
 
 
 def passing_clouds(seconds):
-    light = 600 + 300 * np.sin(seconds / 200) + 100 * np.sin(seconds / 75)
-    return light, 25 + seconds / 2000, 2 + np.sin(seconds / 500)
+    irradiance = 600 + 300 * np.sin(seconds / 200) + 100 * np.sin(seconds / 75)
+    return irradiance, 25 + seconds / 2000, 2 + np.sin(seconds / 500)
 
 
 def back_of(design, seconds):
-    light, air, wind = passing_clouds(seconds)
-    return solve(design, in_time(light, seconds), air, wind)["temp_back_c"].to_numpy()
+    irradiance, air, wind = passing_clouds(seconds)
+    return solve(design, in_time(irradiance, seconds), air, wind)["temp_back_c"].to_numpy()
 
 
 @pytest.mark.parametrize("period", [300, 1800])
@@ -38,8 +38,8 @@ def test_against_the_exact_thermal_wave(period):
     keys |= {"optics.cell_absorptance": 0.01, "pv.efficiency": 0, "surfaces.coefficient": 1e-3}
     keys |= {"sink.model": "resistance", "sink.thermal_resistance": 1 / 200, "sink.mass": 0}
     seconds = np.arange(0, 6 * period, period / 60)
-    light = in_time(500 * (1 + np.cos(2 * np.pi * seconds / period)), seconds)
-    steps = solve(load_design("nuwayhid-lone", keys | MASS), light, 0, 0)[-60:]
+    irradiance = in_time(500 * (1 + np.cos(2 * np.pi * seconds / period)), seconds)
+    steps = solve(load_design("nuwayhid-lone", keys | MASS), irradiance, 0, 0)[-60:]
     wave = ThermalWave(period=period)
     for column, depth in (("temp_cell_c", 0.0025), ("temp_back_c", 0.005)):
         exact = wave.rise(depth, seconds[-60:])
@@ -70,9 +70,9 @@ def test_against_scipys_integration(fins, uneven):
 
 def overshoot_and_swing(design, step_s):
     """Return how far [K] the cell leaves its steady range under a light that switches."""
-    light = in_time(np.resize([0, 1000, 1000, 0, 0, 1000, 0], 300), np.arange(300) * step_s)
+    irradiance = in_time(np.resize([0, 1000, 1000, 0, 0, 1000, 0], 300), np.arange(300) * step_s)
     coldest, hottest = solve(design, [0, 1000], 20, 1)["temp_cell_c"]
-    cell = solve(load_design(design, MASS), light, 20, 1)["temp_cell_c"]
+    cell = solve(load_design(design, MASS), irradiance, 20, 1)["temp_cell_c"]
     return max(coldest - cell.min(), cell.max() - hottest), hottest - coldest
 
 
@@ -92,27 +92,27 @@ def test_a_heavy_weak_sink_overshoots_by_under_one_per_cent(step_s):
 
 
 def test_the_stored_heat_adds_up_to_capacity_times_warming():
-    light = in_time([0] + [900] * 200, np.arange(201) * 60)
-    steps = solve(load_design("pv", MASS), light, 20, 1)
+    irradiance = in_time([0] + [900] * 200, np.arange(201) * 60)
+    steps = solve(load_design("pv", MASS), irradiance, 20, 1)
     warming = steps["temp_cell_c"].iloc[-1] - steps["temp_cell_c"].iloc[0]
     assert steps["stored_w_m2"].sum() * 60 == pytest.approx(10_982 * warming, rel=0.02)
 
 
 def test_it_starts_afresh_after_a_gap_but_not_after_a_missing_row():
     seconds = np.r_[np.arange(20) * 60, 9000 + np.arange(20) * 60]
-    light = in_time(np.r_[[0] * 20, [900] * 10, np.nan, [100] * 9], seconds)
+    irradiance = in_time(np.r_[[0] * 20, [900] * 10, np.nan, [100] * 9], seconds)
     steps, steady = (
-        solve(each, light, 20, 1)["temp_cell_c"] for each in (load_design("pv", MASS), "pv")
+        solve(each, irradiance, 20, 1)["temp_cell_c"] for each in (load_design("pv", MASS), "pv")
     )
     assert steps.iloc[20] == pytest.approx(steady.iloc[20])
     assert (np.isnan(steps.iloc[30]), steps.iloc[31] > steady.iloc[31] + 10) == (True, True)
 
 
 def test_a_cooler_holds_its_setpoint_without_ringing():
-    light = in_time([0] + [1000] * 120, np.arange(121) * 60)
-    steps = solve(load_design("tec", MASS), light, 28, 1)
+    irradiance = in_time([0] + [1000] * 120, np.arange(121) * 60)
+    steps = solve(load_design("tec", MASS), irradiance, 28, 1)
     held = steps[steps["te_current_density_a_m2"] > 0]
-    assert held.index[0] > light.index[2]
+    assert held.index[0] > irradiance.index[2]
     np.testing.assert_allclose(held["temp_cell_c"], 45, atol=1e-6)
     assert (np.diff(held["te_current_density_a_m2"][3:]) > -1e-3).all()
     assert held["te_w_m2"].iloc[-1] == pytest.approx(
@@ -121,8 +121,8 @@ def test_a_cooler_holds_its_setpoint_without_ringing():
 
 
 def test_a_setpoint_out_of_reach_settles_at_the_coldest():
-    light = in_time([0] + [1000] * 120, np.arange(121) * 60)
-    last = solve(load_design("tec", MASS), light, 40, 1).iloc[-1]
+    irradiance = in_time([0] + [1000] * 120, np.arange(121) * 60)
+    last = solve(load_design("tec", MASS), irradiance, 40, 1).iloc[-1]
     assert last["temp_cell_c"] == pytest.approx(
         solve("tec", 1000, 40, 1)["temp_cell_c"][0], abs=0.01
     )

@@ -2,7 +2,7 @@ import numpy as np
 import pvlib
 import pytest
 
-from tests.support import GREENSBORO, PLACE, greensboro_table
+from tests.support import GREENSBORO, MIAMI, PLACE, greensboro_table, pvlib_year
 from weather import read_weather
 
 YEAR = greensboro_table()
@@ -13,8 +13,7 @@ DEW, TENTHS = FILE["temp_dew"].to_numpy(), FILE["OpqCld (tenths)"].to_numpy()
 def test_typical_years_bring_their_dew_point_and_cloud(greensboro):
     np.testing.assert_allclose(greensboro.table["temp_dew"], DEW)
     np.testing.assert_allclose(greensboro.table["cloud_cover"], TENTHS / 10)
-    path = GREENSBORO.with_name("12839.tm2")
-    miami, file = read_weather(path).table, pvlib.iotools.read_tmy2(path)[0]
+    miami, file = read_weather(MIAMI).table, pvlib_year(MIAMI)
     np.testing.assert_allclose(miami["temp_dew"], file["DewPoint"] / 10, atol=1e-9)
     np.testing.assert_allclose(miami["cloud_cover"], file["OpqCld"] / 10)
 

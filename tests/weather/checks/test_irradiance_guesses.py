@@ -83,7 +83,7 @@ def test_the_sample_whose_components_fall_short():
 
 @pytest.mark.parametrize("name", ["greensboro", "alaska", "southern"])
 @pytest.mark.parametrize("month", [1, 3, 7, 10])
-def test_a_level_sensor_draws_no_warning(name, month):
+def test_a_level_sensor_gives_no_warning(name, month):
     rows, weather = read(name, month, {"ghi": "Pyranometer 1 (W/m²)"})
     np.testing.assert_allclose(weather.table["ghi"], rows["ghi"])
     assert warnings_of(weather) == []

@@ -47,8 +47,8 @@ def test_wind_at_another_height():
 def test_measured_plane_of_array_is_used_as_it_is():
     table = YEAR[["temp_air", "wind_speed"]].assign(POA=YEAR["ghi"])
     weather = read_weather(table, stamp="end", **PLACE)
-    light = light_on_module(weather, tilt=60)
-    np.testing.assert_allclose(light["beam"] + light["diffuse"], YEAR["ghi"])
+    irradiance = light_on_module(weather, tilt=60)
+    np.testing.assert_allclose(irradiance["beam"] + irradiance["diffuse"], YEAR["ghi"])
     with pytest.raises(InputError, match="needs the direct irradiance"):
         simulate(weather, load_design("cpv-teg"))
 

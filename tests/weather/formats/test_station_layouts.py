@@ -51,11 +51,11 @@ def test_crn():
 
 def test_bsrn():
     def row(t, r):
-        light = f"{r.ghi:6.0f} -99.9 -999 -999 {r.dni:6.0f} -99.9 -999 -999"
+        irradiance = f"{r.ghi:6.0f} -99.9 -999 -999 {r.dni:6.0f} -99.9 -999 -999"
         rest = (
             f"{r.dhi:6.0f} -99.9 -999 -999    350 -99.9 -999 -999    {r.temp_air:5.1f}  50.0  958"
         )
-        return f"{t.day:3d} {t.hour * 60:4d} {light}\n{'':9}{rest}"
+        return f"{t.day:3d} {t.hour * 60:4d} {irradiance}\n{'':9}{rest}"
 
     head = "*U0001\n 21  6 2021  1\n*U0004\n -1 -1 -1\n 13  2\nStreet\n" + f"{'XXX':41}\n" * 2
     head += " 126.100 100.050  273 XXXXX\n -1 -1 -1\n   0  2\n*U0100\n"

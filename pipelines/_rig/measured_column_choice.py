@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from pipelines._rig.measured_headers import Certainty, MeasuredColumn
+from _pvte_shared.wording import listed
+from pipelines._rig.measured_headers import MeasuredColumn
 from pipelines._rig.measured_quantities import QUANTITIES, in_own_unit, is_unit_of
 from pipelines._simulate.sums import Array
-from weather._interface.logger_files import listed, rise_with_irradiance
+from weather._interface.log_columns import Specificity, rise_with_irradiance
 
 Series = dict[MeasuredColumn, Array]
 _LEAST_RISE_OF_MODULE = 0.006  # K above the air for each W/m²; a bare module has about 0.03
@@ -32,7 +33,7 @@ def converted(columns: dict[MeasuredColumn, pd.Series], area: float) -> Series:
 def choose_columns(
     series: Series, air: pd.Series, irradiance: Array, assumed: list[str], warnings: list[str]
 ) -> Series:
-    """Keep the best column of each quantity. `series` is ordered by the headers' certainty."""
+    """Keep the best column of each quantity. `series` is ordered by the headers' specificity."""
     chosen = {}
     for name in QUANTITIES:
         columns = [column for column in series if column.name == name]
@@ -43,16 +44,16 @@ def choose_columns(
             sun = pd.Series(irradiance, air.index)
             rises = {each: rise_with_irradiance(series[each] - air, sun) for each in columns}
             flat = {column for column in columns if rises[column] < _LEAST_RISE_OF_MODULE}
+        # A loaded voltage goes before an open-circuit one, which may be a brief sample.
         merits = {
-            # A loaded voltage goes before an open-circuit one, which may be a brief sample.
-            each: (np.isnan(series[each]).all(), each.is_open_circuit, each.certainty, each in flat)
-            for each in columns
+            c: (np.isnan(series[c]).all(), c.is_open_circuit, c.specificity, c in flat)
+            for c in columns
         }
         best, *others = sorted(columns, key=merits.__getitem__)
         chosen[best] = series[best]
         remedy = f"--measured {name}=HEADER"
-        has_rival = best.certainty is not Certainty.NAMED and not flat.issuperset(others)
-        if best in flat and (has_rival or best.certainty is Certainty.VAGUE):
+        has_rival = best.specificity is not Specificity.OWN_NAME and not flat.issuperset(others)
+        if best in flat and (has_rival or best.specificity is Specificity.VAGUE):
             warnings.append(
                 f"{best.header!r} is taken as the module's temperature, but it hardly rises above "
                 "the air's with the irradiance, so it may be the logger's own. Name or confirm the "

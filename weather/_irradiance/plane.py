@@ -99,7 +99,7 @@ def view_of(
     return View(plane.tilt or 0.0, facing, zenith, sun, extra)
 
 
-def sky_light(view: View, dni: Array, dhi: Array) -> tuple[Array, Array]:
+def sky_diffuse(view: View, dni: Array, dhi: Array) -> tuple[Array, Array]:
     """Return a plane's sky diffuse irradiance [W/m²] and its circumsolar part (Perez)."""
     tilt, azimuth, zenith, sun, extra = view
     airmass = atmosphere.get_relative_airmass(zenith)
@@ -137,6 +137,6 @@ def _dhi_for_sky_diffuse(view: View, dni: Array, sky: Array) -> Array:
     """Return the DHI for which Perez's model gives `sky` on the plane."""
     dhi = sky
     for _ in range(8):
-        modelled = np.maximum(sky_light(view, dni, dhi)[0], 0.2 * dhi)
+        modelled = np.maximum(sky_diffuse(view, dni, dhi)[0], 0.2 * dhi)
         dhi = dhi * sky / np.maximum(modelled, 1e-9)
     return dhi

@@ -1,7 +1,7 @@
 """The first promise: a program written against a release keeps working."""
 
+from tests.public_interface import surface
 from tests.support import ROOT
-from tests.surface import surface
 
 
 def test_the_released_surface_only_grows():

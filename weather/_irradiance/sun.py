@@ -33,8 +33,7 @@ def complete_components(data: pd.DataFrame) -> pd.DataFrame:
     ghi = ghi.fillna(dni * cos_zenith + dhi)
     dhi = dhi.fillna((ghi - dni * cos_zenith).clip(lower=0))
     if dhi.hasnans:
-        dhi = dhi.fillna(
-            pd.Series(irradiance.erbs(ghi.values, zenith.values, day)["dhi"], ghi.index)
-        )
+        erbs = irradiance.erbs(ghi.values, zenith.values, day)["dhi"]
+        dhi = dhi.fillna(pd.Series(erbs, ghi.index))
     beam = ((ghi - dhi) / cos_zenith.clip(lower=_LOWEST_SUN)).clip(0, 1100)
     return data.assign(ghi=ghi, dni=dni.fillna(beam.mask(cos_zenith == 0, beam * 0)), dhi=dhi)

@@ -23,8 +23,10 @@ SUN = pvlib.solarposition.get_solarposition(YEAR.index, 36.1, -79.95)
 def on_plane(tilt, azimuth):
     extra = pvlib.irradiance.get_extra_radiation(YEAR.index)
     sky = SUN["apparent_zenith"], SUN["azimuth"], YEAR["dni"], YEAR["ghi"], YEAR["dhi"], extra
-    light = pvlib.irradiance.get_total_irradiance(tilt, azimuth, *sky, albedo=0.2, model="perez")
-    return light.fillna(0)
+    irradiance = pvlib.irradiance.get_total_irradiance(
+        tilt, azimuth, *sky, albedo=0.2, model="perez"
+    )
+    return irradiance.fillna(0)
 
 
 POA = on_plane(30, 200)["poa_global"]
@@ -33,12 +35,12 @@ ALONE = BOTH[["poa", "temp_air", "wind_speed"]]
 PLANE = {"plane_tilt": 30, "plane_azimuth": 200}
 
 
-def pvgis_series(light, slope, azimuth):
+def pvgis_series(irradiance, slope, azimuth):
     head = "Latitude (decimal degrees):\t36.100\nLongitude (decimal degrees):\t-79.950\n"
     head += f"Elevation (m):\t273\n\nSlope: {slope} deg. \nAzimuth: {azimuth} deg. \n"
     names = {"poa_direct": "Gb(i)", "poa_sky_diffuse": "Gd(i)", "poa_ground_diffuse": "Gr(i)"}
     table = (
-        light[list(names)]
+        irradiance[list(names)]
         .rename(columns=names)
         .assign(T2m=YEAR["temp_air"], WS10m=YEAR["wind_speed"])
     )
@@ -63,12 +65,12 @@ def test_other_mounts_are_transposed_from_ghi(greensboro, plane):
 
 
 def test_its_own_plane_gets_its_irradiance_less_reflection(greensboro):
-    light = light_on_module(read_weather(BOTH.assign(poa=0.97 * POA), **PLACE | PLANE))
-    np.testing.assert_allclose(light["poa_global"], 0.97 * POA)
+    irradiance = light_on_module(read_weather(BOTH.assign(poa=0.97 * POA), **PLACE | PLANE))
+    np.testing.assert_allclose(irradiance["poa_global"], 0.97 * POA)
     modelled = light_on_module(greensboro, 30, 200)
     passed = [
         (each["beam"] + each["diffuse"]).sum() / each["poa_global"].sum()
-        for each in (light, modelled)
+        for each in (irradiance, modelled)
     ]
     assert passed[0] == pytest.approx(passed[1], abs=0.003)
 
@@ -102,9 +104,9 @@ def test_a_stated_tracker_and_a_stated_horizontal(greensboro):
 def test_a_pvgis_series_keeps_its_beam_and_diffuse(greensboro, tilt, azimuth):
     given = on_plane(tilt, azimuth)
     weather = pvgis_series(given, tilt, azimuth - 180)
-    light, modelled = light_on_module(weather), light_on_module(greensboro, tilt, azimuth)
-    np.testing.assert_allclose(light["poa_global"], given["poa_global"], atol=0.02)
-    assert light["beam"].sum() == pytest.approx(modelled["beam"].sum(), rel=0.005)
+    irradiance, modelled = light_on_module(weather), light_on_module(greensboro, tilt, azimuth)
+    np.testing.assert_allclose(irradiance["poa_global"], given["poa_global"], atol=0.02)
+    assert irradiance["beam"].sum() == pytest.approx(modelled["beam"].sum(), rel=0.005)
     assert weather.table["ghi"].sum() == pytest.approx(YEAR["ghi"].sum(), rel=0.01)
     assert net(weather, "cpv-teg") == pytest.approx(net(greensboro, "cpv-teg"), rel=0.02)
     assert [text for text in weather.notes.warnings if "partial" not in text] == []

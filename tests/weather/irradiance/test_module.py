@@ -15,7 +15,7 @@ def net(weather, name):
     return simulate(weather, load_design(name), hourly=False)["annual"]["net_kwh_m2"][0]
 
 
-def test_plain_yield_matches_modelchain(greensboro):
+def test_the_reference_yield_matches_modelchain(greensboro):
     assert net(greensboro, "pv") == pytest.approx(modelchain_kwh_m2(GREENSBORO), rel=0.02)
 
 
@@ -38,9 +38,13 @@ def test_mounts_match_pvlibs_own_transposition(greensboro, tracking):
     expected = pvlib.irradiance.get_total_irradiance(
         *facing, zenith, azimuth, *sky, extra, model="perez"
     )
-    light = light_on_module(greensboro, tracking=tracking)
-    assert light["poa_global"].sum() == pytest.approx(expected["poa_global"].sum(), rel=0.005)
-    assert (light["beam"] + light["diffuse"]).between(0, light["poa_global"] + 1e-9).all()
+    irradiance = light_on_module(greensboro, tracking=tracking)
+    assert irradiance["poa_global"].sum() == pytest.approx(expected["poa_global"].sum(), rel=0.005)
+    assert (
+        (irradiance["beam"] + irradiance["diffuse"])
+        .between(0, irradiance["poa_global"] + 1e-9)
+        .all()
+    )
 
 
 def test_a_southern_module_faces_north():

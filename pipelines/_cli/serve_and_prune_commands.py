@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import counted
 from pipelines._cli import flags
 
 if TYPE_CHECKING:
@@ -91,9 +92,6 @@ def prune(
 
 
 def _describe_removal(rows: "pd.DataFrame", hourly: bool) -> str:
-    def counted(count: int, noun: str) -> str:
-        return f"{count} {noun}{'' if count == 1 else 's'}"
-
     what = "the hourly rows of" if hourly else f"{counted(len(rows), 'run')} and"
     return f"{what} {counted(rows['cases'].sum(), 'case')}, about {rows['megabytes'].sum():.1f} MB"
 

@@ -1,7 +1,6 @@
-"""The words in which messages name variables, flags and lists."""
+"""The words in which messages name variables and flags."""
 
 import re
-from collections.abc import Iterable
 
 LABELS = {
     "time": "time",
@@ -27,14 +26,3 @@ def flag(usage: str) -> str:
     name, *rest = re.split("[ =]", usage.removeprefix("--"))
     key = f"{name}s.{rest[0]}" if name in ("column", "unit") else name.replace("-", "_")
     return f"{usage} ({key} in a study)"
-
-
-def listed(words: Iterable[str], conjunction: str = "and") -> str:
-    """Join words as a sentence does: "a, b and c"."""
-    *others, last = words
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
-
-
-def counted(count: float, noun: str) -> str:
-    """Put a number before a regular noun: "1 row", "2 rows"."""
-    return f"1 {noun}" if count == 1 else f"{count:.10g} {noun}s"

@@ -5,13 +5,9 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from pipelines._analysis.annual_figures import LOSSES, OF_DESIGN
-from pipelines._analysis.comparison import (
-    Comparison,
-    load_comparison,
-    mixed_weather,
-    namesakes,
-    share,
-)
+from pipelines._analysis.cash_flow import share
+from pipelines._analysis.comparison import Comparison, load_comparison
+from pipelines._analysis.comparison_warnings import mixed_weather, namesakes
 from pipelines._store.query import CURRENT
 from pipelines._study.run_options import PathLike
 from pvte_core import Design
@@ -113,13 +109,10 @@ def compare_runs(old: str, new: str, out: PathLike = "results") -> pd.DataFrame:
     if not set(before["variant"]) & set(after["variant"]):
         before, after = (rows[rows["is_best"]].assign(variant="") for rows in (before, after))
     # A typical year and a real one are comparable although they have other dates.
-    keys = _KEYS + ["year"] * any(rows.duplicated(_KEYS).any() for rows in (before, after))
-    columns = [*keys, *_COMPARED]
-    rows = (
-        after[columns]
-        .reset_index()
-        .merge(before[columns], "outer", keys, suffixes=("_new", "_old"))
-    )
+    has_several_years = any(rows.duplicated(_KEYS).any() for rows in (before, after))
+    keys = [*_KEYS, "year"] if has_several_years else _KEYS
+    new_rows, old_rows = after[keys + _COMPARED].reset_index(), before[keys + _COMPARED]
+    rows = new_rows.merge(old_rows, "outer", keys, suffixes=("_new", "_old"))
     rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
     rows["change"] = share(rows["net_kwh_m2_aperture_new"], rows["net_kwh_m2_aperture_old"]) - 1
     later = list(rows.filter(regex="^(valid|exclusion_reason)_"))

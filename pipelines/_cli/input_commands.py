@@ -1,12 +1,13 @@
 """The commands `init` and `weather`, which prepare a run."""
 
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from _pvte_shared.bundled import DATA
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import written
 from pipelines._cli import flags
 
 _SUMMARY_LABELS = {
@@ -39,7 +40,7 @@ def init(
 
     try:
         with path.open("xb") as file:
-            file.write((files("pvte_data") / ("rig.toml" if rig else "study.toml")).read_bytes())
+            file.write((DATA / ("rig.toml" if rig else "study.toml")).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
     print(f"Wrote {path}. Edit it, then run: pvte run {quoted(path)}")
@@ -52,23 +53,17 @@ def weather(
     as_json: flags.Json = False,
 ) -> None:
     """Show what is read, assumed and repaired in a weather file."""
-    from _pvte_shared.parameters import validate
     from pipelines._cli import show
-    from weather._interface.settings import ReadOptions
+    from pipelines._study.single_design import options_of_file
     from weather._interface.sources import load
 
-    if "years" in weather_options:
-        raise InputError("--years is only for a run with --weather nasa-power. A file has its own.")
-    summary = load(file, validate(ReadOptions, weather_options), need_location=False).summary()
+    summary = load(file, options_of_file(weather_options), need_location=False).summary()
     show.warn(summary["warnings"])
     if as_json:
         show.as_json(summary)
         return
-    facts = {
-        label: summary[key] for key, label in _SUMMARY_LABELS.items() if summary[key] is not None
-    }
-    values = (f"{value:g}" if isinstance(value, float) else value for value in facts.values())
-    show.table({"Quantity": facts, "Value": values}, left=(0, 1))
+    facts = {text: summary[k] for k, text in _SUMMARY_LABELS.items() if summary[k] is not None}
+    show.table({"Quantity": facts, "Value": map(written, facts.values())}, left=(0, 1))
     for year in summary["years"]:
         extent = "partial" if year["partial"] else "complete"
         show.say(f"The year {year['year']} is {extent}, with {year['hours']:g} hours of data.")

@@ -7,8 +7,8 @@ import pandas as pd
 from pvlib import iam, irradiance, shading
 
 from _pvte_shared.errors import InputError, suggest
-from weather._light.mount_irradiance import has_beam, mount_in, takes_plane_light
-from weather._light.plane import Array, View, sky_light, view_of
+from weather._irradiance.mount_irradiance import has_beam, mount_in, takes_the_files_poa
+from weather._irradiance.plane import Array, View, sky_diffuse, view_of
 from weather._model.options import Tracking
 from weather._model.weather import Weather
 
@@ -72,18 +72,16 @@ def light_on_module(
     if tracking not in get_args(Tracking):
         raise InputError(f"Unknown tracking {tracking!r}. {suggest(tracking, get_args(Tracking))}")
     ranges = {"tilt": (tilt, 90), "azimuth": (azimuth, 360), "max_angle": (max_angle, 90)}
-    for name, (value, highest) in (
-        ranges | {"albedo": (albedo, 1), "ground_coverage": (ground_coverage, 1)}
-    ).items():
+    ranges |= {"albedo": (albedo, 1), "ground_coverage": (ground_coverage, 1)}
+    for name, (value, highest) in ranges.items():
         if value is not None and not 0 <= value <= highest:
             raise InputError(f"{name} = {value:g} is out of range: give 0 to {highest}.")
     table, mount = weather.table, mount_in(weather, tilt, azimuth, tracking)
-    is_own_plane = takes_plane_light(weather, mount)
+    is_own_plane = takes_the_files_poa(weather, mount)
     # In a step around sunrise the sun can shine although it is down at the middle.
     sun_is_up = table["apparent_zenith"].to_numpy() < 90 + weather.step_minutes / 8
-    view = view_of(
-        mount, table, weather.latitude, max_angle, ground_coverage if backtrack else None
-    )
+    backtrack_at = ground_coverage if backtrack else None
+    view = view_of(mount, table, weather.latitude, max_angle, backtrack_at)
     if tracking != "fixed":
         view = view._replace(tilt=np.where(sun_is_up, view.tilt, 0.0))  # flat at night
     if not has_beam(weather):
@@ -92,7 +90,7 @@ def light_on_module(
 
     dni, incidence = np.where(sun_is_up, table["dni"].to_numpy(), 0.0), view.incidence
     direct = dni * np.maximum(np.cos(np.radians(incidence)), 0)
-    sky, around_sun = sky_light(view, dni, table["dhi"].to_numpy())
+    sky, around_sun = sky_diffuse(view, dni, table["dhi"].to_numpy())
     if row_shading and tracking == "one_axis" and not is_own_plane:
         shaded = _shaded_by_next_row(view, mount.facing(weather.latitude), ground_coverage)
         sky = sky - shaded * around_sun
@@ -103,14 +101,13 @@ def light_on_module(
     scattered = (sky - around_sun) * of_dome["sky"] + ground * of_dome["ground"]
     total, diffuse = direct + sky + ground, around_sun * of_sun + scattered
     if is_own_plane:  # the total is known, and the model only tells how it meets the glass
-        passed = np.where(
-            sky + ground > 0, diffuse / np.maximum(sky + ground, 1e-9), of_dome["sky"]
-        )
+        modelled = sky + ground
+        passed = np.where(modelled > 0, diffuse / np.maximum(modelled, 1e-9), of_dome["sky"])
         total = table["poa_global"].to_numpy()
         direct = np.minimum(direct, total)
         diffuse = (total - direct) * passed
-    light = {"poa_global": total, "beam": direct * of_sun, "diffuse": diffuse, "tilt": view.tilt}
-    return pd.DataFrame(light, index=table.index)
+    columns = {"poa_global": total, "beam": direct * of_sun, "diffuse": diffuse, "tilt": view.tilt}
+    return pd.DataFrame(columns, index=table.index)
 
 
 def _shaded_by_next_row(view: View, axis_azimuth: float, ground_coverage: float) -> Array:

@@ -26,65 +26,53 @@ Measured = Annotated[
 Page = Annotated[Path | None, Option("--file", help="Where to write the HTML page of plots.")]
 
 
-@flags.with_flags(flags.weather_options)
-def check(
-    weather_options: dict[str, Any],
+def rig(
     log: Log,
     study: flags.Study = None,
     design: Design = None,
     measured: Measured = None,
     overrides: flags.Set = None,
-    file: Page = None,
-    as_json: flags.Json = False,
+) -> dict[str, Any]:
+    """Gather the arguments that `check` and `fit` share."""
+    return locals() | {
+        "measured": flags.pairs(measured, "--measured"),
+        "overrides": flags.pairs(overrides, "--set"),
+    }
+
+
+@flags.with_flags(rig, flags.weather_options)
+def check(
+    rig: dict[str, Any], file: Page = None, as_json: flags.Json = False, **groups: Any
 ) -> None:
     """Score a design against a logger's measurements."""
     from pipelines._rig.check import check
 
-    found = check(
-        log,
-        study,
-        design=design,
-        weather_options=weather_options,
-        **_parsed_pairs(measured, overrides),
-    )
-    _print_scores(found, file or (None if as_json else Path(f"{log.stem}-check.html")), as_json)
+    page = file or (None if as_json else Path(f"{rig['log'].stem}-check.html"))
+    _print_scores(check(**rig, **groups), page, as_json)
 
 
-@flags.with_flags(flags.weather_options)
+@flags.with_flags(rig, flags.weather_options)
 def fit(
-    weather_options: dict[str, Any],
-    log: Log,
-    study: flags.Study = None,
-    vary: Annotated[
-        list[str] | None,
-        Option(metavar="KEY=LOW:HIGH", help="A parameter to fit, with its bounds."),
-    ] = None,
-    design: Design = None,
-    measured: Measured = None,
-    overrides: flags.Set = None,
+    rig: dict[str, Any],
+    vary: Annotated[list[str] | None, flags.vary("A parameter to fit, with its bounds.")] = None,
     write: Annotated[
         Path | None, Option(metavar="FILE", help="Save the fitted design as a study file.")
     ] = None,
     file: Page = None,
     as_json: flags.Json = False,
+    **groups: Any,
 ) -> None:
     """Fit a design's parameters to a logger's measurements."""
-    from _pvte_shared.parameters import described
     from pipelines._cli import show
     from pipelines._rig.fit import fit
-    from pvte_core._interface.designs import DESIGN_FIELDS
+    from pipelines._study.analysis_settings import unit_of
 
-    chosen = {
-        "design": design,
-        "weather_options": weather_options,
-        **_parsed_pairs(measured, overrides),
-    }
-    found = fit(log, study, bounds=flags.pairs(vary, "--vary"), write=write, **chosen)
+    found = fit(**rig, **groups, bounds=flags.pairs(vary, "--vary"), write=write)
     if not as_json:
         ends = {"Fitted value": "value", "95 % interval\nfrom": "low", "to": "high"}
         values = found.fitted.values()
         columns = {title: [f"{each[end]:.4g}" for each in values] for title, end in ends.items()}
-        units = [described(DESIGN_FIELDS[key], "unit") for key in found.fitted]
+        units = [unit_of(key) for key in found.fitted]
         show.table({"Parameter": found.fitted, **columns, "Unit": units}, left=(0, 4))
         show.say(
             f"Fitted on {found.days_fitted} days. The scores are those of the "
@@ -94,13 +82,6 @@ def fit(
     _print_scores(found, file, as_json)
     if write and not as_json:
         print(f"To simulate its year: pvte run {show.quoted(write)} --site NAME, or --weather FILE")
-
-
-def _parsed_pairs(measured: list[str] | None, overrides: list[str] | None) -> dict[str, Any]:
-    return {
-        "measured": flags.pairs(measured, "--measured"),
-        "overrides": flags.pairs(overrides, "--set"),
-    }
 
 
 def _print_scores(found: "Check", page: Path | None, as_json: bool) -> None:

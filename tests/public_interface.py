@@ -1,6 +1,6 @@
 """Everything that a user's program can lean on, as one line of text each.
 
-`python -m tests.surface` prints the lines. At a release, add them to `fixtures/released.txt`.
+`python -m tests.public_interface` prints them. At a release, add them to `fixtures/released.txt`.
 """
 
 import dataclasses

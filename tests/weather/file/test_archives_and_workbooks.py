@@ -7,7 +7,7 @@ import pytest
 from pvte_core import InputError
 from tests.support import GREENSBORO
 from weather import read_weather
-from weather._file import container as _container
+from weather._file import archives_and_workbooks
 
 
 def test_archives(greensboro):
@@ -22,7 +22,7 @@ def test_archives(greensboro):
 
 
 def test_limits(monkeypatch):
-    assert _container.MAX_ROWS > 30 * 366 * 288
+    assert archives_and_workbooks.MAX_ROWS > 30 * 366 * 288
     with Path("huge.csv").open("wb") as sparse:
         sparse.truncate(2**30 + 1)
     Path("long.csv").write_bytes(b"1\n" * 4_000_001)
@@ -30,7 +30,7 @@ def test_limits(monkeypatch):
         with pytest.raises(InputError, match="limit"):
             read_weather(name)
 
-    monkeypatch.setattr(_container, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(archives_and_workbooks, "MAX_BYTES", 100_000)
     Path("bomb.gz").write_bytes(gzip.compress(bytes(200_000)))
     with zipfile.ZipFile("bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", bytes(200_000))

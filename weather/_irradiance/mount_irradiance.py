@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from _pvte_shared.errors import InputError
-from weather._light.plane import Plane
+from weather._irradiance.plane import Plane
 from weather._model.options import Tracking
 from weather._model.weather import Weather
 
@@ -29,7 +29,7 @@ def has_beam(weather: Weather) -> bool:
     return "dni" in weather.table
 
 
-def takes_plane_light(weather: Weather, mount: Plane) -> bool:
+def takes_the_files_poa(weather: Weather, mount: Plane) -> bool:
     """Tell whether `poa_global` is this mount's irradiance. Refuse a mount that gets none."""
     if "poa_global" not in weather.table:
         return False
@@ -61,7 +61,7 @@ def require_one_plane(weather: Weather, mounts: Iterable[Plane]) -> None:
         )
 
 
-def light_notes(
+def irradiance_notes(
     weather: Weather,
     tilt: float | None = None,
     azimuth: float | None = None,
@@ -72,7 +72,7 @@ def light_notes(
         return []
     plane = Plane.of(weather)
     try:
-        is_own = takes_plane_light(weather, mount_in(weather, tilt, azimuth, tracking))
+        is_own = takes_the_files_poa(weather, mount_in(weather, tilt, azimuth, tracking))
     except InputError:
         return []  # the case itself fails, and says why
     if not plane.is_stated:

@@ -1,0 +1,19 @@
+"""Lists, counts and values as they stand in a sentence."""
+
+from collections.abc import Iterable
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    """Join words as a sentence does: "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def counted(count: float, noun: str) -> str:
+    """Put a number before a regular noun: "1 row", "2 rows"."""
+    return f"1 {noun}" if count == 1 else f"{count:.10g} {noun}s"
+
+
+def written(value: object) -> str:
+    """Write a parameter's value, with no needless digits."""
+    return f"{value:g}" if isinstance(value, float) else str(value)
