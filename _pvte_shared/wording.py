@@ -9,6 +9,14 @@ def listed(words: Iterable[str], conjunction: str = "and") -> str:
     return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
+def first_few(words: Iterable[str], most: int, conjunction: str = "and") -> str:
+    """List at most so many words, and count the rest: "a, b and 3 more"."""
+    shown = list(words)
+    if len(shown) > most:
+        shown[most:] = [f"{len(shown) - most} more"]
+    return listed(shown, conjunction) if shown else ""
+
+
 def counted(count: float, noun: str) -> str:
     """Put a number before a regular noun: "1 row", "2 rows"."""
     return f"1 {noun}" if count == 1 else f"{count:.10g} {noun}s"

@@ -1,7 +1,6 @@
 """What a comparison means, in sentences. Only its valid cases are spoken of."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 import pandas as pd
 
@@ -139,13 +138,19 @@ def _break_even(valid: pd.DataFrame, found: Comparison) -> Iterator[str]:
 
 def _against_silicon(best: pd.DataFrame, currency: str) -> Iterator[str]:
     """Compare each concentrator, and each other cell, with the module that it has to beat."""
-    by_design = best.dropna(subset="gain_over_flat_silicon").groupby("design", sort=False)
-    for _, rows in islice(by_design, _MOST_DESIGNS):
+    rivals = best.dropna(subset="gain_over_flat_silicon")
+    names = rivals["design"].unique()
+    named = names if len(names) <= _MOST_DESIGNS else names[: _MOST_DESIGNS - 1]
+    is_named = rivals["design"].isin(named)
+    for _, rows in rivals[is_named].groupby("design", sort=False):
         compared = against_flat_silicon(rows["gain_over_flat_silicon"])
         yield f"The design {_named(rows, best)} {compared}."
         if rows["cost_per_kwh"].notna().all():
             own, silicon = (span(rows[f"{p}cost_per_kwh"], ".2g") for p in (HYBRID, FLAT_SILICON))
             yield f"Its LCOE is {own} {currency}/kWh, and that module's {silicon} {currency}/kWh."
+    if len(others := rivals[~is_named]):
+        compared = against_flat_silicon(others["gain_over_flat_silicon"])
+        yield f"Each of {len(names) - len(named)} further designs {compared}."
 
 
 def _sites(best: pd.DataFrame) -> Iterator[str]:

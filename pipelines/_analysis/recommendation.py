@@ -10,6 +10,7 @@ from pipelines._analysis.number_formats import compared_with, some_names, span
 from pipelines._study.economics import Economics
 
 _MOST_GROUPS = 3
+_WHERE_TO_LOOK = "`pvte compare --format csv` has every case."
 
 
 def what_to_build(valid: pd.DataFrame, prices: Economics) -> Iterator[str]:
@@ -19,7 +20,8 @@ def what_to_build(valid: pd.DataFrame, prices: Economics) -> Iterator[str]:
         return
     if not builds.duplicated("site").any():
         return
-    for name, rows in _winners(builds, -builds["kwh"].round(6)):
+    winners, other_sites = _winners(builds, -builds["kwh"].round(6))
+    for name, rows in winners:
         yield (
             f"The most DC energy per m² at {_places(rows, builds)} comes from {name}: "
             f"{span(rows['kwh'], '.3g')} kWh/m² a year."
@@ -39,12 +41,17 @@ def what_to_build(valid: pd.DataFrame, prices: Economics) -> Iterator[str]:
             factor = span(rows["sink_factor"], ".3g")
             yield f"That sink is assumed to multiply the rear convection by {factor}."
             yield "Real fins may do less."
+    if other_sites:
+        yield f"At {other_sites} another option gives the most energy. {_WHERE_TO_LOOK}"
     priced = builds.dropna(subset="lcoe")
-    for name, rows in _winners(priced, priced["lcoe"].round(9)):
+    winners, other_sites = _winners(priced, priced["lcoe"].round(9))
+    for name, rows in winners:
         yield (
             f"For the cheapest energy at {_places(rows, builds)}, build {name}: its levelised cost "
             f"of energy (LCOE) is {span(rows['lcoe'], '.2g')} {currency}/kWh."
         )
+    if other_sites:
+        yield f"At {other_sites} another option has the lowest LCOE. {_WHERE_TO_LOOK}"
 
 
 def _builds(valid: pd.DataFrame) -> pd.DataFrame:
@@ -84,12 +91,14 @@ def _builds(valid: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _winners(builds: pd.DataFrame, scores: pd.Series) -> list[tuple[str, pd.DataFrame]]:
-    """Return the builds with the lowest score at the most sites, each with its rows there."""
+def _winners(builds: pd.DataFrame, scores: pd.Series) -> tuple[list[tuple[str, pd.DataFrame]], str]:
+    """Return the builds with the lowest score at the most sites, and name the sites of the rest."""
     best = builds.loc[scores.groupby(builds["site"], sort=False).idxmin()]
     names = pd.Series([_build_name(row) for _, row in best.iterrows()], best.index)
     groups = [(str(name), rows) for name, rows in best.groupby(names, sort=False)]
-    return sorted(groups, key=lambda group: -len(group[1]))[:_MOST_GROUPS]
+    groups.sort(key=lambda group: -len(group[1]))
+    other_sites = [site for _, rows in groups[_MOST_GROUPS:] for site in rows["site"]]
+    return groups[:_MOST_GROUPS], some_names(other_sites, "sites") if other_sites else ""
 
 
 def _build_name(build: pd.Series) -> str:

@@ -23,8 +23,11 @@ def summary(found: Comparison, most_rows: int = _ROWS_OF_A_SUMMARY) -> None:
         say(f"These are {len(shown)} of {len(best)} rows. `pvte compare --format csv` has all.", "")
     if len(varied := shown[(shown["variant"] != "") & shown["valid"]]):
         say("The table shows each design's best variant:")
-        for row in varied.head(_VARIANTS_NAMED if most_rows < _MOST_ROWS else None).itertuples():
+        named = varied.head(_VARIANTS_NAMED if most_rows < _MOST_ROWS else None)
+        for row in named.itertuples():
             say(f"  {row.design} at {row.site}: {row.variant}")
+        if len(varied) > len(named):
+            say(f"  `pvte compare` names the best variant of all {len(varied)} rows.")
         print()
     for each in tables.all_totals(shown, found.economics):
         titled(each)

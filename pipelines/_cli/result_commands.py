@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import first_few
 from pipelines._cli import flags
 
 
@@ -22,8 +23,8 @@ def runs(out: flags.Out = flags.RESULTS, layout: flags.Format = "table") -> None
         study = f" {Path(run.study).name}" if run.study else ""
         print(f"{run.run_id}  {run.command}{study}")
         facts = {
-            "Sites": show.shortened(run.site_names),
-            "Designs": show.shortened(run.design_names),
+            "Sites": first_few(run.site_names.split(", "), 8),
+            "Designs": first_few(run.design_names.split(", "), 8),
             "Changes": run.changes,
             "Cases": f"{run.computed} computed, {run.reused} reused, {run.failed} failed",
         }

@@ -20,7 +20,7 @@ from _pvte_shared.wording import written
 from pipelines._analysis.number_formats import numbers as numbers
 
 WIDTH = 80
-_MOST_WARNINGS, _MOST_NAMES = 12, 8
+_MOST_WARNINGS = 12
 _JSON = {"date_format": "iso", "double_precision": 15, "force_ascii": False, "default_handler": str}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
@@ -79,13 +79,6 @@ def _widths(headings: list[str], cells: list[list[str]], room: int) -> list[int]
         widest = max(range(len(widths)), key=lambda i: (widths[i] > max(words[i], 13), widths[i]))
         widths[widest] = max(1, widths[widest] - 1)
     return widths
-
-
-def shortened(names: str) -> str:
-    """Cut a long list of names, which commas part, to its first few."""
-    parts = names.split(", ")
-    more = len(parts) - _MOST_NAMES
-    return f"{', '.join(parts[:_MOST_NAMES])} and {more} more" if more > 1 else names
 
 
 def frame(rows: pd.DataFrame, layout: str) -> None:

@@ -31,7 +31,13 @@ def _names(rows: pd.DataFrame) -> list[str]:
 
 
 def _each_case(rows: pd.DataFrame) -> list[pd.DataFrame]:
-    return [part for _, part in rows.groupby(["site", "design"], sort=False)][:_MOST_CASES]
+    return [part for _, part in rows.groupby(["site", "design"], sort=False)]
+
+
+def _title(results: Results, heading: str, cases: int) -> style.Title:
+    """Make a title that says so if there are more cases than a figure has room for."""
+    shown = f": the first {_MOST_CASES} of {cases} cases" if cases > _MOST_CASES else ""
+    return results.title(heading + shown)
 
 
 def _colour(place: int) -> str:
@@ -40,7 +46,7 @@ def _colour(place: int) -> str:
 
 def uncertain_gains(results: Results) -> pd.DataFrame:
     rows = results.analyses("uncertainties")
-    return rows[(rows["valid_share"] > 0) & rows["probability_of_gain"].notna()].head(_MOST_CASES)
+    return rows[(rows["valid_share"] > 0) & rows["probability_of_gain"].notna()]
 
 
 def frontier_rows(results: Results) -> pd.DataFrame:
@@ -68,7 +74,7 @@ def chances(results: Results) -> Figure:
     >>> pvte.figures.chances(pvte.Results()).savefig("figure.png")
     """
     rows = _require(uncertain_gains(results), "Run `pvte uncertainty` on a valid TE design.")
-    title = results.title("Uncertainty of the net TE gain")
+    title, rows = _title(results, "Uncertainty of the net TE gain", len(rows)), rows[:_MOST_CASES]
     figure, (spread, drivers) = new_figure(9, max(2.8, 1.4 + 0.28 * len(rows)), title, columns=2)
     shares = pd.DataFrame(list(rows["sensitivity"])).fillna(0)
     shares = shares[shares.mean().nlargest(_MOST_DRIVERS).index]
@@ -112,10 +118,11 @@ def frontier(results: Results) -> Figure:
     sides = set(rows.dropna(subset="value")["holds"])
     where = "on one side of the line" if sides else rows["holds"].mode()[0]
     where = f"{min(sides)} the line" if len(sides) == 1 else where
-    title = results.title(f"The TE layer {CRITERIA[last['criterion']]} {where}")
+    cases = _each_case(rows)
+    title = _title(results, f"The TE layer {CRITERIA[last['criterion']]} {where}", len(cases))
     figure, [axes] = new_figure(5.6, 4.0, title)
     lines = {}
-    for place, part in enumerate(_each_case(rows)):
+    for place, part in enumerate(cases[:_MOST_CASES]):
         [lines[_names(part)[0]]] = axes.plot(
             part["other_value"], part["value"], ".-", color=_colour(place)
         )
@@ -173,10 +180,11 @@ def years(results: Results) -> Figure:
     >>> pvte.figures.years(pvte.Results()).savefig("figure.png")
     """
     rows = results.comparison.years.query("is_best and whole_years > 1 and not partial")
-    _require(rows, "They need several whole years.")
-    figure, (energy, gain) = new_figure(9, 3, results.title("Year by year"), columns=2)
+    cases = _each_case(_require(rows, "They need several whole years."))
+    title = _title(results, "Year by year", len(cases))
+    figure, (energy, gain) = new_figure(9, 3, title, columns=2)
     lines = {}
-    for place, part in enumerate(_each_case(rows)):
+    for place, part in enumerate(cases[:_MOST_CASES]):
         marker = style.MARKERS[place // 2 % len(style.MARKERS)]
         look: dict[str, Any] = {"color": _colour(place), "marker": marker, "markersize": 3.5}
         [lines[_names(part)[0]]] = energy.plot(part["year"], part["net_kwh_m2_aperture"], **look)

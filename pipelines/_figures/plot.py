@@ -1,5 +1,6 @@
 """Any figure by its name, with whatever is not chosen taken from the run."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -126,5 +127,11 @@ def _chosen(kind: str, what: str, takes: str, given: Names | None, known: list[s
         raise InputError(f"The figure {kind} shows every {what}. Leave --{what} out.")
     if takes == "one" and len(names) > 1:
         raise InputError(f"The figure {kind} shows one {what}. Give --{what} once.")
+    if takes == "many" and not names and len(known) > _MOST_BY_DEFAULT:
+        warnings.warn(
+            f"The figure shows the first {_MOST_BY_DEFAULT} of {len(known)} {what}s. Choose others "
+            f"with --{what}.",
+            stacklevel=3,
+        )
     names = names or known[:_MOST_BY_DEFAULT]
     return [] if takes == "none" else [names[0] if takes == "one" else names]

@@ -1,9 +1,9 @@
 """A run as one HTML file that needs nothing else."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice, product
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from _pvte_shared.parameters import described
-from _pvte_shared.wording import written
+from _pvte_shared.wording import first_few, written
 from pipelines import figures as draw
 from pipelines._analysis import summary_tables as tables
 from pipelines._analysis.analysis_conclusions import about_thresholds, about_uncertainties
@@ -29,7 +29,7 @@ from pipelines._study.run_options import PathLike
 from pvte_core import ConvergenceError
 from pvte_core._interface.designs import DESIGN_FIELDS
 
-_MOST_MAPPED_DESIGNS, _MOST_DETAILED_SITES, _MOST_SENTENCES = 10, 6, 12
+_MOST_MAPPED_DESIGNS, _MOST_DETAILED_SITES = 10, 6
 
 
 def report(
@@ -103,16 +103,16 @@ def report(
         conclusions=conclusions(found),
         exclusions=list(exclusions(best)),
         warnings=[*weather_notes(best), *found.warnings, *design_warnings_of(results)],
-        failures=failed.to_dict("records"),
+        failures=[f"Failed: {row.site}, {row.design}. {row.reason}" for row in failed.itertuples()],
         summary=[tables.annual_energy(best), *tables.all_totals(best, found.economics)],
         performance=[tables.pv_performance(shown), tables.te_performance(shown)],
         costs={
             site: tables.costs(part, found.economics)
             for site, part in shown[shown["capital_per_m2"].notna()].groupby("site", sort=False)
         },
-        uncertainties=_first_few(about_uncertainties(results.analyses("uncertainties"))),
+        uncertainties=list(about_uncertainties(results.analyses("uncertainties"))),
         has_uncertain_gains=len(uncertain_gains(results)),
-        thresholds=_first_few(about_thresholds(results.analyses("thresholds"))),
+        thresholds=list(about_thresholds(results.analyses("thresholds"))),
         has_frontier=len(frontier_rows(results)),
         has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
         has_losses=not best["is_older"].any(),
@@ -127,10 +127,6 @@ def report(
         parameters=_parameters(results),
         versions=results.table("cases").filter(like="_version").iloc[0].to_dict(),
     )
-
-
-def _first_few(sentences: Iterable[str]) -> list[str]:
-    return list(islice(sentences, _MOST_SENTENCES))
 
 
 def _save_one_by_one(results: Results, shown: pd.DataFrame, folder: Path) -> None:
@@ -171,7 +167,7 @@ def _parameters(results: Results) -> list[dict[str, Any]]:
     by_design = [cases[cases["design"] == design] for design in results.designs]
     rows = []
     for key, field in DESIGN_FIELDS.items():
-        values = [", ".join(map(written, own[key].dropna().unique()[:6])) for own in by_design]
+        values = [first_few(map(written, own[key].dropna().unique()), 6) for own in by_design]
         if key.startswith("mount."):
             values = [value or "auto" for value in values]
         if any(values):

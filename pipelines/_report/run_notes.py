@@ -11,8 +11,6 @@ from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pvte_core import Design
 from pvte_core._interface.designs import design_warnings, stored_design
 
-_MOST_SITES = 1000
-
 
 def design_warnings_of(results: Results) -> list[str]:
     cases = results.table("cases")
@@ -24,7 +22,7 @@ def design_warnings_of(results: Results) -> list[str]:
 
 def weather_records(results: Results) -> list[dict[str, Any]]:
     by_site, records = dict(list(results.table("cases").groupby("site"))), []
-    for site in (site for site in results.sites[:_MOST_SITES] if site in by_site):
+    for site in (site for site in results.sites if site in by_site):
         record = json.loads(by_site[site]["weather_record"].iloc[0])
         record["warnings"] += steady_state_warnings(
             record["step_minutes"], record["wind_speed_mean_m_s"], _designs_of(by_site[site])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import flatten
-from _pvte_shared.wording import counted
+from _pvte_shared.wording import counted, first_few
 from pipelines._rig import electrical_state
 from pipelines._rig.clock_offset import clock_offset_minutes
 from pipelines._rig.excluded_rows import UNUSABLE, exclusion_sentences, reasons_to_exclude
@@ -110,7 +110,7 @@ class RigLog:
             )
         if not candidates:
             raise InputError(
-                f"The log has no measured column among {', '.join(self._all_headers[:12])}. Name "
+                f"The log has no measured column among {first_few(self._all_headers, 12)}. Name "
                 f"one with --measured NAME=HEADER, where NAME is one of {', '.join(QUANTITIES)}."
             )
         columns = {}

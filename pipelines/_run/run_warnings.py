@@ -9,6 +9,7 @@ from pvte_core import Design
 from pvte_core._interface.designs import derived, design_warnings
 
 _MOST_OF_A_DESIGN = 3  # a sweep can make one for each variant
+_THERE_ARE_MORE = "Other variants have further warnings. `pvte point --set` shows those of any one."
 _WORST_YEARS = """
     SELECT a.design, hours_out_of_range, design_json FROM annual a JOIN cases USING (case_id)
     WHERE hours_out_of_range > 0 {}
@@ -22,8 +23,10 @@ class RunWarnings:
         self._has_ranges = False
 
     def consider(self, name: str, variant: Design) -> None:
-        if len(self._found[name]) < _MOST_OF_A_DESIGN:
-            self._found[name] |= dict.fromkeys(design_warnings(variant))
+        if _THERE_ARE_MORE not in (found := self._found[name]):
+            new = [sentence for sentence in design_warnings(variant) if sentence not in found]
+            is_full = new and len(found) >= _MOST_OF_A_DESIGN
+            found |= dict.fromkeys([_THERE_ARE_MORE] if is_full else new)
         self._has_ranges = self._has_ranges or bool(derived.validity_ranges(variant))
 
     def sentences(self, run: Run) -> Iterator[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from _pvte_shared.wording import counted
+from _pvte_shared.wording import counted, first_few
 from weather._checks.error_codes import is_missing_code, is_thermometer_code, stands_out
 from weather._file.document import HAS_ERROR_CODE, MEASURED_PREFIX, MEASURED_TEMPERATURE, RawWeather
 from weather._model.labels import LABELS
@@ -85,7 +85,7 @@ def _measured_without_codes(
             is_code = stands_out(values, is_code, values.abs() / 4) | np.isinf(values)
             is_code |= values.isin(own_codes)
         if is_code.any():
-            codes = ", ".join(f"{code:g}" for code in values[is_code].unique()[:4])
+            codes = first_few((f"{code:g}" for code in values[is_code].unique()), 4, "or")
             notes.repaired.append(
                 f"{title!r} holds a sensor's error code ({codes}) in "
                 f"{counted(is_code.sum(), 'row')}, and counts as missing there."

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from _pvte_shared.wording import listed
+from _pvte_shared.wording import first_few
 from weather._checks import climate_limits
 from weather._file.document import Document, RawWeather
 from weather._model.labels import flag
@@ -57,7 +57,7 @@ def _why_no_wind(
         return "The column of wind speed holds no usable value."
     if alike := [repr(title) for title in raw.headers if may_be_wind_speed(title)]:
         return (
-            f"The wind speed may be in {listed(alike[:4], 'or')}, which is used only if named "
+            f"The wind speed may be in {first_few(alike, 4, 'or')}, which is used only if named "
             f"with {flag('--column wind_speed=HEADER')}."
         )
     return "The file has no wind speed."

@@ -10,6 +10,7 @@ import pandas as pd
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.text import decode
+from _pvte_shared.wording import first_few
 
 MAX_BYTES = 1 << 30
 MAX_ROWS = 4_000_000  # thirty years at five minutes are 3.2 million
@@ -73,7 +74,7 @@ def _weather_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
             return found[0]
         if found:
             break
-    names = ", ".join(member.filename for member in members[:5]) or "nothing"
+    names = first_few((member.filename for member in members), 5) or "nothing"
     raise InputError(f"The archive holds {names}. Unpack it and name the one file to use.")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from _pvte_shared.errors import InputError, suggest
+from _pvte_shared.wording import first_few
 from weather._file.document import MEASURED_PREFIX, MEASURED_TEMPERATURE, Document
 from weather._model.labels import flag
 from weather._model.options import MAIN_VARIABLES
@@ -131,7 +132,7 @@ def _time_by_content(
         return {}
     if titles[0] and not titles[0].startswith("Unnamed"):
         raise InputError(
-            f"No time column was found among {', '.join(titles[:12])}. Name it with "
+            f"No time column was found among {first_few(titles, 12)}. Name it with "
             f"{flag('--column time=HEADER')}. For a file without dates, give --start too."
         )
     return {"time": columns[:1]}  # pandas writes an index without a name

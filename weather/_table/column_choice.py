@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from _pvte_shared.wording import listed
+from _pvte_shared.wording import first_few
 from weather._file.document import MEASURED_PREFIX, SUNLIT_TEMPERATURE, Document
 from weather._model.labels import LABELS, flag
 from weather._model.options import MAIN_VARIABLES
@@ -110,7 +110,7 @@ class ColumnChooser:
 
     def _name_others(self, name: str, best: Column, others: list[Column]) -> None:
         """Say which columns were passed over, in a warning if nothing favours the chosen one."""
-        titles = listed(repr(column.title) for column in others[:_MOST_NAMED])
+        titles = first_few((repr(column.title) for column in others), _MOST_NAMED)
         remedy = f"Choose another with {flag(f'--column {name}=HEADER')}."
         is_ordered = best.match.specificity is Specificity.OWN_NAME  # by its format
         is_open = name in MAIN_VARIABLES and any(

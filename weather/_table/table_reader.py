@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from _pvte_shared.errors import InputError
+from _pvte_shared.wording import first_few
 from weather._file.document import (
     MEASURED_PREFIX,
     Document,
@@ -205,7 +206,7 @@ def _note_unread_columns(titles: list[str], candidates: Candidates, document: Do
     read = {column.position for columns in candidates.values() for column in columns}
     if unread := [repr(title) for i, title in enumerate(titles) if title and i not in read]:
         document.notes.assumed.append(
-            f"These columns are not used: {', '.join(unread[:12])}. To score one, name it with "
+            f"These columns are not used: {first_few(unread, 12)}. To score one, name it with "
             "--measured NAME=HEADER."
         )
 

@@ -116,14 +116,21 @@ def test_words_are_aligned_left_and_numbers_right(found):
         assert list(table.text_columns) == words, table.title
 
 
-def test_at_most_three_winners_are_named(found):
-    sites = [{"site": f"s{n}", "design": f"d{n}"} for n in range(4)]
-    assert said(found, *sites).count("The most DC energy") == 3
+def test_three_winners_are_named_and_then_the_sites_that_have_another(found):
+    sites = [{"site": f"s{n}", "design": f"d{n}"} for n in range(5)]
+    text = said(found, *sites)
+    assert text.count("The most DC energy") == text.count("For the cheapest energy") == 3
+    assert "At s3 and s4 another option gives the most energy." in text
+    assert "At s3 and s4 another option has the lowest LCOE." in text
+    assert "another option" not in said(found, *sites[:3])
 
 
-def test_at_most_six_designs_are_compared_with_silicon(found):
-    designs = [{"design": f"d{n}", "gain_over_flat_silicon": -0.1} for n in range(7)]
-    assert said(found, *designs).count("less than a flat silicon module") == 6
+def test_beyond_six_designs_the_last_are_compared_with_silicon_together(found):
+    designs = [{"design": f"d{n}", "gain_over_flat_silicon": -n / 10} for n in range(1, 8)]
+    assert "The design d6 yields 60 % less" in said(found, *designs[:6])
+    text = said(found, *designs)
+    assert "The design d5 yields 50 % less" in text
+    assert "Each of 2 further designs yields 60 to 70 % less than a flat silicon" in text
 
 
 def test_the_best_current_is_named_if_any_cooler_loses_much(found):

@@ -308,7 +308,7 @@ def test_an_arduino_whose_codes_must_not_be_averaged_in():
     log = log_of(fast, tCold=cold).assign(ms=np.arange(len(fast)) * 20_000 + 1300)
     result = check(log.to_csv(index=False), start="2022-07-14 00:30")
     assert rmse(result)["temp_cold"] < 0.3
-    assert "error code (-127, 85)" in " ".join(result.assumed)
+    assert "error code (-127 or 85)" in " ".join(result.assumed)
 
 
 def test_a_true_85_degrees_is_kept():

@@ -17,7 +17,7 @@ def test_archives(greensboro):
     assert read_weather("site.zip").digest == greensboro.digest
     with zipfile.ZipFile("site.zip", "a") as archive:
         archive.write(GREENSBORO, "other.csv")
-    with pytest.raises(InputError, match=r"site\.csv, other\.csv\. Unpack"):
+    with pytest.raises(InputError, match=r"site\.csv and other\.csv\. Unpack"):
         read_weather("site.zip")
 
 
