@@ -156,3 +156,17 @@ def test_no_gain_is_stated_against_a_concentrator_that_overheats(pvte):
     assert list(pipelines.compare().loc[0, ["valid", "plain_pv_valid"]]) == [True, False]
     assert "comes from PV with the heat sink of cpv-teg" in said
     assert "than the reference PV module" not in said
+
+
+@pytest.mark.parametrize("order", [("previous", "last"), ("last", "previous")])
+def test_two_runs_are_compared_with_the_warnings_of_both(order):
+    def interrupt(site, done, total):
+        if site == "madinah":
+            raise KeyboardInterrupt
+
+    chosen = {"designs": ["pv"], "hourly": False, "direct": True}
+    with pytest.raises(KeyboardInterrupt):
+        pipelines.run(sites=["beirut", "madinah"], progress=interrupt, **chosen)
+    pipelines.run(sites=["beirut"], **chosen)
+    [warning] = pipelines.compare_runs(*order).attrs["warnings"]
+    assert "was interrupted" in warning

@@ -23,6 +23,13 @@ def test_ishigamis_indices():
     assert list(found.total) == pytest.approx([0.5576, 0.4424, 0.2437], abs=0.01)
 
 
+def test_a_share_of_the_variance_stays_between_0_and_1_with_few_samples():
+    shares = [
+        sobol.indices(sobol.unit_samples(8, 2, seed)[..., 0] ** 8).total[0] for seed in range(10)
+    ]
+    assert 0 <= min(shares) < max(shares) == 1
+
+
 def test_only_the_first_two_matrices_are_independent_draws():
     shares = sobol.unit_samples(8, 3, 0)
     for each in np.moveaxis(shares, -1, 0):

@@ -70,3 +70,15 @@ def test_where_every_trial_overheats_the_net_te_gain_alone_decides(coefficient, 
     [best] = pipelines.optimize(**study, overrides=delicate).optima
     assert (best.valid, best.within_limits) == (False, False)
     assert best.no_layer_is_best is no_layer_is_best
+
+
+def test_a_design_with_no_te_layer_is_best_without_one():
+    [best] = pipelines.optimize(**MADINAH, designs=["pv"], bounds={"mount.tilt": (0, 60)}).optima
+    assert (best.te_gain_kwh_m2, best.no_layer_is_best) == (0, True)
+
+
+def test_every_corner_of_the_bounds_is_tried():
+    bounds = {"mount.tilt": (0, 60), "sink.effectiveness": (1, 9)}
+    pipelines.optimize(**MADINAH, designs=["teg"], bounds=bounds)
+    tried = set(stored("cases")[list(bounds)].itertuples(index=False, name=None))
+    assert tried >= {(0, 1), (0, 9), (60, 1), (60, 9)}

@@ -76,6 +76,12 @@ def test_cloud_is_not_guessed_in_the_polar_night():
     assert 0 <= np.nanmin(cloud) < np.nanmax(cloud) <= 1
 
 
+def test_a_te_layer_that_consumes_power_has_no_rating():
+    driven = api.load_design("solar-teg", {"te.control": "current", "te.current_density": 5e6})
+    assert api.solve(driven, 1000, 25, 1)["te_w_m2"][0] < 0
+    assert rated_w_m2(driven) == 0
+
+
 def test_a_weak_solar_teg_is_rated_at_its_own_output():
     weak = api.load_design("solar-teg", {"te.zt_factor": 0.01})
     assert 0 < rated_w_m2(weak) == pytest.approx(api.solve(weak, 1000, 25, 1)["te_w_m2"][0])
