@@ -119,7 +119,8 @@ def _threshold(row: Any, opening: str) -> str:
 
 
 def _zt_by_cell(rows: pd.DataFrame) -> str:
-    cells, high = bundled_values(COEFFICIENT), rows["high"].max()
+    cells = bundled_values(COEFFICIENT)
+    high = rows["high"].min()  # a scan ends early where its highest values have no solution
     least = rows[rows["holds"] != "below"].drop_duplicates("other_value")
     across = least["other_value"]
     needed = least["value"].fillna(least["low"].where(least["holds"] == "everywhere", np.inf))

@@ -193,6 +193,16 @@ def test_a_frontier_is_read_off_at_each_cells_coefficient():
     assert bundled_values("te.figure_of_merit")["bi2te3-nano"] == pytest.approx(1 / 298, rel=0.05)
 
 
+def test_a_frontier_rules_out_no_zt_that_was_not_tried():
+    row = {"site": "s", "design": "d", "key": "te.zt", "other_key": "pv.temperature_coefficient"}
+    row |= {"criterion": "gain", "legs_optimized": False, "valid": True, "low": 0.1}
+    row |= {"exclusion_reason": None, "gain_over_flat_silicon": np.nan}
+    cut_short = {"other_value": -0.003, "value": np.nan, "holds": "nowhere", "high": 10}
+    whole = {"other_value": -0.001, "value": 0.5, "holds": "above", "high": 20}
+    needs, _ = analysis_conclusions.about_thresholds(pd.DataFrame([row | cut_short, row | whole]))
+    assert "once its ZT is over 10 with HJT" in needs
+
+
 @pytest.mark.parametrize("points", [(1, 2, 3, 4), (1, 4)])
 def test_another_frontier_is_told_by_its_two_ends(points):
     row = {"site": "s", "design": "d", "key": "a", "other_key": "b", "criterion": "pays"}
