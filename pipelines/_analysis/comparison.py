@@ -157,6 +157,8 @@ def _with_totals(rows: pd.DataFrame) -> pd.DataFrame:
 def _unfinished(folder: Path, run: str) -> list[str]:
     if not (unfinished := unfinished_runs(folder)):
         return []
-    recorded = query("SELECT DISTINCT run_id FROM runs", folder, run)["run_id"]
-    shown = set(recorded) if run == CURRENT else {find_run(folder, run)}
+    if run == CURRENT:
+        shown = set(query("SELECT DISTINCT run_id FROM runs", folder, run)["run_id"])
+    else:
+        shown = {find_run(folder, run)}
     return [about_unfinished(run_id) for run_id in unfinished if run_id in shown]

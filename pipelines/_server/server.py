@@ -105,12 +105,15 @@ def wait_until(condition: Callable[[], object], seconds: float) -> None:
 
 
 def _wait_for_start(is_ready: Callable[[], bool], is_alive: Callable[[], bool]) -> None:
-    wait_until(lambda: is_ready() or not is_alive(), _START_TIMEOUT_S)
-    if not is_ready():
-        raise RunError(
-            f"pvte's Prefect server did not start. The reason is in {ServerFolder().log}. "
-            "To run without Prefect, use --direct."
-        )
+    # One good answer is enough: on a busy machine, a second health check could time out.
+    deadline = time.monotonic() + _START_TIMEOUT_S
+    while not is_ready():
+        if time.monotonic() > deadline or not is_alive():
+            raise RunError(
+                f"pvte's Prefect server did not start. The reason is in {ServerFolder().log}. "
+                "To run without Prefect, use --direct."
+            )
+        time.sleep(0.02)
 
 
 def _wait_for_stop(folder: ServerFolder, process: subprocess.Popen[bytes] | None) -> None:

@@ -77,7 +77,7 @@ def read_download(path: Path, options: ReadOptions) -> Weather:
 
 def _parse_year(reply: str) -> pd.DataFrame:
     raw = read_json(reply)
-    if len(raw.data[["ghi", "temp_air"]]) < 8760:
-        raise ValueError("not a whole year")
+    if len(raw.data[["ghi", "temp_air"]]) < 8760 or raw.altitude is None:
+        raise ValueError("not a whole reply")
     dated = raw.data.index.map(lambda moment: moment.replace(year=TYPICAL_YEAR))
     return raw.data.set_axis(dated).assign(altitude=raw.altitude)

@@ -6,12 +6,22 @@ from urllib.error import HTTPError
 import pytest
 
 import pipelines
+from pipelines._server.server import _wait_for_start
+from pvte_core import RunError
 from tests.support import PVTE, api, assert_gone, started, stored, wait_for
 
 pytestmark = [
     pytest.mark.process,
     pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals"),
 ]
+
+
+def test_one_good_health_check_ends_the_wait_for_the_server():
+    answers = iter([False, True, False])
+    _wait_for_start(lambda: next(answers), is_alive=lambda: True)
+    assert list(answers) == [False]
+    with pytest.raises(RunError, match=r"did not start.*--direct"):
+        _wait_for_start(lambda: False, is_alive=lambda: False)
 
 
 def test_other_web_pages_cannot_drive_the_server(server):
