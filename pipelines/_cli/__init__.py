@@ -45,9 +45,8 @@ for _command in (
     *(run, point, designs, init, weather, runs, rerun, compare, query, report, plot, export),
     *(optimize, threshold, uncertainty, check, fit, serve, prune, dominance, wave, validate),
 ):
-    _summary = str(_command.__doc__).partition("\n")[
-        0
-    ]  # or the list of commands would cut it short
+    # Left to itself, Typer cuts the summary short in the list of commands.
+    _summary = str(_command.__doc__).partition("\n")[0]
     app.command(cls=_Command, short_help=_summary)(_command)
 
 

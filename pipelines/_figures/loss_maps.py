@@ -131,10 +131,8 @@ def _sheet(
     maps = np.array([[grids(_rows(results, table, s, d), table) for s in sites] for d in designs])
     sheet = np.full((maps.shape[2], len(designs) * down, len(sites) * across), np.nan)
     if is_single:
-        size, title = (
-            PANEL,
-            results.title(f"{heading}: {label(designs[0])}, {label(sites[0])}", site),
-        )
+        size = PANEL
+        title = results.title(f"{heading}: {label(designs[0])}, {label(sites[0])}", site)
     else:
         size = max(1.3 + min(2.5 * len(sites), 7.7), PANEL[0]), 1.9 + 0.85 * len(designs)
         title = results.title(heading, site).on_one_line()

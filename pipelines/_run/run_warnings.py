@@ -9,7 +9,10 @@ from pvte_core import Design
 from pvte_core._interface.designs import derived, design_warnings
 
 _MOST_OF_A_DESIGN = 3  # a sweep can make one for each variant
-_THERE_ARE_MORE = "Other variants have further warnings. `pvte point --set` shows those of any one."
+_THERE_ARE_MORE = (
+    "Other variants have further warnings. To see a variant's warnings, give its values to "
+    "`pvte point` with --set."
+)
 _WORST_YEARS = """
     SELECT a.design, hours_out_of_range, design_json FROM annual a JOIN cases USING (case_id)
     WHERE hours_out_of_range > 0 {}

@@ -45,9 +45,8 @@ def options_of_log(study: PathLike | None, log: object, given: Values) -> ReadOp
     settings = dict(given or {})
     for site in read_study_file(study).sites.values():
         if (folder_of(study) / Path(str(site.get("weather"))).expanduser()).resolve() == path:
-            settings = {
-                key: site[key] for key in site if key in ReadOptions.model_fields
-            } | settings
+            of_site = {key: site[key] for key in site if key in ReadOptions.model_fields}
+            settings = of_site | settings
             break
     return options_of_file(settings)
 

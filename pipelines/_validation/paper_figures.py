@@ -106,10 +106,9 @@ def _nuwayhid_hybrid() -> Iterator[Drawing]:
     yield "nuwayhid-10", "ΔT at C = 1", [Panel(_SUN, _DELTA_T, rises)]
     rises = {f"Sink {e}": along("z", z, _TEG, suns=8, sink=e)["te_delta_t_k"] for e in (1, 3, 10)}
     yield "nuwayhid-11", "ΔT at C = 8", [Panel(_Z, _DELTA_T, rises)]
+    sinks = np.linspace(1, 10, 10)
     rises = {
-        f"C = {c}, Z = {v} /K": along("sink", np.linspace(1, 10, 10), _TEG, suns=c, z=v)[
-            "te_delta_t_k"
-        ]
+        f"C = {c}, Z = {v} /K": along("sink", sinks, _TEG, suns=c, z=v)["te_delta_t_k"]
         for c in (1, 3)
         for v in (0.001, 0.003, 0.006)
     }

@@ -134,9 +134,7 @@ def iterate(
     moved = abs(new.front - old.front) + abs(new.cell - old.cell) + abs(new.back - old.back)
     moved += abs(new.hot - old.hot) + abs(new.cold - old.cold) + abs(new.rear - old.rear)
     conductance = 1 + out.front.slope + abs(out.cell.slope) + out.back.slope + out.rear.slope
-    tolerated = (
-        TOLERANCE_W_M2 + TOLERANCE_OF_IRRADIANCE * step.irradiance
-    ) + ROUNDING * conductance
+    tolerated = TOLERANCE_W_M2 + TOLERANCE_OF_IRRADIANCE * step.irradiance + ROUNDING * conductance
     return Iteration(new, moved * conductance / tolerated, legs, missed)
 
 

@@ -22,9 +22,8 @@ class Problem(NamedTuple):
 
     @property
     def absorbed(self) -> Array:
-        return (self.stack.glass_absorptance + self.stack.cell_absorptance) * self.steps[
-            "irradiance"
-        ]
+        absorptance = self.stack.glass_absorptance + self.stack.cell_absorptance
+        return absorptance * self.steps["irradiance"]
 
     def solved(self) -> Flows:
         return self._through_time() if self.stack.is_transient else self._settled()

@@ -184,9 +184,8 @@ def _parse(text: pd.Series, sample: str, order: str) -> pd.DatetimeIndex:
     with warnings.catch_warnings(action="ignore"):  # pandas remarks on each guess
         if date := _NUMERIC_DATE.match(sample):
             fields = {"d": "%d", "m": "%m", "y": "%Y" if len(date[2]) == 4 else "%y"}
-            layout = date[1].join(map(fields.__getitem__, order)) + _time_layout(
-                sample[date.end() :]
-            )
+            date_layout = date[1].join(map(fields.__getitem__, order))
+            layout = date_layout + _time_layout(sample[date.end() :])
         elif re.match(r"\d{4}-\d\d-\d\d([ T][\d:.]+ ?(Z|[-+][\d:]+)?)?$", sample):
             layout = "ISO8601"
         elif ordinal := re.match(r"\d{4}-\d{3}(?!\d)", sample):

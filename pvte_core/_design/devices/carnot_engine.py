@@ -27,10 +27,8 @@ class CarnotEngine(OneNodeDevice):
         from scipy.optimize.elementwise import find_minimum
 
         problem = problem._replace(stack=problem.stack._replace(rear=Rear()))
-        temp_air, every_step = (
-            problem.steps["temp_air"],
-            np.arange(len(problem.steps["irradiance"])),
-        )
+        temp_air = problem.steps["temp_air"]
+        every_step = np.arange(len(problem.steps["irradiance"]))
 
         def run_at(temp_cell: Array, index: NDArray[np.intp]) -> "Flows":
             part = problem.take(index)
