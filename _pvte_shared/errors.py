@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import SequenceMatcher
+
+from _pvte_shared.doubts import Doubt
 
 _MOST_GUESSES, _MOST_LISTED = 4, 25
 
@@ -22,6 +25,29 @@ class InputError(ValueError):
     """
 
 
+class RefusalError(InputError):
+    """An input would give a wrong answer. Its `doubt` names the setting that settles it.
+
+    Parameters
+    ----------
+    doubt : Doubt
+        What is wrong, with its numbers.
+
+    Examples
+    --------
+    >>> import pvte
+    >>> try:
+    ...     pvte.evaluate(["madinah"], ["pv-fins"], economics={"price": 20})
+    ... except pvte.RefusalError as error:
+    ...     print(error.doubt.setting)
+    economics.price
+    """
+
+    def __init__(self, doubt: Doubt) -> None:
+        super().__init__(doubt)
+        self.doubt = doubt
+
+
 class RunError(RuntimeError):
     """Good input could not be carried through. The message says why.
 
@@ -38,6 +64,8 @@ def about(subject: object) -> Iterator[None]:
     """Say which part of the input an error is about."""
     try:
         yield
+    except RefusalError as error:
+        raise RefusalError(replace(error.doubt, text=f"{subject}: {error.doubt.text}")) from None
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
 
