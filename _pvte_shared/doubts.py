@@ -1,10 +1,15 @@
 """Doubts about an input or a result, and what became of each."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
+from _pvte_shared.wording import first_few
+
 Outcome = Literal["corrected", "refused", "noted"]
+_LABELS = {"refused": "Withheld", "corrected": "Corrected", "noted": "Note"}
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,8 @@ class Doubt:
         return asdict(self)
 
     def __str__(self) -> str:
-        subject = " at ".join(", ".join(names) for names in (self.designs, self.sites) if names)
+        lists = [first_few(names, _MOST_NAMED) for names in (self.designs, self.sites) if names]
+        subject = " at ".join(lists)
         return f"{subject}: {self.text}" if subject else self.text
 
 
@@ -81,6 +87,49 @@ def noted(kind: str, text: str, setting: str | None = None, **numbers: float) ->
 def doubt_from_dict(values: Mapping[str, Any]) -> Doubt:
     names = {key: tuple(values[key]) for key in ("sites", "designs")}
     return Doubt(**{**values, **names})
+
+
+def doubts_as_json(doubts: Iterable[Doubt]) -> str:
+    return json.dumps([doubt.as_dict() for doubt in doubts], ensure_ascii=False)
+
+
+def doubts_from_json(text: str) -> list[Doubt]:
+    return [doubt_from_dict(values) for values in json.loads(text)]
+
+
+def at_site(site: str, doubts: Iterable[Doubt]) -> list[Doubt]:
+    return [replace(doubt, sites=(site,)) for doubt in doubts]
+
+
+def of_design(design: str, doubts: Iterable[Doubt]) -> list[Doubt]:
+    return [replace(doubt, designs=(design,)) for doubt in doubts]
+
+
+def concerns(doubt: Doubt, site: str, design: str) -> bool:
+    return site in (doubt.sites or [site]) and design in (doubt.designs or [design])
+
+
+def merged(doubts: Iterable[Doubt]) -> list[Doubt]:
+    """Give each doubt once for all its sites and designs, with what is withheld first."""
+    joined = _joined_over("designs", _joined_over("sites", doubts))
+    return sorted(joined, key=lambda doubt: list(_LABELS).index(doubt.outcome))
+
+
+def labelled(doubt: Doubt) -> str:
+    """Write a doubt after the word for its outcome, as every output shows it."""
+    return f"{label_of(doubt)}: {doubt}"
+
+
+def label_of(doubt: Doubt) -> str:
+    return "Failed" if doubt.kind == "failed_case" else _LABELS[doubt.outcome]
+
+
+def _joined_over(attribute: Literal["sites", "designs"], doubts: Iterable[Doubt]) -> list[Doubt]:
+    names: dict[Doubt, dict[str, None]] = {}
+    for doubt in doubts:
+        unnamed = replace(doubt, **{attribute: ()})  # type: ignore[arg-type]
+        names.setdefault(unnamed, {}).update(dict.fromkeys(getattr(doubt, attribute)))
+    return [replace(doubt, **{attribute: tuple(own)}) for doubt, own in names.items()]  # type: ignore[arg-type]
 
 
 def _plain(numbers: Mapping[str, float]) -> dict[str, float]:

@@ -59,6 +59,12 @@ class RunError(RuntimeError):
     """
 
 
+def raise_refusals(doubts: Iterable[Doubt]) -> None:
+    for doubt in doubts:
+        if doubt.outcome == "refused":
+            raise RefusalError(doubt)
+
+
 @contextmanager
 def about(subject: object) -> Iterator[None]:
     """Say which part of the input an error is about."""

@@ -325,7 +325,7 @@ def _launch(command: str, /, direct: bool, progress: Progress | None, **argument
 
     arguments = _serialisable(as_tables(arguments, file_for))
     options = RunOptions(**arguments)
-    study = plans.PLANS[command](options)
+    study = plans.plan_for(command, options)
     with workers_for(study.case_count if direct else 0) as workers, reporting_to(progress):
         _refuse_early(study, out, direct, options.dask, weather_files)
         if direct:

@@ -1,20 +1,22 @@
 """`evaluate`: a comparison in memory, with no results folder, Prefect or DuckDB."""
 
 import hashlib
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any
 
+from _pvte_shared.doubts import Doubt
 from _pvte_shared.errors import InputError, about
+from pipelines._analysis.case_source import failure
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.memory_cases import MemoryCases
+from pipelines._analysis.price_checks import require_sound_prices
 from pipelines._figures.results import Results, results_of
 from pipelines._simulate.batch_solver import Solved, Solver
 from pipelines._simulate.cases import Batch, Case, case_id, twin_id
 from pipelines._simulate.ingest import ingest
-from pipelines._simulate.mount_warnings import unstored_warnings
+from pipelines._simulate.site_doubts import site_doubts
 from pipelines._study.economics import Prices
 from pipelines._study.plan import Plan, variant_of
 from pipelines._study.run_options import PathLike, RunOptions
@@ -25,6 +27,7 @@ from pipelines._study.sweep import variant_label, variants
 from pvte_core import ConvergenceError
 from weather import Weather
 
+Failures = dict[tuple[str, str], Exception]  # the first, by site and design
 _WEATHERS_KEPT = 6  # each with the irradiance on its last mounts, and its baselines
 
 
@@ -46,7 +49,7 @@ def evaluate(
         the three bundled ones.
     designs : sequence or mapping, optional
         Names, or `Design` objects, which a mapping names. The default is the study's designs, or
-        the six everyday ones.
+        the five of a default run.
     overrides : mapping, optional
         Design values by dotted key, in SI units with °C and degrees.
     economics : Economics or mapping, optional
@@ -59,7 +62,7 @@ def evaluate(
     Returns
     -------
     Results
-        Its `table` is what `compare` returns. A case that cannot be solved is in its `warnings`.
+        Its `table` is what `compare` returns. A case that cannot be solved is in its `doubts`.
 
     Raises
     ------
@@ -83,29 +86,28 @@ def evaluate(
 
     options = RunOptions(**as_tables(arguments, name_for))
     file = study_file_of(options)
-    plan = unchecked_study(options, file)
-    said = plan.remarks(options.overrides, file.designs)
-    for sentence in said:
-        warnings.warn(sentence, stacklevel=2)
+    plan = unchecked_study(options, file).checked(options.overrides, file.designs)
+    require_sound_prices(plan)
 
     solved = []
-    failures: dict[str, Exception] = {}
+    doubts: list[Doubt] = []
+    failures: Failures = {}
     taken_ids: set[str] = set()
     for name, site in plan.sites.items():
         with about(f"Site {name!r}"):
             in_memory = given.get(site.path.name) if site.path else None
             weather = in_memory or _weather_of(name, site)
-            said += [f"{name}: {text}" for text in unstored_warnings(plan, weather)]
+            doubts += [each for own in site_doubts(plan, name, weather).values() for each in own]
         solved.append(_solve_site(plan, name, weather, taken_ids, failures))
     solved = [site for site in solved if site.cases]
     if not solved:
         raise next(iter(failures.values()))
-    failed = [f"{case}. {error}" for case, error in failures.items()]
-    return results_of(Comparison(MemoryCases(plan, solved, said, failed)))
+    doubts += [failure(site, design, str(error)) for (site, design), error in failures.items()]
+    return results_of(Comparison(MemoryCases(plan, solved, doubts)))
 
 
 def _solve_site(
-    plan: Plan, site: str, weather: Weather, taken_ids: set[str], failures: dict[str, Exception]
+    plan: Plan, site: str, weather: Weather, taken_ids: set[str], failures: Failures
 ) -> Solved:
     solver, weather = _solver_for(_Content.of(weather))
     solved = Solved(Batch(site, weather, [], plan.writes_hourly))
@@ -120,7 +122,7 @@ def _solve_site(
             case = Case(identity, name, variant_label(changes), design)
             solved.cases.append(solver.solve(case, plan.writes_hourly))
         except (ConvergenceError, InputError) as error:
-            failures.setdefault(f"{site}, {name}", error)
+            failures.setdefault((site, name), error)
         else:
             solved.batch.cases.append(case)
             taken_ids.add(identity)

@@ -378,6 +378,9 @@ def summarize(run: Run) -> None:
         get_run_logger().warning("%s", warning)
     description = f"Run {run.run_id}: {run._counts}."
     create_table_artifact(summary_rows(run), key="pvte-summary", description=description)
+    if run.doubts:
+        rows = [{"outcome": doubt.outcome, "doubt": str(doubt)} for doubt in run.doubts]
+        create_table_artifact(rows, key="pvte-doubts", description=description)
     if run.computed + run.reused and run.old_against_new is not None:
         rows = plain_records(run.old_against_new.head(_MOST_ROWS_SHOWN))
         create_table_artifact(rows, key="pvte-old-against-new", description=description)

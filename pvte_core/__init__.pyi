@@ -6,7 +6,9 @@ from ._design.presets import load_design as load_design
 from ._design.presets import preset_names as preset_names
 from ._errors import ConvergenceError as ConvergenceError
 from ._errors import DesignWarning as DesignWarning
+from ._errors import Doubt as Doubt
 from ._errors import InputError as InputError
+from ._errors import RefusalError as RefusalError
 from ._errors import RunError as RunError
 from ._physics.thermal_wave import ThermalWave as ThermalWave
 from ._results.dominance_map import dominance_map as dominance_map

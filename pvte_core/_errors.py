@@ -1,8 +1,9 @@
 """What the core raises."""
 
-from _pvte_shared.errors import InputError, RunError
+from _pvte_shared.doubts import Doubt
+from _pvte_shared.errors import InputError, RefusalError, RunError
 
-__all__ = ["ConvergenceError", "DesignWarning", "InputError", "RunError"]
+__all__ = ["ConvergenceError", "DesignWarning", "Doubt", "InputError", "RefusalError", "RunError"]
 
 
 class ConvergenceError(RunError):
@@ -21,12 +22,12 @@ class ConvergenceError(RunError):
 
 
 class DesignWarning(UserWarning):
-    """A design rests on an assumption, has a value with no effect, or has one that looks wrong.
+    """A design rests on an assumption, or has a value with no effect.
 
     Examples
     --------
     >>> import warnings
     >>> import pvte
     >>> with warnings.catch_warnings(action="ignore", category=pvte.DesignWarning):
-    ...     design = pvte.load_design("teg", {"te.setpoint": 30})  # a generator has no setpoint
+    ...     design = pvte.load_design("teg", {"mount.max_angle": 45})  # it has no tracker
     """

@@ -108,13 +108,13 @@ def _crossing(row: Any) -> analyses.Crossing:
 
 def _reservation(rows: pd.DataFrame, is_frontier: bool) -> str | None:
     """Say why values were excluded. A frontier of ZT says by itself that it passes what exists."""
-    by_cause: dict[str, str] = {}
-    for reason in rows["exclusion_reason"].dropna():
-        for sentence in reason.removesuffix(".").split(". "):
-            cause = sentence.partition(" for ")[0]  # the hours of overheating differ in each row
-            if not (is_frontier and sentence.startswith("ZT")):
-                by_cause.setdefault(cause, f"{sentence}.")
-    return " ".join(by_cause.values()) or None
+    by_kind: dict[str, str] = {}
+    for exclusions in rows["exclusions"]:
+        for kind, sentence in exclusions.items():
+            by_kind.setdefault(kind, sentence)  # the hours of overheating differ in each row
+    if is_frontier:
+        by_kind.pop(ZT, None)
+    return " ".join(by_kind.values()) or None
 
 
 def _zt_by_cell(rows: pd.DataFrame) -> tuple[dict[str, float | None], dict[str, float]]:
@@ -171,6 +171,8 @@ def of_uncertainties(rows: pd.DataFrame, mounts: Mounts) -> Iterator[Finding]:
 def _is_worth_building(row: Any) -> Any:
     gains = row.probability_of_gain
     pays = row.probability_of_paying
+    if pd.isna(pays):
+        return "no" if gains <= 1 - _SURE else "unpriced"
     if pays >= _SURE and gains >= _SURE and row.recommendable:
         return "silicon" if row.gain_over_flat_silicon < 0 else "yes"
     if pays <= 1 - _SURE:

@@ -44,9 +44,11 @@ def year_columns(
     years = taken(stored, np.lexsort(keys))
     model = years["te.model"]
     for name in _CURVES:
-        years[name] = _objects([text and HeatCurve.from_json(text) for text in years[name]])
-    texts = years["validity_if_heat_used"]
-    years["validity_if_heat_used"] = _objects([text and json.loads(text) for text in texts])
+        by_month = years.pop(name.replace("temperature", "month"))
+        texts = [months or year for months, year in zip(by_month, years[name], strict=True)]
+        years[name] = _objects([text and HeatCurve.from_json(text) for text in texts])
+    stated = years["validity_if_heat_used"]
+    years["validity_if_heat_used"] = _objects([text and json.loads(text) for text in stated])
     return years | {
         "radiation_kwh_m2": _both_faces(years, "radiation"),
         "forced_convection_kwh_m2": _both_faces(years, "forced"),

@@ -12,44 +12,50 @@ from pipelines._analysis.annual_figures import (
     spread_of_years,
     taken,
 )
-from pipelines._analysis.cash_flow import (
-    addon_ac_kwh,
-    appraise,
-    array_m2,
-    gain_over_flat_silicon,
-    share,
-)
+from pipelines._analysis.array_size import array_m2
+from pipelines._analysis.case_prices import at_own_prices
+from pipelines._analysis.cash_flow import addon_ac_kwh, appraise, gain_over_flat_silicon, share
 from pipelines._analysis.ranking import best_position, score, site_ranks
 from pipelines._analysis.site_differences import site_differences
-from pipelines._analysis.useful_heat import all_with_demand, useful_heat
+from pipelines._analysis.useful_heat import all_with_heat_sold, useful_heat
 from pipelines._analysis.verdicts import verdict_columns
-from pipelines._study.economics import Economics, prices_of_design
+from pipelines._study.economics import Economics
 from pipelines._study.plan import Plan
 from pvte_core._interface.solver import Columns
 
 
-def case_figures(years: Columns, prices: Economics, studies: Mapping[str, Plan]) -> Columns:
-    cases = _with_shares(mean_years(years), prices)
+def case_figures(years: Columns, sets: list[Economics], studies: Mapping[str, Plan]) -> Columns:
+    cases = mean_years(years)
     cases["is_best"] = _is_best(cases, studies)
-    cases = all_with_demand(cases, prices)
+    cases = at_own_prices(cases, sets, _with_money)
     cases["site_rank"] = _site_ranks(cases)
     cases |= spread_of_years(years)
-    cases |= appraise(cases, prices)
-    cases["break_even_per_m2"] = np.where(cases["has_layer"], cases["break_even_per_m2"], np.nan)
     cases["flat_silicon_mount"] = _flat_silicon_mount(cases)
     cases |= site_differences(cases)
-    cases |= verdict_columns(cases)
     return _with_totals(cases)
 
 
-def year_figures(years: Columns, cases: Columns, prices: Economics) -> Columns:
+def year_figures(years: Columns, cases: Columns, sets: list[Economics]) -> Columns:
     """Give each year its own energies, and each whole one the money of its case's mean year."""
-    own = all_with_demand(_with_shares(years, prices), prices)
-    own["addon_ac_kwh_m2"] = addon_ac_kwh(own)
+    own = at_own_prices(years, sets, _with_energies)
     of_case = taken(cases, group_numbers(years))
-    for name in appraise(taken(cases, np.arange(0)), prices):
+    for name in appraise(taken(cases, np.arange(0)), sets[0]):
         of_case[name] = np.where(years["partial"], np.nan, of_case[name])
     return _with_totals(of_case | own)
+
+
+def _with_energies(rows: Columns, prices: Economics) -> Columns:
+    rows = all_with_heat_sold(_with_shares(rows, prices), prices)
+    return rows | {"addon_ac_kwh_m2": addon_ac_kwh(rows)}
+
+
+def _with_money(cases: Columns, prices: Economics) -> Columns:
+    cases = _with_energies(cases, prices)
+    for name, values in appraise(cases, prices).items():
+        cases[name] = np.where(cases["is_unpriced"], np.nan, values)
+    cases["break_even_per_m2"] = np.where(cases["has_layer"], cases["break_even_per_m2"], np.nan)
+    cases["currency"] = np.full(len(cases["site"]), prices.currency, dtype=object)
+    return cases | verdict_columns(cases, prices)
 
 
 def _with_shares(rows: Columns, prices: Economics) -> Columns:
@@ -85,8 +91,9 @@ def _is_best(cases: Columns, studies: Mapping[str, Plan]) -> np.typing.NDArray[n
         variants = taken(cases, np.arange(end - size, end))
         study = studies[variants["run_id"][0]]
         del variants["addon_quote"]  # so that the run's own counts
-        prices = prices_of_design(study.economics, variants["design"][0])
-        scores = score(all_with_demand(variants, prices), study.objective, prices)
+        site, design = variants["site"][0], variants["design"][0]
+        prices = study.part_with(site, design).prices_of_trials(design)
+        scores = score(all_with_heat_sold(variants, prices), study.objective, prices)
         is_best[end - size + best_position(scores, variants["case_id"])] = True
     return np.asarray(is_best)
 

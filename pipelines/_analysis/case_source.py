@@ -2,11 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, refused
 from pipelines._study.plan import Plan
+from pvte_core import Design
 from pvte_core._interface.solver import Columns
 
 
@@ -15,12 +18,11 @@ class CaseSource(ABC):
 
     folder: Path | None = None
     studies: dict[str, Plan]  # by run, the newest last
-    notes: Sequence[str] = ()  # on the runs that it mixes or leaves out
-    warnings: Sequence[str] = ()
+    unpriced_runs: Collection[str] = ()  # their studies are lost, and so are their prices
 
     @abstractmethod
     def years(self, with_trials: bool = False) -> Columns:
-        """Return `annual` with `run_id`, `is_older`, `is_unjudged`, and `OF_DESIGN` of `cases`.
+        """Return `annual` with `run_id`, `OF_DESIGN` of `cases`, and three marks of older cases.
 
         Text is in arrays of objects, with None for what is null.
         """
@@ -32,6 +34,10 @@ class CaseSource(ABC):
         """Return a table's rows of some cases."""
 
     @abstractmethod
+    def designs(self, case_ids: Collection[str]) -> dict[str, Design]:
+        """Return the designs of some cases, as they ran."""
+
+    @abstractmethod
     def count(self, table: str, case_ids: Collection[str]) -> tuple[int, int]:
         """Return how many rows a table has of some cases, and how many of those cases."""
 
@@ -40,11 +46,15 @@ class CaseSource(ABC):
         """Return the last of each analysis in `thresholds` or `uncertainties` of some cases."""
 
     @abstractmethod
-    def failures(self) -> list[str]:
-        """Return the first reason of failure for each site and design."""
+    def doubts(self) -> list[Doubt]:
+        """Return the doubts that were raised as the cases were made, and those of their reading."""
 
     def damaged_files(self, table: str) -> list[Path]:
         return []
+
+
+def failure(site: str, design: str, reason: str) -> Doubt:
+    return replace(refused("failed_case", reason, None), sites=(site,), designs=(design,))
 
 
 # What `cases` knows of a design's prices, size and kind.
@@ -53,4 +63,4 @@ OF_DESIGN = """optics.concentration mount.tracking system.dc_ac_ratio system.siz
     bought_modules_per_m2 plain_pv_rated_w_m2 layer_area_share cover_area_share absorber_area_share
     splitter.cutoff sink_mass_kg_m2 te.model te.control sink.model sink.ideal
     irradiation_uncertainty cover.model pcm_mass_kg_m2 pcm_area_share glazing_area_share
-    heat_pipe_area_share sink_keeps_spreader sink.back_loss""".split()  # noqa: SIM905
+    heat_pipe_area_share sink_keeps_spreader sink.back_loss cooler_w_k_m2 mount.azimuth""".split()  # noqa: SIM905

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from _pvte_shared.doubts import merged
 from pipelines._analysis.cash_flow import share
 from pipelines._analysis.comparison import Comparison
-from pipelines._analysis.comparison_warnings import mixed_weather, namesakes
+from pipelines._analysis.comparison_doubts import mixed_weather, namesakes
 from pipelines._analysis.loss_table import loss_steps
 from pipelines._analysis.stored_cases import StoredCases, load_comparison
-from pipelines._store.folder import stored_study
+from pipelines._store.stored_studies import stored_study
 from pipelines._store.selection import Selection, current
 from pipelines._study.economics import Prices
 from pipelines._study.run_options import CURRENT, UNNAMED_RUN, PathLike, StoredRun
@@ -36,15 +37,15 @@ def compare(
     run : str, default "current"
         A run's id, "last" or "previous". "current" takes each site and design's own last run.
     economics : Economics or mapping, optional
-        Prices by key, such as ``{"price": 0.2}``, in place of the last run's.
+        Prices by key, such as ``{"price": 0.2}``, in place of each run's own.
 
     Returns
     -------
     pandas.DataFrame
         A row for each case and year. A column's name ends in its unit, and shares and gains are
         fractions. Money is that of the case's mean year, per m² of aperture, and null unless the
-        case is `valid`. `break_even_per_m2` is per m² of cell. Warnings are in
-        ``attrs["warnings"]``.
+        case is `valid`. `break_even_per_m2` is per m² of cell. The doubts are in
+        ``attrs["doubts"]``, and their sentences in ``attrs["warnings"]``.
 
     Examples
     --------
@@ -86,8 +87,8 @@ def loss_diagram(out: PathLike | StoredRun = "results", run: str = UNNAMED_RUN) 
     -8.7 %
     """
     found = load_comparison(out, run).require_cases()
-    for note in found.source.notes:
-        warnings.warn(note, stacklevel=2)
+    for doubt in found.doubts:
+        warnings.warn(str(doubt), stacklevel=2)
     return loss_steps(found)
 
 
@@ -142,13 +143,18 @@ def _side_by_side(old: Comparison, new: Comparison) -> pd.DataFrame:
     rows = new_rows.merge(old_rows, "outer", keys, suffixes=("_new", "_old"))
     rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
     rows["change"] = share(rows["net_kwh_m2_aperture_new"], rows["net_kwh_m2_aperture_old"]) - 1
+    rows["change"] = rows["change"].where(rows["partial_new"] == rows["partial_old"])
     later = list(rows.filter(regex="^(valid|exclusion_reason)_"))  # released columns stay in place
     later += list(rows.filter(like="te_gain_kwh_m2_aperture"))
     rows = rows[[*rows.columns.drop(later), *later]]
     differences = list(namesakes(_designs_of(old, new)))
-    both = pd.concat([before, after])
-    said = [*old.warnings, *new.warnings, *mixed_weather(both["weather_source"], both["partial"])]
-    rows.attrs = {"warnings": [*dict.fromkeys(said), *differences], "differences": differences}
+    sources = pd.concat([before, after])["weather_source"]
+    doubts = merged([*old.doubts, *new.doubts, *mixed_weather(sources), *differences])
+    rows.attrs = {
+        "warnings": list(map(str, doubts)),
+        "doubts": doubts,
+        "differences": list(map(str, differences)),
+    }
     return rows
 
 

@@ -3,27 +3,26 @@
 It is the same whether its tables come from a results folder or from memory.
 """
 
+import json
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, merged
 from _pvte_shared.errors import InputError, suggest
-from pipelines._analysis import comparison_warnings as doubts
-from pipelines._analysis.annual_figures import year_columns
+from pipelines._analysis import comparison_doubts
+from pipelines._analysis.annual_figures import taken, year_columns
 from pipelines._analysis.case_figures import case_figures, year_figures
+from pipelines._analysis.case_prices import CasePrices
 from pipelines._analysis.case_source import CaseSource
 from pipelines._analysis.compare_columns import COMPARE_COLUMNS
+from pipelines._analysis.price_checks import unconverted_prices
 from pipelines._analysis.verdicts import verdicts
+from pipelines._findings.number_formats import some_names
 from pipelines._findings.verdict import Verdict
-from pipelines._study.economics import (
-    NEEDS_A_SIZE,
-    Economics,
-    Prices,
-    changed_prices,
-    prices_of_design,
-)
+from pipelines._study.economics import Economics, Prices
 from pipelines._study.plan import Fitted
 from pvte_core import Design, preset_names
 from pvte_core._interface.solver import Columns
@@ -36,22 +35,21 @@ def as_list(names: Names) -> list[str]:
 
 
 class Comparison:
-    """`economics` are prices in place of the newest run's."""
+    """Each case has the prices of its own run, changed by `economics`."""
 
-    def __init__(self, source: CaseSource, economics: Prices = None) -> None:
+    def __init__(self, source: CaseSource, economics: Prices = None, is_curve: bool = False) -> None:
         self.source = source
+        self.changes = economics
         self.studies = source.studies
         self.study = self.studies[max(self.studies)]
-        self.economics = changed_prices(self.study.economics, economics)
         stored = source.years()
-        stored["addon_quote"] = self._quotes(stored)
+        self._prices = CasePrices(source, stored, economics, is_curve)
+        self.price_sets = self._prices.sets
         sites = _order(stored["site"], list(self.study.sites), self.study.other_sites)
         designs = _order(stored["design"], list(self.study.designs), self.study.other_designs)
-        self._years = year_columns(stored, sites, designs or preset_names())
-        self.columns = case_figures(self._years, self.economics, self.studies)  # of each case
+        self._years = year_columns(stored | self._prices.columns, sites, designs or preset_names())
+        self.columns = case_figures(self._years, self.price_sets, self.studies)  # of each case
         self._tables: dict[str, pd.DataFrame] = {}
-        if self._has_other_quotes and doubts.lacks_every_size(self.columns):
-            raise InputError(NEEDS_A_SIZE)
 
     @cached_property
     def cases(self) -> pd.DataFrame:
@@ -70,39 +68,67 @@ class Comparison:
 
     def public_table(self) -> pd.DataFrame:
         """Return the rows of `compare`."""
-        count = len(self._years["site"])
-        columns = self._year_figures | {"currency": np.full(count, self.economics.currency, object)}
-        rows = pd.DataFrame({name: columns[name] for name in COMPARE_COLUMNS})
+        rows = pd.DataFrame({name: self._year_figures[name] for name in COMPARE_COLUMNS})
         rows.attrs = {
-            "warnings": [*self.warnings, *self.source.notes],
-            "economics": str(self.economics),
+            "warnings": list(map(str, self.doubts)),
+            "doubts": self.doubts,
+            "economics": self.terms,
             "objective": self.study.objective,
         }
         return rows
 
+    def by_prices(self, rows: pd.DataFrame) -> list[tuple[pd.DataFrame, Economics]]:
+        """Part some cases by their prices. Money is set side by side only within one part."""
+        return [(own, self.price_sets[place]) for place, own in rows.groupby("price_set")]
+
+    @property
+    def currency(self) -> str | None:
+        """The currency of all the cases, or None if they have several."""
+        currencies = {prices.currency for prices in self.price_sets}
+        return currencies.pop() if len(currencies) == 1 else None
+
+    @property
+    def terms(self) -> str:
+        """The prices in words, to follow "The money assumes"."""
+        if len(self.price_sets) == 1:
+            return str(self.price_sets[0])
+        return "; ".join(
+            f"for {some_names(rows['design'], 'designs')} at {some_names(rows['site'], 'sites')}, "
+            f"{prices}"
+            for rows, prices in self.by_prices(self.best)
+        )
+
     @cached_property
     def verdicts(self) -> list[Verdict]:
-        return verdicts(self.columns, self.economics)
+        return verdicts(self.columns, self.price_sets)
 
     @cached_property
-    def warnings(self) -> list[str]:
-        return [
-            *self.source.warnings,
-            *doubts.older_cases(self._years),
-            *doubts.mixed_weather(self._years["weather_source"], self._years["partial"]),
-            *doubts.namesakes(self.given_designs()),
-            *doubts.mixed_prices(self.studies[run_id] for run_id in {*self.columns["run_id"]}),
-            *doubts.quote_warnings(self.columns, self._quoted_by_run.values()),
-            *doubts.overridden_quote(self.columns, self.economics),
-            *doubts.stray_quotes(self.economics, [*self.designs, *self.study.other_designs]),
-            *self.slips_in_money,
-            *doubts.prices_in_dollars(self.columns, self.economics),
+    def doubts(self) -> list[Doubt]:
+        """All that a reader must know before trusting the findings. Every output shows these."""
+        shown_runs = {*self.columns["run_id"]} or self.studies
+        best = taken(self.columns, self.columns["is_best"])
+        found = [
+            *self.source.doubts(),
+            *self._prices.doubts,
+            *(doubt for run_id in sorted(shown_runs) for doubt in self._of_study(run_id)),
+            *comparison_doubts.of_designs(best, self.source),
+            *comparison_doubts.outdated_cases(best),
+            *comparison_doubts.mixed_weather(best["weather_source"]),
+            *comparison_doubts.namesakes(self.given_designs()),
+            *comparison_doubts.mixed_prices(self.price_sets),
         ]
+        for place, prices in enumerate(self.price_sets):
+            priced = taken(best, best["valid"] & (best["price_set"] == place))
+            if len(priced["site"]):
+                found += unconverted_prices(priced, prices)
+        return merged(found)
 
-    @cached_property
-    def slips_in_money(self) -> list[str]:
-        """The warnings that put the answer itself in doubt."""
-        return list(doubts.slips_in_money(self.columns, self.economics))
+    def _of_study(self, run_id: str) -> Iterator[Doubt]:
+        """Leave out what a run said of a design whose cases are now those of a later run."""
+        shown = set(self.columns["design"][self.columns["run_id"] == run_id])
+        for doubt in self.studies[run_id].doubts:
+            if not doubt.designs or not shown or shown & set(doubt.designs):
+                yield doubt
 
     @cached_property
     def sites(self) -> list[str]:
@@ -126,7 +152,7 @@ class Comparison:
 
     def require_cases(self) -> "Comparison":
         if not self.sites:
-            why = " ".join(self.warnings) or "The table runs gives the reason for each."
+            why = " ".join(map(str, self.doubts)) or "The table runs gives the reason for each."
             raise InputError(f"No case of that run is stored. {why}")
         return self
 
@@ -152,6 +178,11 @@ class Comparison:
             self._tables[name] = self.source.rows(name, self.best["case_id"])
         rows = self._tables[name]
         return rows if site is None else rows[rows["site"] == site]
+
+    def weather_records(self) -> list[dict[str, Any]]:
+        """Return what was read of each site's weather, as `Weather.summary` gives it."""
+        stored = self.table("cases").drop_duplicates("site").set_index("site")["weather_record"]
+        return [json.loads(stored[site]) | {"site": site} for site in self.sites if site in stored]
 
     def why_no_steps(self) -> str:
         """Say why some cases have no hourly rows, to follow "The hourly rows of ..."."""
@@ -184,28 +215,7 @@ class Comparison:
 
     @cached_property
     def _year_figures(self) -> Columns:
-        return year_figures(self._years, self.columns, self.economics)
-
-    @property
-    def _has_other_quotes(self) -> bool:
-        given = self.economics
-        of_run = self.study.economics
-        return (given.addon_quote, given.quotes) != (of_run.addon_quote, of_run.quotes)
-
-    @cached_property
-    def _quoted_by_run(self) -> dict[str, Economics]:
-        """A quote is for one array, so each case keeps its own run's unless another is given."""
-        if self._has_other_quotes:
-            return dict.fromkeys(self.studies, self.economics)
-        return {run_id: study.economics for run_id, study in self.studies.items()}
-
-    def _quotes(self, years: Columns) -> np.typing.NDArray[np.float64]:
-        cases = list(zip(years["run_id"], years["design"], strict=True))
-        quotes = {
-            (run_id, design): prices_of_design(self._quoted_by_run[run_id], design).addon_quote
-            for run_id, design in set(cases)
-        }
-        return np.array([quotes[case] for case in cases], dtype=float)
+        return year_figures(self._years, self.columns, self.price_sets)
 
 
 def _order(present: Collection[str], chosen: list[str], listed: Sequence[str]) -> list[str]:

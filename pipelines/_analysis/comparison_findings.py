@@ -7,11 +7,12 @@ import pandas as pd
 from pipelines._analysis import analysis_findings
 from pipelines._analysis.case_groups import design_label, groups_of
 from pipelines._analysis.comparison import Comparison
-from pipelines._analysis.layer_findings import layer_findings
+from pipelines._analysis.layer_findings import best_layer_price, layer_findings
 from pipelines._analysis.recommendation import what_to_build
 from pipelines._analysis.site_differences import PARTS
-from pipelines._analysis.verdicts import has_assumed_sink, sink_alone_pays
+from pipelines._analysis.verdicts import has_assumed_sink
 from pipelines._findings import sites
+from pipelines._findings.design_words import compass_point
 from pipelines._findings.finding import Finding, Group, Groups
 from pipelines._findings.heat import PcmStaysLiquid, RecoveredHeat
 from pipelines._findings.number_formats import Span
@@ -34,15 +35,18 @@ def findings_of(found: Comparison) -> list[Finding]:
     best = found.best
     valid = cases[cases["valid"]]
     valid_best = best[best["valid"]]
-    currency = found.economics.currency
     findings = [*_answer(found, valid_best), *found.verdicts]
-    if len(valid):
-        findings += layer_findings(cases, currency)
-        findings += _against_silicon(valid_best, currency)
-        findings += what_to_build(valid, found.economics)
-        findings += _heat(valid_best, found.economics)
+    findings += layer_findings(cases)
+    for own, prices in found.by_prices(valid):
+        own_best = own[own["is_best"]]
+        findings += best_layer_price(own, prices.currency)
+        findings += _against_silicon(own_best, prices.currency)
+        findings += what_to_build(own, prices)
+        findings += _heat(own_best, prices)
+    if len(valid_best):
         findings += _sites(valid_best)
     findings += _exclusions(best)
+    findings += _facing(best)
     return [*findings, *weather_origin(best)]
 
 
@@ -72,13 +76,14 @@ def _answer(found: Comparison, valid: pd.DataFrame) -> Iterator[Finding]:
     else:
         best = found.best
         verdict = best["verdict"]
-        only_sink_pays = (verdict == "no") & best["has_layer"] & sink_alone_pays(best)
         yield Answer(
             sites=tuple(dict.fromkeys(v.site for v in found.verdicts if v.npv is not None)),
             worth_it=groups_of(best[verdict == "yes"], best),
-            sink_only=groups_of(best[(verdict == "sink_only") | only_sink_pays], best),
+            sink_only=groups_of(best[verdict == "sink_only"], best),
             silicon=groups_of(best[verdict == "silicon"], best),
             unproven=groups_of(best[verdict == "unproven"], best),
+            if_heat_used=groups_of(best[verdict == "if_heat_used"], best),
+            unpriced=groups_of(best[verdict == "unpriced"], best),
             other_variants=other_variants,
         )
 
@@ -127,6 +132,7 @@ def _heat(best: pd.DataFrame, prices: Economics) -> Iterator[Finding]:
             useful_heat=Span.of(rows["useful_heat_kwh_m2_aperture"]),
             heat_temperature=prices.heat_temperature,
             heat_price=prices.heat_price,
+            heat_demand=prices.heat_demand,
         )
     for design, rows in best[best["pcm_days_unfrozen"].notna()].groupby("design", sort=False):
         if rows["pcm_days_unfrozen"].max() >= 1:
@@ -175,6 +181,11 @@ def _exclusions(best: pd.DataFrame) -> Iterator[Finding]:
     assumed = best[has_assumed_sink(best)]
     if len(assumed):
         yield AssumedSink(groups_of(assumed, best))
+
+
+def _facing(best: pd.DataFrame) -> Iterator[Finding]:
+    for azimuth, rows in best[best["mount.tracking"] == "fixed"].groupby("mount.azimuth"):
+        yield sites.Facing(groups_of(rows, best), float(azimuth), compass_point(azimuth))
 
 
 def weather_origin(rows: pd.DataFrame) -> Iterator[Finding]:

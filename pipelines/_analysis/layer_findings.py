@@ -13,8 +13,12 @@ from pipelines._findings.number_formats import Span
 _LEAST_PRICE_PER_M2 = 0.005  # less would be printed as zero
 
 
-def layer_findings(cases: pd.DataFrame, currency: str) -> Iterator[Finding]:
-    hybrids = cases[cases["valid"] & cases["sink_only_valid"] & cases["has_layer"]]
+def _hybrids(cases: pd.DataFrame) -> pd.DataFrame:
+    return cases[cases["valid"] & cases["sink_only_valid"] & cases["has_layer"]]
+
+
+def layer_findings(cases: pd.DataFrame) -> Iterator[Finding]:
+    hybrids = _hybrids(cases)
     if hybrids.empty:
         return
     if not (hybrids["te_gain_kwh_m2"] > 0).any():
@@ -25,6 +29,9 @@ def layer_findings(cases: pd.DataFrame, currency: str) -> Iterator[Finding]:
     yield from _effects(hybrids[hybrids["variant"] == ""])
     yield from _optics(hybrids[hybrids["is_best"]])
 
+
+def best_layer_price(cases: pd.DataFrame, currency: str) -> Iterator[Finding]:
+    hybrids = _hybrids(cases).dropna(subset="layer_capital_per_m2")
     priced = hybrids[
         hybrids["recommendable"] & (hybrids["break_even_per_m2"] >= _LEAST_PRICE_PER_M2)
     ]

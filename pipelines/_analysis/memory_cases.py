@@ -8,12 +8,14 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from _pvte_shared.doubts import Doubt
 from pipelines._analysis.case_source import OF_DESIGN, CaseSource
 from pipelines._simulate.batch_solver import Solved
 from pipelines._simulate.ratings import parts_and_ratings
 from pipelines._simulate.result_tables import CaseTables
 from pipelines._store.schemas import schema
 from pipelines._study.plan import Plan
+from pvte_core import Design
 from pvte_core._interface.designs import MECHANISMS
 from pvte_core._interface.solver import Columns
 
@@ -23,13 +25,10 @@ _NO_RUN = ""
 class MemoryCases(CaseSource):
     """Each of `solved` is one site's, and has at least one case."""
 
-    def __init__(
-        self, study: Plan, solved: list[Solved], warnings: list[str], failures: list[str]
-    ) -> None:
+    def __init__(self, study: Plan, solved: list[Solved], doubts: list[Doubt]) -> None:
         self.studies = {_NO_RUN: study}
-        self.warnings = warnings
         self._sites = [CaseTables(each) for each in solved]
-        self._failures = failures
+        self._doubts = doubts
 
     def years(self, with_trials: bool = False) -> Columns:
         sites = [_years_of(tables) for tables in self._sites]
@@ -50,6 +49,11 @@ class MemoryCases(CaseSource):
         chosen = rows[rows["case_id"].isin(set(case_ids))].reset_index(drop=True)
         return chosen[list(columns)] if columns else chosen
 
+    def designs(self, case_ids: Collection[str]) -> dict[str, Design]:
+        cases = (one.case for tables in self._sites for one in tables.solved.cases)
+        wanted = set(case_ids)
+        return {case.case_id: case.design for case in cases if case.case_id in wanted}
+
     def count(self, table: str, case_ids: Collection[str]) -> tuple[int, int]:
         rows = self.rows(table, case_ids, ["case_id"])
         return len(rows), rows["case_id"].nunique()
@@ -57,8 +61,8 @@ class MemoryCases(CaseSource):
     def analyses(self, table: str, cases: pd.DataFrame) -> pd.DataFrame:
         return schema(table).empty_table().to_pandas()
 
-    def failures(self) -> list[str]:
-        return self._failures
+    def doubts(self) -> list[Doubt]:
+        return self._doubts
 
 
 def _years_of(tables: CaseTables) -> Columns:
@@ -83,7 +87,7 @@ def _years_of(tables: CaseTables) -> Columns:
         if field.name not in years:
             years[field.name] = _typed(annual[field.name], field.type)
     never = np.zeros(len(of_years), dtype=bool)
-    return years | {"is_older": never, "is_unjudged": never}
+    return years | {"is_older": never, "is_unjudged": never, "is_outdated": never}
 
 
 def _typed(values: Any, kind: pa.DataType) -> NDArray[Any]:

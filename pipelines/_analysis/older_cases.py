@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.wording import listed
 from pipelines._simulate.ratings import parts_and_ratings
 from pipelines._simulate.validity import (
@@ -17,14 +18,16 @@ from pipelines._simulate.validity import (
     judge,
     validity_columns,
 )
+from pipelines._store.older_formats import stored_design
 from pvte_core import baselines
-from pvte_core._interface.designs import stored_design
+from pvte_core._interface.designs import MODEL_VERSION
 from weather._interface.provenance import (
     UNCERTAINTY_OF_AN_ESTIMATE,
     USUAL_UNCERTAINTY,
     is_superseded,
 )
 
+_FLAGS = [name for name in VALIDITY_COLUMNS if name.endswith(("valid", "recommendable"))]
 _LATER_PARTS = "pcm_mass_kg_m2", "pcm_area_share", "glazing_area_share", "heat_pipe_area_share"
 _USUAL_AIR_ABOVE_MEAN_K = 15.0  # the warmest sunlit hour of a year, where it was not stored
 
@@ -32,23 +35,23 @@ _USUAL_AIR_ABOVE_MEAN_K = 15.0  # the warmest sunlit hour of a year, where it wa
 def completed(years: pd.DataFrame) -> pd.DataFrame:
     """Fill in the validity and the levels of the waterfall, and mark the rows that lacked them."""
     rows = years.astype(
-        dict.fromkeys([*VALIDITY_COLUMNS, "cell_technology", "sink_keeps_spreader"], object)
+        dict.fromkeys([*_FLAGS, "exclusion_reason", "cell_technology", "sink_keeps_spreader"], object)
     ).copy()  # in one piece, or pandas warns of each column that is added
     rows["is_unjudged"] = rows["valid"].isna()
+    rows["is_outdated"] = rows["model_version"] < MODEL_VERSION
+    rows["cooler_w_k_m2"] = rows["cooler_w_k_m2"].fillna(0.0)
     rows["is_older"] = rows["plain_pv_at_25_c_kwh_m2"].isna()
     for _, case in rows[rows["unjudged_design"].notna()].groupby("case_id"):
         found = _judged(case)
         rows.loc[case.index, list(found)] = list(found.values())
         if found["valid"]:
-            rows.loc[case.index[case["partial"]], VALIDITY_COLUMNS] = list(
-                OF_A_PARTIAL_YEAR.values()
-            )
-    for name in (*VALIDITY_COLUMNS, "sink_only_has_optics", "sink.ideal", "sink_keeps_spreader"):
-        if name != "exclusion_reason":
-            rows[name] = rows[name].astype(object).eq(True)
+            of_part = [OF_A_PARTIAL_YEAR[name] for name in VALIDITY_COLUMNS]
+            rows.loc[case.index[case["partial"]], VALIDITY_COLUMNS] = of_part
+    for name in (*_FLAGS, "sink_only_has_optics", "sink.ideal", "sink_keeps_spreader"):
+        rows[name] = rows[name].astype(object).eq(True)
     if rows["is_older"].any():
         rows = rows.fillna(_stand_ins(rows))
-    return rows.drop(columns=["unjudged_design", "older_weather"])
+    return rows.drop(columns=["unjudged_design", "older_weather", "model_version"])
 
 
 def _stand_ins(rows: pd.DataFrame) -> dict[str, Any]:
@@ -90,16 +93,18 @@ def _judged(years: pd.DataFrame) -> dict[str, object]:
     validity = validity_columns(
         judge(design, evidence), judge(reference, uncooled), judge(sink_only, evidence)
     )
-    return validity | parts_and_ratings(design)
+    judged = [name for name in VALIDITY_COLUMNS if not name.endswith("hours_over_limit")]
+    return {name: validity[name] for name in judged} | parts_and_ratings(design)
 
 
-def corrected_climates(years: pd.DataFrame) -> Iterator[str]:
-    """Warn of cases that were computed on a bundled climate which has since been corrected."""
+def corrected_climates(years: pd.DataFrame) -> Iterator[Doubt]:
+    """Note cases that were computed on a bundled climate which has since been corrected."""
     older = years.dropna(subset="older_weather").drop_duplicates(["site", "older_weather"])
     is_stale = [is_superseded(json.loads(record)) for record in older["older_weather"]]
     sites = sorted(set(older.loc[is_stale, "site"]))
     if sites:
-        yield (
+        yield noted(
+            "earlier_climate",
             f"The cases of {listed(sites)} rest on an earlier bundled climate, which has been "
-            "corrected. `pvte rerun current` computes them on today's."
+            "corrected. `pvte rerun current` computes them on today's.",
         )

@@ -58,8 +58,8 @@ def operating_point(
     }
     if row["out_of_range"] and validity.valid:
         outside = f"This point lies outside {' or '.join(derived.validity_ranges(design))}."
-        validity = validity._replace(exclusion_reason=outside)
-    values |= validity._asdict()
+        validity = validity._replace(exclusions={**validity.exclusions, "out_of_range": outside})
+    values |= validity.columns()
     return values | {"verdict": " ".join(_verdict(design, values))}
 
 

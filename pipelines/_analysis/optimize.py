@@ -115,5 +115,5 @@ def _optimum(batch: Batch, task: SearchTask, settings: Search, tried: list[_Scor
         gain_over_flat_silicon=or_none(gain_over_flat_silicon(figures)),
         flat_silicon_cost_per_kwh=money["flat_silicon_cost_per_kwh"],
         npv_per_m2=money["npv_per_m2"],
-        **best.validity._asdict(),
+        **best.validity.columns(),
     )

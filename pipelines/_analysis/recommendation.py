@@ -12,7 +12,7 @@ from pipelines._findings import what_to_build as findings
 from pipelines._findings.finding import Finding
 from pipelines._findings.number_formats import Span
 from pipelines._store.schemas import FLAT_SILICON, HYBRID, REFERENCE, SINK_ONLY
-from pipelines._study.economics import Economics
+from pipelines._study.economics import Economics, price_of
 
 _MOST_WINNERS = 3
 _NAMES = ["site", "design", "variant"]
@@ -27,7 +27,7 @@ def what_to_build(valid: pd.DataFrame, prices: Economics) -> Iterator[Finding]:
         return
     yield from _most_energy(builds, prices)
     earns_heat = prices.heat_price > 0 and (valid["heat_recovered_kwh_m2"] > 0).any()
-    yield from _best_buy(builds.dropna(subset="npv"), prices.currency, by_npv=bool(earns_heat))
+    yield from _best_buy(builds.dropna(subset="npv"), prices, by_npv=bool(earns_heat))
 
 
 def _most_energy(builds: pd.DataFrame, prices: Economics) -> Iterator[Finding]:
@@ -35,13 +35,14 @@ def _most_energy(builds: pd.DataFrame, prices: Economics) -> Iterator[Finding]:
     for build, rows in winners:
         over_reference = Span.if_known(rows["over_reference"])
         extra_cost = Span.if_known(rows["extra_cost"])
+        is_priced = rows["npv"].notna().all()
         yield findings.MostEnergy(
             build,
             *_places(rows, builds),
             kwh_m2_aperture=Span.of(rows["kwh"]),
             over_reference=over_reference if rows["over_reference"].any() else None,
-            extra_kwh_cost=extra_cost if extra_cost and extra_cost.low > 0 else None,
-            price=prices.price,
+            extra_kwh_cost=extra_cost if is_priced and extra_cost and extra_cost.low > 0 else None,
+            price=price_of(prices, "price") if is_priced else None,
             currency=prices.currency,
             is_quoted=bool(rows["shares_a_quote"].eq(True).any()),
         )
@@ -49,14 +50,16 @@ def _most_energy(builds: pd.DataFrame, prices: Economics) -> Iterator[Finding]:
         yield findings.OtherWinners("energy", other_sites)
 
 
-def _best_buy(builds: pd.DataFrame, currency: str, by_npv: bool) -> Iterator[Finding]:
+def _best_buy(builds: pd.DataFrame, prices: Economics, by_npv: bool) -> Iterator[Finding]:
+    currency = prices.currency
     if not by_npv:
         builds = builds.dropna(subset="lcoe")
     scores = -builds["npv"] if by_npv else builds["lcoe"]
     winners, other_sites = _winners(builds, scores.round(9), "priced_mount")
     for build, rows in winners:
         if by_npv:
-            yield findings.HighestNpv(build, *_places(rows, builds), Span.of(rows["npv"]), currency)
+            npv, has_demand = Span.of(rows["npv"]), prices.heat_demand is not None
+            yield findings.HighestNpv(build, *_places(rows, builds), npv, currency, has_demand)
         else:
             yield findings.LowestLcoe(
                 build, *_places(rows, builds), Span.of(rows["lcoe"]), currency
@@ -88,11 +91,13 @@ def _builds(valid: pd.DataFrame) -> pd.DataFrame:
         mount=valid["mount.tracking"],
         priced_mount=valid[f"{FLAT_SILICON}mount"],
     )
+    is_too_hot = valid["cell_hours_over_limit"] > 0
     builds = [
-        reference[valid["plain_pv_recommendable"]],
+        # Where an add-on is forgiven a little overheating, so is the module without it.
+        reference[valid["plain_pv_recommendable"] | (valid["recommendable"] & is_too_hot)],
         sink_only[on_sink & is_real & valid["sink_only_recommendable"]],
         hybrid[has_layer & is_real & valid["recommendable"]],
-        silicon.dropna(subset="lcoe"),
+        silicon.dropna(subset="kwh"),
     ]
     return pd.concat(builds).sort_values(
         "site", key=lambda sites: sites.map(site_order), kind="stable", ignore_index=True

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, merged
 from _pvte_shared.errors import InputError
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.stored_cases import StoredCases
@@ -67,17 +68,18 @@ def query(
         )
     used = set().union(*(scopes_of(table, sql) for table in (*TABLES, _COMPARISON)))
     added = {}
-    notes: list[str] = []
+    doubts: list[Doubt] = []
     for scope, selection in scopes.items():
         if selection is None or scope not in used:
             continue
-        notes += selection.notes
+        doubts += selection.doubts
         if scope in scopes_of(_COMPARISON, sql):
-            rows = Comparison(StoredCases(folder, selection)).public_table()
-            notes += rows.attrs["warnings"]
+            comparison = Comparison(StoredCases(folder, selection))
+            rows = comparison.public_table()
+            doubts += comparison.doubts
             only_null = [name for name in rows if rows[name].dtype == object]
             added[scope, _COMPARISON] = rows.astype(dict.fromkeys(only_null, "string"))
-    found = select_in(sql, folder, scopes, added)
-    for note in dict.fromkeys(notes):
-        warnings.warn(note, stacklevel=2)
+    found, of_tables = select_in(sql, folder, scopes, added)
+    for doubt in merged([*doubts, *of_tables]):
+        warnings.warn(str(doubt), stacklevel=2)
     return found

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -34,5 +35,12 @@ def latest_analyses(table: str, out: Path, cases: pd.DataFrame) -> pd.DataFrame:
 def _decoded(rows: pd.DataFrame) -> pd.DataFrame:
     if "other_value" in rows:
         rows = rows.sort_values(["site", "design", "other_value", "value"], ignore_index=True)
+        rows["exclusions"] = list(map(_exclusions, rows["exclusions"], rows["exclusion_reason"]))
     as_json = rows.columns.intersection(_AS_JSON)
     return rows.assign(**{name: rows[name].map(json.loads, na_action="ignore") for name in as_json})
+
+
+def _exclusions(text: Any, reason: Any) -> dict[str, str]:
+    if pd.notna(text):
+        return dict(json.loads(text))
+    return {"earlier": reason} if pd.notna(reason) else {}  # before format 5 they had no kinds

@@ -1,5 +1,7 @@
 """The value of a parameter at which a TE layer gains, pays, or makes a design beat silicon."""
 
+import json
+from collections.abc import Mapping
 from itertools import pairwise, product
 from typing import Any
 
@@ -43,7 +45,7 @@ def find_threshold(batch: Batch, task: SearchTask, settings: Threshold) -> Solve
     if len(scanned) < 2:
         raise errors[0]
     validities = [trial.validity for trial, _ in scanned.values()]
-    left_out = next((each.exclusion_reason for each in validities if not each.valid), None)
+    left_out = next((each.exclusions for each in validities if not each.valid), {})
     has_valid = any(each.valid for each in validities)
 
     def merit(share: float) -> float:
@@ -59,10 +61,10 @@ def find_threshold(batch: Batch, task: SearchTask, settings: Threshold) -> Solve
             rows.append(_crossing(scan.ends.at(root), holds, scan.tried[nearest][0], left_out))
     if not rows:
         holds = "everywhere" if merit(min(scanned)) > 0 else "nowhere"
-        reservation = next((v.exclusion_reason for v in validities if not v.recommendable), None)
-        reason = left_out or (reservation if holds == "everywhere" else None)
+        reservations = next((v.exclusions for v in validities if not v.recommendable), {})
+        reasons = left_out or (reservations if holds == "everywhere" else {})
         best, _ = scan.tried[max(scanned, key=merit)]
-        rows = [{"holds": holds, **Validity(has_valid, has_valid and not reason, reason)._asdict()}]
+        rows = [{"holds": holds, **_as_columns(Validity(has_valid, reasons))}]
         rows[0]["gain_over_flat_silicon"] = or_none(gain_over_flat_silicon(best.figures))
     heading = task.heading | {
         "key": scan.key,
@@ -79,7 +81,7 @@ def find_threshold(batch: Batch, task: SearchTask, settings: Threshold) -> Solve
     return solved
 
 
-def _crossing(value: float, holds: str, there: Trial, left_out: str | None) -> dict[str, Any]:
+def _crossing(value: float, holds: str, there: Trial, left_out: Mapping[str, str]) -> dict[str, Any]:
     figures, validity = there.figures, there.validity
     return {
         "value": value,
@@ -87,8 +89,13 @@ def _crossing(value: float, holds: str, there: Trial, left_out: str | None) -> d
         "within_limits": not figures["hours_over_limit"],
         "beats_plain": figures["net_kwh_m2"] > figures["plain_pv_kwh_m2"] - _SAME_KWH_M2,
         "gain_over_flat_silicon": or_none(gain_over_flat_silicon(figures)),
-        **validity._replace(exclusion_reason=validity.exclusion_reason or left_out)._asdict(),
+        **_as_columns(validity._replace(exclusions=validity.exclusions or left_out)),
+        "recommendable": validity.recommendable,
     }
+
+
+def _as_columns(validity: Validity) -> dict[str, Any]:
+    return validity.columns() | {"exclusions": json.dumps(validity.exclusions, ensure_ascii=False)}
 
 
 class _Scan:

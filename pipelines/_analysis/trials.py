@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from _pvte_shared.errors import InputError
-from pipelines._analysis.useful_heat import with_demand
+from pipelines._analysis.useful_heat import with_heat_sold
 from pipelines._simulate.batch_solver import SolvedCase, Solver
 from pipelines._simulate.cases import Batch, Case, SearchTask
 from pipelines._simulate.validity import Validity
@@ -17,7 +17,7 @@ class Trial(NamedTuple):
 
     @property
     def validity(self) -> Validity:
-        return Validity(*(self.figures[name] for name in Validity._fields))
+        return Validity(self.figures["valid"], self.figures["exclusions"])
 
     @property
     def te_gain_kwh_m2(self) -> float:
@@ -32,7 +32,7 @@ class Trials:
         case = Case(self._task.case_id(self._batch, design), self._task.design_name, label, design)
         solved = self._solver.solve(case, hourly=False)
         figures = solved.annual_figures(self._batch.weather)
-        return Trial(solved, with_demand(figures, prices or self._task.economics))
+        return Trial(solved, with_heat_sold(figures, prices or self._task.economics))
 
 
 def require_priceable(batch: Batch, task: SearchTask) -> None:

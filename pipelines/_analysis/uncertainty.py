@@ -69,7 +69,9 @@ def summarise(inputs: dict[str, str], samples: list[Sample], cases: pd.DataFrame
     if cases["has_layer"].all():
         npv = _layer_npv(samples, cases).reshape(shape)
         row["probability_of_gain"] = float(np.mean(sobol.independent(valid & (gain > 0))))
-        row["probability_of_paying"] = float(np.mean(sobol.independent(npv > 0)))
+        is_priced = valid & cases["sink_only_valid"].to_numpy().reshape(shape)
+        if not np.isnan(npv[is_priced]).any():  # or a price is not known in the currency
+            row["probability_of_paying"] = float(np.mean(sobol.independent(npv > 0)))
     drawn = cases.iloc[sobol.independent(np.arange(len(cases)).reshape(shape))]
     if not np.isnan(over_silicon := np.median(gain_over_flat_silicon(drawn))):
         row["gain_over_flat_silicon"] = float(over_silicon)

@@ -1,13 +1,14 @@
 """The steps of DC energy from a simpler build to the design, which add up exactly."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from pvte_core._interface.solver import Columns
 
-STEPS = "optics", "sink", "te_effect", "te_output", "fans_and_pumps"
 
-
-def from_reference(case: Columns) -> Columns:
+def from_reference(case: Mapping[str, Any]) -> Columns:
     """Return each step from the reference PV module, in kWh/m² of aperture."""
     steps = {
         "optics": case["optics_only_kwh_m2"] - case["plain_pv_kwh_m2"],
@@ -18,7 +19,7 @@ def from_reference(case: Columns) -> Columns:
     return _per_aperture(steps, case)
 
 
-def from_sink_only(case: Columns) -> Columns:
+def from_sink_only(case: Mapping[str, Any]) -> Columns:
     """Return each step from PV with the heat sink only, in kWh/m² of aperture."""
     drive_without_layer = case["pv_without_layer_kwh_m2"] - case["without_layer_kwh_m2"]
     steps = {
@@ -30,13 +31,13 @@ def from_sink_only(case: Columns) -> Columns:
     return _per_aperture(steps, case)
 
 
-def _of_te_layer(case: Columns) -> Columns:
+def _of_te_layer(case: Mapping[str, Any]) -> Columns:
     output = case["te_generated_kwh_m2"] - case["te_consumed_kwh_m2"]
     pv = case["net_kwh_m2"] - output + np.nan_to_num(case["sink_power_kwh_m2"])
     return {"te_effect": pv - case["pv_without_layer_kwh_m2"], "te_output": output}
 
 
-def _per_aperture(steps: Columns, case: Columns) -> Columns:
+def _per_aperture(steps: Columns, case: Mapping[str, Any]) -> Columns:
     concentration = case["optics.concentration"]
     return {name: without_rounding_noise(kwh) / concentration for name, kwh in steps.items()}
 

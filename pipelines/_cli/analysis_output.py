@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, concerns
 from pipelines._analysis.analysis_findings import (
     mounts_in,
     of_optima,
@@ -23,23 +24,28 @@ from pipelines._study.analysis_settings import unit_of
 from pipelines._study.plan import Plan
 from pipelines._study.sweep import variant_label
 
+Doubts = Sequence[Doubt]  # given where the output is JSON, which holds them too
 _OBJECTIVES = {"net": "DC energy", "gain": "net TE gain", "cost": "LCOE", "npv": "NPV"}
 
 
-def _as_json(rows: pd.DataFrame, findings: Sequence[Finding]) -> None:
-    """Print the rows, each with the findings about its site and design."""
+def _as_json(rows: pd.DataFrame, findings: Sequence[Finding], doubts: Doubts) -> None:
+    """Print the rows, each with the findings and doubts about its site and design."""
     by_case: dict[tuple[str, str], list[dict[str, object]]] = {}
     for each in findings:
         if isinstance(each, OfCase):
             by_case.setdefault((each.site, each.design), []).append(each.as_dict())
     own = [by_case.get((row.site, row.design), []) for row in rows.itertuples()]
-    frame(rows.assign(findings=own), "json")
+    own_doubts = [
+        [doubt.as_dict() for doubt in doubts if concerns(doubt, row.site, row.design)]
+        for row in rows.itertuples()
+    ]
+    frame(rows.assign(findings=own, doubts=own_doubts), "json")
 
 
-def thresholds(rows: pd.DataFrame, study: Plan, as_json: bool) -> None:
+def thresholds(rows: pd.DataFrame, study: Plan, in_json: Doubts | None) -> None:
     findings = list(of_thresholds(rows, mounts_in(study)))
-    if as_json:
-        _as_json(rows, findings)
+    if in_json is not None:
+        _as_json(rows, findings, in_json)
         return
     if rows.empty:
         return
@@ -59,10 +65,10 @@ def thresholds(rows: pd.DataFrame, study: Plan, as_json: bool) -> None:
     say(*map(str, weather_origin(rows)))
 
 
-def uncertainties(rows: pd.DataFrame, study: Plan, as_json: bool) -> None:
+def uncertainties(rows: pd.DataFrame, study: Plan, in_json: Doubts | None) -> None:
     findings = list(of_uncertainties(rows, mounts_in(study)))
-    if as_json:
-        _as_json(rows, findings)
+    if in_json is not None:
+        _as_json(rows, findings, in_json)
         return
     if rows.empty:
         return
@@ -92,11 +98,11 @@ def uncertainties(rows: pd.DataFrame, study: Plan, as_json: bool) -> None:
     say(*map(str, weather_origin(rows)))
 
 
-def optima(found: Sequence[Optimum], study: Plan, as_json: bool) -> None:
+def optima(found: Sequence[Optimum], study: Plan, in_json: Doubts | None) -> None:
     every = pd.DataFrame(map(asdict, found))
     findings = list(of_optima(found, study))
-    if as_json:
-        _as_json(every, findings)
+    if in_json is not None:
+        _as_json(every, findings, in_json)
         return
     if every.empty:
         return

@@ -1,12 +1,12 @@
 """The tables and sentences that end a run or a comparison."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import pandas as pd
 
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of, weather_origin
-from pipelines._cli.show import as_json, records, say, table, warn
+from pipelines._cli.show import as_json, records, say, table
 from pipelines._findings import summary as short
 from pipelines._findings import summary_tables as tables
 from pipelines._findings.finding import Finding
@@ -14,6 +14,7 @@ from pipelines._findings.number_formats import change, numbers, percent
 from pipelines._findings.sites import DominantLoss, SiteDifference
 from pipelines._findings.te_layer import NoLayerGains
 from pipelines._findings.verdict import Verdict, advice, caveats, grounds
+from pipelines._study.economics import changed_prices, values_in_use
 
 _MOST_ROWS = 60
 _ROWS_OF_A_SUMMARY = 18
@@ -34,8 +35,7 @@ def summary(found: Comparison, explain: bool = False) -> None:
             print(*lines, sep="\n", end="\n\n")
         _paragraph(caveats(verdict))
     _add_ons(found, _ROWS_OF_A_SUMMARY, explain)
-    panels = tables.totals(found.best.head(_ROWS_OF_A_SUMMARY), "panel", found.economics.currency)
-    if panels.rows:
+    for panels in tables.all_totals(found.by_prices(found.best.head(_ROWS_OF_A_SUMMARY)), ["panel"]):
         titled(panels)
     _paragraph(short.essentials(findings))
     _paragraph(short.caveats(findings))
@@ -58,18 +58,20 @@ def comparison(found: Comparison, explain: bool = False) -> None:
     say(*(str(each) for each in findings[1:] if not isinstance(each, _IN_THE_TABLES)), "")
     _add_ons(found, _MOST_ROWS, explain)
     say(*(str(each) for each in findings if isinstance(each, short.CAVEATS)), "")
-    for each in tables.details(found.best.head(_MOST_ROWS), found.economics):
+    shown = found.best.head(_MOST_ROWS)
+    for each in tables.details(shown, found.by_prices(shown)):
         titled(each, explain=explain)
     if not explain:
         say("--explain says what the columns mean.")
 
 
-def findings_as_json(found: Comparison, warnings: Sequence[str], **more: object) -> None:
+def findings_as_json(found: Comparison, **more: object) -> None:
     findings: list[Finding] = findings_of(found) if found.sites else []
     values = {
         "findings": [each.as_dict() for each in findings],
-        "warnings": list(warnings),
-        "economics": found.economics.model_dump(),
+        "doubts": [doubt.as_dict() for doubt in found.doubts],
+        "warnings": list(map(str, found.doubts)),
+        "economics": values_in_use(changed_prices(found.study.economics, found.changes)),
         "rows": records(found.public_table()),
     }
     as_json(more | values)
@@ -78,15 +80,8 @@ def findings_as_json(found: Comparison, warnings: Sequence[str], **more: object)
 def _add_ons(found: Comparison, most_rows: int, explain: bool) -> None:
     best = found.best
     shown = best.head(most_rows)
-    add_ons = tables.add_ons(shown, found.verdicts, found.economics.currency)
-    if found.verdicts:
-        prices = found.economics
-        terms = f"{prices.price:g} {prices.currency}/kWh for {prices.life:g} years"
-        add_ons = add_ons._replace(
-            title=f"{add_ons.title}, at {terms}",
-            explanation=f"{add_ons.explanation} The money assumes {prices}.",
-        )
-    titled(add_ons, explain=explain)
+    for add_ons in tables.all_add_ons(found.by_prices(shown), found.verdicts):
+        titled(add_ons, explain=explain)
     if len(best) > len(shown):
         say(f"These are {len(shown)} of {len(best)} rows. `pvte compare --format csv` has all.", "")
     varied = shown[(shown["variant"] != "") & shown["valid"]]
@@ -109,8 +104,6 @@ def titled(each: tables.Table, *more_notes: str, explain: bool = True) -> None:
 
 
 def old_against_new(rows: pd.DataFrame) -> None:
-    differences = rows.attrs["differences"]
-    warn([text for text in rows.attrs["warnings"] if text not in differences])
     shown = rows.head(_MOST_ROWS)
     is_invalid = shown["valid_old"].eq(False) | shown["valid_new"].eq(False)
     year = " " + shown["year"].astype(str) if "year" in shown else ""
@@ -134,4 +127,4 @@ def old_against_new(rows: pd.DataFrame) -> None:
         notes.append(f"These are {len(shown)} of {len(rows)} rows. `--format csv` has all.")
     titled(tables.Table("The old run against the new, in kWh/m² of aperture", columns), *notes)
     source = rows["weather_source_new"].fillna(rows["weather_source_old"])
-    say(*differences, *map(str, weather_origin(rows.assign(weather_source=source))))
+    say(*rows.attrs["differences"], *map(str, weather_origin(rows.assign(weather_source=source))))

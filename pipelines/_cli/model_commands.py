@@ -28,10 +28,10 @@ def _grid(what: str) -> Any:
 def _chosen(name: str, study: Path | None, overrides: list[str] | None) -> "Design":
     from pipelines._cli import show
     from pipelines._study.single_design import only_design
-    from pvte_core._interface.designs import design_warnings
+    from pvte_core._interface.designs import design_doubts
 
     _, design = only_design(study, name, flags.pairs(overrides, "--set"))
-    show.warn(design_warnings(design))
+    show.doubts(design_doubts(design))
     return design
 
 

@@ -60,19 +60,20 @@ def compare(
             raise InputError(f"No case of those runs is stored. {' '.join(rows.attrs['warnings'])}")
         if layout == "table" and not as_json:
             comparison_output.old_against_new(rows)
+            said = rows.attrs["differences"]
+            show.doubts([doubt for doubt in rows.attrs["doubts"] if str(doubt) not in said])
         else:
-            show.warn(rows.attrs["warnings"])
+            show.doubts(rows.attrs["doubts"])
             show.frame(rows, "json" if as_json else layout)
         return
     found = load_comparison(out, names[0], economics).require_cases()
-    warnings = [*found.warnings, *found.source.notes]
     if as_json:
-        comparison_output.findings_as_json(found, warnings)
+        comparison_output.findings_as_json(found)
     elif layout == "table":
         comparison_output.comparison(found, explain)
     else:
         show.frame(found.public_table(), layout)
-    show.warn(warnings)
+    show.doubts(found.doubts)
 
 
 def query(

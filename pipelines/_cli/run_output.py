@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from typer import Exit
 
 if TYPE_CHECKING:
+    from pipelines._analysis.comparison import Comparison
     from pipelines._run.run_result import Run
-    from pipelines._study.plan import Plan
 
 
 def launch(function: str, unit: str, choices: dict[str, Any], **arguments: Any) -> "Run":
@@ -21,15 +21,16 @@ def launch(function: str, unit: str, choices: dict[str, Any], **arguments: Any) 
 
 
 def conclude(done: "Run", as_json: bool = False, explain: bool = False) -> None:
-    """Print a run's answer, and then its warnings and failures."""
+    """Print a run's answer, and then its doubts and failures."""
+    from pipelines._analysis.stored_cases import load_comparison
     from pipelines._cli import show
-    from pipelines._store.folder import stored_study
 
-    study = stored_study(done.out, done.run_id)
+    found = load_comparison(done, done.run_id)
+    study = found.study
     if study.is_search or study.uncertainty:
-        warnings = _print_analysis(done, study, as_json)
+        _print_analysis(done, found, as_json)
     else:
-        warnings = _print_comparison(done, study, as_json, explain)
+        _print_comparison(done, found, as_json, explain)
     if not as_json:
         print(f"Run {done.run_id}: {done._counts}.")
         if done.computed + done.reused:
@@ -37,7 +38,8 @@ def conclude(done: "Run", as_json: bool = False, explain: bool = False) -> None:
             is_comparable = not (study.threshold or study.uncertainty)  # only the report has those
             compare = f"pvte compare{out}, or " if is_comparable else ""
             show.say(f"Saved in {done.out}. Next: {compare}pvte report{out}")
-    show.warn([*done.warnings, *warnings])
+    show.doubts([doubt for doubt in found.doubts if doubt.kind != "failed_case"])
+    show.warn(done.incidents)
     show.warn(done.failures, "Failed")
     if done.failed > len(done.failures):
         sql = f"\"FROM runs WHERE status = 'failed'\" --run {done.run_id}{show.out_flag(done.out)}"
@@ -46,42 +48,28 @@ def conclude(done: "Run", as_json: bool = False, explain: bool = False) -> None:
         raise Exit(1)
 
 
-def _print_comparison(done: "Run", study: "Plan", as_json: bool, explain: bool) -> list[str]:
-    """Return the warnings that are still to be given."""
-    from pipelines._analysis.stored_cases import load_comparison
+def _print_comparison(done: "Run", found: "Comparison", as_json: bool, explain: bool) -> None:
     from pipelines._cli import comparison_output
 
-    if not (as_json or done.computed + done.reused):
-        return []
-    found = load_comparison(done, done.run_id)
-    warnings = [*found.warnings, *found.source.notes]
     if as_json:
-        said = [*done.warnings, *warnings]
-        comparison_output.findings_as_json(found, said, run_id=done.run_id, failures=done.failures)
-    elif study.repeats and done.old_against_new is not None:
+        comparison_output.findings_as_json(found, run_id=done.run_id, failures=done.failures)
+    elif not done.computed + done.reused:
+        return
+    elif found.study.repeats and done.old_against_new is not None:
         comparison_output.answer(found)
         comparison_output.old_against_new(done.old_against_new)
-        return list(found.source.notes)
     else:
         comparison_output.summary(found, explain)
-    return warnings
 
 
-def _print_analysis(done: "Run", study: "Plan", as_json: bool) -> list[str]:
-    from pipelines._analysis.stored_cases import load_comparison
+def _print_analysis(done: "Run", found: "Comparison", as_json: bool) -> None:
     from pipelines._cli import analysis_output
-    from pipelines._study.economics import prices_in_dollars_by_default
 
+    study = found.study
+    in_json = found.doubts if as_json else None
     if study.threshold:
-        analysis_output.thresholds(done.thresholds, study, as_json)
+        analysis_output.thresholds(done.thresholds, study, in_json)
     elif study.uncertainty:
-        analysis_output.uncertainties(done.uncertainties, study, as_json)
+        analysis_output.uncertainties(done.uncertainties, study, in_json)
     else:
-        analysis_output.optima(done.optima, study, as_json)
-    has_money = not study.threshold or study.threshold.criterion == "pays"
-    prices = study.economics
-    is_quoted = prices.addon_quote is not None or bool(prices.quotes)
-    may_mislead = is_quoted or bool(prices_in_dollars_by_default(prices))
-    if has_money and may_mislead and done.computed + done.reused:
-        return load_comparison(done, done.run_id).warnings
-    return []
+        analysis_output.optima(done.optima, study, in_json)

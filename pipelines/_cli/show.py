@@ -16,6 +16,7 @@ from rich.cells import cell_len
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
+from _pvte_shared.doubts import Doubt, labelled
 from _pvte_shared.wording import written
 from pipelines._findings.number_formats import numbers as numbers
 
@@ -49,6 +50,12 @@ def warn(messages: Sequence[str], kind: str = "Warning") -> None:
         print(f"{kind}: {message}", file=sys.stderr)
     if len(messages) > _MOST_WARNINGS:
         print(f"{kind}: and {len(messages) - _MOST_WARNINGS} more.", file=sys.stderr)
+
+
+def doubts(found: Sequence[Doubt]) -> None:
+    sys.stdout.flush()
+    for doubt in found:
+        print(labelled(doubt), file=sys.stderr)
 
 
 def table(

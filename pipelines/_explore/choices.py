@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, RefusalError
 from _pvte_shared.parameters import nest
 from pipelines._explore.fields import every_field
 from pipelines._explore.uploads import Uploads
@@ -44,7 +44,7 @@ AT_THE_START = {
 }
 _FLAG_AND_KEY = re.compile(r"--[\w-]+(?:[ =][^()]*?)? \(([\w.]+) in a study\)")
 _BARE_COLUMN_FLAG = re.compile(r"--column (\w+)=(?:'[^']*'|\w*)")
-_MAIN_PRICE = re.compile(r"\beconomics\.(price|heat_price|heat_temperature|addon_quote)\b")
+_MAIN_PRICE = re.compile(r"\beconomics\.(\w*price|heat_\w+|addon_quote|currency|exchange_rate)\b")
 _COORDINATES = "--latitude and --longitude (the same keys in a study)"
 
 
@@ -122,6 +122,10 @@ class Choices:
         """Put an error beside the field that it names."""
         try:
             yield
+        except RefusalError as error:
+            setting = error.doubt.setting or ""
+            field_key = next((k for k in (setting, f"site.{setting}") if k in every_field()), otherwise)
+            self.errors[field_key] = for_the_page(str(error))
         except InputError as error:
             self.errors[_culprit(str(error), self.typed, otherwise)] = str(error)
 

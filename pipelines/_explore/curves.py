@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from _pvte_shared.doubts import labelled
 from _pvte_shared.errors import InputError
 from pipelines._evaluate import evaluate
 from pipelines._explore.choices import QUOTE, Choices, Typed, for_the_page
@@ -15,6 +16,7 @@ from pipelines._figures.results import Results, repriced
 from pipelines._figures.style import label
 from pipelines._findings.verdict import Verdict
 from pipelines._report.template import drawn
+from pipelines._study.economics import values_in_use
 
 _POINTS_OF_A_CURVE = 13
 _KELVIN_EITHER_WAY = 25
@@ -66,7 +68,7 @@ def _against_a_parameter(choices: Choices, field: Field, column: str) -> list[An
     if design.system.size_kw or design.system.size_m2:  # as the verdict has it
         column = _OF_THE_ARRAY.get(column, column)
     figure = swept.plot("sweep", column=column)
-    warnings = [f"Warning: {for_the_page(text)}" for text in swept.warnings]
+    warnings = [for_the_page(labelled(doubt)) for doubt in swept.doubts]
     if present is None:
         return [drawn(figure), *warnings]
     _mark(figure, field.in_page_unit(present))
@@ -83,13 +85,13 @@ def _against_a_price(results: Results, choices: Choices, field: Field) -> list[A
         present = verdict.extra_capex
     else:
         key = field.key.removeprefix("economics.")
-        present = getattr(choices.prices, key)
+        present = values_in_use(choices.prices)[key]
     assert field.bounds
     low, high = field.bounds
     high = min(high, _TIMES_THE_PRICE * (present or _usual_value(field, choices)))
     verdicts = {}
     for value in np.linspace(low, high, _POINTS_OF_A_CURVE):
-        found = _verdict_on(design, repriced(results, {key: float(value)}))
+        found = _verdict_on(design, repriced(results, {key: float(value)}, is_curve=True))
         assert found
         verdicts[field.in_page_unit(value)] = found
     is_money = field.key.endswith(("quote", "price"))

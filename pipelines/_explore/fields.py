@@ -51,8 +51,10 @@ MAIN_LABELS = {
     "economics.addon_quote": "Vendor's quote for the add-on",
     "economics.price": "Price of electricity",
     "economics.heat_price": "Price of heat",
+    "economics.heat_demand": "Heat that you can use",
     "economics.heat_temperature": "Temperature of useful heat",
     "economics.currency": "Currency",
+    "economics.exchange_rate": "Exchange rate",
     "economics.life": "Life of the plant",
     "economics.discount_rate": "Discount rate",
 }

@@ -7,6 +7,7 @@ from pipelines._explore.choices import ARRAY_SECTIONS, PINNED, Choices, own_plac
 from pipelines._explore.curves import VARIED_PRICES
 from pipelines._explore.fields import MAIN_LABELS, Field, every_field
 from pipelines._findings.design_words import in_words, module_in_words
+from pipelines._study.economics import units_per_dollar, values_in_use
 from pvte_core import load_design, preset_names
 from pvte_core._interface.designs import DESIGN_FIELDS, read_preset
 from weather._interface.settings import bundled_sites
@@ -33,7 +34,7 @@ _OF_A_PART = {"optics.concentration": 1, "splitter.cutoff": None, "pcm.thickness
 _REAL = "Real parts"
 _ASSUMED = "With an assumed heat sink"
 _OF_PAPERS = "Models from papers"
-_OF_WATER = "economics.heat_price", "economics.heat_temperature"
+_OF_WATER = "economics.heat_price", "economics.heat_demand", "economics.heat_temperature"
 
 
 class Group(NamedTuple):
@@ -85,7 +86,8 @@ def form_of(choices: Choices) -> dict[str, Any]:
     shown = [key for key in every_field() if _is_shown(key, choices)]
     main = [key for key in _main_keys(choices) if key in shown]
     given = chosen.design.parameters() if chosen.design else {}
-    given |= {f"economics.{key}": value for key, value in choices.prices if key != "quotes"}
+    prices = values_in_use(choices.prices)
+    given |= {f"economics.{key}": value for key, value in prices.items() if key != "quotes"}
     typed_keys = {
         *chosen.overrides,
         *choices.errors,
@@ -124,6 +126,8 @@ def _main_keys(choices: Choices) -> Iterator[str]:
     preset = load_design(chosen.base).parameters() if chosen.base in preset_names() else {}
     for key in MAIN_LABELS:
         if key in _OF_A_PART and preset.get(key) == _OF_A_PART[key]:
+            continue
+        if key == "economics.exchange_rate" and units_per_dollar(choices.prices) == 1:
             continue
         if key not in _OF_WATER or "sink.flow" in chosen.keys:
             yield key

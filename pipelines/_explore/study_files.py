@@ -12,7 +12,7 @@ from pipelines._explore.fields import every_field
 from pipelines._explore.uploads import Upload, Uploads, plain_name
 from pipelines._simulate.ingest import ingest
 from pipelines._study.design_tables import designs_in
-from pipelines._study.economics import prices_of_design
+from pipelines._study.economics import quote_of
 from pipelines._study.site import make_site, read_site_list, service_named
 from pipelines._study.study_file import StudyFile, read_study_file, typed_values
 from pipelines._study.toml_file import as_toml
@@ -64,7 +64,7 @@ def open_study(path: Path, uploads: Uploads, find_file: FileFinder) -> Opened:
     designs = designs_in(names[:2], file.designs, Path())
     for prefix, name in zip(("", f"{PINNED}/"), names, strict=False):
         own = _typed_design(name, file, uploads)
-        quote = prices_of_design(file.economics, name).addon_quote
+        quote = quote_of(file.economics, name)
         if quote is not None:
             own[QUOTE] = every_field()[QUOTE].text_of(quote)
         opened.typed.update({prefix + key: text for key, text in own.items()})

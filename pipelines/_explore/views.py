@@ -6,6 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from _pvte_shared.doubts import labelled
 from _pvte_shared.errors import InputError, RunError
 from pipelines._evaluate import evaluate
 from pipelines._explore.choices import Choices, Typed, for_the_page
@@ -31,7 +32,7 @@ class Answer:
 
 
 def answer_to(typed: Typed, uploads: Uploads) -> Answer:
-    with collected_warnings() as on_the_way:
+    with collected_warnings():
         choices = Choices(typed, uploads)
         results = None
         if not choices.errors:
@@ -51,21 +52,20 @@ def answer_to(typed: Typed, uploads: Uploads) -> Answer:
     findings = results.findings
     name = choices.design.base
     verdict = next((each for each in results.verdicts if each.design == name), None)
-    warnings = [*results.warnings]
-    warnings += [text for text in on_the_way if not any(text in each for each in warnings)]
+    sentences = [*wording.grounds(verdict), *wording.caveats(verdict)] if verdict else []
     lead = _part(
         "lead",
         headline=wording.advice(verdict) if verdict else findings[0],
-        grounds=[*wording.grounds(verdict), *wording.caveats(verdict)] if verdict else [],
-        warnings=[for_the_page(text) for text in dict.fromkeys(warnings)],
+        grounds=list(map(for_the_page, sentences)),
+        doubts=[for_the_page(labelled(doubt)) for doubt in results.doubts],
     )
     details = _part(
         "details",
-        add_ons=summary_tables.add_ons(found.best, found.verdicts, found.economics.currency),
+        add_ons=summary_tables.all_add_ons(found.by_prices(found.best), found.verdicts),
         others=[each for each in results.verdicts if each is not verdict],
         sentences=[*summary.essentials(findings), *summary.caveats(findings)],
         in_words={name: in_words(design) for _, name, design in found.given_designs()},
-        economics=found.economics,
+        economics=found.terms,
     )
     return Answer(choices, results, lead, details, about_weather)
 
@@ -81,7 +81,7 @@ def view(name: str, answer: Answer, settings: Typed) -> str:
 
 
 def _verdict(results: Results, choices: Choices, _: Typed) -> list[Any]:
-    verdicts = [each for each in results.verdicts if each.steps_kwh and each.answer != "invalid"]
+    verdicts = [each for each in results.verdicts if each.steps_kwh]
     figures = [results.plot("waterfall", design=each.design) for each in verdicts]
     ends = [end for figure in figures for end in figure.axes[0].get_xlim()]
     for figure in figures:  # a pinned design's bars must be comparable
@@ -95,14 +95,14 @@ def _sites(_: Results, choices: Choices, __: Typed) -> list[Any]:
     found = comparison_of(results)
     is_priced = any(each.npv is not None for each in results.verdicts)
     tables = [
-        summary_tables.add_ons(found.best, found.verdicts, found.economics.currency),
+        *summary_tables.all_add_ons(found.by_prices(found.best), found.verdicts),
         summary_tables.site_differences(found.best),
     ]
     return [
         str(results.findings[0]),
         *(table for table in tables if table.rows),
         *summary.caveats(results.findings),
-        *(f"Warning: {for_the_page(text)}" for text in results.warnings),
+        *(for_the_page(labelled(doubt)) for doubt in results.doubts),
         drawn(results.plot("add_ons" if is_priced else "yields")),
         drawn(results.plot("climates")),
     ]

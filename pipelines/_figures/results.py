@@ -1,19 +1,19 @@
 """A comparison as a user holds it, whether it came from a results folder or from `evaluate`."""
 
-import warnings
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt
 from _pvte_shared.errors import InputError
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of, findings_of_analyses
-from pipelines._analysis.run_notes import every_warning
 from pipelines._findings.finding import Finding
 from pipelines._findings.verdict import Verdict
-from pipelines._study.economics import Prices, changed_prices
+from pipelines._study.economics import Economics, Prices, changed_prices
 from pipelines._study.run_options import UNNAMED_RUN, PathLike, StoredRun
 
 if TYPE_CHECKING:
@@ -53,8 +53,6 @@ class Results:
         from pipelines._analysis.stored_cases import load_comparison  # `evaluate` needs no DuckDB
 
         self._comparison = load_comparison(out, run, economics).require_cases()
-        for note in self._comparison.source.notes:
-            warnings.warn(note, stacklevel=2)
 
     @property
     def sites(self) -> list[str]:
@@ -81,10 +79,15 @@ class Results:
         """Every conclusion, with the answer first."""
         return [*findings_of(self._comparison), *findings_of_analyses(self._comparison)]
 
-    @cached_property
+    @property
+    def doubts(self) -> list[Doubt]:
+        """All that was corrected, withheld or noted, and any case that failed."""
+        return list(self._comparison.doubts)
+
+    @property
     def warnings(self) -> list[str]:
-        """All that was assumed, left out or out of range, and any case that failed."""
-        return every_warning(self._comparison)
+        """Those doubts as sentences."""
+        return list(map(str, self.doubts))
 
     def plot(self, kind: str, **options: Any) -> "Figure":
         """Draw one figure.
@@ -166,12 +169,12 @@ class Results:
     def __str__(self) -> str:
         from pipelines._report.short_view import as_text
 
-        return as_text(self._comparison, self.warnings)
+        return as_text(self._comparison)
 
     def _repr_html_(self) -> str:
         from pipelines._report.short_view import as_html
 
-        return as_html(self._comparison, self.warnings)
+        return as_html(self._comparison)
 
 
 Source = PathLike | StoredRun | Results  # what a report, a workbook or a figure is made of
@@ -189,9 +192,14 @@ def results_in(out: Source, run: str, economics: Prices = None) -> Results:
     return repriced(out, economics) if economics else out
 
 
-def repriced(results: Results, economics: Prices) -> Results:
+def repriced(results: Results, economics: Prices, is_curve: bool = False) -> Results:
+    """Change prices beyond any that these results have changed already."""
     found = results._comparison
-    return results_of(Comparison(found.source, changed_prices(found.economics, economics)))
+    if isinstance(found.changes, Economics):
+        economics = changed_prices(found.changes, economics)
+    elif found.changes and isinstance(economics, Mapping):
+        economics = {**found.changes, **economics}
+    return results_of(Comparison(found.source, economics, is_curve))
 
 
 def comparison_of(results: Results) -> Comparison:

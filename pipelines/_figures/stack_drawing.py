@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrow, Rectangle
 from pipelines._figures import style
 from pipelines._figures.results import Results, comparison_of
 from pvte_core import Design, load_design, solve
-from pvte_core._interface.designs import absorber_part, cell_part, derived, stored_design
+from pvte_core._interface.designs import absorber_part, cell_part, derived
 
 _LEFT, _RIGHT = 0.0, 10.0
 _BACK = -1.25  # the height of the module's back, below its front at 0
@@ -113,8 +113,8 @@ def _width_of_sink(design: Design) -> float:
 def stack_of_run(results: Results, site: str, design: str) -> Figure:
     """Draw a stored design at a usual operating point."""
     found = comparison_of(results)
-    stored = found.table("cases").merge(found.best_at(site, design)[["site", "design"]])
-    return stack(stored_design(stored["design_json"].iloc[0]), 800, 25, 2, design)
+    [stored] = found.source.designs(found.best_at(site, design)["case_id"]).values()
+    return stack(stored, 800, 25, 2, design)
 
 
 def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:

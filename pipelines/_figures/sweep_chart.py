@@ -75,7 +75,8 @@ def sweep(
         )
     values, axis = _quantity(found, rows, quantity)
     study = found.studies[rows["run_id"].iloc[0]]
-    ranked = rows.assign(value=values, score=score(rows, study.objective, study.economics))
+    prices = study.part_with(site, design).economics
+    ranked = rows.assign(value=values, score=score(rows, study.objective, prices))
     keys = _varied_values(pd.Index(rows["variant"]))
     shown = _keys_to_show(keys, as_list(by))
     cases = ranked.set_index("variant")[["value", "valid", "is_best", "score"]].join(keys)
@@ -137,7 +138,7 @@ def _quantity(found: Comparison, cases: pd.DataFrame, name: str) -> tuple[pd.Ser
     if is_fraction(name):
         return 100 * values, f"{title.removesuffix(' (fraction)')} (%)"
     if re.search("npv|capital|break_even", name):
-        return values, f"{title} ({label(found.economics.currency)})"
+        return values, f"{title} ({label(cases["currency"].iloc[0])})"
     if (cases["optics.concentration"] > 1).any() and not name.startswith(("poa", "ghi")):
         title = title.replace("(kWh/m²)", "(kWh/m² of cell)")
     return values, title

@@ -39,10 +39,10 @@ def waterfall(results: Results, site: str, design: str) -> Figure:
     found = comparison_of(results)
     verdict = _verdict_of(found, site, design)
     steps = waterfall_rows(verdict)
+    assert verdict.extra_ac_kwh is not None
+    assert verdict.rival_ac_kwh is not None
     heading = f"What the add-on changes: {label(design, 16)}, {label(site, 16)}"
     title = title_for(found, heading, site)
-    if verdict.answer == "invalid":
-        title = title._replace(heading=f"{heading} (not valid)")
     figure, [axes] = new_figure(4.4, 1.15 + 0.31 * (len(steps) + 1), title)
     changes = np.array([kwh for _, kwh, _ in steps])
     ends = np.cumsum(changes)
@@ -93,7 +93,9 @@ def add_ons(results: Results) -> Figure:
     found = comparison_of(results)
     priced = [verdict for verdict in found.verdicts if verdict.npv is not None]
     if not priced:
-        raise InputError("No design has an add-on that is valid and priced. Add one, such as teg.")
+        raise InputError("No design has an add-on that is valid and priced. Add teg-fins.")
+    if not found.currency:
+        raise InputError("These runs are priced in several currencies. Name one run.")
     is_array = all(verdict.area_m2 for verdict in priced)
     designs = list(dict.fromkeys(verdict.design for verdict in priced))
     is_named = len(found.sites) <= _MOST_NAMED_SITES
@@ -115,7 +117,7 @@ def add_ons(results: Results) -> Figure:
     axes.annotate("pays", (0, -0.5), (3, -2), textcoords="offset points", va="top", fontsize=8)
     axes.grid(axis="y", alpha=0.3)
     unit = "for the array" if is_array else "per m² of aperture"
-    axes.set_xlabel(f"Net present value ({label(found.economics.currency)} {unit})", fontsize=8)
+    axes.set_xlabel(f"Net present value ({label(found.currency)} {unit})", fontsize=8)
     legend(figure, marks, min(len(marks), 4))
     return figure
 
@@ -124,6 +126,8 @@ def _verdict_of(found: Comparison, site: str, design: str) -> Verdict:
     found.best_at(site, design)
     for verdict in found.verdicts:
         if (verdict.site, verdict.design) == (site, design):
+            if verdict.extra_ac_kwh is None:
+                raise InputError(f"{verdict} So it has no waterfall.")
             if not verdict.steps_kwh:
                 raise InputError("That case is older than the waterfall. `pvte rerun` computes it.")
             return verdict

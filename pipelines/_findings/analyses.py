@@ -183,7 +183,7 @@ class BestMaterial(Finding):
 class Uncertainty(OfCase):
     """`answer` and the probabilities are None for a design with no TE layer."""
 
-    answer: Literal["yes", "silicon", "no", "gains_only", "uncertain"] | None
+    answer: Literal["yes", "silicon", "no", "gains_only", "uncertain", "unpriced"] | None
     samples: int
     probability_of_gain: float | None
     probability_of_paying: float | None
@@ -204,10 +204,12 @@ class Uncertainty(OfCase):
                 "no": "The TE layer is not worth building.",
                 "gains_only": "The TE layer may gain energy, but it does not pay for itself.",
                 "uncertain": "Whether the TE layer is worth building is uncertain.",
+                "unpriced": "The TE layer may gain energy, but it has no price.",
             }[self.answer]
             gains = probability(self.probability_of_gain or 0, self.samples)
-            pays = probability(self.probability_of_paying or 0, self.samples)
             yield f"The probability that it gains energy is {gains}."
+        if self.probability_of_paying is not None:
+            pays = probability(self.probability_of_paying, self.samples)
             yield f"The probability that its net present value (NPV) is positive is {pays}."
         if self.gain_drivers:
             yield f"The net TE gain depends most on {_drivers(self.gain_drivers)}."

@@ -16,6 +16,10 @@ _REARS = {
 }
 
 
+def compass_point(azimuth: float) -> str:
+    return COMPASS[round(azimuth / 45) % 8]
+
+
 def in_words(design: Design, usual_module: str = "") -> str:
     """Describe a design, leaving out its module and mount if they are the `usual_module`."""
     parts = list(_add_ons(design))
@@ -45,7 +49,7 @@ def _mount(design: Design) -> str:
     if mount.tracking != "fixed":
         return f"on a {MOUNTS[mount.tracking]}"
     tilt = "" if mount.tilt is None else f" at {mount.tilt:.3g}°"
-    facing = "" if mount.azimuth is None else f" facing {COMPASS[round(mount.azimuth / 45) % 8]}"
+    facing = "" if mount.azimuth is None else f" facing {compass_point(mount.azimuth)}"
     return _REARS[mount.rear] + tilt + facing
 
 

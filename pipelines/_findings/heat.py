@@ -17,6 +17,7 @@ class RecoveredHeat(Finding):
     useful_heat: Span
     heat_temperature: float
     heat_price: float
+    heat_demand: float | None  # kWh a day
 
     def _sentences(self) -> Iterator[str]:
         text = f"The water of {self.design} takes up {span(self.heat, total)} kWh/m² a year"
@@ -25,8 +26,11 @@ class RecoveredHeat(Finding):
         yield f"{text}."
         useful = f"Of that heat, {span(self.useful_heat, total)} kWh/m²"
         warm = f"{self.heat_temperature:g} °C"
-        if self.heat_price:
-            yield f"{useful} reach economics.heat_temperature, {warm}, and earn money."
+        if self.heat_price and self.heat_demand is not None:
+            demand = f"{self.heat_demand:g} kWh a day"
+            yield f"{useful} reach {warm} and meet the demand of {demand}, and so earn money."
+        elif self.heat_price:
+            yield f"{useful} reach economics.heat_temperature, {warm}, and earn money if used."
         else:
             yield f"{useful} reach {warm}. None earns money until economics.heat_price is set."
 

@@ -34,10 +34,10 @@ class Span:
         return cls.of(array) if array.size and not np.isnan(array).any() else None
 
 
-def some_names(names: Iterable[str], plural: str) -> str:
+def some_names(names: Iterable[str], plural: str, conjunction: str = "and") -> str:
     """List a few names, or count them if there are many."""
     unique = list(dict.fromkeys(names))
-    return listed(unique) if len(unique) <= _MOST_NAMED else f"{len(unique)} {plural}"
+    return listed(unique, conjunction) if len(unique) <= _MOST_NAMED else f"{len(unique)} {plural}"
 
 
 def percent(fraction: float) -> str:

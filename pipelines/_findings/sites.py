@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from _pvte_shared.wording import listed
-from pipelines._findings.finding import Finding
+from pipelines._findings.finding import Finding, Groups, named
 from pipelines._findings.number_formats import Span, change, some_names, span
 
 PART_NAMES = {
@@ -95,6 +95,18 @@ class AnnualYield(Finding):
             text += f" ({span(self.specific_yield_kwh_kwp, '.0f')} kWh/kWp)"
         yield f"{text} a year at {some_names(self.sites, 'sites')}."
         yield "No design has a heat sink or a TE layer, so there is no add-on to judge."
+
+
+@dataclass(frozen=True)
+class Facing(Finding):
+    """An azimuth that was set. PVGIS and PVsyst count theirs from the south."""
+
+    cases: Groups
+    azimuth: float
+    facing: str
+
+    def _sentences(self) -> Iterator[str]:
+        yield f"The modules of {named(self.cases)} are facing {self.facing} ({self.azimuth:g}°)."
 
 
 @dataclass(frozen=True)

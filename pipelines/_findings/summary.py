@@ -17,7 +17,7 @@ _ESSENTIAL = (
     heat.PcmStaysLiquid,
     sites.DominantLoss,
 )
-CAVEATS = what_to_build.Exclusion, what_to_build.AssumedSink, sites.WeatherOrigin
+CAVEATS = what_to_build.Exclusion, what_to_build.AssumedSink, sites.Facing, sites.WeatherOrigin
 
 
 def in_full(findings: Sequence[Finding]) -> list[Verdict]:
@@ -56,7 +56,7 @@ def caveats(findings: Sequence[Finding]) -> list[str]:
 def waterfall_lines(verdict: Verdict) -> list[str]:
     """Write a waterfall as aligned lines."""
     rows = waterfall_rows(verdict)
-    if not rows or verdict.answer == "invalid":
+    if not rows or verdict.extra_ac_kwh is None:
         return []
     rows.append(("Net change in AC energy", verdict.extra_ac_kwh, ""))
     numbers = alike([kwh for _, kwh, _ in rows])

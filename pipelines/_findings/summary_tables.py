@@ -17,10 +17,15 @@ from pipelines._findings.number_formats import (
 )
 from pipelines._findings.verdict import Verdict
 from pipelines._store.schemas import FLAT_SILICON, HYBRID, REFERENCE, SINK_ONLY
-from pipelines._study.economics import Economics
+from pipelines._study.economics import Economics, tariff_in_words
 
+ByPrices = Sequence[tuple[pd.DataFrame, Economics]]  # the cases of each set of prices
 _BUILDS = {REFERENCE: "PV only", SINK_ONLY: "sink only", HYBRID: "with TE"}
-_ANSWERS = {"sink_only": "sink only", "invalid": "-", "needed": "-"}
+_ANSWERS = {
+    "sink_only": "sink only",
+    "if_heat_used": "if heat used",
+    **dict.fromkeys(("invalid", "needed", "unpriced"), "-"),
+}
 
 
 class Table(NamedTuple):
@@ -46,20 +51,21 @@ def _names(rows: pd.DataFrame) -> dict[str, list[str]]:
     return {"Site": list(rows["site"].mask(is_repeat, "")), "Design": list(marked(rows))}
 
 
-def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], currency: str) -> Table:
+def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], prices: Economics) -> Table:
     """Give each design's energy and its add-on's verdict, for the array if all have a size."""
     by_case = {(verdict.site, verdict.design): verdict for verdict in verdicts}
     own = [by_case.get(names) for names in zip(rows["site"], rows["design"], strict=True)]
+    currency = prices.currency
     is_array = rows["array_m2"].notna().all()
     area_m2 = rows["array_m2"] if is_array else 1.0
 
     def column(name: str, sign: str = "", if_none: str = "-") -> list[str]:
         cells = []
         for verdict in own:
-            if verdict is None or verdict.npv is None:
+            if verdict is None:
                 cells.append("-")
             elif getattr(verdict, name) is None:
-                cells.append(if_none)
+                cells.append("-" if verdict.npv is None else if_none)
             else:
                 scale = 1.0 if is_array else 1 / (verdict.area_m2 or 1.0)
                 cells.append(total(scale * getattr(verdict, name), sign))
@@ -72,7 +78,7 @@ def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], currency: str) -> T
         f"DC\nenergy\n{kwh}": numbers(area_m2 * rows["net_kwh_m2_aperture"], total),
         f"Net TE\ngain\n{kwh}": numbers(te_gain.where(rows["has_layer"]), _signed_total),
     }
-    if verdicts:
+    if any(own):
         columns |= {
             f"Add-on\nAC\n{kwh}": column("extra_ac_kwh", "+"),
             f"Add-on\nCAPEX\n{currency}": column("extra_capex"),
@@ -87,7 +93,7 @@ def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], currency: str) -> T
         "reference PV module: AC energy, capital cost (CAPEX), and net present value (NPV). It "
         'breaks even at the CAPEX in "Pays if under", and "never" if it loses energy.'
     )
-    layer_only = [each.design for each in own if each and each.rival == "sink_only" and each.npv]
+    layer_only = [each.design for each in own if each and each.rival == "sink_only" and each.addon.layer]
     note = ""
     if layer_only:
         names = some_names(layer_only, "designs")
@@ -95,15 +101,14 @@ def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], currency: str) -> T
     title = "For the array" if is_array else "Per m² of aperture"
     if is_partial:
         title += ", over the weather's period"
+    if any(each and each.npv is not None for each in own):
+        title += f", at {tariff_in_words(prices)} for {prices.life:g} years"
+        explanation += f" The money assumes {prices}."
     return Table(title, columns, explanation, (0, 1, 8), note)
 
 
 def _to_buy(verdict: Verdict | None) -> str:
-    if verdict is None:
-        return "-"
-    if verdict.answer == "no" and verdict.sink_npv is not None:  # the sink pays, but not the whole
-        return _ANSWERS["sink_only"]
-    return _ANSWERS.get(verdict.answer, verdict.answer)
+    return _ANSWERS.get(verdict.answer, verdict.answer) if verdict else "-"
 
 
 def annual_energy(rows: pd.DataFrame) -> Table:
@@ -214,20 +219,18 @@ def generator_by_day_and_night(rows: pd.DataFrame) -> Table:
     return Table(f"The generator by day and by night, {basis}", columns, explanation)
 
 
-def useful_heat(rows: pd.DataFrame, prices: Economics) -> Table:
+def useful_heat(rows: pd.DataFrame) -> Table:
     rows = rows[rows["heat_recovered_kwh_m2"].notna()]
     heat = rows["heat_recovered_kwh_m2"] / rows["optics.concentration"]
     columns = _names(rows) | {
         "Heat\nkWh/m²": numbers(heat, total),
         "Thermal\nefficiency\n%": numbers(rows["thermal_efficiency"], ".1f", 100),
         "Mean\noutlet\n°C": numbers(rows["temp_outlet_mean_c"], ".1f"),
-        f"Heat from\n{prices.heat_temperature:g} °C\nkWh/m²": numbers(
-            rows["useful_heat_kwh_m2_aperture"], total
-        ),
+        "Useful\nheat\nkWh/m²": numbers(rows["useful_heat_kwh_m2_aperture"], total),
     }
     explanation = (
-        "The mean outlet temperature is weighted by the heat. Only heat that leaves at "
-        "economics.heat_temperature or above earns economics.heat_price."
+        "The mean outlet temperature is weighted by the heat. Useful heat leaves at "
+        "economics.heat_temperature or above, within any economics.heat_demand."
     )
     return Table("Heat that the water takes up, per m² of aperture", columns, explanation)
 
@@ -244,12 +247,12 @@ def phase_change(rows: pd.DataFrame) -> Table:
     return Table("The phase-change layer", columns, explanation)
 
 
-def performance(rows: pd.DataFrame, prices: Economics) -> list[Table]:
+def performance(rows: pd.DataFrame) -> list[Table]:
     return [
         pv_performance(rows),
         te_performance(rows),
         generator_by_day_and_night(rows),
-        useful_heat(rows, prices),
+        useful_heat(rows),
         phase_change(rows),
     ]
 
@@ -377,14 +380,18 @@ def totals(rows: pd.DataFrame, whole: str, currency: str) -> Table:
 _signed_total = partial(total, sign="+")
 
 
-def details(rows: pd.DataFrame, prices: Economics) -> list[Table]:
+def details(rows: pd.DataFrame, by_prices: ByPrices) -> list[Table]:
     """Return the tables of `pvte compare` that have any rows."""
     makers = annual_energy, site_differences, climates, spread_of_years
-    tables = [*(make(rows) for make in makers), *performance(rows, prices), heat_losses(rows)]
-    tables += [plant_costs(rows, prices), *all_totals(rows, prices)]
-    return [table for table in tables if table.rows]
+    tables = [*(make(rows) for make in makers), *performance(rows), heat_losses(rows)]
+    tables += [plant_costs(own, prices) for own, prices in by_prices]
+    return [table for table in (*tables, *all_totals(by_prices)) if table.rows]
 
 
-def all_totals(rows: pd.DataFrame, prices: Economics) -> list[Table]:
-    tables = (totals(rows, whole, prices.currency) for whole in ("panel", "array"))
+def all_add_ons(by_prices: ByPrices, verdicts: Sequence[Verdict]) -> list[Table]:
+    return [add_ons(rows, verdicts, prices) for rows, prices in by_prices]
+
+
+def all_totals(by_prices: ByPrices, wholes: Sequence[str] = ("panel", "array")) -> list[Table]:
+    tables = [totals(rows, whole, prices.currency) for whole in wholes for rows, prices in by_prices]
     return [table for table in tables if table.rows]

@@ -53,7 +53,7 @@ class MostEnergy(Winner):
     kwh_m2_aperture: Span
     over_reference: Span | None  # a fraction
     extra_kwh_cost: Span | None  # of its last part
-    price: float
+    price: float | None
     currency: str
     is_quoted: bool = False
 
@@ -91,10 +91,12 @@ class HighestNpv(Winner):
 
     npv_per_m2: Span
     currency: str
+    has_demand: bool
 
     def _sentences(self) -> Iterator[str]:
+        earns = "Heat earns money, so" if self.has_demand else "If all the heat is used and paid,"
         yield (
-            f"Heat earns money, so the builds are ranked by NPV. At {self._places} the whole "
+            f"{earns} the builds are ranked by NPV. At {self._places} the whole "
             f"plant's is highest for {self.build}: {span(self.npv_per_m2, '.3g')} "
             f"{self.currency}/m²."
         )

@@ -13,12 +13,12 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from _pvte_shared.doubts import labelled
 from _pvte_shared.parameters import described
 from _pvte_shared.wording import first_few, written
 from pipelines import figures as draw
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of, findings_of_analyses
-from pipelines._analysis.run_notes import design_warnings_of, weather_records
 from pipelines._figures.analysis_charts import frontier_rows, uncertain_gains
 from pipelines._figures.results import Results, Source, comparison_of, results_in
 from pipelines._figures.stack_drawing import stack_of_run
@@ -35,7 +35,7 @@ from pipelines._simulate.cases import short_hash
 from pipelines._study.economics import Prices
 from pipelines._study.run_options import UNNAMED_RUN, PathLike
 from pvte_core import ConvergenceError
-from pvte_core._interface.designs import DESIGN_FIELDS, stored_design
+from pvte_core._interface.designs import DESIGN_FIELDS
 
 _MOST_MAPPED_DESIGNS = 10
 _MOST_DETAILED_SITES = 6
@@ -119,7 +119,6 @@ def report_html(
             stack = embedded(stack_of_run(results, first.site, first.design), "stack", first.design)
     of_analyses = findings_of_analyses(found)
     uncertainties = [each for each in of_analyses if isinstance(each, analyses.Uncertainty)]
-    warnings = [*found.warnings, *design_warnings_of(found), *found.source.notes]
     return rendered(
         "page",
         title=title or _TITLE,
@@ -128,15 +127,14 @@ def report_html(
         found=found,
         **_first_screen(found, figure, mapped),
         run_ids=sorted(filter(None, best["run_id"].unique())),
-        warnings=[text for text in warnings if text not in found.slips_in_money],
-        failures=[f"Failed: {text}" for text in found.source.failures()],
-        add_ons=tables.add_ons(best, found.verdicts, found.economics.currency),
+        doubts=list(map(labelled, found.doubts)),
+        add_ons=tables.all_add_ons(found.by_prices(best), found.verdicts),
         energies=tables.annual_energy(best),
         differences=tables.site_differences(best),
-        totals=tables.all_totals(best, found.economics),
-        performance=tables.performance(shown, found.economics),
+        totals=tables.all_totals(found.by_prices(best)),
+        performance=tables.performance(shown),
         costs={
-            site: tables.plant_costs(part, found.economics)
+            site: [tables.plant_costs(*priced) for priced in found.by_prices(part)]
             for site, part in shown[shown["capital_per_m2"].notna()].groupby("site", sort=False)
         },
         uncertainties=uncertainties,
@@ -154,7 +152,7 @@ def report_html(
         stack=stack,
         varied=mapped[mapped["variant"] != ""].to_dict("records"),
         case_count=len(found.cases),
-        weathers=weather_records(found),
+        weathers=found.weather_records(),
         parameters=_parameters(found),
         versions=found.table("cases").filter(like="_version").iloc[0].to_dict(),
     )
@@ -167,11 +165,10 @@ def _first_screen(
     answer, *others = findings_of(found)
     verdict = answer if isinstance(answer, wording.Verdict) else None
     is_priced = any(each.npv is not None for each in found.verdicts)
-    has_waterfall = verdict and verdict.steps_kwh and verdict.answer != "invalid"
-    if verdict and has_waterfall:
+    if verdict and verdict.steps_kwh:
         chart = figure(draw.waterfall, verdict.site, verdict.design)
     else:
-        chart = figure(draw.add_ons if is_priced else draw.yields)
+        chart = figure(draw.add_ons if is_priced and found.currency else draw.yields)
     why = [] if verdict else [each for each in others if isinstance(each, NoLayerGains)]
     elsewhere = (wording.Verdict, SiteDifference, *summary.CAVEATS)
     names = set(zip(shown["site"], shown["design"], strict=True))
@@ -198,8 +195,9 @@ def _first_screen(
 
 
 def _designs_in_words(found: Comparison) -> dict[str, Any]:
-    stored = found.best[["site", "design"]].merge(found.table("cases")).drop_duplicates("design")
-    designs = {row.design: stored_design(row.design_json) for row in stored.itertuples()}
+    first = found.best.drop_duplicates("design")
+    by_id = found.source.designs(first["case_id"])
+    designs = {row.design: by_id[row.case_id] for row in first.itertuples()}
     modules = Counter(map(module_in_words, designs.values())).most_common(1)
     shared = next((module for module, count in modules if count > 1), "")
     words = {name: in_words(design, shared) for name, design in designs.items()}

@@ -4,38 +4,45 @@ from textwrap import fill
 
 import pandas as pd
 
+from _pvte_shared.doubts import labelled
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of
 from pipelines._findings import summary
-from pipelines._findings.summary_tables import add_ons
+from pipelines._findings.summary_tables import Table, all_add_ons
 from pipelines._report.template import rendered
 
 _MOST_ROWS = 30
 
 
-def as_text(found: Comparison, warnings: list[str]) -> str:
+def as_text(found: Comparison) -> str:
     findings = findings_of(found)
     verdicts = summary.in_full(findings)
     blocks = [] if findings[0] in verdicts else [fill(str(findings[0]), 80)]
     for verdict in verdicts:
         blocks += [fill(str(verdict), 80), "\n".join(summary.waterfall_lines(verdict))]
-    table = add_ons(found.best.head(_MOST_ROWS), found.verdicts, found.economics.currency)
-    columns = {title.replace("\n", " "): cells for title, cells in table.columns.items()}
-    blocks.append(f"{table.title}\n{pd.DataFrame(columns).to_string(index=False)}")
-    sentences = [table.note, *summary.essentials(findings), *summary.caveats(findings)]
+    tables = _add_ons(found)
+    for table in tables:
+        columns = {title.replace("\n", " "): cells for title, cells in table.columns.items()}
+        blocks.append(f"{table.title}\n{pd.DataFrame(columns).to_string(index=False)}")
+    notes = [table.note for table in tables]
+    sentences = [*notes, *summary.essentials(findings), *summary.caveats(findings)]
     blocks.append(fill(" ".join(filter(None, sentences)), 80))
-    blocks += [fill(f"Warning: {warning}", 80) for warning in warnings]
+    blocks += [fill(labelled(doubt), 80) for doubt in found.doubts]
     return "\n\n".join(filter(None, blocks))
 
 
-def as_html(found: Comparison, warnings: list[str]) -> str:
+def as_html(found: Comparison) -> str:
     findings = findings_of(found)
     return rendered(
         "notebook",
         answer=findings[0],
         verdicts=summary.in_full(findings),
         waterfall_lines=summary.waterfall_lines,
-        add_ons=add_ons(found.best.head(_MOST_ROWS), found.verdicts, found.economics.currency),
+        add_ons=_add_ons(found),
         sentences=[*summary.essentials(findings), *summary.caveats(findings)],
-        warnings=warnings,
+        doubts=list(map(labelled, found.doubts)),
     )
+
+
+def _add_ons(found: Comparison) -> list[Table]:
+    return all_add_ons(found.by_prices(found.best.head(_MOST_ROWS)), found.verdicts)

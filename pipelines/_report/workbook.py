@@ -6,20 +6,20 @@ from typing import Any
 
 import pandas as pd
 
+from _pvte_shared.doubts import label_of
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import described
 from pipelines._analysis.cash_flow import share
 from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of, findings_of_analyses
 from pipelines._analysis.loss_table import loss_steps
-from pipelines._analysis.run_notes import design_warnings_of, weather_records
 from pipelines._figures.atomic_write import written_whole
 from pipelines._figures.column_headers import header_of
 from pipelines._figures.results import Source, comparison_of, results_in
 from pipelines._report.excel_file import EXCEL_ROWS, excel_file
 from pipelines._store.schemas import HEAT_COLUMNS
 from pipelines._study.analysis_settings import unit_of
-from pipelines._study.economics import SINGLE_VALUES, SOURCES, Prices
+from pipelines._study.economics import SINGLE_VALUES, SOURCES, Prices, is_given, values_in_use
 from pipelines._study.run_options import UNNAMED_RUN, PathLike
 from pvte_core._interface.designs import DESIGN_FIELDS
 
@@ -40,6 +40,7 @@ _STEPS = {
     "fans_and_pumps": "Fans and pumps (kWh)",
     "system": "System losses and inverter (kWh)",
 }
+_OWN_CURRENCY = "row's currency"
 _P90 = "P90 is exceeded with a probability of 90 %, so it is the low value."
 _NO_P90 = "`pvte uncertainty` on the same sites and designs adds P50 and P90 to the summary."
 _LIMITS = (
@@ -142,13 +143,14 @@ def _require_room(found: Comparison, table: str) -> None:
 
 def _verdicts(found: Comparison) -> pd.DataFrame:
     """Give each verdict in words, and then its numbers and its waterfall."""
-    currency = found.economics.currency
+    currency = found.currency or _OWN_CURRENCY
     rows = []
     for verdict in found.verdicts:
         row = {
             "Site": verdict.site,
             "Design": verdict.design,
             "Verdict": str(verdict),
+            "Currency": verdict.currency,
             "For an aperture of (m²)": verdict.area_m2 or 1.0,
             "Add-on AC energy (kWh a year)": verdict.extra_ac_kwh,
             f"Add-on CAPEX ({currency})": verdict.extra_capex,
@@ -156,11 +158,11 @@ def _verdicts(found: Comparison) -> pd.DataFrame:
             f"Pays up to a CAPEX of ({currency})": verdict.break_even_capex,
         }
         rows.append(row | {_STEPS[step]: kwh for step, kwh in verdict.steps_kwh.items()})
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).drop(columns=["Currency"] if found.currency else [])
 
 
 def _summary(found: Comparison) -> pd.DataFrame:
-    cases, currency = found.cases, found.economics.currency
+    cases, currency = found.cases, found.currency or _OWN_CURRENCY
     first = [*_NAMES, "valid", "ac_kwh_m2_aperture", "specific_yield_kwh_kwp", "performance_ratio"]
     headers = {name: header_of(name) for name in first}
     headers["cost_per_kwh"] = f"LCOE ({currency}/kWh)"
@@ -189,6 +191,8 @@ def _summary(found: Comparison) -> pd.DataFrame:
         "npv_per_m2": f"NPV ({currency}/m² of aperture)",
         "break_even_per_m2": f"Break-even CAPEX of the TE layer ({currency}/m² of cell)",
     }
+    if not found.currency:
+        headers["currency"] = "Currency"
     if cases["variant"].any():
         headers["is_best"] = "Best variant"
     for whole in (each for each in ("panel", "array") if cases[f"{each}_m2"].notna().any()):
@@ -236,24 +240,11 @@ def _assumptions(found: Comparison) -> Iterator[tuple[Any, ...]]:
         inputs = ", ".join(f"{key}={text}" for key, text in row.inputs.items())
         yield "Uncertainty", f"{row.design} at {row.site}", row.samples, "samples", inputs
     yield "Uncertainty", "P90", None, None, _P90 if len(spreads) else _NO_P90
-    for text in (*found.warnings, *design_warnings_of(found), *found.source.notes):
-        yield "Warning", None, None, None, text
-    for text in found.source.failures():
-        yield "Failed", None, None, None, text
-    for name, field in SINGLE_VALUES.items():
-        value = getattr(found.economics, name)
-        source = SOURCES.get(name, "Assumed") if value == field.default else "Set by the user"
-        shown = "auto" if value is None else value
-        yield "Economics", name, shown, described(field, "unit"), f"{field.description}. {source}."
-    for design, quote in found.economics.quotes:
-        yield "Economics", f"quotes.{design}", quote, "in all", "That design's own quote."
-    for record in weather_records(found):
-        for text in [
-            record["origin"],
-            *record["assumed"],
-            *record["repaired"],
-            *record["warnings"],
-        ]:
+    for doubt in found.doubts:
+        yield label_of(doubt), doubt.kind.replace("_", " "), None, None, str(doubt)
+    yield from _prices(found)
+    for record in found.weather_records():
+        for text in [record["origin"], *record["assumed"], *record["repaired"]]:
             yield "Weather", record["site"], record["source"], None, text
     for site in found.table("cases").drop_duplicates("site").itertuples():
         yield "Site", f"{site.site}: latitude", site.latitude, "° north", None
@@ -262,3 +253,22 @@ def _assumptions(found: Comparison) -> Iterator[tuple[Any, ...]]:
         yield "Model", None, None, None, text
     for name, version in found.table("cases").filter(like="_version").iloc[0].items():
         yield "Version", str(name).removesuffix("_version"), version, None, None
+
+
+def _prices(found: Comparison) -> Iterator[tuple[Any, ...]]:
+    by_prices = found.by_prices(found.best)
+    for rows, prices in by_prices:
+        topic = "Economics"
+        if len(by_prices) > 1:
+            topic += f" of {', '.join(rows['design'] + ' at ' + rows['site'])}"
+        values = values_in_use(prices)
+        for name, field in SINGLE_VALUES.items():
+            if name == "addon_quote":
+                continue
+            source = "Set by the user" if is_given(prices, name) else SOURCES.get(name, "Assumed")
+            if_none = "auto" if getattr(prices, name) is None else "not converted"
+            shown = if_none if values[name] is None else values[name]
+            yield topic, name, shown, described(field, "unit"), f"{field.description}. {source}."
+        quoted = rows[rows["verdict"].notna()].dropna(subset="addon_quote")
+        for row in quoted.drop_duplicates(["design", "addon_quote"]).itertuples():
+            yield topic, f"quotes.{row.design}", row.addon_quote, "in all", "That design's quote."

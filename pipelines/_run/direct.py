@@ -24,7 +24,7 @@ def run_directly(job: Job, workers: Iterable[Worker]) -> Run:
         try:
             rows: BatchTables | None = worker.compute(batch)
         except BrokenExecutor:
-            job.run.warnings.append(
+            job.run.incidents.append(
                 "A worker process ended early, perhaps because the machine ran out of memory. "
                 "The run continued without it, and no case was lost."
             )

@@ -8,15 +8,12 @@ from threading import Event
 from typing import Any, Protocol
 
 from _pvte_shared.errors import InputError, RunError
-from _pvte_shared.wording import listed
 from pipelines._run.interrupts import Interrupts
-from pipelines._run.new_climates import NEW_CLIMATE, replaces_stored_climate
 from pipelines._run.progress import report_progress
 from pipelines._run.run_record import RunRecord, Status
-from pipelines._run.run_warnings import RunWarnings
 from pipelines._simulate.cases import Batch, Case, CaseLabel, batch_size, case_id, twin_id
-from pipelines._simulate.mount_warnings import site_warnings
 from pipelines._simulate.result_tables import BatchTables
+from pipelines._simulate.site_doubts import site_doubts
 from pipelines._store.folder import require_writable
 from pipelines._store.parquet import encode_rows
 from pipelines._store.schemas import CASE_TABLES
@@ -51,9 +48,7 @@ class Job:
         self.run = self._record.run
         self._under_way: deque[tuple[Batch, Future, Then]] = deque()
         self._most_under_way = 0
-        self._warnings = RunWarnings(study.designs)
         self._interrupts = Interrupts()
-        self._on_new_climate: dict[str, int] = {}  # how many cases each such site has computed
         self._total = self._cases_in_run()
 
     @contextmanager
@@ -65,13 +60,7 @@ class Job:
             while self._under_way:
                 self._collect()
             self._finish()
-        self.run.warnings[:0] = [*self._store.warnings, *self._warnings.sentences(self.run)]
-        sites = [site for site, computed in self._on_new_climate.items() if computed]
-        if sites:
-            self.run.warnings.append(
-                f"The stored cases of {listed(sites)} were not reused, since {NEW_CLIMATE}. They "
-                "keep their values."
-            )
+        self.run.incidents += self._store.warnings
 
     def batches(self, ingest: Ingest) -> Iterator[Batch]:
         """Yield each site's cases that the store lacks, or its searches, as they are asked for."""
@@ -83,24 +72,21 @@ class Job:
                     yield from self._site_batches(name, weather)
 
     def _read_weather(self, ingest: Ingest, name: str, site: Site) -> Weather | None:
-        """Return a site's weather and note its warnings, or else record its cases as failed."""
+        """Return a site's weather and record its doubts, or else record its cases as failed."""
         self._interrupts.check()
         # Only a download can take so long that Ctrl-C should not wait for it.
         is_download = site.weather in SERVICES
         try:
             with self._interrupts.let_through() if is_download else nullcontext():
                 weather = ingest(name, site)
-            said = site_warnings(self._part, weather)
+            doubts = site_doubts(self._part, name, weather)
         except (InputError, DownloadError, OSError) as error:
             labels = [CaseLabel(None, d, variant_label(keys)) for d, keys in self._variants()]
             self._record.add_failed_site(name, labels, str(error))
             self._report(name)
             return None
-        for text in said:
-            if f"{name}: {text}" not in self.run.warnings:
-                self.run.warnings.append(f"{name}: {text}")
-        if replaces_stored_climate(self._store, weather):
-            self._on_new_climate.setdefault(name, 0)
+        for design, own in doubts.items():
+            self._record.add_doubts(name, design, own)
         return weather
 
     def when_ready(self, batch: Batch, rows: Future, then: Then) -> None:
@@ -113,9 +99,6 @@ class Job:
         """Commit a batch's files together with their record."""
         for label in rows.labels:
             status, reason = self._status(label, rows)
-            if (status, reason) == ("computed", None) and rows.site in self._on_new_climate:
-                reason = NEW_CLIMATE
-                self._on_new_climate[rows.site] += 1
             self._record.add(rows.site, label, status, reason, rows.weather_source)
             self._report(rows.site)
         self._record.commit(rows.files, replace=self._force)
@@ -177,7 +160,6 @@ class Job:
             except InputError as error:
                 self._record.add(site, CaseLabel(None, name, variant), "failed", str(error))
             else:
-                self._warnings.consider(name, design)
                 yield Case(self._identify(site, weather, name, design), name, variant, design)
 
     def _lacking(self, site: str, weather: Weather, wanted: Iterable[Case]) -> Iterator[Batch]:

@@ -1,21 +1,34 @@
 """From a command and its options to the study that it runs. Nothing here imports a solver."""
 
-import warnings
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib.util import find_spec
 from pathlib import Path
 
+from _pvte_shared.doubts import noted
 from _pvte_shared.errors import InputError
-from pipelines._store.folder import find_run, stored_study
+from _pvte_shared.wording import listed
+from pipelines._store.folder import find_run
 from pipelines._store.moved_projects import followed
+from pipelines._store.stored_studies import study_to_repeat
 from pipelines._study.analysis_studies import for_optimize, for_threshold, for_uncertainty
-from pipelines._study.economics import changed_prices
+from pipelines._study.economics import units_per_dollar
 from pipelines._study.plan import Plan
 from pipelines._study.run_options import CURRENT, RunOptions
 from pipelines._study.study_file import load_study
 from pvte_core._interface.designs import bundled_materials
+
+
+def plan_for(command: str, options: RunOptions) -> Plan:
+    study = _PLANS[command](options)
+    prices = [part.economics for part in study.each_part]
+    if any(each.addon_quote or each.quotes or math.isnan(units_per_dollar(each)) for each in prices):
+        from pipelines._analysis.price_checks import require_sound_prices  # slow to import
+
+        require_sound_prices(study)
+    return study
 
 
 def _for_rerun(options: RunOptions) -> Plan:
@@ -25,24 +38,21 @@ def _for_rerun(options: RunOptions) -> Plan:
         from pipelines._run.current_plan import current_plan  # it may need to rank stored cases
 
         repeats = CURRENT
-        is_quoted_anew = (options.economics or {}).get("addon_quote") is not None
-        study = current_plan(folder, keeps_quotes=not is_quoted_anew)
+        study = current_plan(folder)
     else:
         repeats = find_run(folder, options.run)
-        study = followed(stored_study(folder, repeats), folder, repeats)
-    prices = changed_prices(study.economics, options.economics)
-    study = study.model_copy(update={"repeats": repeats, "economics": prices})
-    study = study.with_overrides(overrides).announced(overrides)
+        study = followed(study_to_repeat(folder, repeats), folder, repeats)
+    study = study.model_copy(update={"repeats": repeats}).with_prices(options.economics)
+    study = study.with_overrides(overrides, options.economics).checked(overrides)
     materials = {getattr(design.te, "material", "") for design in study.designs.values()}
-    if "te.material" not in overrides and (files := materials - {"", *bundled_materials()}):
-        name = ", ".join(sorted(files))
-        warnings.warn(
-            f"{name} is used as that run read it. Set te.material to read it again.", stacklevel=2
-        )
+    files = sorted(materials - {"", *bundled_materials()})
+    if files and "te.material" not in overrides:
+        text = f"{listed(files)} is used as that run read it. Set te.material to read it again."
+        return study.with_doubts([noted("material_as_stored", text, "te.material")])
     return study
 
 
-PLANS: dict[str, Callable[[RunOptions], Plan]] = {
+_PLANS: dict[str, Callable[[RunOptions], Plan]] = {
     "run": load_study,
     "rerun": _for_rerun,
     "optimize": for_optimize,
@@ -56,7 +66,7 @@ _MADE: ContextVar[list[Plan] | None] = ContextVar("plan", default=None)
 
 @contextmanager
 def already_made(study: Plan) -> Iterator[None]:
-    """Hand a checked study to the flow that is called next, which would repeat its warnings."""
+    """Hand a checked study to the flow that is called next, which would make it again."""
     token = _MADE.set([study])
     try:
         yield
@@ -66,7 +76,7 @@ def already_made(study: Plan) -> Iterator[None]:
 
 def plan_for_flow(command: str, options: RunOptions) -> Plan:
     made = _MADE.get()
-    return made.pop() if made else PLANS[command](options)
+    return made.pop() if made else plan_for(command, options)
 
 
 def require_dask() -> None:

@@ -6,11 +6,13 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any, Literal
 
+from _pvte_shared.doubts import Doubt, doubts_as_json, doubts_from_json
 from pipelines._run.run_result import Run
 from pipelines._simulate.cases import CaseLabel
-from pipelines._store.folder import ID_TIME, study_text
+from pipelines._store.folder import ID_TIME
 from pipelines._store.parquet import encode_rows
 from pipelines._store.store import Store
+from pipelines._store.stored_studies import study_text
 from pipelines._study.plan import Plan
 
 Status = Literal["computed", "reused", "failed"]
@@ -28,6 +30,12 @@ class RunRecord:
         self._store, self._study = store, study
         self._rows: list[dict[str, Any]] = []
         self._reported: set[tuple[str, str]] = set()
+        self._doubts: dict[tuple[str, str], str] = {}  # as JSON, by site and design
+
+    def add_doubts(self, site: str, design: str, doubts: list[Doubt]) -> None:
+        """Keep doubts with the run, as a stored case may have come from another file."""
+        earlier = doubts_from_json(self._doubts.get((site, design), "[]"))
+        self._doubts[site, design] = doubts_as_json([*earlier, *doubts])
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -45,7 +53,8 @@ class RunRecord:
         weather_source: str | None = None,
     ) -> None:
         row = self._shared | label._asdict() | {"site": site, "weather_source": weather_source}
-        self._rows.append(row | {"status": status, "reason": reason})
+        doubts = self._doubts.get((site, label.design))
+        self._rows.append(row | {"status": status, "reason": reason, "doubts": doubts})
         setattr(self.run, status, getattr(self.run, status) + 1)
         if status == "failed" and (site, label.design) not in self._reported:
             self._reported.add((site, label.design))

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt
 from _pvte_shared.errors import RunError
 from pipelines._analysis.compare_functions import against_what_it_repeats, compare
 from pipelines._analysis.stored_analyses import analyses_of_run
+from pipelines._analysis.stored_cases import load_comparison
 from pipelines._findings.optimum import Optimum
 from pipelines._store.query import plain_records, select
 from pipelines._store.selection import Selection
@@ -41,8 +43,10 @@ class Run:
         The results folder.
     computed, reused, failed : int
         Counts of cases. A reused case was in the folder already.
-    failures, warnings : list of str
-        The first reason of failure for each site and design, and everything that was warned of.
+    failures : list of str
+        The first reason of failure for each site and design.
+    incidents : list of str
+        What went wrong on the way without touching a result, such as the loss of a worker.
     optima : list of Optimum
         The results of `optimize`.
 
@@ -60,8 +64,18 @@ class Run:
     reused: int = 0
     failed: int = 0
     failures: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    incidents: list[str] = field(default_factory=list)
     optima: list[Optimum] = field(default_factory=list)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """All that a reader must know before trusting its results."""
+        return load_comparison(self, self.run_id).doubts
+
+    @property
+    def warnings(self) -> list[str]:
+        """Its doubts as sentences, and then its incidents."""
+        return [*map(str, self.doubts), *self.incidents]
 
     @cached_property
     def annual(self) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from pipelines._simulate.result_tables import BatchTables
 from pipelines._store.query import plain_records, select
 from pipelines._study.analysis_settings import Search, Threshold
 from pipelines._study.bounds import Bounds
-from pipelines._study.economics import prices_of_design
+from pipelines._study.economics import values_in_use
 from pipelines._study.plan import variant_of
 from pvte_core import Design
 from pvte_core._interface.designs import MODEL_VERSION
@@ -38,7 +38,6 @@ class SearchJob(Job):
         search = self.study.search
         assert search
         for name, design in self.study.designs.items():
-            self._warnings.consider(name, design)
             corner = {key: low for key, (low, _) in search.bounds_of(design).items()}
             task = self._task(site, weather, name, variant_of(design, corner), search)
             yield Batch(site, weather, [], hourly=False, search=task)
@@ -48,7 +47,7 @@ class SearchJob(Job):
     ) -> SearchTask:
         """Describe one search. `probe` is a design by which its twins are recognised."""
         is_twin = self._identify(site, weather, name, probe) != case_id(weather, probe)
-        prices = prices_of_design(self.study.economics, name)
+        prices = self.study.prices_of_trials(name)
         return SearchTask(name, self.study.designs[name], settings, prices, is_twin)
 
 
@@ -89,7 +88,7 @@ class ThresholdJob(SearchJob):
         economics = self.study.economics  # a price of heat also makes a cold inlet valid
         is_priced = settings.criterion == "pays" or economics.heat_price > 0
         for name, design in self.study.designs.items():
-            prices = prices_of_design(economics, name).model_dump_json() if is_priced else ""
+            prices = repr(values_in_use(self.study.prices_of_trials(name))) if is_priced else ""
             for place in self._places:
                 analysis_id = short_hash(case_id(weather, design), repr((asked, place)), prices)
                 heading = self._heading(site, weather, name) | {"question_id": analysis_id}

@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from _pvte_shared.doubts import at_site, noted
 from _pvte_shared.errors import InputError
 from pipelines._analysis.annual_figures import mean_years, year_columns
 from pipelines._analysis.stored_cases import StoredCases
 from pipelines._analysis.uncertainty import Sample, draw, summarise
-from pipelines._analysis.useful_heat import all_with_demand
+from pipelines._analysis.useful_heat import all_with_heat_sold
 from pipelines._run.job import Job
 from pipelines._simulate.cases import Batch, Case, CaseLabel, short_hash
 from pipelines._simulate.weather_year_samples import possible_years
 from pipelines._store.selection import Selection
 from pipelines._study.analysis_settings import YEAR, applied
 from pipelines._study.analysis_studies import inputs_of
-from pipelines._study.economics import prices_of_design
 from pipelines._study.plan import variant_of
 from pipelines._study.sweep import SAMPLE, variant_label
 from weather import Weather
@@ -44,14 +44,14 @@ class UncertaintyJob(Job):
     def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
         settings = self.study.uncertainty
         assert settings
-        yield from super()._site_batches(site, weather)
         years = [weather]
         if settings.with_defaults or YEAR in settings.inputs:
             years = possible_years(self.study.sites[site], weather)
             if len(years) == 1:
-                self.run.warnings.append(
-                    f"{site}: Its weather is one year, so the spread between years is left out."
-                )
+                text = "Its weather is one year, so the spread between years is left out."
+                for name in self.study.designs:
+                    self._record.add_doubts(site, name, at_site(site, [noted("one_year", text)]))
+        yield from super()._site_batches(site, weather)
         for name, design in self.study.designs.items():
             inputs = inputs_of(settings, design, weather.irradiation_uncertainty)
             samples = draw(inputs, settings.samples, settings.seed, len(years))
@@ -66,7 +66,7 @@ class UncertaintyJob(Job):
         self, site: str, weather: Weather, name: str, samples: list[Sample]
     ) -> Iterator[Case]:
         design = self.study.designs[name]
-        prices = prices_of_design(self.study.economics, name)
+        prices = self.study.prices_of_trials(name)
         for sample in samples:
             label = f"{SAMPLE} {variant_label(sample.values)}"
             try:
@@ -83,7 +83,7 @@ class UncertaintyJob(Job):
             return
         source = StoredCases(self.run.out, Selection(self.run.run_id))
         cases = mean_years(year_columns(source.years(with_trials=True)))
-        rows = pd.DataFrame(all_with_demand(cases, self.study.economics))
+        rows = pd.DataFrame(all_with_heat_sold(cases, self.study.economics))
         stored = set(rows["case_id"])
         for heading, inputs, samples in self._drawn:
             if lost := sum(sample.case_id not in stored for sample in samples):

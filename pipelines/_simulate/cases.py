@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 from pipelines._study.analysis_settings import Search, Threshold
 from pipelines._study.economics import Economics
 from pvte_core import Design
-from pvte_core._interface.designs import identity
+from pvte_core._interface.designs import derived, identity
 from weather import Weather
-from weather._interface.provenance import USUAL_UNCERTAINTY
 
 _CASES_IN_BATCH = 250
 _HOURLY_ROWS_IN_BATCH = 200_000
@@ -73,11 +72,13 @@ def short_hash(*parts: str) -> str:
 
 
 def case_id(weather: Weather, design: Design) -> str:
-    version, values = identity(design)
-    parts = [str(version), weather.digest, values]
-    if weather.irradiation_uncertainty != USUAL_UNCERTAINTY:  # so that other cases keep their ids
-        parts.append(repr(weather.irradiation_uncertainty))
-    return short_hash(*parts)
+    values = identity(in_weather(design, weather))
+    return short_hash(weather.digest, repr(weather.irradiation_uncertainty), values)
+
+
+def in_weather(design: Design, weather: Weather) -> Design:
+    """Give a design its thermal mass if the weather's steps are short, unless that is set."""
+    return derived.in_steps_of(design, 60 * weather.step_minutes)
 
 
 def twin_id(shared_id: str, site: str, design_name: str) -> str:

@@ -1,4 +1,4 @@
-"""A year's recovered heat by the temperature at which the water leaves."""
+"""A year's recovered heat, by month and by the temperature at which the water leaves."""
 
 import json
 from collections.abc import Iterable
@@ -7,34 +7,49 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_EDGES_C = np.arange(0.0, 102.0)  # the last bin also takes what is hotter
+Array = NDArray[np.float64]
+_BINS = 101  # of 1 K each from 0 °C; the last also takes what is hotter
+MONTHS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class HeatCurve:
-    kwh_m2: NDArray[np.float64]  # in each bin of 1 K
+    kwh_m2: Array  # a row for each month, or one for the year, and a column for each bin
 
     @classmethod
-    def of_steps(cls, kwh_m2: NDArray[np.float64], outlet_c: NDArray[np.float64]) -> "HeatCurve":
+    def of_steps(cls, kwh_m2: Array, outlet_c: Array, month: NDArray[np.integer]) -> "HeatCurve":
         flows = ~np.isnan(outlet_c)
-        bins = np.clip(outlet_c[flows], 0, _EDGES_C[-2]).astype(int)
-        return cls(np.bincount(bins, kwh_m2[flows], len(_EDGES_C) - 1).astype(float))
+        bins = np.clip(outlet_c[flows], 0, _BINS - 1).astype(int)
+        cells = (month[flows].astype(int) - 1) * _BINS + bins
+        sums = np.bincount(cells, kwh_m2[flows], MONTHS * _BINS).astype(float)
+        return cls(sums.reshape(MONTHS, _BINS))
 
     @classmethod
     def from_json(cls, text: str) -> "HeatCurve":
-        by_bin = json.loads(text)
-        return cls(np.array([by_bin.get(f"{edge:.0f}", 0.0) for edge in _EDGES_C[:-1]]))
+        """Read a list of months, or a year whose months are not known."""
+        given = json.loads(text)
+        rows = given if isinstance(given, list) else [given]
+        kwh_m2 = np.zeros((len(rows), _BINS))
+        for place, row in enumerate(rows):
+            kwh_m2[place, list(map(int, row))] = list(row.values())
+        return cls(kwh_m2)
 
     @classmethod
     def weighted(cls, curves: Iterable["HeatCurve"], weights: Iterable[float]) -> "HeatCurve":
         parts = [weight * curve.kwh_m2 for curve, weight in zip(curves, weights, strict=True)]
         return cls(np.sum(parts, axis=0))
 
-    def as_json(self) -> str:
-        bins = zip(_EDGES_C, self.kwh_m2.tolist(), strict=False)
-        return json.dumps({f"{edge:.0f}": kwh for edge, kwh in bins if kwh})
+    def year_as_json(self) -> str:
+        return json.dumps(_by_bin(self.kwh_m2.sum(axis=0)))
 
-    def above(self, celsius: float) -> float:
-        """Return the heat that leaves at least so warm. It is exact at whole degrees."""
-        from_each_edge = np.r_[np.cumsum(self.kwh_m2[::-1])[::-1], 0.0]
-        return float(np.interp(celsius, _EDGES_C, from_each_edge))
+    def months_as_json(self) -> str:
+        return json.dumps([_by_bin(month) for month in self.kwh_m2])
+
+    def above(self, celsius: float) -> Array:
+        """Return each row's heat that leaves at least so warm. It is exact at whole degrees."""
+        share_of_bin = np.clip(np.arange(1, _BINS + 1) - celsius, 0, 1)
+        return np.asarray(self.kwh_m2 @ share_of_bin)
+
+
+def _by_bin(kwh_m2: Array) -> dict[str, float]:
+    return {str(celsius): kwh for celsius, kwh in enumerate(kwh_m2.tolist()) if kwh}

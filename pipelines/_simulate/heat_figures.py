@@ -30,8 +30,11 @@ def heat_curves(design: Design, steps: Columns, weather: Weather) -> list[HeatCu
     if not design.sink.recovers_heat:
         return None
     kwh_m2 = steps["heat_recovered_w_m2"] * weather.step_minutes / 60e3
-    in_year = (weather.calendar.year_index == year for year in range(len(weather.calendar.years)))
-    return [HeatCurve.of_steps(kwh_m2[rows], steps["temp_outlet_c"][rows]) for rows in in_year]
+    calendar, outlet_c = weather.calendar, steps["temp_outlet_c"]
+    in_year = (calendar.year_index == year for year in range(len(calendar.years)))
+    return [
+        HeatCurve.of_steps(kwh_m2[rows], outlet_c[rows], calendar.month[rows]) for rows in in_year
+    ]
 
 
 def _unfrozen(liquid_fraction: Array, weather: Weather) -> Array:

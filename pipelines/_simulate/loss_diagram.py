@@ -10,7 +10,8 @@ def loss_steps(sums: Columns, design: Columns) -> Columns:
 
     Each step is the change from one level to the next, so a loss is negative.
     """
-    concentration, exported = design["optics.concentration"], sums["exported_dc_kwh_m2"]
+    concentration = design["optics.concentration"]
+    generated = sums["pv_kwh_m2"] + sums["te_generated_kwh_m2"]
     levels = {  # for each m² of cell
         "irradiation": sums["poa_kwh_m2"] * design["suns"],
         "shading": sums["after_shading_kwh_m2"] * design["suns"],
@@ -21,7 +22,7 @@ def loss_steps(sums: Columns, design: Columns) -> Columns:
         "temperature": sums["pv_kwh_m2"],
         "te_layer": sums["pv_kwh_m2"] + sums["te_kwh_m2"],
         "fans_and_pumps": sums["net_kwh_m2"],
-        "system": sums["net_kwh_m2"] - exported * design["system.losses"],
+        "system": sums["net_kwh_m2"] - generated * design["system.losses"],
         "inverter": sums["ac_kwh_m2_aperture"] * concentration,
     }
     changes = {"irradiation": levels["irradiation"]}

@@ -7,7 +7,8 @@ beyond its models or beyond known hardware.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from pvte_core import Design
 from pvte_core._interface.designs import beyond_demonstrated, why_unbuildable
@@ -21,6 +22,14 @@ _MOST_HOURS_IN_EXCESS = 0.02 * HOURS_IN_A_YEAR
 _TRACE_OF_HEAT = 0.005  # of the absorbed sunlight
 _HEATED_FOR_FREE = (
     "The water heats the module, and that heat is not paid for. Set sink.pump_control = gain."
+)
+_COLD_FOR_FREE = (
+    "The water comes in colder than the air, so it needs a chiller or another outside source of "
+    "cold, whose energy and cost are not counted. If its heat is used, set economics.heat_price."
+)
+_COOLED_FOR_FREE = (
+    "Nothing is counted for cooling the water back to sink.inlet_temperature. If its heat is used, "
+    "set economics.heat_price. For a dry cooler, set sink.inlet_temperature = auto."
 )
 _EXTRAPOLATED = (
     f"Over {100 * MOST_OUT_OF_RANGE:g} % of the sunlit hours lie outside a model's range."
@@ -53,36 +62,63 @@ class Evidence(NamedTuple):
 
 class Validity(NamedTuple):
     valid: bool
-    recommendable: bool
-    exclusion_reason: str | None  # why it is not valid, or else why it is not recommendable
+    exclusions: Mapping[str, str]  # by kind: why it is not valid, or else not recommendable
+    cell: Overheating = WITHIN_LIMIT
+
+    @property
+    def recommendable(self) -> bool:
+        return self.valid and not self.exclusions
+
+    @property
+    def exclusion_reason(self) -> str | None:
+        return " ".join(self.exclusions.values()) or None
+
+    def columns(self) -> dict[str, Any]:
+        names = "valid", "recommendable", "exclusion_reason"
+        return {name: getattr(self, name) for name in names}
 
 
 def judge(design: Design, evidence: Evidence) -> Validity:
-    cold = None if evidence.heat_is_used else design.sink.outside_cold(evidence.temp_air_max_c)
-    faults = [reason for reason in (why_unbuildable(design), cold) if reason]
+    faults = dict(_faults(design, evidence))
+    if faults:
+        return Validity(False, faults, evidence.cell)
+    return Validity(True, dict(_reservations(design, evidence)), evidence.cell)
+
+
+def _faults(design: Design, evidence: Evidence) -> Iterator[tuple[str, str]]:
+    unbuildable = why_unbuildable(design)
+    if unbuildable:
+        yield "unbuildable", unbuildable
+    supply_c = design.sink.supply_temperature_c
+    if supply_c is not None and supply_c < evidence.temp_air_max_c and not evidence.heat_is_used:
+        yield "cold_for_free", _COLD_FOR_FREE
     if evidence.heat_brought_in > _TRACE_OF_HEAT:
-        faults.append(_HEATED_FOR_FREE)
-    reservations = []
-    if evidence.cell.hours:
-        part = "cell" if design.pv.efficiency else "absorber"
-        reason = _too_hot(part, "pv", design.pv.max_temperature, evidence.cell)
-        if _is_slight(evidence.cell, design):
-            reservations.append(reason)
-        else:
-            faults.append(reason)
+        yield "heated_for_free", _HEATED_FOR_FREE
+    if evidence.cell.hours and not _is_slight(evidence.cell, design):
+        yield "hot_cell", _cell_too_hot(design, evidence.cell)
     if evidence.te_layer.hours:
-        faults.append(_too_hot("TE layer", "te", design.te.temperature_limit_c, evidence.te_layer))
+        limit_c = design.te.temperature_limit_c
+        yield "hot_te_layer", _too_hot("TE layer", "te", limit_c, evidence.te_layer)
     if evidence.absorber.hours:
         limit_c = design.absorber.max_temperature
-        faults.append(_too_hot("absorber", "absorber", limit_c, evidence.absorber))
+        yield "hot_absorber", _too_hot("absorber", "absorber", limit_c, evidence.absorber)
     if not evidence.has_whole_year:
-        faults.append(PARTIAL_YEAR)
-    if faults:
-        return Validity(False, False, " ".join(faults))
-    reservations += beyond_demonstrated(design)
+        yield "partial_year", PARTIAL_YEAR
+
+
+def _reservations(design: Design, evidence: Evidence) -> Iterator[tuple[str, str]]:
+    if evidence.cell.hours:
+        yield "hot_cell", _cell_too_hot(design, evidence.cell)
+    if design.sink.supply_temperature_c is not None and not evidence.heat_is_used:
+        yield "cooled_for_free", _COOLED_FOR_FREE
+    yield from beyond_demonstrated(design)
     if evidence.hours_out_of_range > MOST_OUT_OF_RANGE * evidence.sunlit_hours:
-        reservations.append(_EXTRAPOLATED)
-    return Validity(True, not reservations, " ".join(reservations) or None)
+        yield "out_of_range", _EXTRAPOLATED
+
+
+def _cell_too_hot(design: Design, cell: Overheating) -> str:
+    part = "cell" if design.pv.efficiency else "absorber"
+    return _too_hot(part, "pv", design.pv.max_temperature, cell)
 
 
 def _is_slight(cell: Overheating, design: Design) -> bool:
@@ -103,14 +139,29 @@ def _too_hot(part: str, section: str, limit_c: float, found: Overheating) -> str
 
 def validity_columns(own: Validity, reference: Validity, sink_only: Validity) -> dict[str, object]:
     """Name the validity of a design and of its two baselines as the table `annual` does."""
-    return own._asdict() | {
+    own = _beside(reference, own)
+    sink_only = _beside(reference, sink_only)
+    return own.columns() | {
+        "exclusions": own.exclusions,
         "plain_pv_valid": reference.valid,
         "plain_pv_recommendable": reference.recommendable,
         "sink_only_valid": sink_only.valid,
         "sink_only_recommendable": sink_only.recommendable,
+        "cell_hours_over_limit": own.cell.hours,
+        "plain_pv_cell_hours_over_limit": reference.cell.hours,
     }
 
 
-_NO_YEAR = Validity(False, False, PARTIAL_YEAR)
+def _beside(reference: Validity, build: Validity) -> Validity:
+    """An add-on is not blamed for a heat that it lessens, on a module that may run without it."""
+    is_cooler = build.cell.hours <= reference.cell.hours
+    is_cooler &= build.cell.highest_c < reference.cell.highest_c
+    if not (build.valid and reference.valid and is_cooler):
+        return build
+    others = {kind: text for kind, text in build.exclusions.items() if kind != "hot_cell"}
+    return build._replace(exclusions=others)
+
+
+_NO_YEAR = Validity(False, {"partial_year": PARTIAL_YEAR}, Overheating(math.nan))
 OF_A_PARTIAL_YEAR = validity_columns(_NO_YEAR, _NO_YEAR, _NO_YEAR)  # beside a case's whole years
-VALIDITY_COLUMNS = list(OF_A_PARTIAL_YEAR)
+VALIDITY_COLUMNS = [name for name in OF_A_PARTIAL_YEAR if name != "exclusions"]  # those stored

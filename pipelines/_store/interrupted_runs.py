@@ -5,12 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.errors import InputError
 from _pvte_shared.wording import listed
-from pipelines._store.folder import stored_study
+from pipelines._store.stored_studies import stored_study
 
 # What a study says of itself, and not of its cases.
-_REMARKS = {"path", "changes", "repeats", "other_sites", "other_designs"}
+_REMARKS = {"path", "changes", "repeats", "other_sites", "other_designs", "doubts"}
 
 
 def unfinished_runs(folder: Path) -> dict[str, str]:
@@ -53,11 +54,12 @@ def about_unfinished(run_ids: list[str]) -> str:
     )
 
 
-def unfinished_warnings(folder: Path, shown: Collection[str]) -> Iterator[str]:
-    """Warn of those of the shown runs that lack cases."""
+def unfinished_doubts(folder: Path, shown: Collection[str]) -> Iterator[Doubt]:
+    """Note those of the shown runs that lack cases."""
     unfinished = {run: later for run, later in unfinished_runs(folder).items() if run in shown}
     if still := [run_id for run_id, later in unfinished.items() if not later]:
-        yield about_unfinished(still)
+        yield noted("unfinished_run", about_unfinished(still))
     for run_id, later in unfinished.items():
         if later:
-            yield f"Run {run_id} was interrupted, so it may lack cases. Run {later} has them all."
+            text = f"Run {run_id} was interrupted, so it may lack cases. Run {later} has them all."
+            yield noted("unfinished_run", text)

@@ -4,15 +4,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.errors import InputError
 from pipelines._store import parquet
-from pipelines._store.folder import stored_study
+from pipelines._store.stored_studies import stored_study
 
 
-def missing_case_warnings(
+def missing_case_doubts(
     folder: Path, table: str, files: list[Path], recorded: Mapping[str, list[str]]
-) -> Iterator[str]:
-    """Warn if a table lacks any of the `recorded` cases of the runs that a query can see."""
+) -> Iterator[Doubt]:
+    """Note if a table lacks any of the `recorded` cases of the runs that a query can see."""
     held = {case_id for path in files for case_id in parquet.cases_in(path)}
     lacking = {
         run_id: missing
@@ -22,10 +23,11 @@ def missing_case_warnings(
     if lacking:
         count, newest = len(set().union(*lacking.values())), max(lacking)
         others = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
-        yield (
+        text = (
             f"{table} lacks {count} of the cases of run {newest}{others}: they were pruned, "
             f"deleted or damaged, or are older than the table. `pvte rerun {newest}` computes them."
         )
+        yield noted("missing_cases", text, cases=count)
 
 
 def _had_hourly(folder: Path, run_id: str) -> bool:

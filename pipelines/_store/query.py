@@ -10,8 +10,9 @@ from typing import Any
 import duckdb
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt
 from _pvte_shared.errors import InputError
-from pipelines._store.missing_cases import missing_case_warnings
+from pipelines._store.missing_cases import missing_case_doubts
 from pipelines._store.schemas import ANALYSIS_TABLES, CASE_TABLES, TABLES
 from pipelines._store.selection import Selection
 from pipelines._store.snapshots import Snapshot, read
@@ -28,19 +29,23 @@ Added = Mapping[tuple[str, str], pd.DataFrame]  # further tables, by their schem
 
 def select(sql: str, folder: Path, selection: Selection | None = None) -> pd.DataFrame:
     """Run SQL over all that is stored, or over some runs' cases."""
-    return select_in(sql, folder, {MAIN: selection}, {})
+    rows, doubts = select_in(sql, folder, {MAIN: selection}, {})
+    for doubt in doubts:
+        warnings.warn(str(doubt), stacklevel=3)
+    return rows
 
 
-def select_in(sql: str, folder: Path, scopes: Scopes, added: Added) -> pd.DataFrame:
+def select_in(
+    sql: str, folder: Path, scopes: Scopes, added: Added
+) -> tuple[pd.DataFrame, list[Doubt]]:
+    """Return the rows, and a doubt for each damaged file or missing case that they lack."""
     # Checking a table means reading it, so leave out those that the SQL cannot mean.
     tables = [table for table in TABLES if re.search(rf"\b{table}\b", sql, re.IGNORECASE)]
     if not tables and not added:
         tables = list(TABLES)
     execute = partial(_execute, folder, sql, scopes, tables, added)
-    rows, notes = read(folder, {"runs", *tables}, execute)
-    for note in dict.fromkeys(notes):
-        warnings.warn(note, stacklevel=3)
-    return rows
+    rows, doubts = read(folder, {"runs", *tables}, execute)
+    return rows, list(dict.fromkeys(doubts))
 
 
 def plain_records(rows: pd.DataFrame) -> list[dict[str, Any]]:
@@ -56,8 +61,8 @@ def scopes_of(table: str, sql: str) -> set[str]:
 
 def _execute(
     folder: Path, sql: str, scopes: Scopes, tables: list[str], added: Added, seen: Snapshot
-) -> tuple[pd.DataFrame, list[str]]:
-    notes = seen.warnings
+) -> tuple[pd.DataFrame, list[Doubt]]:
+    doubts = seen.doubts
     with duckdb.connect(config=_OFFLINE) as connection:
         try:
             if not connection.extract_statements(sql):
@@ -73,11 +78,11 @@ def _execute(
                 runs = f'"{scope}".runs' if selection else "stored_runs"
                 recorded = dict(connection.execute(_CASES_OF_EACH.format(runs)).fetchall())
                 for table in meant:
-                    notes += missing_case_warnings(folder, table, seen.files[table], recorded)
+                    doubts += missing_case_doubts(folder, table, seen.files[table], recorded)
             for (scope, name), rows in added.items():
                 connection.register(f"{scope}_{name}", rows)
                 connection.execute(f'CREATE VIEW "{scope}".{name} AS FROM {scope}_{name}')
-            return connection.execute(sql).df(), notes
+            return connection.execute(sql).df(), doubts
         except duckdb.Error as error:
             raise InputError(f"{error}\n{_LISTS_TABLES}") from None
 

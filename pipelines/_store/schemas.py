@@ -27,14 +27,17 @@ LOSS_DIAGRAM = {
     "inverter": "Inverter, with clipping",
     "ac": "AC energy",
 }
-HEAT_COLUMNS = "heat_by_temperature", "sink_only_heat_by_temperature", "validity_if_heat_used"
+HEAT_COLUMNS = (
+    *("heat_by_temperature", "sink_only_heat_by_temperature", "validity_if_heat_used"),
+    *("heat_by_month", "sink_only_heat_by_month"),
+)
 _MOMENT = pa.timestamp("us", tz="UTC")
 # A column has one type in every table. One that is not listed here is a number.
 _NAMES_BY_TYPE = {
     pa.string(): """case_id site design weather_source dominant_loss exclusion_reason weather_hash
         weather_format weather_record cell_technology design_json run_id question_id criterion key
         holds other_key inputs sensitivity first_order yield_sensitivity ac_sensitivity command
-        study variant status reason""",
+        study variant status reason doubts exclusions""",
     pa.bool_(): """partial valid recommendable plain_pv_valid plain_pv_recommendable sink_only_valid
         sink_only_recommendable cell_over_limit te_over_limit setpoint_missed out_of_range
         legs_optimized within_limits beats_plain sink_only_has_optics sink_keeps_spreader""",
@@ -108,17 +111,18 @@ _COLUMNS = {
         leg_mass_kg_m2 bought_modules_per_m2 plain_pv_rated_w_m2 layer_area_share cover_area_share
         absorber_area_share cell_technology design_json model_version
         {_each("{}_version", LIBRARIES)} irradiation_uncertainty {_LATER_KEYS} pcm_mass_kg_m2
-        pcm_area_share glazing_area_share heat_pipe_area_share sink_keeps_spreader""",
+        pcm_area_share glazing_area_share heat_pipe_area_share sink_keeps_spreader cooler_w_k_m2""",
     "annual": f"""{_YEAR} {_WEATHER} {_ENERGIES} temp_cell_max_c
         temp_absorber_max_c {_VALIDITY} plain_pv_valid plain_pv_recommendable sink_only_valid
-        sink_only_recommendable {_LEVELS} sink_only_has_optics {" ".join(HEAT_COLUMNS)}""",
+        sink_only_recommendable {_LEVELS} sink_only_has_optics {" ".join(HEAT_COLUMNS)}
+        cell_hours_over_limit plain_pv_cell_hours_over_limit""",
     "thresholds": f"""{_ANALYSIS} criterion key low high value holds other_key other_value
-        legs_optimized within_limits beats_plain gain_over_flat_silicon {_VALIDITY}""",
+        legs_optimized within_limits beats_plain gain_over_flat_silicon {_VALIDITY} exclusions""",
     "uncertainties": f"""{_ANALYSIS} samples net_q10 net_q50 net_q90 te_gain_q10 te_gain_q50
         te_gain_q90 probability_of_gain probability_of_paying inputs sensitivity first_order
         yield_sensitivity ac_sensitivity ac_p10 ac_p50 ac_p90 valid_share gain_over_flat_silicon
         {_VALIDITY}""",
-    "runs": f"run_id started_at command study {_CASE} variant status reason",
+    "runs": f"run_id started_at command study {_CASE} variant status reason doubts",
 }
 TABLES = tuple(_COLUMNS)
 ANALYSIS_TABLES = ("thresholds", "uncertainties")  # like `runs`, their rows belong to a run

@@ -1,4 +1,4 @@
-"""Which runs an output shows, and what must be said of those that it leaves out or mixes."""
+"""Which runs an output shows, and what must be said of those that it leaves out."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.errors import InputError
 from _pvte_shared.wording import first_few
 from pipelines._store.folder import find_run, require_results, stored_values
@@ -15,7 +16,6 @@ from weather._interface.settings import bundled_sites
 
 PICK = ["run_id", "site", "design"]
 _MOST_NAMED = 6
-_OWN_LAST_RUN = "each site and design from its own last run"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Selection:
 
     newest: str
     picks: pd.DataFrame | None = None  # the run of each site and design; None is all of `newest`
-    notes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def run_ids(self) -> list[str]:
@@ -32,13 +32,15 @@ class Selection:
 
 
 def choose(folder: Path, run: str) -> Selection:
-    """Find a run by its name, and note what that leaves out. `current` can be several."""
+    """Find a run by its name. Where the user has named none, note what the last leaves out."""
     if run == CURRENT:
         return current(folder)
     run_id = find_run(folder, run)
     recorded = _recorded(folder)
     own = recorded[recorded["run_id"] == run_id]
-    if isinstance(run, UnnamedRun) and own["command"].eq("serve").any():
+    if not isinstance(run, UnnamedRun):
+        return Selection(run_id)
+    if own["command"].eq("serve").any():
         return _scheduled_study(folder, run_id, recorded)
     shown = own[own["has_cases"]]
     return Selection(run_id, None, tuple(_left_out(recorded, shown, f"Run {run_id}")))
@@ -52,7 +54,7 @@ def current(folder: Path, before: str | None = None) -> Selection:
         recorded = recorded[recorded["run_id"] < before]
     picks = _last_of_each(recorded[recorded["has_cases"]])
     newest = recorded["run_id"].max() if len(recorded) else find_run(folder, "last")
-    return Selection(newest, picks, (*_mixed(picks), *_failed_since(recorded, picks)))
+    return Selection(newest, picks, tuple(_failed_since(recorded, picks)))
 
 
 def _scheduled_study(folder: Path, run_id: str, recorded: pd.DataFrame) -> Selection:
@@ -63,21 +65,22 @@ def _scheduled_study(folder: Path, run_id: str, recorded: pd.DataFrame) -> Selec
     if not sites:
         raise InputError(f"The study of run {run_id} is damaged or gone. Name `last` or `current`.")
     has_own_weather = any(
-        "weather" in site or "climate" in site for site in study["sites"].values()
+        site.get("weather") or site.get("climate") for site in study["sites"].values()
     )
     if not study.get("other_sites") and not has_own_weather:  # it lists none, and takes the bundled
         sites = list(dict.fromkeys([*sites, *bundled_sites()]))
     of_study = recorded[recorded["site"].isin(sites) & recorded["design"].isin(designs)]
     stored = of_study[of_study["has_cases"]]
     # Another study's run of the same names counts only where this study has none.
-    is_own = stored["study"].fillna("") == study.get("path", "")
+    is_own = stored["study"].fillna("") == (study.get("path") or "")
     picks = _last_of_each(pd.concat([stored[~is_own], stored[is_own]]))
-    notes = [*_mixed(picks), *_failed_since(of_study, picks)]
+    doubts = list(_failed_since(of_study, picks))
     waiting = [site for site in sites if site not in set(of_study["site"])]
     if waiting:
-        notes.append(f"No run of {first_few(waiting, _MOST_NAMED)} is stored yet.")
-    notes += _left_out(recorded, picks, "This study")
-    return Selection(run_id, picks, tuple(notes))
+        text = f"No run of {first_few(waiting, _MOST_NAMED)} is stored yet."
+        doubts.append(noted("no_run_yet", text))
+    doubts += _left_out(recorded, picks, "This study")
+    return Selection(run_id, picks, tuple(doubts))
 
 
 def _recorded(folder: Path) -> pd.DataFrame:
@@ -95,28 +98,24 @@ def _last_of_each(recorded: pd.DataFrame) -> pd.DataFrame:
     return last[PICK].reset_index(drop=True)
 
 
-def _left_out(recorded: pd.DataFrame, shown: pd.DataFrame, subject: str) -> Iterator[str]:
+def _left_out(recorded: pd.DataFrame, shown: pd.DataFrame, subject: str) -> Iterator[Doubt]:
     others = sorted(set(recorded.loc[recorded["has_cases"], "site"]) - set(shown["site"]))
     if others:
-        yield (
+        yield noted(
+            "other_sites",
             f"{subject} leaves out {first_few(others, _MOST_NAMED)}, which the folder also holds. "
-            f"`current` shows {_OWN_LAST_RUN}."
+            "`current` shows each site and design from its own last run.",
         )
 
 
-def _mixed(picks: pd.DataFrame) -> Iterator[str]:
-    count = picks["run_id"].nunique()
-    if count > 1:
-        yield f"This mixes {count} runs, with {_OWN_LAST_RUN}. `last` shows the last run alone."
-
-
-def _failed_since(recorded: pd.DataFrame, picks: pd.DataFrame) -> Iterator[str]:
+def _failed_since(recorded: pd.DataFrame, picks: pd.DataFrame) -> Iterator[Doubt]:
     """Say where the newest attempt failed, so that older results or none are shown."""
     shown_run = picks.groupby("site")["run_id"].max()
     failed = recorded[~recorded["has_cases"]].groupby("site")["run_id"].max()
     sites = [str(site) for site, run_id in failed.items() if run_id > shown_run.get(site, "")]
     if sites:
-        yield (
+        yield noted(
+            "last_run_failed",
             f"The last run of {first_few(sites, _MOST_NAMED)} failed, so its earlier results are "
-            "shown, if it has any. The table runs gives the reason."
+            "shown, if it has any. The table runs gives the reason.",
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import pyarrow.dataset
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.errors import InputError
 from pipelines._store import parquet
 from pipelines._store.journal import Journal
@@ -28,9 +29,9 @@ class Snapshot(NamedTuple):
         return pyarrow.dataset.dataset(list(map(str, self.files[table])), schema(table), "parquet")
 
     @property
-    def warnings(self) -> list[str]:
+    def doubts(self) -> list[Doubt]:
         advice = "is damaged and left out. Run its study again to mend it."
-        return [f"{path} {advice}" for path in self.damaged]
+        return [noted("damaged_file", f"{path} {advice}") for path in self.damaged]
 
 
 def read(folder: Path, tables: Collection[str], reader: Callable[[Snapshot], Result]) -> Result:

@@ -1,10 +1,10 @@
 """From the options of `optimize`, `threshold` and `uncertainty` to the study that each runs."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from _pvte_shared.doubts import corrected
 from _pvte_shared.errors import InputError, about
 from _pvte_shared.parameters import flatten, validate
 from pipelines._study.analysis_settings import (
@@ -39,7 +39,7 @@ def for_optimize(options: RunOptions) -> Plan:
     search = validate(Search, settings | options.given("objective", "seed") | {"bounds": ends})
     study = _with_designs_for(study, ends, any).model_copy(update={"search": search})
     fixed = {key: value for key, value in flatten(options.overrides or {}).items() if key in ends}
-    return study.with_overrides(fixed).announced(options.overrides, file.designs)
+    return study.with_overrides(fixed, options.economics).checked(options.overrides, file.designs)
 
 
 def for_threshold(options: RunOptions) -> Plan:
@@ -56,11 +56,11 @@ def for_threshold(options: RunOptions) -> Plan:
         raise InputError(f"{key} does not change any energy. Add --criterion pays.")
     study = _with_designs_for(study, [*ends, *(LEG_BOUNDS if settings.optimize_legs else ())], all)
     if not (hybrids := _hybrids(study)):
-        raise InputError("None of the designs has a thermoelectric layer. Add one, such as teg.")
+        raise InputError("None of the designs has a thermoelectric layer. Add one, such as teg-fins.")
     study = study.model_copy(update={"threshold": settings, "designs": hybrids})
     for name in hybrids:
         _require_in_range(study, name, ends, options)
-    return study.announced(options.overrides, file.designs)
+    return study.checked(options.overrides, file.designs)
 
 
 def for_uncertainty(options: RunOptions) -> Plan:
@@ -72,7 +72,8 @@ def for_uncertainty(options: RunOptions) -> Plan:
     given["with_defaults"] = options.with_defaults or given.get("with_defaults") or not inputs
     settings = validate(Uncertainty, given)
     if (count := 1 << (settings.samples - 1).bit_length()) != settings.samples:
-        warnings.warn(f"{count} samples are taken, as a power of two is needed.", stacklevel=2)
+        text = f"{count} samples are taken, as a power of two is needed."
+        study = study.with_doubts([corrected("sample_count", text, "samples", samples=count)])
     settings = settings.model_copy(update={"samples": count})
     study = _with_designs_for(study, inputs, any)
     designs = study.designs if options.designs else _hybrids(study) or study.designs
@@ -83,7 +84,7 @@ def for_uncertainty(options: RunOptions) -> Plan:
         _require_in_range(study, name, ends, options)
         cases += count * (len(spreads) + 2)
     require_case_count(cases * len(study.sites))
-    return study.announced(options.overrides, file.designs)
+    return study.checked(options.overrides, file.designs)
 
 
 def inputs_of(
@@ -97,9 +98,9 @@ def inputs_of(
 
 
 def _load(options: RunOptions) -> tuple[Plan, StudyFile]:
-    """Load the study without its sweep. With no designs named or listed, it takes `teg`."""
+    """Load the study without its sweep. With no designs named or listed, it takes `teg-fins`."""
     file = study_file_of(options)
-    designs = options.designs or list(file.designs) or ["teg"]
+    designs = options.designs or list(file.designs) or ["teg-fins"]
     chosen = replace(options, designs=designs, hourly=False)
     return unchecked_study(chosen, file.model_copy(update={"sweep": {}})), file
 

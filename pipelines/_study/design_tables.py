@@ -10,7 +10,7 @@ from _pvte_shared.errors import InputError, about, suggest
 from _pvte_shared.parameters import flatten
 from _pvte_shared.wording import first_few
 from pvte_core import Design, load_design, preset_names
-from pvte_core._interface.designs import bundled_materials, changed_design
+from pvte_core._interface.designs import bundled_materials, with_typed_values
 
 Tables = dict[str, dict[str, Any]]
 DesignTables = dict[str, InstanceOf[Design] | dict[str, Any]]
@@ -30,7 +30,7 @@ def designs_in(names: Iterable[str], tables: DesignTables, folder: Path) -> dict
                 # A preset's name means the preset, even if the study has a design of that name.
                 start = load_design(base) if base in presets else made[base]
                 with about(f"Design {each!r}"):
-                    made[each] = changed_design(start, _as_overrides(changes[each], folder))
+                    made[each] = with_typed_values(start, _as_overrides(changes[each], folder))
         chosen[name] = made[name] if name in made else load_design(name)
     return chosen
 

@@ -1,12 +1,15 @@
 """Prices and the other terms of the cash flow. The defaults are in US dollars."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, field_serializer, field_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
-from _pvte_shared.errors import InputError, about
+from _pvte_shared.doubts import refused
+from _pvte_shared.errors import InputError, RefusalError, about
 from _pvte_shared.parameters import Parameters, explained, quantity, validate
+from _pvte_shared.wording import listed
 
 # For each m² of cell, by `pv.technology`. `SOURCES` says where each comes from.
 MODULE_PRICES = {
@@ -33,6 +36,7 @@ SOURCES = {
         "100 USD/kW, near the Danish Energy Agency's 79 EUR/kW for 2025 (in euros of 2020)"
     ),
 }
+_DOLLARS = "USD", "$", "US$"
 
 
 def _price(default: float | None, unit: str, description: str) -> Any:
@@ -55,7 +59,11 @@ class Economics(Parameters):
     quotes : mapping, optional
         Quotes by the name of their design. Each takes the place of `addon_quote`.
     currency : str, default "USD"
-        A label. Nothing is converted, and the default prices are in US dollars.
+        That of every price which is given.
+    exchange_rate : float, optional
+        Units of `currency` for one US dollar. It converts the default prices, which are in dollars.
+    heat_price, heat_demand : float, optional
+        The price of recovered heat per kWh, and the kWh a day that the array's owner can use.
 
     Examples
     --------
@@ -69,12 +77,18 @@ class Economics(Parameters):
             super().__init__(**values)
 
     currency: str = Field(
-        default="USD", min_length=1, max_length=12, description="A label; nothing is converted"
+        default="USD", min_length=1, max_length=12, description="Currency of the prices given"
+    )
+    exchange_rate: float | None = quantity(
+        None, 1e-6, 1e9, "per USD", "Units of the currency for one USD, for the default prices"
     )
     price: float = quantity(0.10, 0, 1e6, "per kWh", "Price of electricity")
     life: float = quantity(25.0, 1, 100, "years", "Life of the plant")
     discount_rate: float = quantity(0.05, 0, 1, "per year", "Discount rate")
     heat_price: float = quantity(0.0, 0, 1e6, "per kWh", "Price of the heat that water recovers")
+    heat_demand: float | None = quantity(
+        None, 0, 1e9, "kWh a day", "Heat that the owner of the whole array can use"
+    )
     degradation: float = quantity(0.005, 0, 0.2, "per year", "Degradation of all electricity")
     upkeep: float = quantity(0.015, 0, 1, "per year", "O&M cost, as a share of the CAPEX")
     module_price: float | None = _price(
@@ -89,13 +103,15 @@ class Economics(Parameters):
     optics_price: float = _price(50.0, "per m²", "Price of a concentrator's optics, by aperture")
     sink_price: float = _price(6.0, "per kg", "Price of the aluminium of a heat sink or spreader")
     drive_price: float = _price(20.0, "per m²", "Fans, or a pump and pipes, for each m² of cell")
+    cooler_price: float = _price(
+        0.5, "per W/K", "A water loop's dry cooler, by the heat that it sheds for each K of approach"
+    )
     leg_price: float = _price(110.0, "per kg", "Price of thermoelectric legs")
     plate_price: float = _price(170.0, "per m²", "The legs' two ceramic plates and their assembly")
     te_module_price: float = _price(10.0, "each", "Price of a commercial TE module")
     converter_price: float = _price(
         10.0, "per m²", "The TE layer's converter and wiring, for each m² of cell"
     )
-
     cover_price: float = _price(60.0, "per m²", "Price of an evacuated cover")
     splitter_price: float = _price(300.0, "per m²", "A spectrum splitter, for each m² of cell")
     absorber_price: float = _price(30.0, "per m²", "Price of a selective absorber")
@@ -137,23 +153,69 @@ class Economics(Parameters):
     def _as_mapping(self, pairs: tuple[tuple[str, float], ...]) -> dict[str, float]:
         return dict(pairs)
 
+    @model_validator(mode="after")
+    def _converts_another_currency(self) -> Self:
+        if self.exchange_rate not in (None, 1) and self.currency.upper() in _DOLLARS:
+            raise ValueError("exchange_rate converts USD to another currency. Give currency too")
+        return self
+
     def __str__(self) -> str:
-        return (
-            f"{self.price:g} {self.currency}/kWh over {self.life:g} years, with a discount rate "
-            f"of {100 * self.discount_rate:g} % and yearly upkeep of {100 * self.upkeep:g} % of "
-            "the capital cost"
+        text = (
+            f"{tariff_in_words(self)} over {self.life:g} years, with a discount rate of "
+            f"{100 * self.discount_rate:g} % and yearly upkeep of {100 * self.upkeep:g} % of the "
+            "capital cost"
         )
+        if self.exchange_rate not in (None, 1):
+            return f"{text}, at {self.exchange_rate:g} {self.currency} for one USD"
+        return text
 
 
 SINGLE_VALUES = {key: field for key, field in Economics.model_fields.items() if key != "quotes"}
+PRICE_KEYS = tuple(key for key in SINGLE_VALUES if key.endswith("price"))
 Prices = Economics | Mapping[str, Any] | None  # all of them, or some to change by key
-NEEDS_A_SIZE = (
-    "A quote, such as economics.addon_quote, is a price for the whole array, whose size is "
-    "missing. Run the design with system.size_kw or system.size_m2 set."
-)
+
+
+def units_per_dollar(prices: Economics) -> float:
+    """Return the exchange rate, or NaN if it is not known."""
+    if prices.currency.upper() in _DOLLARS:
+        return 1.0
+    return prices.exchange_rate or math.nan
+
+
+def is_given(prices: Economics, key: str) -> bool:
+    return key in prices.model_fields_set and getattr(prices, key) is not None
+
+
+def price_of(prices: Economics, key: str, technology: str = "silicon") -> float:
+    """Return a price in the currency. A default is NaN until there is a rate to convert it."""
+    if is_given(prices, key):
+        return float(getattr(prices, key))
+    in_dollars = MODULE_PRICES[technology] if key == "module_price" else getattr(prices, key)
+    return float(in_dollars and in_dollars * units_per_dollar(prices))
+
+
+def tariff_in_words(prices: Economics) -> str:
+    price = price_of(prices, "price")
+    return "an unknown tariff" if math.isnan(price) else f"{price:g} {prices.currency}/kWh"
+
+
+def given_values(prices: Economics) -> dict[str, Any]:
+    """Return what the user chose. A price that is missing here is a default, in dollars."""
+    return prices.model_dump(exclude_unset=True)
+
+
+def values_in_use(prices: Economics) -> dict[str, Any]:
+    """Return every value, with the prices in the currency, and None for one that is not known."""
+    values = prices.model_dump()
+    for key in PRICE_KEYS:
+        if values[key] is not None:
+            price = price_of(prices, key)
+            values[key] = None if math.isnan(price) else price
+    return values
 
 
 def changed_prices(prices: Economics, changes: Prices) -> Economics:
+    """Change prices by key. "auto" takes a value back."""
     if isinstance(changes, Economics):
         return changes
     if not changes:
@@ -162,27 +224,54 @@ def changed_prices(prices: Economics, changes: Prices) -> Economics:
         raise InputError(
             f"economics takes an Economics or prices by key, not a {type(changes).__name__}."
         )
-    given = {key: value for key, value in changes.items() if value is not None}
-    given = {key: None if value == "auto" else value for key, value in given.items()}
-    values = prices.model_dump()
-    for key, value in given.items():
+    typed = {key: value for key, value in changes.items() if value is not None}
+    values = given_values(prices)
+    if typed.get("addon_quote", "auto") != "auto":  # or each design's own would overrule it
+        values.pop("quotes", None)
+    if _is_another_currency(prices, typed):
+        values = _converted(values, prices, typed)
+    for key, value in typed.items():
         if key.startswith("quotes."):
-            values["quotes"] = {**values["quotes"], key.removeprefix("quotes."): value}
+            quote = None if value == "auto" else value
+            values["quotes"] = {**values.get("quotes", {}), key.removeprefix("quotes."): quote}
+        elif value == "auto" and key in Economics.model_fields:
+            values.pop(key, None)
         else:
             values[key] = value
     return validate(Economics, values)
 
 
-def prices_of_design(prices: Economics, design: str) -> Economics:
-    """Return the prices with that design's own quote, if it has one, as the `addon_quote`."""
-    quote = dict(prices.quotes).get(design, prices.addon_quote)
+def _is_another_currency(prices: Economics, typed: Mapping[str, Any]) -> bool:
+    """Prices that name no currency are in whichever is named later."""
+    if not is_given(prices, "currency") or typed.get("currency", "auto") == "auto":
+        return False
+    both = {prices.currency.upper(), str(typed["currency"]).upper()}
+    return len(both) > 1 and not both <= set(_DOLLARS)
+
+
+def _converted(values: dict[str, Any], old: Economics, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Bring the amounts that are not typed again into the currency that is."""
+    new = changed_prices(Economics(), {key: typed.get(key) for key in ("currency", "exchange_rate")})
+    amounts = {key: values.get(key) for key in (*PRICE_KEYS, "addon_quote") if key not in typed}
+    amounts = {key: amount for key, amount in amounts.items() if amount}
+    quotes = values.get("quotes", {}) if "quotes" not in typed else {}
+    quotes = {name: quote for name, quote in quotes.items() if f"quotes.{name}" not in typed}
+    factor = units_per_dollar(new) / units_per_dollar(old)
+    if math.isnan(factor) and (amounts or quotes):
+        keys = listed([*amounts, *(f"quotes.{name}" for name in quotes)])
+        text = f"These were given in {old.currency}: {keys}. Give them again in {new.currency}"
+        has_old_rate = not math.isnan(units_per_dollar(old))
+        text += ", or give economics.exchange_rate." if has_old_rate else "."
+        raise RefusalError(refused("mixed_currencies", text, "economics.exchange_rate"))
+    converted = {key: value for key, value in values.items() if key != "exchange_rate"}
+    converted |= {key: factor * amount for key, amount in amounts.items()}
+    return converted | {"quotes": {name: factor * quote for name, quote in quotes.items()}}
+
+
+def quote_of(prices: Economics, design: str) -> float | None:
+    return dict(prices.quotes).get(design, prices.addon_quote)
+
+
+def with_quote(prices: Economics, quote: float | None) -> Economics:
+    """Return the prices of one design, which has that quote or none."""
     return prices.model_copy(update={"addon_quote": quote, "quotes": ()})
-
-
-def prices_in_dollars_by_default(prices: Economics) -> list[str]:
-    """List the prices that have kept their defaults, if the currency is not that of those."""
-    if prices.currency.upper() in ("USD", "$", "US$"):
-        return []
-    fields = Economics.model_fields
-    keys = [key for key in fields if key.endswith("price") and key != "heat_price"]
-    return [key for key in keys if getattr(prices, key) == fields[key].default]

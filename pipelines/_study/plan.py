@@ -1,33 +1,46 @@
 """A study with every name and path resolved, as it is run and stored."""
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any, Self
 
-from _pvte_shared.errors import InputError, about
+from pydantic import field_serializer
+
+from _pvte_shared.doubts import Doubt, corrected, merged, of_design
+from _pvte_shared.errors import InputError, RefusalError, about, raise_refusals
 from _pvte_shared.parameters import Parameters, flatten, require_known
 from _pvte_shared.wording import first_few
 from pipelines._study.analysis_settings import Search, Threshold, Uncertainty, design_key
 from pipelines._study.distributions import read_distribution
-from pipelines._study.economics import NEEDS_A_SIZE, Economics
+from pipelines._study.economics import Economics, changed_prices, given_values, quote_of, with_quote
+from pipelines._study.price_doubts import price_doubts, quote_without_size, stray_quotes
+from pipelines._study.quotes import hardware_keys, has_addon, has_size, quoted_hardware
 from pipelines._study.run_options import Values
 from pipelines._study.site import Site
-from pipelines._study.sweep import count_variants, require_case_count, swept_keys
+from pipelines._study.sweep import (
+    count_variants,
+    require_case_count,
+    swept_keys,
+    variant_label,
+    variants,
+)
 from pvte_core import Design
 from pvte_core._interface.designs import (
     DESIGN_FIELDS,
     changed_design,
+    changed_keys,
+    design_doubts,
+    implied_control,
     keys_of,
     models_with,
-    unstated_control_warnings,
-    unused_key_warnings,
-    unused_value_warnings,
+    unstated_control_doubts,
+    unused_key_doubts,
+    with_typed_values,
 )
 
 # The field of each analysis in a study, and the part of it that lists what it varies.
 ANALYSES = {"search": "bounds", "threshold": "bounds", "uncertainty": "inputs"}
-_SIZES = {"system.size_kw", "system.size_m2"}
 
 
 class FittedSeries(Parameters):
@@ -61,8 +74,13 @@ class Plan(Parameters):
     other_designs: tuple[str, ...] = ()
     changes: dict[str, str] = {}  # noqa: RUF012 (what the user typed, for `pvte runs`)
     repeats: str | None = None  # of a rerun: the id of the run, or "current"
-    # Where its sites do not all have the same designs, it is run as these. It then lists them all.
+    # Where its sites differ in their designs or prices, it is run as these. It then lists them all.
     parts: tuple["Plan", ...] = ()
+    doubts: tuple[Doubt, ...] = ()  # those that its results cannot show by themselves
+
+    @field_serializer("economics")
+    def _as_given(self, prices: Economics) -> dict[str, Any]:
+        return given_values(prices) | {"currency": prices.currency}
 
     @property
     def writes_hourly(self) -> bool:
@@ -103,39 +121,80 @@ class Plan(Parameters):
     def sites_and_designs(self) -> list[tuple[str, str]]:
         return [pair for part in self.each_part for pair in product(part.sites, part.designs)]
 
+    def part_with(self, site: str, design: str) -> "Plan":
+        parts = (part for part in self.parts if site in part.sites and design in part.designs)
+        return next(parts, self)
+
     def design_at(self, site: str, name: str) -> Design | None:
-        for part in self.each_part:
-            if site in part.sites and name in part.designs:
-                return part.designs[name]
-        return None
+        return self.part_with(site, name).designs.get(name)
+
+    def varies_hardware(self, design: str) -> bool:
+        """Tell whether some cases of a design are other hardware than its quote would be for.
+
+        The samples of an uncertainty are all the same hardware, whose figures are not known.
+        """
+        if self.uncertainty or design not in self.designs:
+            return False
+        varied = {design_key(key) for key in self.varied} & keys_of(self.designs[design], {})
+        optimizes_legs = bool(self.threshold and self.threshold.optimize_legs)
+        return optimizes_legs or bool(hardware_keys(filter(None, varied)))
+
+    def quoted_variants(self, name: str) -> set[str]:
+        """Return the labels of those variants of a design which are that design's own hardware."""
+        design = self.designs[name]
+        own = quoted_hardware(design)
+        sweep = {key: self.sweep[key] for key in swept_keys(design, self.sweep)}
+        for key in hardware_keys(sweep):
+            sweep[key] = [value for value in sweep[key] if _hardware_with(design, key, value) == own]
+        return {"", *map(variant_label, variants(design, sweep))}
+
+    def prices_of_trials(self, design: str) -> Economics:
+        """Return the prices at which an analysis judges the cases that it makes of a design."""
+        quote = None if self.varies_hardware(design) else quote_of(self.economics, design)
+        return with_quote(self.economics, quote)
 
     def lists(self, site: str, design: str) -> bool:
         """Tell whether the study has both names, whether or not they are chosen for this run."""
         has_site = site in self.sites or site in self.other_sites
         return has_site and (design in self.designs or design in self.other_designs)
 
-    def with_overrides(self, overrides: Values) -> Self:
-        """Set each key in the designs that have it. A key that is set is no longer varied."""
+    def with_overrides(self, overrides: Values, typed_prices: Values = None) -> Self:
+        """Set each key in the designs that have it. A key that is set is no longer varied.
+
+        A quote lapses with the hardware that it was for, unless it is among the `typed_prices`.
+        """
         changes = flatten(overrides or {})
-        factor = "sink.effectiveness"  # selects its model only where no design has that already
-        has_factor = any(factor in keys_of(design, {}) for design in self._every_design)
-        models = {"sink.model": "factor"} if factor in changes and not has_factor else {}
-        models |= changes
-        self._require_owner(changes, models)
-        return self._changed(changes, models)
+        self._require_owner(changes, changes)
+        # A setpoint is for the coolers. Only where there is none does it make one of a generator.
+        control = implied_control(changes).get("te.control")
+        controls = {getattr(design.te, "control", None) for design in self._every_design}
+        return self._changed(changes, typed_prices or {}, implies_control=control not in controls)
+
+    def with_prices(self, changes: Values) -> Self:
+        parts = tuple(part.with_prices(changes) for part in self.parts)
+        economics = changed_prices(self.economics, changes)
+        return self.model_copy(update={"economics": economics, "parts": parts})
+
+    def with_doubts(self, doubts: Iterable[Doubt]) -> Self:
+        return self.model_copy(update={"doubts": tuple(merged([*self.doubts, *doubts]))})
 
     @property
     def _every_design(self) -> list[Design]:
         return [design for part in self.each_part for design in part.designs.values()]
 
-    def _changed(self, changes: dict[str, Any], models: dict[str, Any]) -> Self:
+    def _changed(
+        self, changes: dict[str, Any], typed_prices: Mapping[str, Any], implies_control: bool
+    ) -> Self:
+        change = with_typed_values if implies_control else changed_design
         designs = {}
         for name, design in self.designs.items():
             with about(f"Design {name!r}"):
-                own = {key: changes[key] for key in changes if key in keys_of(design, models)}
-                designs[name] = changed_design(design, own)
+                own = {key: changes[key] for key in changes if key in keys_of(design, changes)}
+                designs[name] = change(design, own)
         update: dict[str, Any] = {"designs": designs}
-        update["parts"] = tuple(part._changed(changes, models) for part in self.parts)
+        update["parts"] = tuple(
+            part._changed(changes, typed_prices, implies_control) for part in self.parts
+        )
         update["changes"] = self.changes | {key: str(value) for key, value in changes.items()}
         update["sweep"] = {key: self.sweep[key] for key in self.sweep if key not in changes}
         for name, part in ANALYSES.items():
@@ -143,43 +202,66 @@ class Plan(Parameters):
                 varied = getattr(settings, part)
                 left = {key: varied[key] for key in varied if design_key(key) not in changes}
                 update[name] = settings.model_copy(update={part: left})
-        return self.model_copy(update=update)
+        lapsed = self._lapsed_quotes(designs, typed_prices)
+        return self.model_copy(update=update)._without_quotes_of(lapsed)
 
-    def announced(self, overrides: Values, tables: Values = None) -> Self:
-        """Check the study, and warn of unused `overrides` and values in its designs' `tables`."""
-        for sentence in self.remarks(overrides, tables):
-            warnings.warn(sentence, stacklevel=2)
-        if self.search and self._ranks_heat_by_lcoe:
-            return self.model_copy(
-                update={"search": self.search.model_copy(update={"objective": "npv"})}
-            )
-        return self
+    def _lapsed_quotes(
+        self, designs: Mapping[str, Design], typed_prices: Mapping[str, Any]
+    ) -> list[str]:
+        if typed_prices.keys() & {"addon_quote", "quotes"}:
+            return []
+        return [
+            name
+            for name, before in self.designs.items()
+            if quote_of(self.economics, name) is not None
+            and f"quotes.{name}" not in typed_prices
+            and has_size(before)
+            and has_addon(before)
+            and quoted_hardware(designs[name]) != quoted_hardware(before)
+        ]
 
-    def remarks(self, overrides: Values, tables: Values = None) -> list[str]:
-        """Check the study, and return what `announced` warns of."""
+    def _without_quotes_of(self, lapsed: list[str]) -> Self:
+        if not lapsed:
+            return self
+        names = [name for name in (*self.designs, *self.other_designs) if name not in lapsed]
+        quotes = {name: quote_of(self.economics, name) for name in names}
+        prices = changed_prices(self.economics, {"addon_quote": "auto", "quotes": quotes})
+        text = (
+            "The quote was for other hardware or another size, so the add-on is priced by its "
+            "parts. To use a quote, give it with the change."
+        )
+        doubt = replace(corrected("lapsed_quote", text, "economics.quotes"), designs=tuple(lapsed))
+        return self.model_copy(update={"economics": prices}).with_doubts([doubt])
+
+    def checked(self, overrides: Values, tables: Values = None) -> Self:
+        """Refuse what is wrong in the study, in `overrides` and in its designs' `tables`."""
         require_case_count(self.case_count)
         for part in self.each_part:
             part._refuse_certain_failure()
-        self._require_size_for_quote()
-        said = self._about_unused_keys(overrides, tables or {})
-        if self._ranks_heat_by_lcoe:
-            said.append(
-                "Heat earns money here, so the trials are ranked by NPV. By LCOE, a worse cell "
-                "would win wherever the heat pays for the plant."
-            )
-        return said
+            part._refuse_unsound_prices([*self.designs, *self.other_designs])
+        doubts = list(self._doubts_of_typed_keys(overrides, tables or {}))
+        raise_refusals(doubts)
+        study = self.with_doubts([*doubts, *(each for part in self.parts for each in part.doubts)])
+        if not (self.search and self._ranks_heat_by_lcoe):
+            return study
+        text = (
+            "Heat earns money here, so the trials are ranked by NPV. By LCOE, a worse cell would "
+            "win wherever the heat pays for the plant."
+        )
+        by_npv = self.search.model_copy(update={"objective": "npv"})
+        study = study.model_copy(update={"search": by_npv})
+        return study.with_doubts([corrected("ranked_by_npv", text, "optimize.objective")])
 
     @property
     def _ranks_heat_by_lcoe(self) -> bool:
         recovers_heat = any(design.sink.recovers_heat for design in self._every_design)
         return self.objective == "cost" and self.economics.heat_price > 0 and recovers_heat
 
-    def _require_size_for_quote(self) -> None:
-        is_quoted = self.economics.addon_quote is not None or "economics.addon_quote" in self.varied
-        is_quoted |= any(design in self.designs for design, _ in self.economics.quotes)
-        has_size = any(d.system.size_kw or d.system.size_m2 for d in self._every_design)
-        if is_quoted and not has_size and not self.varied.keys() & _SIZES:
-            raise InputError(NEEDS_A_SIZE)
+    def _refuse_unsound_prices(self, known_designs: list[str]) -> None:
+        raise_refusals(stray_quotes(self.economics, known_designs))
+        raise_refusals(price_doubts(self.economics, self.designs))
+        if "economics.addon_quote" in self.varied and not all(map(has_size, self._every_design)):
+            raise RefusalError(quote_without_size())
 
     def _refuse_certain_failure(self) -> None:
         varied = self.varied if self.search else self.sweep
@@ -194,19 +276,20 @@ class Plan(Parameters):
             others = (first | {key: value} for key in first for value in varied[key][1:])
             with about(f"Design {name!r}"):
                 for changes in (first, *others):
-                    variant_of(design, changes)
+                    raise_refusals(design_doubts(variant_of(design, changes)))
 
-    def _about_unused_keys(self, overrides: Values, tables: Mapping[str, Any]) -> list[str]:
+    def _doubts_of_typed_keys(
+        self, overrides: Values, tables: Mapping[str, Any]
+    ) -> Iterator[Doubt]:
         varied = self.varied
         asked = [*varied, *flatten(overrides or {})]
-        said = list(unused_key_warnings(asked, self._every_design, varied))
+        yield from unused_key_doubts(asked, self._every_design, asked, varied)
         for name, design in self.designs.items():
             given = tables.get(name)
             table = flatten(given) if isinstance(given, Mapping) else {}
-            said += [f"{name}: {text}" for text in unused_value_warnings(table, design, varied)]
-            typed = [*asked, *table]
-            said += [f"{name}: {text}" for text in unstated_control_warnings(typed, design)]
-        return said
+            stated = [*asked, *table]
+            unused = unused_key_doubts(changed_keys(table, design), [design], stated, varied)
+            yield from of_design(name, [*unused, *unstated_control_doubts(stated, design)])
 
     def _require_owner(self, keys: Iterable[str], changes: Mapping[str, Any]) -> None:
         require_known(keys, DESIGN_FIELDS)
@@ -217,6 +300,14 @@ class Plan(Parameters):
                 f"has it, or set {models_with(key)}. `pvte designs NAME` lists a design's "
                 "parameters."
             )
+
+
+def _hardware_with(design: Design, key: str, value: Any) -> dict[str, Any] | None:
+    """Return None if that value is possible only together with another change."""
+    try:
+        return quoted_hardware(changed_design(design, {key: value}))
+    except InputError:
+        return None
 
 
 def variant_of(design: Design, changes: Mapping[str, Any]) -> Design:

@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, raise_refusals
 from _pvte_shared.parameters import flatten, validate
 from pipelines._study.design_tables import designs_in
 from pipelines._study.run_options import PathLike, Values
 from pipelines._study.study_file import folder_of, read_study_file, typed_values
 from pvte_core import Design, preset_names
 from pvte_core._interface.designs import (
-    changed_design,
-    unstated_control_warnings,
-    unused_value_warnings,
+    changed_keys,
+    design_doubts,
+    unstated_control_doubts,
+    unused_key_doubts,
+    with_typed_values,
 )
 from weather._interface.settings import ReadOptions
 
@@ -26,13 +28,12 @@ def only_design(study: PathLike | None, name: str | None, overrides: Values) -> 
     if not name and len(file.designs) > 1:
         raise InputError(f"The study has {', '.join(file.designs)}. Choose one with --design.")
     name = name or next(iter(file.designs), "pv")
-    design = changed_design(designs_in([name], file.designs, folder)[name], overrides)
+    design = with_typed_values(designs_in([name], file.designs, folder)[name], overrides or {})
     asked = typed_values(file, name) | flatten(overrides or {})
-    for sentence in (
-        *unused_value_warnings(asked, design),
-        *unstated_control_warnings(asked, design),
-    ):
-        warnings.warn(f"{name}: {sentence}", stacklevel=2)
+    unused = list(unused_key_doubts(changed_keys(asked, design), [design], asked))
+    raise_refusals([*design_doubts(design), *unstated_control_doubts(asked, design), *unused])
+    for doubt in unused:
+        warnings.warn(f"{name}: {doubt}", stacklevel=2)
     return name, design
 
 

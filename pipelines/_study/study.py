@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 import weather as sources  # its names load on first use, and pandas with them
 from _pvte_shared.errors import InputError
-from pipelines._study.economics import Economics, changed_prices
+from pipelines._study.economics import Economics, changed_prices, given_values
 from pipelines._study.run_options import PathLike
 from pvte_core import Design, load_design, preset_names
 from weather._interface.settings import bundled_sites
@@ -37,8 +37,8 @@ class Study:
         Bundled sites' names, or by name a `Weather`, a weather file, or the keys of a site's
         table. Without any: the three bundled sites.
     designs : sequence or mapping, optional
-        Presets' names, or by name a `Design` or the keys of a design's table. Without any: the six
-        everyday designs.
+        Presets' names, or by name a `Design` or the keys of a design's table. Without any: the
+        five designs of a default run.
     sweep : mapping, optional
         Lists of values by key, or ranges such as ``"0.001:0.01:20:log"``.
     economics : Economics or mapping, optional
@@ -85,8 +85,10 @@ def as_tables(arguments: Mapping[str, Any], keep: Keep) -> dict[str, Any]:
     elif not isinstance(study, str | os.PathLike | None):
         raise InputError(f"study takes a study file or a Study, not a {_kind(study)}.")
     if isinstance(plain.get("economics"), Economics):
-        values = plain["economics"].model_dump()
-        plain["economics"] = {key: "auto" if v is None else v for key, v in values.items()}
+        given = given_values(plain["economics"])  # in place of all the study's own
+        plain["economics"] = {
+            key: "auto" if given.get(key) is None else given[key] for key in Economics.model_fields
+        }
     for name in ("overrides", "sweep", "economics", "weather_options", "bounds", "inputs"):
         if not isinstance(plain.get(name), Mapping | None):
             raise InputError(f"{name} takes a dict of values by key, not a {_kind(plain[name])}.")
@@ -109,7 +111,7 @@ def _study_tables(study: Study, keep: Keep) -> dict[str, Any]:
         "sites": {name: table or {} for name, table in _as_mapping(sites).items()},
         "designs": {name: table or {} for name, table in _as_mapping(designs).items()},
         "sweep": study.sweep,
-        "economics": changed_prices(Economics(), study.economics).model_dump(),
+        "economics": given_values(changed_prices(Economics(), study.economics)),
         "hourly": study.hourly,
     }
 

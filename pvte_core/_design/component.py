@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
+from _pvte_shared.doubts import Doubt
 from _pvte_shared.parameters import Parameters
 
 
@@ -11,11 +12,13 @@ class Component(Parameters):
 
     # The lowest and highest values, by parameter, that real hardware is known to reach.
     demonstrated: ClassVar[Mapping[str, tuple[float, float]]] = {}
-    # The `MODEL_VERSION` that last changed its results, so that other designs keep their cases.
-    changed_in_version: ClassVar[int] = 3
 
-    def warnings(self) -> Iterator[str]:
-        """Yield a sentence for each assumption, and for each figure that looks like a slip."""
+    def doubts(self) -> Iterator[Doubt]:
+        """Yield a note for each assumption, and a refusal for each figure that is a slip."""
+        yield from ()
+
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[tuple[str, str]]:
+        """Yield a key and a sentence for what no known part reaches, beyond `demonstrated`."""
         yield from ()
 
     def why_unbuildable(self) -> str | None:

@@ -5,15 +5,24 @@ from pvte_core._design.design import Correlations, Design
 from pvte_core._design.receiver_parts import absorber_part, cell_part
 from pvte_core._design.sinks.heat_sink import Placement
 
+# The share of an open rack's rear loss that each mount leaves.
+_EXPOSURE = {"open_rack": 1.0, "close_roof": 0.35, "insulated": 0.0}
+_STEADY_FROM_S = 3600.0  # a module with a heavy sink needs most of an hour to settle
+
 
 def sink_placement(design: Design) -> Placement:
     te, area, surfaces = design.te, design.pv.area, design.surfaces
-    length, has_bypass = area**0.5, False
+    length, has_bypass = area**0.5, True
     if isinstance(surfaces, Correlations):
         length, has_bypass = surfaces.length, surfaces.fin_convection == "bypass"
-    if te.own_sink_size:
-        return Placement(area, te.coverage(area), te.own_sink_size, has_bypass, is_per_module=True)
-    return Placement(area, 1.0, length, has_bypass, is_per_module=False)
+    return Placement(
+        panel_area=area,
+        covered=te.coverage(area) if te.own_sink_size else 1.0,
+        length=te.own_sink_size or length,
+        has_bypass=has_bypass,
+        is_per_module=bool(te.own_sink_size),
+        exposure=_EXPOSURE[design.mount.rear],
+    )
 
 
 def sink_mass_kg_m2(design: Design) -> float:
@@ -21,7 +30,24 @@ def sink_mass_kg_m2(design: Design) -> float:
 
 
 def has_thermal_mass(design: Design) -> bool:
-    return design.thermal.transient or design.pcm.is_present
+    return bool(design.thermal.transient) or design.pcm.is_present
+
+
+def in_steps_of(design: Design, step_s: float) -> Design:
+    """Settle a `thermal.transient` that is "auto", for weather with steps of that length."""
+    if design.thermal.transient is not None:
+        return design
+    has_mass = design.thermal.added_capacity or any(layer.thickness for _, layer in design.layers)
+    is_on = step_s < _STEADY_FROM_S and bool(has_mass) and not design.te.is_one_node
+    thermal = design.thermal.model_copy(update={"transient": is_on})
+    return design.model_copy(update={"thermal": thermal})
+
+
+def rated_heat_w_m2(design: Design) -> float:
+    """Return the heat that one m² of cell has to lose, with 1000 W/m² on the aperture."""
+    optics = design.optics
+    to_heat = optics.glass_absorptance + optics.cell_absorptance - design.pv.efficiency
+    return 1000 * optics.concentration * optics.efficiency * to_heat
 
 
 def has_glazing(design: Design) -> bool:
@@ -89,6 +115,7 @@ def bill_of_materials(design: Design) -> dict[str, float | str]:
     return {
         "cell_technology": technology,
         "sink_mass_kg_m2": of_sink + pcm_share * design.pcm.aluminium_kg_m2,
+        "cooler_w_k_m2": design.sink.cooler_conductance(rated_heat_w_m2(design)),
         "pcm_mass_kg_m2": pcm_share * design.pcm.mass_kg_m2,
         "pcm_area_share": pcm_share * design.pcm.is_present,
         "heat_pipe_area_share": ratio * parts.heat_pipe_share,

@@ -46,7 +46,7 @@ class Mount(Parameters):
         default="open_rack", description="What lies behind the module"
     )
     row_shading: bool = Field(
-        default=False, description="Whether one-axis rows shade each other; false is a lone row"
+        default=True, description="Whether one-axis rows shade each other; false is a lone row"
     )
 
     @field_validator("tracking", "rear", mode="before")
@@ -62,10 +62,11 @@ class Optics(Parameters):
         1.0, 0.01, 1, "", "Optical efficiency: the share of the irradiance that reaches the module"
     )
     glass_absorptance: float = quantity(
-        0.0, 0, 1, "", "Share of the irradiance on the module that the glass absorbs"
+        0.02, 0, 1, "", "Share of the irradiance on the module that the glass absorbs"
     )
+    # Assumed: the glass passes 0.95, and the cell takes 0.9 of that.
     cell_absorptance: float = quantity(
-        1.0, 0.01, 1, "", "Share of the irradiance on the module that the cell absorbs"
+        0.855, 0.01, 1, "", "Share of the irradiance on the module that the cell absorbs"
     )
     irradiance_bias: float = quantity(
         0.0, -0.5, 0.5, "", "Share by which the true irradiance exceeds the weather's"
@@ -83,9 +84,9 @@ class Cell(Parameters):
     cell: str | None = Field(
         default=None, description="A bundled cell or a module of the CEC library; sets its figures"
     )
-    efficiency: float = quantity(..., 0, 0.6, "", "Efficiency at standard test conditions (STC)")
+    efficiency: float = quantity(0.2, 0, 0.6, "", "Efficiency at standard test conditions (STC)")
     temperature_coefficient: float = quantity(
-        ..., -0.02, 0, "1/K", "Temperature coefficient of power"
+        -0.0035, -0.02, 0, "1/K", "Temperature coefficient of power"
     )
     max_temperature: float = quantity(85.0, 0, 1000, "°C", "Temperature limit of the cell")
     area: float = quantity(
@@ -106,17 +107,21 @@ class Cell(Parameters):
     technology: Literal["silicon", "a-si", "cdte", "cigs", "perovskite", "iii-v"] | None = Field(
         default=None, description="Chooses the module's price; auto is pv.cell's, or silicon"
     )
-    band_gap: float | None = quantity(None, 0.35, 4, "eV", "Band gap of the cell, or its lowest")
+    band_gap: float | None = quantity(1.12, 0.35, 4, "eV", "Band gap of the cell, or its lowest")
 
 
 class Layers(Parameters):
-    """The laminate from front to rear. A layer of no thickness is absent."""
+    """The laminate from front to rear. A layer of no thickness is absent.
 
-    glass: Layer = Layer()
-    front_encapsulant: Layer = Layer()
-    cell: Layer = Layer()
-    rear_encapsulant: Layer = Layer()
-    backsheet: Layer = Layer()
+    The sheets are those of Mejdal and others (2025), Table 1, with the heat capacities of Nuwayhid
+    and others (2024), Table 1.
+    """
+
+    glass: Layer = Layer(thickness=0.003, conductivity=0.9, heat_capacity=1.5e6)
+    front_encapsulant: Layer = Layer(thickness=0.0005, conductivity=0.35, heat_capacity=2.0e6)
+    cell: Layer = Layer(thickness=0.0004, conductivity=148, heat_capacity=1.58e6)
+    rear_encapsulant: Layer = Layer(thickness=0.0005, conductivity=0.35, heat_capacity=2.0e6)
+    backsheet: Layer = Layer(thickness=0.0001, conductivity=0.2, heat_capacity=1.5e6)
 
 
 class Correlations(Parameters):
@@ -124,14 +129,15 @@ class Correlations(Parameters):
 
     model: Literal["correlations"] = "correlations"
     length: float = quantity(1.3, 0.01, 10, "m", "Length of the module along the air flow")
+    # Fitted to five field sets, and the only constant that is: see docs/validation.md.
     height: float | None = quantity(
-        None, 0.1, 100, "m", "Height at which the wind is taken; auto keeps the weather's 10 m"
+        0.6, 0.1, 100, "m", "Height at which the wind is taken; auto keeps the weather's 10 m"
     )
     front_forced: ForcedConvection = Field(
-        default="flat_plate", description="Forced convection correlation of the front"
+        default="turbulent_plate", description="Forced convection correlation of the front"
     )
     rear_forced: ForcedConvection = Field(
-        default="flat_plate", description="Forced convection correlation of the rear"
+        default="turbulent_plate", description="Forced convection correlation of the rear"
     )
     mixing: Literal["sum", "cubes"] = Field(
         default="cubes", description="How forced and natural convection combine"
@@ -145,10 +151,10 @@ class Correlations(Parameters):
         default="glass", description="The layer whose temperature the front radiates at"
     )
     sky: Literal["weather", "infrared", "swinbank", "air"] = Field(
-        default="infrared", description="Model of the sky temperature"
+        default="weather", description="Model of the sky temperature"
     )
     fin_convection: Literal["channel", "bypass"] = Field(
-        default="channel", description="Model of fins; bypass lets the air warm up and flow around"
+        default="bypass", description="Model of fins; bypass lets the air warm up and flow around"
     )
 
 
@@ -160,9 +166,13 @@ class Combined(Parameters):
 
 
 class Thermal(Parameters):
-    transient: bool = Field(default=False, description="Whether thermal mass delays temperatures")
+    transient: bool | None = Field(
+        default=None,
+        description="Whether thermal mass delays temperatures; auto is on in steps under an hour",
+    )
+    # The default brings a plain module to the 11 kJ/m²/K of Fuentes' model.
     added_capacity: float = quantity(
-        0.0, 0, 1e6, "J/m²/K", "Heat capacity of a frame or rack, added to the layers'"
+        3700.0, 0, 1e6, "J/m²/K", "Heat capacity of a frame or rack, added to the layers'"
     )
 
 
@@ -187,7 +197,8 @@ class System(Parameters):
 class Design(Parameters):
     """A validated, frozen set of parameters. Make one with `load_design`.
 
-    Each attribute is a section of parameters, which the manual lists with their units.
+    Each attribute is a section of parameters, which the manual lists with their units. Their
+    defaults are the preset `pv`.
 
     Parameters
     ----------
@@ -211,7 +222,7 @@ class Design(Parameters):
 
     mount: Mount = Mount()
     optics: Optics = Optics()
-    pv: Cell
+    pv: Cell = Cell()
     layers: Layers = Layers()
     surfaces: Correlations | Combined = Field(default=Correlations(), discriminator="model")
     te: AnyDevice = Field(default=NoLayer(), discriminator="model")
@@ -268,11 +279,6 @@ class Design(Parameters):
     def _can_lose_heat(self) -> Self:
         if self.insulated and not self.sink.ideal:
             raise ValueError("With surfaces.coefficient = 0 no heat can leave. Raise it")
-        if self.mount.rear == "insulated" and self.sink.needs_air:
-            raise ValueError(
-                "With mount.rear = insulated no air reaches this sink. Choose close_roof, or "
-                "sink.model = water or resistance"
-            )
         return self
 
     @model_validator(mode="after")

@@ -46,6 +46,7 @@ _BEST_BUT_III_V = 0.35  # the efficiency of perovskite on silicon
 _BEST_CONCENTRATOR = 0.95  # the optical efficiency of one silvered mirror
 _MOST_LATENT_HEAT_J_M3 = 3.5e8  # a quarter above the best bundled salt hydrate
 _NARROWEST_MELTING_K = 1.0
+_NEARLY_ALL = 0.95  # of the area
 _LONGEST_ASPECT = 16  # a panel's area over the square of its length along the wind
 
 
@@ -54,8 +55,18 @@ def why_unbuildable(design: Design) -> str | None:
     return design.te.why_unbuildable() or design.sink.why_unbuildable()
 
 
-def beyond_demonstrated(design: Design) -> Iterator[str]:
-    """Yield a sentence for each value that no known hardware reaches."""
+def beyond_demonstrated(design: Design) -> Iterator[tuple[str, str]]:
+    """Yield a key and a sentence for each value that no known hardware reaches."""
+    yield from _outside_known_ranges(design)
+    aperture_m2 = design.pv.area * design.optics.concentration
+    yield from design.sink.beyond_demonstrated(aperture_m2)
+    yield from design.te.beyond_demonstrated(aperture_m2)
+    yield from _of_pcm(design)
+    yield from _of_te_layer(design)
+    yield from _of_module(design)
+
+
+def _outside_known_ranges(design: Design) -> Iterator[tuple[str, str]]:
     for key, value_in, low, high in _limits(type(design.te), type(design.sink)):
         try:
             value = value_in(design)
@@ -66,27 +77,41 @@ def beyond_demonstrated(design: Design) -> Iterator[str]:
             if has_no_cell or not is_used(key, design.parameters()):
                 continue
             side = f"below {low:g}" if value < low else f"above {high:g}"
-            yield f"{key} is {side}, which no known hardware reaches."
-    yield from design.sink.beyond_demonstrated(design.pv.area * design.optics.concentration)
-    spreader = getattr(design.te, "spreader", None)
-    if spreader and spreader.thickness:
-        yield from spreader.beyond_demonstrated()
+            yield key, f"{key} is {side}, which no known hardware reaches."
+
+
+def _of_pcm(design: Design) -> Iterator[tuple[str, str]]:
     pcm = design.pcm
     if pcm.is_present and pcm.latent_heat * pcm.density > _MOST_LATENT_HEAT_J_M3:
-        yield "No known PCM stores so much by volume: see pcm.latent_heat and pcm.density."
+        yield "pcm", "No known PCM stores so much by volume: see pcm.latent_heat and pcm.density."
     if pcm.is_present and pcm.melt_end - pcm.melt_start < _NARROWEST_MELTING_K:
-        yield "No bundled PCM melts as sharply as from pcm.melt_start to pcm.melt_end."
-    if design.te.figure_of_merit_zt() > _HIGHEST_ZT:
-        yield f"ZT is above {_HIGHEST_ZT:g}, which no known material reaches."
-    if design.pv.efficiency > _MOST_OF_ABSORBED * cell_absorptance(design):
-        yield "The cell converts more of what it absorbs than any known cell does."
-    if design.pv.efficiency > _BEST_BUT_III_V and cell_technology(design) != "iii-v":
-        yield f"Only III-V cells have an efficiency above {_BEST_BUT_III_V:g}; see pv.technology."
+        text = "No bundled PCM melts as sharply as from pcm.melt_start to pcm.melt_end."
+        yield "pcm.melt_end", text
+
+
+def _of_te_layer(design: Design) -> Iterator[tuple[str, str]]:
+    te = design.te
+    if te.figure_of_merit_zt() > _HIGHEST_ZT:
+        yield "te.zt", f"ZT is above {_HIGHEST_ZT:g}, which no known material reaches."
+    has_no_leak = getattr(te, "gap", None) == "none"
+    if has_no_leak and te.leg_layer(design.pv.area).fill_factor < _NEARLY_ALL:
+        text = "With te.gap = none no heat passes beside the legs or modules, as in no real device."
+        yield "te.gap", text
+
+
+def _of_module(design: Design) -> Iterator[tuple[str, str]]:
+    efficiency = design.pv.efficiency
+    if efficiency > _MOST_OF_ABSORBED * cell_absorptance(design):
+        yield "pv.efficiency", "The cell converts more of what it absorbs than any known cell does."
+    if efficiency > _BEST_BUT_III_V and cell_technology(design) != "iii-v":
+        text = f"Only III-V cells have an efficiency above {_BEST_BUT_III_V:g}; see pv.technology."
+        yield "pv.technology", text
     if design.optics.concentration > 1 and design.optics.efficiency > _BEST_CONCENTRATOR:
-        yield f"No known concentrator has an optics.efficiency above {_BEST_CONCENTRATOR:g}."
+        text = f"No known concentrator has an optics.efficiency above {_BEST_CONCENTRATOR:g}."
+        yield "optics.efficiency", text
     length = getattr(design.surfaces, "length", design.pv.area**0.5)
     if design.pv.area > _LONGEST_ASPECT * length**2:
-        yield "surfaces.length is too short for a panel of pv.area."
+        yield "surfaces.length", "surfaces.length is too short for a panel of pv.area."
 
 
 @cache

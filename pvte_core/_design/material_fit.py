@@ -1,16 +1,15 @@
 """A thermoelectric material, as polynomials that follow a table of its properties."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from _pvte_shared.errors import InputError, about
+from _pvte_shared.doubts import refused
+from _pvte_shared.errors import InputError, RefusalError, about
 from _pvte_shared.text import unreadable
 from pvte_core._design.devices.thermocouples import MaterialFit
 from pvte_core._design.material_table import Curve, read_curves
-from pvte_core._errors import DesignWarning
 from pvte_core._physics.constants import ZERO_CELSIUS
 
 MAX_DEGREE = 5
@@ -35,7 +34,8 @@ def fit_material_table(path: Path, range_c: tuple[float, float] | None = None) -
         raise unreadable(path, error) from None
     fit = MaterialFit(seebeck, resistivity, conductivity, low, high)
     if stated_zt:
-        _check_zt(fit, stated_zt, path.name)
+        with about(path):
+            _check_zt(fit, stated_zt)
     return fit
 
 
@@ -67,16 +67,16 @@ def _polynomial(curve: Curve) -> tuple[float, ...]:
     return tuple(float(coefficient) for coefficient in fit.coef)
 
 
-def _check_zt(fit: MaterialFit, stated: Curve, name: str) -> None:
+def _check_zt(fit: MaterialFit, stated: Curve) -> None:
     is_known = (fit.temp_min <= stated.temperature) & (stated.temperature <= fit.temp_max)
     if not is_known.any():
         return
     best = np.where(is_known, stated.values, -1).argmax()
     ours = fit.zt_at(stated.temperature[best])
     if abs(ours - stated.values[best]) > _MOST_ZT_MISMATCH * stated.values[best]:
-        warnings.warn(
-            f"{name} states a ZT of {stated.values[best]:.2g} at {stated.temperature[best]:.0f} K, "
-            f"but its properties give {ours:.2g}. Check their units.",
-            DesignWarning,
-            stacklevel=2,
+        text = (
+            f"It states a ZT of {stated.values[best]:.2g} at {stated.temperature[best]:.0f} K, but "
+            f"its properties give {ours:.2g}. Correct their units, or remove the column of ZT."
         )
+        numbers = {"stated_zt": stated.values[best], "zt": ours}
+        raise RefusalError(refused("zt_mismatch", text, "te.material", **numbers))

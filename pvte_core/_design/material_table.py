@@ -4,14 +4,14 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import refused
+from _pvte_shared.errors import InputError, RefusalError
 from _pvte_shared.table_files import open_file
 from _pvte_shared.text import tidy_table
 from _pvte_shared.wording import first_few, listed
@@ -26,7 +26,6 @@ from pvte_core._design.material_headers import (
     Property,
     heading_of,
 )
-from pvte_core._errors import DesignWarning
 from pvte_core._physics.constants import ZERO_CELSIUS
 from pvte_core._physics.stack_parameters import Array
 
@@ -86,11 +85,8 @@ def read_curves(path: Path) -> tuple[list[Curve], Curve | None]:
         first, *others = header.positions(*properties)
         curves.append(_curve(header, body, first))
         if any(header.headings[other].of is header.headings[first].of for other in others):
-            warnings.warn(
-                f"{path.name} has several columns of {properties[0].label}, and the first is used.",
-                DesignWarning,
-                stacklevel=2,
-            )
+            text = f"It has several columns of {properties[0].label}. Keep the one to be used."
+            raise RefusalError(refused("several_columns", text, "te.material"))
     return curves, _stated_zt(header, body)
 
 

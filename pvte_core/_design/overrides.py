@@ -1,6 +1,5 @@
 """Changing a design key by key, with all that a name or a model implies for the other keys."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, get_args
@@ -19,11 +18,10 @@ from pvte_core._design.design import Design
 from pvte_core._design.devices.commercial_generator import ELECTRICAL_FIGURES, THERMAL_FIGURES
 from pvte_core._design.devices.leg_array import CONSTANT_Z, range_in_celsius
 from pvte_core._design.phase_change_layer import PhaseChangeLayer
-from pvte_core._errors import DesignWarning
+from pvte_core._design.unused_keys import implied_control
 
 DESIGN_FIELDS = {key: field for key, field in leaf_fields(Design).items() if key != "te.fit"}
 _SECTIONS_WITH_MODELS = ("surfaces", "te", "sink")
-_SINK_REPLACED = "sink.effectiveness is a bare factor, and takes the place of sink.model = {}."
 _NAMEPLATE_ROUNDING = 0.01
 _KEEP_A_PCM_ITS_NAME = {"pcm.thickness", "pcm.position", "pcm.conductivity"}
 # Setting one key of a group unsets the others, unless they are set too.
@@ -40,7 +38,7 @@ _RIVALS = [  # given together, these contradict each other
 
 
 def changed_design(design: Design, overrides: Mapping[str, Any] | None) -> Design:
-    """Do as `load_design`, for a caller who reports the design's warnings itself."""
+    """Change a design by dotted keys. The caller looks for the design's doubts."""
     if not overrides:
         return design
     changes = {key: None if v == "auto" else v for key, v in flatten(overrides).items()}
@@ -49,10 +47,6 @@ def changed_design(design: Design, overrides: Mapping[str, Any] | None) -> Desig
     touched = {key.partition(".")[0] for key in changes}
     values = _models(design) | flatten(design.model_dump(include=touched))
     changes = _models_named_in(changes) | changes
-    if "sink.effectiveness" in changes and "sink.model" not in changes:
-        changes["sink.model"] = "factor"
-        if design.sink.model != "factor":
-            warnings.warn(_SINK_REPLACED.format(design.sink.model), DesignWarning, stacklevel=3)
     keys = _keys(values | changes)
     if key := min(changes.keys() - keys, default=None):
         raise _key_of_another_model(key, values | changes)
@@ -62,12 +56,24 @@ def changed_design(design: Design, overrides: Mapping[str, Any] | None) -> Desig
     has_material = "te.material" in values or "te.figure_of_merit" in changes
     if "te.material" in keys and not has_material:
         changes.setdefault("te.material", "bi2te3")
-    if changes.get("sink.model") == "water" and design.sink.model != "water":
-        changes.setdefault("sink.pump_control", "gain")
     implied = _implied_by_cell(values, changes) | _implied_by_device(values, changes)
     values |= implied | _implied_by_pcm(values, changes) | changes
     sections = nest({key: value for key, value in values.items() if key in keys})
-    return validate(Design, vars(design) | {name: sections[name] for name in touched})
+    changed = validate(Design, vars(design) | {name: sections[name] for name in touched})
+    if changed.mount.rear == "insulated" and changed.sink.needs_air:
+        raise InputError(
+            "With mount.rear = insulated no air reaches this sink. Choose close_roof, or "
+            "sink.model = water."
+        )
+    return changed
+
+
+def with_typed_values(design: Design, typed: Mapping[str, Any]) -> Design:
+    """Change a design by what a user typed, and give it the control that this means."""
+    changes = flatten(typed)
+    if "te.control" in keys_of(design, changes):
+        changes |= implied_control(changes)
+    return changed_design(design, changes)
 
 
 def keys_of(design: Design, overrides: Mapping[str, Any]) -> set[str]:
@@ -120,11 +126,11 @@ def _key_of_another_model(key: str, values: Mapping[str, Any]) -> InputError:
 
 
 def _keys(values: Mapping[str, Any]) -> set[str]:
-    return _keys_of_models(*(str(values[f"{name}.model"]) for name in _SECTIONS_WITH_MODELS))
+    return keys_of_models(*(str(values[f"{name}.model"]) for name in _SECTIONS_WITH_MODELS))
 
 
 @cache
-def _keys_of_models(*models: str) -> set[str]:
+def keys_of_models(*models: str) -> set[str]:
     keys = {key for key in DESIGN_FIELDS if key.split(".")[0] not in _SECTIONS_WITH_MODELS}
     for section, model in zip(_SECTIONS_WITH_MODELS, models, strict=True):
         by_name = models_of(section)

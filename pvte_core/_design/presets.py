@@ -6,21 +6,20 @@ from functools import cache
 from typing import Any
 
 from _pvte_shared.bundled import read_toml, toml_names
-from _pvte_shared.errors import InputError, suggest
+from _pvte_shared.errors import InputError, raise_refusals, suggest
 from _pvte_shared.parameters import flatten
 from pvte_core._design.cover_and_splitter import Absorber
 from pvte_core._design.derived import cell_technology, has_glazing
-from pvte_core._design.design import Cell, Design, with_resolved_sink
-from pvte_core._design.design_warnings import suspicious_values
+from pvte_core._design.design import Design, with_resolved_sink
+from pvte_core._design.design_doubts import design_doubts
 from pvte_core._design.devices.te_device import NoLayer
-from pvte_core._design.overrides import changed_design
+from pvte_core._design.overrides import changed_design, with_typed_values
 from pvte_core._design.phase_change_layer import NO_PCM
 from pvte_core._design.receiver_parts import NO_COVER, NO_SPLITTER, cell_part
 from pvte_core._design.sinks.convection_factor import FactorSink
-from pvte_core._design.unused_keys import unstated_control_warnings, unused_value_warnings
+from pvte_core._design.unused_keys import changed_keys, unstated_control_doubts, unused_key_doubts
 from pvte_core._errors import DesignWarning
 
-_BLANK = Design(pv=Cell(efficiency=0, temperature_coefficient=0))
 _NO_SINK, _NO_ABSORBER = FactorSink(), Absorber()
 
 
@@ -36,7 +35,7 @@ def preset_names() -> list[str]:
     --------
     >>> import pvte
     >>> pvte.preset_names()[:3]
-    ['pv', 'teg', 'tec']
+    ['pv', 'pv-fins', 'teg-fins']
     """
     return sorted(toml_names("designs"), key=lambda name: (read_preset(name).get("rank", 99), name))
 
@@ -64,12 +63,12 @@ def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) 
     Raises
     ------
     InputError
-        For an unknown name or key, or a value out of its range.
+        For an unknown name or key, or a value that is out of its range or is a slip.
 
     Warns
     -----
     DesignWarning
-        For a value that has no effect, or that looks like a slip.
+        For a value that has no effect, or for an assumption that the design rests on.
 
     Examples
     --------
@@ -78,16 +77,19 @@ def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) 
     >>> design.te.leg_length, design.pv.efficiency
     (0.002, 0.23)
     """
-    design = changed_design(_preset(base) if isinstance(base, str) else base, overrides)
-    if overrides:
-        known = () if isinstance(base, str) else suspicious_values(base)
-        typed = flatten(overrides)
-        found = suspicious_values(design)
-        found += unused_value_warnings(typed, design)
-        found += unstated_control_warnings(typed, design)
-        for text in found:
-            if text not in known:
-                warnings.warn(text, DesignWarning, stacklevel=2)
+    design = _preset(base) if isinstance(base, str) else base
+    if not overrides:
+        return design
+    known = design_doubts(design)
+    design = with_typed_values(design, overrides)
+    typed = flatten(overrides)
+    found = [*design_doubts(design), *unstated_control_doubts(typed, design)]
+    raise_refusals(found)
+    # A design can be built in steps, so a value that has no effect yet stops nothing here.
+    found += unused_key_doubts(changed_keys(typed, design), [design], typed)
+    for doubt in found:
+        if doubt not in known:
+            warnings.warn(doubt.text, DesignWarning, stacklevel=2)
     return design
 
 
@@ -160,7 +162,10 @@ def flat_silicon(design: Design) -> Design | None:
     if mount.tracking != "fixed":  # whatever encloses the design's back is no part of a tracker
         mount = mount.model_copy(update={"rear": module.mount.rear})
     optics = module.optics.model_copy(update={"irradiance_bias": design.optics.irradiance_bias})
-    return module.model_copy(update={"mount": mount, "optics": optics, "system": design.system})
+    thermal = module.thermal.model_copy(update={"transient": design.thermal.transient})
+    return module.model_copy(
+        update={"mount": mount, "optics": optics, "thermal": thermal, "system": design.system}
+    )
 
 
 def under_optics_only(design: Design) -> Design:
@@ -190,4 +195,4 @@ def _preset(name: str) -> Design:
         raise InputError(f"Unknown design {name!r}. {suggest(name, preset_names())}")
     preset = read_preset(name)
     sections = {key: table for key, table in preset.items() if isinstance(table, dict)}
-    return changed_design(_preset(preset["base"]) if "base" in preset else _BLANK, sections)
+    return changed_design(_preset(preset["base"]) if "base" in preset else Design(), sections)

@@ -15,7 +15,13 @@ from pvte_core._physics.spectrum import energy_below, gap_wavelength, usable_pho
 
 Section = TypeVar("Section", bound=Parameters)
 NO_COVER, NO_SPLITTER = Cover(), Splitter()
-_ALUMINIUM_SHEET = Layers(cell=Layer(thickness=5e-4, conductivity=200, heat_capacity=2.43e6))
+_ALUMINIUM_SHEET = Layers(
+    glass=Layer(),
+    front_encapsulant=Layer(),
+    cell=Layer(thickness=5e-4, conductivity=200, heat_capacity=2.43e6),
+    rear_encapsulant=Layer(),
+    backsheet=Layer(),
+)
 
 
 def _with(section: Section, **values: Any) -> Section:

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from _pvte_shared.doubts import Doubt, noted, refused
 from pvte_core._design.cover_and_splitter import Absorber
 from pvte_core._design.design import Design
-from pvte_core._design.devices.thermocouples import GENERATING
+from pvte_core._design.devices.thermocouples import GENERATING, Thermocouples
 from pvte_core._design.phase_change_layer import PhaseChangeLayer
 
 _DRIVEN = "current", "setpoint", "best_power"
@@ -35,7 +36,8 @@ _NEEDS = {
     "te.spreader.conductivity": _when("te.spreader.thickness"),
     "te.spreader.model": _when("te.spreader.thickness"),
     "sink.fan_efficiency": _when("sink.air_speed"),
-    "sink.wind_share": _when("sink.air_speed", None),
+    "sink.cooler_approach": _when("sink.inlet_temperature", None),
+    "sink.cooler_fan_share": _when("sink.inlet_temperature", None),
     "mount.tilt": _when("mount.tracking", "fixed"),
     "mount.azimuth": _when("mount.tracking", "fixed", "one_axis"),
     "mount.backtrack": _when("mount.tracking", "one_axis"),
@@ -58,6 +60,20 @@ _NEEDS = {
         if name != "thickness"
     },
 }
+# These describe no part and no way of working, so without them the answer is still the one meant.
+_HARMLESS = {
+    "pv.band_gap",
+    "thermal.added_capacity",
+    "surfaces.fin_convection",
+    "mount.row_shading",
+    "te.gap_emissivity",
+}
+_CONTROL_BY_KEY = {
+    "te.setpoint": "setpoint",
+    "te.current": "current",
+    "te.current_density": "current",
+    "te.load_resistance": "load",
+}
 
 
 def is_used(key: str, values: Mapping[str, Any]) -> bool:
@@ -71,43 +87,63 @@ def is_used(key: str, values: Mapping[str, Any]) -> bool:
         if settings:
             return value in settings
         if switch.endswith(("thickness", "transient")):
-            return bool(value)
+            return value != 0  # thermal mass that is "auto" may be on
         return value is not None
 
     return any(switch not in values or is_on(switch) for switch in switches)
 
 
-def unused_key_warnings(
-    keys: Iterable[str], designs: Collection[Design], varied: Collection[str] = ()
-) -> Iterator[str]:
-    """Yield a sentence for each key that none of the designs uses, unless its switch is varied."""
+def implied_control(typed: Mapping[str, Any]) -> dict[str, str]:
+    """Return the `te.control` that some typed values mean: a setpoint means cooling."""
+    given = [key for key in _CONTROL_BY_KEY if typed.get(key) not in (None, "auto")]
+    controls = {_CONTROL_BY_KEY[key] for key in given}
+    if "te.control" in typed or len(controls) != 1:
+        return {}
+    return {"te.control": controls.pop()}
+
+
+def unused_key_doubts(
+    keys: Iterable[str],
+    designs: Collection[Design],
+    stated: Collection[str],
+    varied: Collection[str] = (),
+) -> Iterator[Doubt]:
+    """Doubt each key that none of the designs uses. Stating its switch shows that this is meant."""
     for key in sorted(_NEEDS.keys() & set(keys)):
         switches, settings = _NEEDS[key]
         having = [values for values in map(Design.parameters, designs) if key in values]
         is_varied = any(switch in varied for switch in switches)
-        if having and not any(is_used(key, values) for values in having) and not is_varied:
-            names = ("auto" if each is None else str(each).lower() for each in settings)
-            wanted = f"= {' or '.join(names)}" if settings else "is set"
-            yield f"{key} has no effect unless {' or '.join(switches)} {wanted}."
+        if not having or is_varied or any(is_used(key, values) for values in having):
+            continue
+        names = ("auto" if each is None else str(each).lower() for each in settings)
+        wanted = f"= {' or '.join(names)}" if settings else "is set"
+        text = f"{key} has no effect unless {' or '.join(switches)} {wanted}."
+        if key in _HARMLESS or any(switch in stated for switch in switches):
+            yield noted("no_effect", text, switches[0])
+        else:
+            yield refused("no_effect", f"{text} Set that too, or leave {key} out.", switches[0])
 
 
-def unstated_control_warnings(keys: Collection[str], design: Design) -> Iterator[str]:
-    """Warn if the typed `keys` choose a Peltier cooler, and leave it to run as a generator."""
-    chooses_module = "te.module" in keys or "te.model" in keys
-    is_generating = design.te.model == "module" and design.te.control == "matched_load"
-    if chooses_module and is_generating and "te.control" not in keys:
-        yield (
-            "This TE module is a Peltier cooler, but it runs as a generator. Set te.control = "
-            "setpoint to cool with it, or te.control = matched_load if you mean that."
+def unstated_control_doubts(stated: Collection[str], design: Design) -> Iterator[Doubt]:
+    """Refuse a TE layer of which the `stated` keys leave open how it is to run."""
+    te = design.te
+    chooses_module = "te.module" in stated or "te.model" in stated
+    is_generating = te.model == "module" and te.control == "matched_load"
+    if chooses_module and is_generating and "te.control" not in stated:
+        text = (
+            "This TE module is a Peltier cooler. To cool with it, set te.setpoint. To run it as a "
+            "generator, set te.control = matched_load."
         )
+        yield refused("unstated_control", text, "te.control")
+    if isinstance(te, Thermocouples) and te.control == "current" and "te.control" in stated:
+        key = "te.current_density" if te.model == "legs" else "te.current"
+        if key not in stated and not te.driven_current_density:
+            yield refused("no_current", f"te.control = current has no current. Set {key}.", key)
 
 
-def unused_value_warnings(
-    values: Mapping[str, Any], design: Design, varied: Collection[str] = ()
-) -> Iterator[str]:
-    """Yield a sentence for each unused value that was set in a design, unless it is the default."""
-    keys = (key for key in values.keys() & _NEEDS if values[key] != _default(design, key))
-    return unused_key_warnings(keys, [design], varied)
+def changed_keys(typed: Mapping[str, Any], design: Design) -> list[str]:
+    """List the typed keys that need a switch, but for those that only repeat their default."""
+    return [key for key in typed.keys() & _NEEDS if typed[key] != _default(design, key)]
 
 
 def _default(design: Design, key: str) -> Any:

@@ -1,24 +1,20 @@
 """A design's parameters, what follows from them, and the names of its results."""
 
 from pvte_core._design import derived
-from pvte_core._design.case_identity import (
-    as_it_ran,
-    identity,
-    stored_design,
-    unused_later_keys,
-    with_auto_restored,
-)
+from pvte_core._design.case_identity import identity, used_values
 from pvte_core._design.catalogue import bundled_materials, catalogue
 from pvte_core._design.design import Mount
-from pvte_core._design.design_warnings import design_warnings
+from pvte_core._design.design_doubts import design_doubts
 from pvte_core._design.hardware_limits import beyond_demonstrated, why_unbuildable
 from pvte_core._design.overrides import (
     DESIGN_FIELDS,
     changed_design,
     keys_of,
+    keys_of_models,
     keys_reset_by,
     models_of,
     models_with,
+    with_typed_values,
 )
 from pvte_core._design.presets import (
     at_best_current,
@@ -30,9 +26,10 @@ from pvte_core._design.presets import (
 )
 from pvte_core._design.receiver_parts import absorber_part, cell_part
 from pvte_core._design.unused_keys import (
+    changed_keys,
+    implied_control,
     is_used,
-    unstated_control_warnings,
-    unused_key_warnings,
-    unused_value_warnings,
+    unstated_control_doubts,
+    unused_key_doubts,
 )
 from pvte_core._physics.constants import LOSSES, MECHANISMS, MODEL_VERSION, RATING_TEMPERATURE

@@ -1,7 +1,7 @@
 """Physical constants and the names of the losses."""
 
-# Raise it with any change that moves a result, and see `_design/case_identity.py`.
-MODEL_VERSION = 5
+# Raise it with any change that moves a result, so that stored cases are computed again.
+MODEL_VERSION = 6
 
 ZERO_CELSIUS = 273.15  # K
 RATING_TEMPERATURE = 298.15  # K, at which a cell's efficiency is stated

@@ -5,9 +5,6 @@ from pvte_core._design.design import Combined, Design
 from pvte_core._design.receiver_parts import cell_absorptance
 from pvte_core._physics.stack_parameters import Capacities, CoverGap, Rear, Stack, Surfaces
 
-# The share of an open rack's rear loss that each mount leaves.
-_EXPOSURE = {"open_rack": 1.0, "close_roof": 0.35, "insulated": 0.0}
-
 
 def stack_of(design: Design) -> Stack:
     layers, te, area = design.layers, design.te, design.pv.area
@@ -64,9 +61,9 @@ def _cover_gap(design: Design) -> CoverGap:
 
 
 def _rear(design: Design) -> Rear:
-    place, exposure = derived.sink_placement(design), _EXPOSURE[design.mount.rear]
-    covered = exposure * place.covered
-    return design.sink.rear(place, covered)._replace(bare_area=exposure - covered)
+    place = derived.sink_placement(design)
+    covered = place.exposure * place.covered
+    return design.sink.rear(place, covered)._replace(bare_area=place.exposure - covered)
 
 
 def capacities(design: Design) -> Capacities:

@@ -1,7 +1,6 @@
 """`te.model = module`: a Peltier cooler (TEC), from the figures at the top of its datasheet."""
 
-from collections.abc import Iterator
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -12,6 +11,11 @@ from pvte_core._physics.constants import ZERO_CELSIUS
 
 
 class CommercialCooler(CommercialModule):
+    usual_zt: ClassVar = 0.4, 1.1
+    if_mistaken: ClassVar = (
+        "If they are a generator's open-circuit voltage and current, set te.model = generator."
+    )
+
     model: Literal["module"] = "module"
     max_current: float = quantity(..., 0.01, 200, "A", "Imax on a cooler's datasheet")
     max_voltage: float = quantity(..., 0.01, 200, "V", "Vmax on a cooler's datasheet")
@@ -63,16 +67,6 @@ class CommercialCooler(CommercialModule):
         pumped = self.max_current * (seebeck * (hot - delta_t) + rises[0] * delta_t**2 / 4)
         conductance = (pumped - resistance * self.max_current**2 / 2) / delta_t
         return MaterialFit(lines[0], lines[1], (conductance,), hot - delta_t, hot + delta_t)
-
-    def warnings(self) -> Iterator[str]:
-        yield from super().warnings()
-        if self.why_unbuildable():
-            yield f"te.current is beyond the module's te.max_current of {self.max_current:g} A."
-        if unusual := self._unusual_property(0.4, 1.1):
-            yield (
-                f"These figures are unusual for a cooler: they imply {unusual}. If they are a "
-                "generator's open-circuit voltage and current, set te.model = generator."
-            )
 
     def why_unbuildable(self) -> str | None:
         if self.control == "current" and abs(self.current) > self.max_current:

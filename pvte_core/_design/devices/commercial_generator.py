@@ -1,10 +1,11 @@
 """`te.model = generator`: a TEG module, with constant properties from one rated point."""
 
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
+from _pvte_shared.doubts import Doubt, noted, refused
 from _pvte_shared.parameters import quantity
 from pvte_core._design.devices.commercial_module import CommercialModule
 from pvte_core._design.devices.thermocouples import MaterialFit
@@ -16,6 +17,9 @@ THERMAL_FIGURES = ("thermal_resistance", "heat_flow")
 
 
 class CommercialGenerator(CommercialModule):
+    usual_zt: ClassVar = 0.1, 1.1
+    if_mistaken: ClassVar = "If they are a cooler's Vmax, Imax and ΔTmax, set te.model = module."
+
     model: Literal["generator"] = "generator"
     open_circuit_voltage: float = quantity(
         ..., 1e-3, 500, "V", "Open-circuit voltage of one generator at its rated temperatures"
@@ -85,17 +89,19 @@ class CommercialGenerator(CommercialModule):
         conductance = next(iter(self._conductances.values()), assumed)
         return MaterialFit((self._seebeck,), (self._resistance,), (conductance,))
 
-    def warnings(self) -> Iterator[str]:
-        yield from super().warnings()
+    def doubts(self) -> Iterator[Doubt]:
+        if self.rated_cold > ZERO_CELSIUS - 20:
+            text = f"te.rated_cold = {self.rated_cold:g} looks like kelvin. Give both faces in °C."
+            yield refused("kelvin_for_celsius", text, "te.rated_cold", rated_cold_c=self.rated_cold)
         if not self._conductances:
-            yield (
+            text = (
                 f"The generator's conductance is not known, so Z = {ASSUMED_FIGURE_OF_MERIT} /K is "
                 "assumed. Give te.thermal_resistance or te.heat_flow if you can."
             )
-        if self.rated_cold > ZERO_CELSIUS - 20:
-            yield f"te.rated_cold = {self.rated_cold:g} looks like kelvin. Give both faces in °C."
-        if unusual := self._unusual_property(0.1, 1.1):
-            yield (
-                f"These figures are unusual for a generator: they imply {unusual}. If they are a "
-                "cooler's Vmax, Imax and ΔTmax, set te.model = module."
+            yield noted(
+                "assumed_conductance",
+                text,
+                "te.thermal_resistance",
+                figure_of_merit_per_k=ASSUMED_FIGURE_OF_MERIT,
             )
+        yield from super().doubts()

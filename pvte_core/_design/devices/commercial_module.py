@@ -1,11 +1,13 @@
 """What commercial TE generators and coolers have in common. Each module acts as one leg."""
 
-from typing import TYPE_CHECKING, NamedTuple, Self
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.parameters import quantity
 from pvte_core._design.devices.module_footprint import DirectSinks, ModuleFootprint
 from pvte_core._design.devices.te_device import Device, NoLayer, Parts
@@ -38,6 +40,9 @@ class ModuleProperties(NamedTuple):
 
 
 class CommercialModule(ModuleFootprint, Thermocouples):
+    usual_zt: ClassVar[tuple[float, float]]
+    if_mistaken: ClassVar[str]  # what to do if its figures are those of the other kind
+
     module: str | None = Field(default=None, description="A bundled TE module; sets its figures")
     height: float = quantity(0.004, 5e-4, 0.05, "m", "Height of a TE module, and of the gap")
     current: float = quantity(
@@ -131,10 +136,26 @@ class CommercialModule(ModuleFootprint, Thermocouples):
     def datasheet(self) -> dict[str, float]:
         return self.properties._asdict() | {"zt": self.properties.zt}
 
-    def _unusual_property(self, lowest_zt: float, highest_zt: float) -> str:
-        found, (low, high) = self.properties, _USUAL_CONDUCTANCE
-        if not lowest_zt <= (zt := found.zt / self.zt_factor) <= highest_zt:
-            return f"ZT = {zt:.2g}, where {lowest_zt:g} to {highest_zt:g} is usual"
-        if not low <= (per_area := found.conductance_w_k / self.size**2) <= high:
-            return f"{per_area:.3g} W/K for each m² of te.size², where {low} to {high} is usual"
-        return ""
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[tuple[str, str]]:
+        yield from super().beyond_demonstrated(aperture_m2)
+        if self._rated_zt > self.usual_zt[1]:
+            yield "te.module", "The TE module's figures imply a ZT that no known module reaches."
+
+    @property
+    def _rated_zt(self) -> float:
+        return self.properties.zt / self.zt_factor
+
+    def doubts(self) -> Iterator[Doubt]:
+        yield from super().doubts()
+        zt, per_area = self._rated_zt, self.properties.conductance_w_k / self.size**2
+        (lowest_zt, highest_zt), (lowest, highest) = self.usual_zt, _USUAL_CONDUCTANCE
+        if not lowest_zt <= zt <= highest_zt:
+            implied = f"ZT = {zt:.2g}, where {lowest_zt:g} to {highest_zt:g} is usual"
+        elif not lowest <= per_area <= highest:
+            implied = (
+                f"{per_area:.3g} W/K for each m² of te.size², where {lowest} to {highest} is usual"
+            )
+        else:
+            return
+        text = f"The TE module's figures imply {implied}. {self.if_mistaken}"
+        yield noted("unusual_te_module", text, "te.model", zt=zt, conductance_w_k_m2=per_area)

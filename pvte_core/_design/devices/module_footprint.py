@@ -36,16 +36,16 @@ class Spreader(Layer):
             return self.thickness / min(self.conductivity, _ACROSS_A_HEAT_PIPE)
         return super().resistance
 
-    def beyond_demonstrated(self) -> Iterator[str]:
+    def beyond_demonstrated(self) -> Iterator[tuple[str, str]]:
+        key = "te.spreader.conductivity"
         if self.model == "plate" and self.conductivity > _COPPER:
-            yield f"te.spreader.conductivity is above {_COPPER:g}, which no known hardware reaches."
+            yield key, f"{key} is above {_COPPER:g}, which no known hardware reaches."
         if self.model == "heat_pipe" and self.conductivity > _BEST_FLAT_HEAT_PIPE:
-            yield (
-                f"te.spreader.conductivity is above {_BEST_FLAT_HEAT_PIPE:g}, which is more than a "
-                "flat heat pipe can be counted on for."
-            )
+            beyond = "which is more than a flat heat pipe can be counted on for"
+            yield key, f"{key} is above {_BEST_FLAT_HEAT_PIPE:g}, {beyond}."
         if self.model == "heat_pipe" and self.thickness < _THINNEST_HEAT_PIPE:
-            yield "No known flat heat pipe of a module's size has so low a te.spreader.thickness."
+            key = "te.spreader.thickness"
+            yield key, f"No known flat heat pipe of a module's size has so low a {key}."
 
 
 class ModuleFootprint(Device):
@@ -97,6 +97,10 @@ class ModuleFootprint(Device):
         if not (self.spreading and along):  # a model without layers has one temperature
             return through
         return through + spreading_resistance(1 / self.per_m2(area), self.coverage(area), along)
+
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[tuple[str, str]]:
+        if self.spreader.thickness:
+            yield from self.spreader.beyond_demonstrated()
 
     def heat_capacities(self, area: float) -> tuple[float, float]:
         return self.spreader.thickness * self.spreader.heat_capacity, 0.0

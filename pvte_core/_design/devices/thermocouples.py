@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from _pvte_shared.doubts import Doubt, refused
 from _pvte_shared.parameters import quantity
 from pvte_core._design.devices.te_device import THERMAL_CONTACT_RESISTANCE, Device
 from pvte_core._design.layer import Layer
@@ -65,7 +66,7 @@ class Thermocouples(Device):
     ceramic: Layer = Layer()
     thermal_contact_resistance: float = THERMAL_CONTACT_RESISTANCE
     gap: Literal["none", "air", "vacuum", "open"] = Field(
-        default="none", description="What lies beside the legs or the TE modules"
+        default="air", description="What lies beside the legs or the TE modules"
     )
     gap_emissivity: float = quantity(
         0.9, 0, 1, "", "Emissivity of both faces of the TE layer's gap"
@@ -136,11 +137,14 @@ class Thermocouples(Device):
             "te_current_density_a_m2": flows.current_density,
         }
 
-    def warnings(self) -> Iterator[str]:
-        if (share := self.max_power_share or 0) >= _LIKELY_PERCENTAGE:
-            yield f"te.max_power_share = {share:g} is that many times the PV power, not %."
-        if self.control == "current" and not self.driven_current_density:
-            yield "te.control = current has no current. Set te.current_density or te.current."
+    def doubts(self) -> Iterator[Doubt]:
+        share = self.max_power_share or 0
+        if share >= _LIKELY_PERCENTAGE:
+            text = (
+                f"te.max_power_share = {share:g} is that many times the PV power. For {share:g} % "
+                f"write {share / 100:g}, and for no limit write auto."
+            )
+            yield refused("percent_for_share", text, "te.max_power_share", share=share)
 
     def _legs_of(self, fit: MaterialFit, length: float, fill_factor: float) -> LegLayer:
         return LegLayer(

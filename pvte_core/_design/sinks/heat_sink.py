@@ -1,6 +1,5 @@
 """What the rest of pvte asks of a heat sink."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -24,6 +23,7 @@ class Placement(NamedTuple):
     length: float  # m, of one unbroken sink
     has_bypass: bool  # see `surfaces.fin_convection`
     is_per_module: bool  # each TE module has a sink of its own
+    exposure: float  # the share of an open rack's loss to the air that the mount leaves
 
 
 class Surroundings(NamedTuple):
@@ -105,13 +105,14 @@ class HeatSink(Component):
         """Name its model's range, to follow the word "outside"."""
         return None
 
-    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[str]:
-        """Yield a sentence for what no known sink reaches, where no one parameter shows it."""
-        yield from ()
-
-    def outside_cold(self, temp_air_max_c: float) -> str | None:
-        """Name any cooling below the air's temperature that it gets for free."""
+    @property
+    def supply_temperature_c(self) -> float | None:
+        """The temperature of a coolant that something outside the design has to keep."""
         return None
+
+    def cooler_conductance(self, rated_heat: float) -> float:
+        """Return the size [W/K] of the dry cooler that sheds a rated heat [W], if it has one."""
+        return 0.0
 
 
 class RealSink(HeatSink):

@@ -33,7 +33,6 @@ _HIGHEST_ELENBAAS, _HIGHEST_CHANNEL_REYNOLDS = 1e5, 100.0
 
 class Fins(RealSink):
     label: ClassVar = "Fins"
-    changed_in_version: ClassVar = 4
     demonstrated: ClassVar = {
         "fin_height": (0, 0.2),
         "fin_thickness": (3e-4, 1),

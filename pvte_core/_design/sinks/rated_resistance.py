@@ -26,6 +26,10 @@ class RatedSink(RealSink):
     power: float = quantity(0.0, 0, 1e4, "W", "Power of all their fans, which run in daylight")
     mass: float | None = MASS
 
+    @property
+    def needs_air(self) -> bool:
+        return True
+
     def in_words(self) -> str:
         return f"a heat sink of {self.thermal_resistance:.3g} K/W"
 
@@ -34,14 +38,15 @@ class RatedSink(RealSink):
         return (estimate if self.mass is None else self.mass) / place.panel_area
 
     def step_inputs(self, place: Placement, weather: Surroundings) -> SinkInputs:
+        conductance = 1 / (self.thermal_resistance * place.panel_area)
         return SinkInputs(
-            sink_conductance=np.array([1 / (self.thermal_resistance * place.panel_area)]),
+            sink_conductance=np.array([place.exposure * conductance]),
             sink_power=np.where(weather.is_lit, self.power / place.panel_area, 0.0),
         )
 
-    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[str]:
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[tuple[str, str]]:
         conductance = 1 / self.thermal_resistance
         if conductance > _MOST_W_K_PER_M2 * aperture_m2:
-            yield "No known sink in air has so low a sink.thermal_resistance on this area."
+            yield "sink", "No known sink in air has so low a thermal resistance on this area."
         if self.mass is not None and conductance > _MOST_W_K_PER_KG * self.mass:
-            yield "No known sink of this sink.thermal_resistance has so low a sink.mass."
+            yield "sink.mass", "No known sink of this thermal resistance has so low a sink.mass."

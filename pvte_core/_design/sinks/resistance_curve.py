@@ -48,6 +48,10 @@ class CurveSink(RealSink):
         least = _LEAST_RESISTANCE if info.field_name == "resistance_curve" else 0.0
         return " ".join(f"{speed!r}:{value!r}" for speed, value in _read_pairs(given, least))
 
+    @property
+    def needs_air(self) -> bool:
+        return True
+
     def in_words(self) -> str:
         return "a heat sink that is known by its curve"
 
@@ -59,7 +63,7 @@ class CurveSink(RealSink):
         resistance = np.interp(wind_speed, *_columns(self.resistance_curve))
         power = np.interp(wind_speed, *_columns(self.power_curve)) if self.power_curve else 0.0
         return SinkInputs(
-            sink_conductance=1 / (resistance * place.panel_area),
+            sink_conductance=place.exposure / (resistance * place.panel_area),
             sink_power=np.where(weather.is_lit, power / place.panel_area, 0.0),
             sink_wind_speed=wind_speed,
         )
@@ -72,9 +76,8 @@ class CurveSink(RealSink):
         lowest, highest = self._speeds_covered
         return f"the sink's curve ({lowest:g} to {highest:g} m/s), whose last value is then held"
 
-    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[str]:
-        for sentence in self._rated_at(min).beyond_demonstrated(aperture_m2):
-            yield sentence.replace("sink.thermal_resistance", "sink.resistance_curve")
+    def beyond_demonstrated(self, aperture_m2: float) -> Iterator[tuple[str, str]]:
+        return self._rated_at(min).beyond_demonstrated(aperture_m2)
 
     @property
     def _speeds_covered(self) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """`sink.model = water`: an insulated cold plate, or a water block on each TE module."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -17,21 +16,24 @@ if TYPE_CHECKING:
 
 PLATE_COEFFICIENT, BLOCK_COEFFICIENT = 300.0, 4000.0  # W/m²/K; docs/models.md gives their basis
 _WATER_IN_PLATE = 1.0  # kg/m², assumed
-_COLD_WATER_C = 10.0
 
 
 class WaterPlate(RealSink):
-    """The water flows in daylight, and under `gain` only while it takes up heat."""
+    """The water flows in daylight, and under `gain` only while it takes up heat.
+
+    It comes from a dry cooler, unless `inlet_temperature` says that a user of its heat returns it.
+    """
 
     label: ClassVar = "Water plate"
     has_own_loss: ClassVar = True
     recovers_heat: ClassVar = True
-    changed_in_version: ClassVar = 5
     demonstrated: ClassVar = {
         "plate_coefficient": (0, 3e4),
         "pressure_drop": (1000, 1e6),
         "pump_efficiency": (0, 0.85),
         "plate_mass": (1, 1000),
+        "cooler_approach": (2, 50),
+        "cooler_fan_share": (0.005, 1),
     }
 
     model: Literal["water"] = "water"
@@ -45,18 +47,24 @@ class WaterPlate(RealSink):
         f"plate, and {BLOCK_COEFFICIENT:g} for a block on each TE module",
     )
     inlet_temperature: float | None = quantity(
-        None, 0, 100, "°C", "Temperature of the incoming water; auto is the air's"
+        None, 0, 100, "°C", "Temperature of the incoming water; auto is a dry cooler's"
+    )
+    cooler_approach: float = quantity(
+        5.0, 0, 50, "K", "How much warmer than the air the dry cooler returns the water"
+    )
+    cooler_fan_share: float = quantity(
+        0.02, 0, 1, "", "Electricity of the dry cooler's fan, as a share of the heat that it sheds"
     )
     pressure_drop: float = quantity(2e4, 0, 1e6, "Pa", "Pressure drop of the loop at sink.flow")
     pump_efficiency: float = quantity(0.25, 0.01, 1, "", "Hydraulic over electrical power")
     plate_mass: float = quantity(6.0, 0, 1000, "kg/m²", "Mass of the aluminium plate when empty")
     pump_control: Literal["daylight", "gain"] = Field(
-        default="daylight",
-        description="Whether the pump runs in any daylight, or only while the water gains heat; "
-        "setting sink.model = water chooses gain",
+        default="gain",
+        description="Whether the pump runs in any daylight, or only while the water gains heat",
     )
+    # Assumed: 40 mm of mineral wool.
     back_loss: float = quantity(
-        0.0, 0, 100, "W/m²/K", "Heat loss from the plate's back and edges to the air"
+        1.0, 0, 100, "W/m²/K", "Heat loss from the plate's back and edges to the air"
     )
 
     def rear(self, place: Placement, exposed_area: float) -> Rear:
@@ -66,7 +74,10 @@ class WaterPlate(RealSink):
         )
 
     def drive_power(self, steps: Steps, flows: "Flows") -> Array:
-        return steps["sink_power"] * self._is_flowing(steps, flows)
+        pump = steps["sink_power"] * self._is_flowing(steps, flows)
+        if self.inlet_temperature is not None:
+            return pump
+        return pump + self.cooler_fan_share * np.maximum(flows.sink, 0)
 
     def outlet_temperature(self, steps: Steps, flows: "Flows") -> Array:
         outlet = steps["temp_sink"] + flows.sink / (self.flow * WATER_SPECIFIC_HEAT)
@@ -98,7 +109,7 @@ class WaterPlate(RealSink):
         coefficient = self._coefficient(place.is_per_module)
         to_inlet = water_plate_conductance(self.flow, coefficient * place.covered)
         pump = pump_power(self.flow, self.pressure_drop, self.pump_efficiency)
-        temp_inlet = weather.temp_air
+        temp_inlet = weather.temp_air + self.cooler_approach
         if self.inlet_temperature is not None:
             temp_inlet = np.array([self.inlet_temperature + ZERO_CELSIUS])
         return SinkInputs(
@@ -115,18 +126,11 @@ class WaterPlate(RealSink):
     def range_of_validity(self, place: Placement) -> str:
         return "the range of liquid water, which freezes at 0 °C and boils at 100 °C"
 
-    def outside_cold(self, temp_air_max_c: float) -> str | None:
-        if self.inlet_temperature is None or self.inlet_temperature >= temp_air_max_c:
-            return None
-        return (
-            "The water comes in colder than the air, so it needs a chiller or another outside "
-            "source of cold, whose energy and cost are not counted. If its heat is used, set "
-            "economics.heat_price."
-        )
+    @property
+    def supply_temperature_c(self) -> float | None:
+        return self.inlet_temperature
 
-    def warnings(self) -> Iterator[str]:
-        if self.inlet_temperature is not None and self.inlet_temperature < _COLD_WATER_C:
-            yield (
-                f"The water comes in at {self.inlet_temperature:g} °C in all weather. Nothing is "
-                "counted for keeping it so cold, and its heat is of little use."
-            )
+    def cooler_conductance(self, rated_heat: float) -> float:
+        if self.inlet_temperature is not None or not self.cooler_approach:
+            return 0.0
+        return rated_heat / self.cooler_approach
