@@ -35,7 +35,10 @@ def _own_home(tmp_path_factory):
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
         os.environ.pop(name, None)
+    for name in ("PREFECT_API_AUTH_STRING", "PREFECT_SERVER_API_AUTH_STRING"):
+        os.environ.pop(name, None)
     os.environ["PREFECT_HOME"] = str(shared / "prefect")
+    os.environ["XDG_STATE_HOME"] = str(base / "state")
     os.environ["PVTE_CACHE_DIR"] = str(base / "cache")
     os.environ["PVTE_PVGIS_URL"] = os.environ["PVTE_NASA_POWER_URL"] = "http://127.0.0.1:0/"
 
@@ -51,7 +54,10 @@ def server(_own_home):
     with prefect_server() as running:
         import_module("prefect.flows")  # now: it would keep the settings of the test that did
         running.wait()
-        yield running
+        settings = import_module("prefect.settings")
+        # For the tests that call a flow themselves. No other process inherits it.
+        with settings.temporary_settings({settings.PREFECT_API_AUTH_STRING: running.password}):
+            yield running
 
 
 @pytest.fixture(scope="session")

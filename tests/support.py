@@ -1,3 +1,4 @@
+import base64
 import json
 import multiprocessing
 import os
@@ -51,6 +52,8 @@ def stored(table, out="results"):
 def api(server, path, body=None, headers=None):
     data = None if body is None else json.dumps(body).encode()
     headers = {"Content-Type": "application/json", **(headers or {})}
+    if server.password:
+        headers["Authorization"] = f"Basic {base64.b64encode(server.password.encode()).decode()}"
     for retries_left in reversed(range(20)):
         try:
             with build_opener(ProxyHandler({})).open(
@@ -62,6 +65,11 @@ def api(server, path, body=None, headers=None):
                 raise
             time.sleep(0.2)
     return None
+
+
+def prefect_settings(server):
+    """What `pvte serve` tells a user to set for Prefect's own commands."""
+    return {"PREFECT_API_URL": server.url, "PREFECT_API_AUTH_STRING": server.password}
 
 
 def wait_for(condition, seconds=120):

@@ -57,9 +57,8 @@ def _require_reachable(server: Server) -> None:
         address = re.sub(r"//[^/]*@", "//", server.url)  # without a password
         if isinstance(error, PrefectHTTPStatusError) and error.response.status_code in (401, 403):
             raise RunError(
-                f"The Prefect server at {address} refused access. Set PREFECT_API_AUTH_STRING to "
-                "its user:password, or set PREFECT_API_KEY for Prefect Cloud. To run without "
-                "Prefect, use --direct."
+                f"The Prefect server at {address} refused access. {_remedy_for_refusal(server)} "
+                "To run without Prefect, use --direct."
             ) from None
         if server.port:
             raise RunError(
@@ -71,6 +70,22 @@ def _require_reachable(server: Server) -> None:
             f"The Prefect server that you have configured, {address}, does not answer "
             f"({reason}). Start it, unset PREFECT_API_URL, or use --direct."
         ) from None
+
+
+def _remedy_for_refusal(server: Server) -> str:
+    if not server.port:
+        return (
+            "Set PREFECT_API_AUTH_STRING to its user:password, or set PREFECT_API_KEY for Prefect "
+            "Cloud."
+        )
+    restart = "stop every `pvte serve` and `pvte run` that uses it, and try again."
+    if server.password_file:
+        return (
+            f"It was started with another password than that in {server.password_file}: {restart}"
+        )
+    return (
+        f"Set PREFECT_SERVER_API_AUTH_STRING to the password that it was started with, or {restart}"
+    )
 
 
 def call_flow(server: Server, flow: Flow[..., Run], **parameters: Any) -> Run:

@@ -18,9 +18,16 @@ _LOCAL_CLUSTER = {
     "n_workers": CORES,
     "threads_per_worker": 1,
     "host": "127.0.0.1",
+    # Keys that last for this run. Without them, any user of the machine could give a worker code.
+    "security": True,
     "dashboard_address": None,
     "silence_logs": logging.CRITICAL,
     "env": {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"},
+}
+# Dask serves these pages, with its logs, to anybody, even without a dashboard.
+_NO_PAGES: dict[str, Any] = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
 }
 
 
@@ -31,13 +38,14 @@ def tasks_on(dask: str | None) -> Iterator[int]:
         yield CORES
         return
     require_dask()
+    from dask import config
     from prefect_dask.task_runners import DaskTaskRunner
 
     if dask == "local":
         runner = DaskTaskRunner(cluster_kwargs=_LOCAL_CLUSTER)
     else:
         runner = DaskTaskRunner(address=dask, client_kwargs={"timeout": 10})
-    with runner:
+    with config.set(_NO_PAGES), runner:
         try:
             threads = sum(runner.client.nthreads().values())  # type: ignore[no-untyped-call]
         except (OSError, ValueError) as error:

@@ -32,7 +32,7 @@ def start_heartbeat(flow: Any, flow_run: FlowRun, state: State[Any]) -> None:
         if not is_held(Path(lease)):
             os._exit(1)
         threading.Thread(target=_exit_with_serve, args=(Path(lease),), daemon=True).start()
-    with suppress(OSError):  # a worker may have no home to write to
+    with suppress(OSError, RunError):  # a worker may have no home to write to
         hold_heartbeat(folder := ServerFolder(), flow_run.id, state.id)
         close_abandoned_runs(folder)
 

@@ -10,7 +10,8 @@ from uuid import UUID
 
 from filelock import BaseFileLock, FileLock
 
-from pipelines._store.locks import held_locks
+from _pvte_shared.secret_files import make_private_folder
+from pipelines._store.locks import held_locks, is_held
 
 SERVE_LEASE_VARIABLE = "PVTE_SERVE_LEASE"  # tells a served run which lock its `pvte serve` holds
 
@@ -22,6 +23,8 @@ class ServerFolder:
         self.home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser().absolute()
         self.path = self.home / "pvte"
         self.port_file = self.path / "port"  # exists while the server takes new users
+        self.password_file = self.path / "password"
+        self.users_password_mark = self.path / "users_password"  # the server asks for that instead
         self.log = self.path / "server.log"
         self.leases = self.path / "leases"
         self.heartbeats = self.path / "flow_runs"  # a lock for each flow run, held by its process
@@ -32,7 +35,8 @@ class ServerFolder:
 
     def membership_lock(self) -> BaseFileLock:
         """Return the lock that is held while a user joins, and while the server decides to stop."""
-        self.leases.mkdir(parents=True, exist_ok=True)
+        make_private_folder(self.path, "PREFECT_HOME")  # for the password, database and log
+        self.leases.mkdir(exist_ok=True)
         return FileLock(self.path / "door.lock")
 
     def heartbeat_file(self, flow_run: UUID, state: UUID) -> Path:
@@ -55,6 +59,12 @@ class ServerFolder:
         with self.membership_lock():
             heartbeat.unlink(missing_ok=True)
             (self.open_runs / heartbeat.name).unlink(missing_ok=True)
+
+    def running_port(self) -> int | None:
+        """Return the server's port if it takes new users. The caller holds the membership lock."""
+        if self.port_file.exists() and is_held(self.server_lock):
+            return int(self.port_file.read_text())
+        return None
 
     def has_users(self) -> bool:
         """Tell whether any process holds a lease. The caller must hold the membership lock."""

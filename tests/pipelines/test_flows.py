@@ -18,6 +18,7 @@ from tests.support import (
     api,
     blocks,
     by_case,
+    prefect_settings,
     started,
     stored,
     wait_for,
@@ -119,7 +120,7 @@ def more():
         print("failed", error.run.failed, error.run.computed, error)
 more()"""
     )
-    environment = os.environ | {"PREFECT_API_URL": server.url}
+    environment = os.environ | prefect_settings(server)
     printed = subprocess.check_output([sys.executable, "mine.py"], env=environment, text=True)
     assert "reused 1\nrerun 1\nfailed 1 1 bad: bad.csv: The file is in no known" in printed
     run_ids = list(pvte.runs()["run_id"])
@@ -139,8 +140,10 @@ def test_from_a_notebook_with_its_running_loop(server, monkeypatch):
     cells = (
         "import asyncio, pvte; asyncio.get_running_loop()",
         "assert pvte.run(sites=['beirut'], designs=['teg']).computed == 1",  # on pvte's server
-        f"""from prefect.settings import PREFECT_API_URL, temporary_settings
-with temporary_settings({{PREFECT_API_URL: {server.url!r}}}):
+        f"""
+from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+settings = {{PREFECT_API_URL: {server.url!r}, PREFECT_API_AUTH_STRING: {server.password!r}}}
+with temporary_settings(settings):
     assert pvte.flows.annual_yield(sites=["beirut"], designs=["pv", "teg"]).annual.shape[0] == 2""",
     )
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
@@ -155,7 +158,7 @@ def test_deployed_to_a_process_work_pool_beside_a_deployment_of_the_release(serv
     [example] = (text for kind, text in blocks("docs/prefect.md") if "work_pool_name" in text)
     Path("deploy.py").write_text(example)
     Path("study.toml").write_text("[sites.beirut]\n[designs.pv]")
-    prefect, theirs = Path(PVTE).with_name("prefect"), {"PREFECT_API_URL": server.url}
+    prefect, theirs = Path(PVTE).with_name("prefect"), prefect_settings(server)
     for command in (
         [prefect, "work-pool", "create", "solar", "--type", "process"],
         [sys.executable, "deploy.py"],

@@ -10,6 +10,7 @@ import pytest
 
 import pipelines
 from pipelines._server import database
+from pipelines._server.server import Server
 from pipelines._server.server_folder import ServerFolder
 from tests.small_store import write_project
 from tests.support import PVTE, api, assert_gone, started, wait_for
@@ -76,7 +77,10 @@ def test_the_users_database_is_untouched_and_their_settings_do_no_harm(
         assert len(pipelines.runs()) == 1
 
         port = ServerFolder().port_file.read_text()
-        monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{port}/api")
+        url = f"http://127.0.0.1:{port}/api"
+        assert api(Server(url, password="me:secret"), "/flows/filter", {})
+        assert not ServerFolder().password_file.exists()
+        monkeypatch.setenv("PREFECT_API_URL", url)
         with monkeypatch.context() as patch:
             patch.setenv("PREFECT_HOME", str(Path("other home").absolute()))
             assert "Set PREFECT_API_AUTH_STRING" in pvte("run", "s.toml", expect=1).err

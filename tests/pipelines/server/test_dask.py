@@ -1,5 +1,7 @@
 import os
 import re
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pandas as pd
@@ -56,6 +58,30 @@ def test_dask_local_computes_the_cases_and_leaves_no_process(server):
         assert_gone(children)
     assert len(by_case("results")) == 1
     assert "Traceback" not in Path("log").read_text()
+
+
+def test_dask_local_takes_work_only_from_its_own_run(server):
+    from distributed import Client
+    from prefect import flow
+    from prefect.context import FlowRunContext
+
+    from pipelines._server.connection import connected
+    from pipelines._server.dask import tasks_on
+
+    @flow
+    def look_at_the_cluster():
+        with tasks_on("local"):
+            scheduler = FlowRunContext.get().task_runner.client.cluster.scheduler
+            addresses = [scheduler.address, *scheduler.workers]
+            assert all(address.startswith("tls://127.0.0.1:") for address in addresses)
+            with pytest.raises(OSError, match="Timed out"):
+                Client(scheduler.address.replace("tls", "tcp"), timeout=1, set_as_default=False)
+            with closing(HTTPConnection("127.0.0.1", scheduler.http_server.port)) as connection:
+                connection.request("GET", "/info/main/logs.html")
+                return connection.getresponse().status
+
+    with connected(server):
+        assert look_at_the_cluster() == 404
 
 
 def test_a_scheduler_address_that_is_not_valid_is_explained(server, pvte):

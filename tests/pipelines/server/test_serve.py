@@ -59,6 +59,7 @@ def test_serve_runs_schedules_survives_kill_9_and_stops_on_ctrl_c(server, pvte):
         api(server, create, {})
         wait_for(lambda: len(stored("annual")) > 1)
         children = serving.children(recursive=True)
+        assert not any(server.password in " ".join(each.cmdline()) for each in children)
         serving.kill()  # leaves its schedule active, and so runs that it will miss
     assert_gone(children)
     wait_for(lambda: runs("CRASHED") and not runs("RUNNING"))
@@ -103,7 +104,9 @@ def test_serve_runs_schedules_survives_kill_9_and_stops_on_ctrl_c(server, pvte):
     assert len(runs("COMPLETED")) == completed + 1
     assert {run["id"] for run in runs("CANCELLED")} == set(cut_off)
     assert deployments()["roof"]["paused"]
-    assert "Traceback" not in Path("log").read_text()
+    log = Path("log").read_text()
+    assert ("Traceback" in log, server.password in log) == (False, False)
+    assert log.count(f'export PREFECT_API_AUTH_STRING="$(cat {server.password_file})"') == 2
 
 
 def test_a_bad_schedule_is_bad_input(pvte):

@@ -10,7 +10,7 @@ import pipelines
 from pipelines._server.server import _wait_for_start
 from pipelines._server.server_folder import ServerFolder
 from pvte_core import RunError
-from tests.support import PVTE, api, assert_gone, started, stored, wait_for
+from tests.support import PVTE, api, assert_gone, prefect_settings, started, stored, wait_for
 
 pytestmark = [
     pytest.mark.process,
@@ -54,7 +54,8 @@ def test_the_next_run_closes_one_that_was_killed_on_the_users_server(server, tmp
         return {each["state_type"] for each in api(server, f"/{kind}/filter", of_run)}
 
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
-    monkeypatch.setenv("PREFECT_API_URL", server.url)
+    for name, value in prefect_settings(server).items():
+        monkeypatch.setenv(name, value)
     one = {"sites": ["beirut"], "designs": ["pv"], "out": "other"}
     with started(PVTE, "run", "--design", "teg", "--sweep", "te.leg_length=0.001:0.01:9000") as run:
         wait_for(lambda: list(Path("results/runs").glob("2*")))
