@@ -20,7 +20,7 @@ from _pvte_shared.errors import InputError
 from pipelines._explore.choices import AT_THE_START
 from pipelines._explore.curves import GAINS
 from pipelines._explore.form import groups_of, kinds_of_addon
-from pipelines._explore.guard import UPLOAD_PATH, OnlyOwnPage
+from pipelines._explore.guard import UPLOAD_PATH, OnlyOwnPage, own_token
 from pipelines._explore.session import Tab
 from pipelines._explore.side_warnings import take_over_warnings
 from pipelines._explore.stopping import ServerWithoutSignals, folder_until_stopped
@@ -36,6 +36,7 @@ _LARGEST_MESSAGE = 1 << 20  # bytes; choices are a few thousand
 
 def explore(study: Path | None, port: int, opens_browser: bool, out: Path) -> None:
     """Serve the page until Ctrl-C, which ends the process."""
+    token = own_token()
     with folder_until_stopped() as folder:
         uploads = Uploads(folder)
         start = Opened(AT_THE_START, [])
@@ -44,17 +45,24 @@ def explore(study: Path | None, port: int, opens_browser: bool, out: Path) -> No
         take_over_warnings()
         with _listening(port) as listener:
             port = listener.getsockname()[1]
-            address = f"http://{_LOOPBACK}:{port}/"
+            address = f"http://{_LOOPBACK}:{port}/{token}/"
             Thread(target=_warm_up, args=(start, uploads), daemon=True).start()
             print(f"The page is at {address} until you press Ctrl-C.", flush=True)
             if opens_browser:
-                Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+                Thread(target=_open_in_browser, args=(address, folder), daemon=True).start()
             config = uvicorn.Config(
-                _application(start, uploads, out.absolute(), port),
+                _application(start, uploads, out.absolute(), port, token),
                 log_level="error",
                 ws_max_size=_LARGEST_MESSAGE,
             )
             ServerWithoutSignals(config).run([listener])
+
+
+def _open_in_browser(address: str, private_folder: Path) -> None:
+    """Go by way of a file, since other users can read the browser's command line."""
+    file = private_folder / "open.html"
+    file.write_text(f'<!doctype html><meta http-equiv="refresh" content="0; url={address}">')
+    webbrowser.open(file.as_uri())
 
 
 def _beside(study: Path, name: str) -> Path:
@@ -77,21 +85,22 @@ def _warm_up(start: Opened, uploads: Uploads) -> None:
         view("verdict", answer, {})
 
 
-def _application(start: Opened, uploads: Uploads, out: Path, port: int) -> Starlette:
+def _application(start: Opened, uploads: Uploads, out: Path, port: int, token: str) -> Starlette:
     def serve(inputs: Inputs, _: Outputs, session: Session) -> None:
         Tab(session, uploads, out).serve(inputs)
 
     async def upload(request: Request) -> JSONResponse:
         try:
             uploads.require_room(int(request.headers.get("content-length", 0)))
-            token = await uploads.receive(request.query_params.get("name", ""), request.stream())
+            kept = await uploads.receive(request.query_params.get("name", ""), request.stream())
         except (InputError, OSError, ClientDisconnect) as error:
             return JSONResponse({"error": str(error)}, 400)
-        return JSONResponse({"token": token})
+        return JSONResponse({"token": kept})
 
     page = App(_page(start), serve, static_assets={"/assets": Path(__file__).with_name("assets")})
     routes = [Route(UPLOAD_PATH, upload, methods=["POST"]), Mount("/", page)]
-    return Starlette(routes=routes, middleware=[Middleware(OnlyOwnPage, port=port)])
+    guard = Middleware(OnlyOwnPage, port=port, token=token)
+    return Starlette(routes=[Mount(f"/{token}", routes=routes)], middleware=[guard])
 
 
 def _page(start: Opened) -> Any:

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+from contextlib import closing
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -210,13 +211,46 @@ def test_weather_is_downloaded_only_when_asked_for(page, pvgis):
     ],
 )
 def test_only_its_own_page_is_answered(address, method, path, headers, status):
+    assert status_of(address, method, urlsplit(address).path + path[1:], headers) == status
+
+
+@pytest.mark.parametrize("start", ["/", "/token-0123/", "/%C3%A9/"])
+def test_nothing_is_answered_without_the_token(page, address, start):
+    download = page.wait_for_selector("#study[href*=download]").get_attribute("href")
+    for method, path, headers, status in (
+        ("GET", "", {}, 200),
+        ("GET", "assets/explorer.js", {}, 200),
+        ("GET", download, {}, 200),
+        ("POST", "upload?name=a.csv", {}, 200),
+        ("GET", "websocket/", {"Upgrade": "websocket"}, 101),
+    ):
+        assert status_of(address, method, urlsplit(address).path + path, headers) == status
+        assert status_of(address, method, start + path, headers) == 403
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses a shell script as the browser")
+def test_the_token_outlasts_a_restart_and_is_on_no_command_line(browser, address, tmp_path):
+    Path("browser").write_text('#!/bin/sh\necho "$@" > draft; mv draft arguments')
+    Path("browser").chmod(0o700)
+    environment = os.environ | {"BROWSER": str(tmp_path / "browser")}
+    with exploring(tmp_path, "--browser", environment=environment) as (_, url):
+        assert urlsplit(url).path == urlsplit(address).path
+        wait_for(Path("arguments").exists)
+        given = Path("arguments").read_text().strip()
+        assert urlsplit(url).path.strip("/") not in given
+        assert Path(urlsplit(given).path).parent.stat().st_mode & 0o077 == 0
+        with opened(browser, given) as tab:
+            assert tab.url == url
+
+
+def status_of(address, method, path, headers):
     if "Upgrade" in headers:
         headers |= {"Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
         headers["Sec-WebSocket-Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="
     connection = HTTPConnection(urlsplit(address).netloc, timeout=60)
-    connection.request(method, path, headers=headers)
-    assert connection.getresponse().status == status
-    connection.close()
+    with closing(connection):
+        connection.request(method, path, headers=headers)
+        return connection.getresponse().status
 
 
 def test_it_opens_on_a_study_and_listens_on_loopback_alone(browser, tmp_path):
