@@ -1,5 +1,7 @@
 """Solve cases in one weather, computing once whatever they share."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,15 +10,23 @@ from _pvte_shared.errors import InputError
 from pipelines._simulate.cases import Batch, Case
 from pipelines._simulate.heat_curve import HeatCurve
 from pipelines._simulate.heat_figures import heat_curves, heat_sums
+from pipelines._simulate.joining import (
+    Joint,
+    joined_curves,
+    joined_sums,
+    joined_validity,
+    joined_year,
+)
 from pipelines._simulate.mean_year import year_weights
-from pipelines._simulate.plane import Plane, ac_by_month, validity_in
+from pipelines._simulate.pieces import is_long, pieces_of
+from pipelines._simulate.plane import Judged, Plane, ac_by_month, plane_in, validity_in
 from pipelines._simulate.ratings import parts_and_ratings
-from pipelines._simulate.rivals import Rivals
+from pipelines._simulate.rivals import _SAME_KWH_M2, Rivals, _as_sink_only
 from pipelines._simulate.sums import Sums
 from pipelines._simulate.validity import validity_columns
-from pvte_core import ConvergenceError, Design
-from pvte_core._interface.designs import at_best_current, derived
-from pvte_core._interface.solver import Columns, solve_columns, thermal_efficiency
+from pvte_core import ConvergenceError, Design, baselines
+from pvte_core._interface.designs import at_best_current, derived, without_te_layer
+from pvte_core._interface.solver import Columns, solve_columns, steps_of, thermal_efficiency
 from weather import Weather
 from weather._interface.irradiance import has_beam
 
@@ -25,11 +35,22 @@ class SolvedCase(NamedTuple):
     case: Case
     sums: Sums
     months: Columns  # sums that can be added up further, with a value for each month
-    validity: dict[str, object]
-    validity_if_heat_used: dict[str, object] | None  # where that is another
+    builds: tuple[Judged, Judged, Judged]  # the design, the reference module, and the sink only
     sink_only_has_optics: bool
     heat_curves: dict[str, list[HeatCurve] | None]  # each year's, by their column
-    steps: Columns | None
+    steps: Columns | None  # a long record's are not kept: see `steps_in_pieces`
+
+    @property
+    def validity(self) -> dict[str, object]:
+        return validity_columns(*(build.as_it_is for build in self.builds))
+
+    @property
+    def validity_if_heat_used(self) -> dict[str, object] | None:
+        """The validity if the heat is used, where that is another."""
+        if all(build.if_heat_is_used == build.as_it_is for build in self.builds):
+            return None
+        other = validity_columns(*(build.if_heat_is_used for build in self.builds))
+        return None if other == self.validity else other
 
     def annual_figures(self, weather: Weather) -> dict[str, Any]:
         """Return its mean year, under the names that a stored case's columns have."""
@@ -89,6 +110,8 @@ class Solver:
                 "A concentrator needs the direct irradiance, and this weather has only "
                 "plane-of-array irradiance. Leave the design out, or use weather with GHI."
             )
+        if is_long(self._weather):
+            return self._solve_in_pieces(case)
         shared = rivals.of(design)
         plane = shared.plane
         sunlight = derived.suns(design) * plane.poa_global
@@ -105,15 +128,11 @@ class Solver:
             "best_current_kwh_m2": rivals.year_of(cooler).net if cooler else np.nan * net,
         }
         own = validity_in(self._weather, plane, design, columns)
-        builds = own, shared.reference, shared.sink_only.validity
-        validity = validity_columns(*(build.as_it_is for build in builds))
-        if_heat_used = validity_columns(*(build.if_heat_is_used for build in builds))
         return SolvedCase(
             case=case,
             sums=sums,
             months=months,
-            validity=validity,
-            validity_if_heat_used=None if if_heat_used == validity else if_heat_used,
+            builds=(own, shared.reference, shared.sink_only.validity),
             sink_only_has_optics=shared.sink_only_has_optics,
             heat_curves={
                 "heat_by_temperature": heat_curves(design, columns, self._weather),
@@ -121,6 +140,52 @@ class Solver:
             },
             steps=_with_inputs(columns, plane, design) if hourly else None,
         )
+
+    def _solve_in_pieces(self, case: Case) -> SolvedCase:
+        # Whether the rival gets the design's optics is decided on the whole record.
+        _, bare = baselines(case.design)
+        has_optics = derived.has_cover_or_splitter(case.design)
+        under_optics = without_te_layer(case.design) if has_optics else bare
+        parts, bare_parts, optics_parts = [], [], []
+        for piece in pieces_of(self._weather, case.design):
+            solver = Solver(piece)
+            parts.append(solver.solve(case, hourly=False))
+            bare_parts.append(solver._rivals.year_of(bare))
+            optics_parts.append(solver._rivals.year_of(under_optics))
+            vars(solver._rivals).clear()  # its caches refer to it, and would outlast the piece
+        months = Joint([part.sums.layout.months for part in parts])
+        without, with_optics = joined_year(bare_parts, months), joined_year(optics_parts, months)
+        optics_help = bool(with_optics.net.sum() > without.net.sum() + _SAME_KWH_M2)
+        sink_only = with_optics if optics_help else without
+        own = joined_validity([part.builds[0] for part in parts])
+        reference = joined_validity([part.builds[1] for part in parts])
+        curves = joined_curves([part.heat_curves["heat_by_temperature"] for part in parts])
+        return SolvedCase(
+            case=case,
+            sums=joined_sums([part.sums for part in parts], months),
+            months=months.columns([part.months for part in parts]) | _as_sink_only(sink_only),
+            builds=(own, reference, sink_only.validity),
+            sink_only_has_optics=optics_help,
+            heat_curves={
+                "heat_by_temperature": curves,
+                "sink_only_heat_by_temperature": sink_only.heat_curves,
+            },
+            steps=None,
+        )
+
+
+def steps_in_pieces(solved: Solved) -> Iterator[Solved]:
+    """Solve the cases of a long record again, and yield their steps a piece at a time."""
+    for one in solved.cases:
+        design = one.case.design
+        for piece in pieces_of(solved.batch.weather, design):
+            plane = plane_in(piece, design.mount)
+            steps_for = partial(steps_of, conditions=plane.conditions)
+            columns = solve_columns(design, steps_for, piece.table.index)
+            steps = _with_inputs(columns, plane, design)
+            part = Solved(Batch(solved.batch.site, piece.without_margins(), [one.case], True))
+            part.cases = [one._replace(steps={n: row[piece.counted] for n, row in steps.items()})]
+            yield part
 
 
 def _with_inputs(steps: Columns, plane: Plane, design: Design) -> Columns:

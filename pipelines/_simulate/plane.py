@@ -58,11 +58,23 @@ def ac_by_month(design: Design, steps: Columns, plane: Plane) -> Array:
 class Judged(NamedTuple):
     as_it_is: Validity
     if_heat_is_used: Validity
+    # With these, the pieces of a long record can be judged together.
+    design: Design
+    evidence: Evidence
+    absorbed: float  # the sum of which `heat_brought_in` is a share
+
+
+def judged(design: Design, evidence: Evidence, absorbed: float = 1.0) -> Judged:
+    as_it_is = if_heat_is_used = judge(design, evidence)
+    if design.sink.recovers_heat:
+        if_heat_is_used = judge(design, evidence._replace(heat_is_used=True))
+    return Judged(as_it_is, if_heat_is_used, design, evidence, absorbed)
 
 
 def validity_in(weather: Weather, plane: Plane, design: Design, steps: Columns) -> Judged:
-    step_hours = plane.grouping.step_hours
-    years = max(round(len(weather.table) * step_hours / HOURS_IN_A_YEAR, 2), 1)
+    step_hours, counted = plane.grouping.step_hours, plane.grouping.counted
+    steps = {name: values[counted] for name, values in steps.items()}
+    years = max(round(float(weather.calendar.hours.sum()) / HOURS_IN_A_YEAR, 2), 1)
     evidence = Evidence(
         has_whole_year=not weather.calendar.partial.all(),
         hours_out_of_range=np.count_nonzero(steps["out_of_range"]) * step_hours,
@@ -71,13 +83,12 @@ def validity_in(weather: Weather, plane: Plane, design: Design, steps: Columns) 
         **overheated_parts(design, steps, step_hours / years),
     )
     if not design.sink.recovers_heat:
-        validity = judge(design, evidence)
-        return Judged(validity, validity)
+        return judged(design, evidence)
     # Water that is no warmer than the air may warm a module which the sky has cooled, as air does.
-    is_heated = steps["temp_outlet_c"] > weather.table["temp_air"].to_numpy()
+    is_heated = steps["temp_outlet_c"] > weather.table["temp_air"].to_numpy()[counted]
     brought_in = np.maximum(-steps["heat_recovered_w_m2"], 0)[is_heated].sum()
-    evidence = evidence._replace(heat_brought_in=brought_in / max(steps["absorbed_w_m2"].sum(), 1))
-    return Judged(judge(design, evidence), judge(design, evidence._replace(heat_is_used=True)))
+    absorbed = max(steps["absorbed_w_m2"].sum(), 1)
+    return judged(design, evidence._replace(heat_brought_in=brought_in / absorbed), absorbed)
 
 
 def overheated_parts(design: Design, steps: Columns, hours_of_a_step: float) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from pipelines._simulate.pieces import counted_steps
 from pvte_core._interface.designs import LOSSES
 from pvte_core._interface.solver import EXERGY_TERMS, NO_FLOW, Columns, cached
 from weather import Weather
@@ -36,7 +37,7 @@ class Groups(NamedTuple):
     hours: Array
 
 
-def _grouped(keys: dict[str, NDArray[Any]], step_hours: float) -> tuple[Groups, Indices]:
+def grouped(keys: dict[str, NDArray[Any]], step_hours: float) -> tuple[Groups, Indices]:
     """Return the groups of steps with the same keys, and each step's group."""
     code: Any = 0
     for values in keys.values():
@@ -77,7 +78,9 @@ class Grouping:
 
     def __init__(self, weather: Weather, poa_global: Array) -> None:
         calendar, hours = weather.calendar, weather.step_minutes / 60
-        self.step_hours, sunlit = hours, np.flatnonzero(poa_global > 0)
+        self.step_hours, self.counted = hours, counted_steps(weather)
+        first = self.counted.start
+        sunlit = first + np.flatnonzero(poa_global[self.counted] > 0)
         self._is_sunlit = (poa_global > 0).astype(np.float64)
         by_day = weather.table.iloc[sunlit]
         wind = np.digitize(by_day["wind_speed"].to_numpy(), WIND_EDGES[1:-1])
@@ -91,16 +94,19 @@ class Grouping:
             "temp_air_min_c": air,
             "temp_air_max_c": air + TEMPERATURE_BIN,
         }
-        dates = {"year": calendar.years[calendar.year_index], "month": calendar.month}
+        year = calendar.year_index[self.counted]
+        dates = {"year": calendar.years[year], "month": calendar.month[self.counted]}
         times = {"month": calendar.month[sunlit], "hour": calendar.local_hour[sunlit]}
         (months, month), (clock, hour), (regimes, regime) = (
-            _grouped(keys, hours) for keys in (dates, times, bins)
+            grouped(keys, hours) for keys in (dates, times, bins)
         )
         edges = np.flatnonzero(np.diff(month, prepend=-1, append=-1))
-        self._spans = np.column_stack([month[edges[:-1]], edges[:-1], edges[1:]])
-        self._sunlit = tuple(row.astype(np.uint32) for row in (sunlit, month[sunlit], hour, regime))
+        self._spans = np.column_stack([month[edges[:-1]], first + edges[:-1], first + edges[1:]])
+        of_sunlit = sunlit, month[sunlit - first], hour, regime
+        self._sunlit = tuple(row.astype(np.uint32) for row in of_sunlit)
         self._sizes = len(months.hours), len(clock.hours), len(regimes.hours)
-        self._year_starts = np.searchsorted(calendar.year_index, np.arange(len(calendar.years)))
+        self._year_starts = np.flatnonzero(np.diff(year, prepend=-1))
+        self._own_years, self._year_count = year[self._year_starts], len(calendar.years)
         self.layout = Layout(months, clock, regimes)
         self.sunlit_hours = len(sunlit) * hours
         self.temp_air_max_c = float(by_day["temp_air"].max())
@@ -132,9 +138,11 @@ class Grouping:
         return Sums(self.layout, monthly, sunlit_months, calendar, regimes, *hottest)
 
     def _highest(self, temperatures: Array) -> Array:
-        if np.isnan(temperatures[0]):  # the design has no such part
-            return np.full(len(self._year_starts), np.nan)
-        return np.maximum.reduceat(temperatures, self._year_starts)
+        highest = np.full(self._year_count, np.nan)
+        if not np.isnan(temperatures[0]):  # or the design has no such part
+            counted = temperatures[self.counted]
+            highest[self._own_years] = np.maximum.reduceat(counted, self._year_starts)
+        return highest
 
 
 # These three are compiled because in NumPy they take as long as solving, and hold the GIL. They

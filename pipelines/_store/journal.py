@@ -14,6 +14,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from _pvte_shared.errors import InputError, RunError
+from pipelines._store.content import Content, chunks_of
 from pipelines._store.folder_swap import exchange
 from pipelines._store.schemas import TABLES
 
@@ -41,7 +42,7 @@ class Journal:
                 "to finish the rest."
             ) from error
 
-    def change(self, new: Mapping[Path, bytes], old: Iterable[Path] = ()) -> None:
+    def change(self, new: Mapping[Path, Content], old: Iterable[Path] = ()) -> None:
         """Add and remove files, under the lock. Folders change in the order of their new files."""
         try:
             self._staging.mkdir()
@@ -115,8 +116,8 @@ class Journal:
             staged.replace(target)
 
 
-def _write_durably(path: Path, content: bytes) -> None:
+def _write_durably(path: Path, content: Content) -> None:
     with path.open("wb") as file:
-        file.write(content)
+        file.writelines(chunks_of(content))
         file.flush()
         os.fsync(file.fileno())

@@ -5,24 +5,40 @@ import os
 import re
 import uuid
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pipelines._store.content import Content, LargeContent, chunks_of, opened
 from pipelines._store.schemas import schema
 
 _NAME = re.compile(r"[0-9T]+-[0-9a-f]+-([0-9a-f]{8})\.parquet")
 _CASES_KEY = b"pvte.cases"
 INCOMPLETE = "incomplete"  # marks a case that was stored before some of the columns existed
 Names = Mapping[str, list[str]]  # site, design and perhaps that mark, by case_id
+_Content = TypeVar("_Content", bound=Content)
 
 
 def encode(table: pa.Table, cases: Names) -> bytes:
     sink = pa.BufferOutputStream()
+    _write([table], cases, sink)
+    return bytes(sink.getvalue())
+
+
+def encode_large(parts: Iterable[pa.Table], cases: Names) -> LargeContent:
+    """Make one file of some tables, and hold only one of them in memory at a time."""
+    content = LargeContent()
+    _write(parts, cases, content.file)
+    return content
+
+
+def _write(parts: Iterable[pa.Table], cases: Names, sink: Any) -> None:
+    parts = iter(parts)
+    table = next(parts)
     unique = "design_json"
     repeated = [f.name for f in table.schema if not _is_measurement(f) and f.name != unique]
     # Without Arrow's own schema, repeated text opens as plain text rather than as a category.
@@ -35,8 +51,9 @@ def encode(table: pa.Table, cases: Names) -> bytes:
         store_schema=False,
     ) as writer:
         writer.write_table(table)
+        for table in parts:
+            writer.write_table(table)
         writer.add_key_value_metadata({_CASES_KEY: json.dumps(cases)})
-    return bytes(sink.getvalue())
 
 
 def encode_rows(table: str, rows: list[dict[str, Any]]) -> bytes:
@@ -44,8 +61,8 @@ def encode_rows(table: str, rows: list[dict[str, Any]]) -> bytes:
     return encode(pa.Table.from_pylist(rows, schema(table)), {})
 
 
-def decode(content: bytes) -> pa.Table:
-    return pq.ParquetFile(pa.BufferReader(content)).read()
+def decode(content: Content) -> pa.Table:
+    return pq.ParquetFile(opened(content)).read()
 
 
 def _is_measurement(field: pa.Field) -> bool:
@@ -55,12 +72,12 @@ def _is_measurement(field: pa.Field) -> bool:
     return is_ratio or (has_unit and not re.search("_m(in|ax)_", field.name))
 
 
-def cases_in(source: Path | bytes) -> dict[str, list[str]]:
-    footer = pq.read_metadata(pa.BufferReader(source) if isinstance(source, bytes) else source)
+def cases_in(source: Path | Content) -> dict[str, list[str]]:
+    footer = pq.read_metadata(source if isinstance(source, Path) else opened(source))
     return dict(json.loads(footer.metadata[_CASES_KEY]))
 
 
-def without(content: bytes, case_ids: Collection[str]) -> bytes | None:
+def without(content: _Content, case_ids: Collection[str]) -> _Content | bytes | None:
     """Return the file without some cases, or None if no case is left."""
     cases = cases_in(content)
     kept = {case: names for case, names in cases.items() if case not in case_ids}
@@ -79,9 +96,12 @@ def without_runs(content: bytes, ids: Collection[str]) -> bytes | None:
     return encode(kept, {})
 
 
-def file_name(content: bytes) -> str:
+def file_name(content: Content) -> str:
+    checksum = 0
+    for chunk in chunks_of(content):
+        checksum = zlib.crc32(chunk, checksum)
     now = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}"
-    return f"{now}-{uuid.uuid4().hex[:6]}-{zlib.crc32(content):08x}.parquet"
+    return f"{now}-{uuid.uuid4().hex[:6]}-{checksum:08x}.parquet"
 
 
 def renamed(name: str, content: bytes) -> str:

@@ -11,6 +11,7 @@ from filelock import FileLock
 from _pvte_shared.errors import RunError
 from pipelines._store import merging, migration, parquet
 from pipelines._store.case_index import CaseIndex
+from pipelines._store.content import Content
 from pipelines._store.folder import (
     FORMAT_FILE,
     FORMAT_VERSION,
@@ -82,10 +83,10 @@ class Store:
             if not self.index.has(table, case_id) or case_id in self.index.incomplete[table]
         ]
 
-    def commit(self, files: Mapping[str, bytes], replace: bool = False) -> None:
+    def commit(self, files: Mapping[str, Content], replace: bool = False) -> None:
         """Add a file to some tables, less the cases that each has by now, or in place of them."""
         with self.locked():
-            new: dict[Path, bytes] = {}
+            new: dict[Path, Content] = {}
             old: list[Path] = []
             for table in (table for table in TABLES if table in files):
                 cases = parquet.cases_in(files[table])
@@ -94,7 +95,8 @@ class Store:
                 replaced = held if replace else held & self.index.incomplete[table]
                 kept, holding = held - replaced, self.index.holding(table, replaced)
                 contents = [parquet.without(files[table], kept) if kept else files[table]]
-                contents += [parquet.without(path.read_bytes(), replaced) for path in holding]
+                shared = [path for path in holding if parquet.cases_in(path).keys() - replaced]
+                contents += [parquet.without(path.read_bytes(), replaced) for path in shared]
                 old += holding
                 new |= {self.folder / table / parquet.file_name(c): c for c in contents if c}
                 old.append(self.folder / table / _PLACEHOLDER)
