@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib.metadata import version
 from operator import attrgetter
@@ -13,13 +13,14 @@ import pandas as pd
 import pyarrow as pa
 
 from _pvte_shared.errors import InputError
-from pipelines._simulate.batch_solver import Solved, SolvedCase, Solver
+from pipelines._simulate.batch_solver import Solved, SolvedCase, Solver, steps_in_pieces
 from pipelines._simulate.cases import Batch, Case, CaseLabel, case_id
 from pipelines._simulate.loss_diagram import loss_steps
+from pipelines._simulate.pieces import is_long
 from pipelines._simulate.ratings import parts_and_ratings, rated_w_m2
 from pipelines._simulate.sums import SUNLIT_SUMS, Array, named
 from pipelines._simulate.validity import OF_A_PARTIAL_YEAR, VALIDITY_COLUMNS
-from pipelines._store.parquet import encode
+from pipelines._store.parquet import encode, encode_large
 from pipelines._store.schemas import CASE_TABLES, HEAT_COLUMNS, LIBRARIES, schema
 from pipelines._study.plan import variant_of
 from pvte_core import Design, load_design
@@ -32,7 +33,7 @@ from weather._interface.irradiance import irradiance_notes
 class BatchTables:
     """A batch's Parquet files, in memory: a worker needs no disk."""
 
-    def __init__(self, solved: Solved, files: dict[str, bytes]) -> None:
+    def __init__(self, solved: Solved, files: dict[str, Any]) -> None:
         self.site, self.weather_source = solved.batch.site, solved.batch.weather.source
         self.labels = [case.label for case in solved.batch.cases]
         self.files, self.failures = files, solved.failures
@@ -49,9 +50,11 @@ class BatchTables:
 
 
 def aggregate(solved: Solved) -> BatchTables:
-    tables = build_tables(solved) if solved.cases else {}
+    is_large = bool(solved.cases) and solved.batch.hourly and is_long(solved.batch.weather)
+    tables = build_tables(solved, with_hourly=not is_large) if solved.cases else {}
     names = {one.case.case_id: [solved.batch.site, one.case.design_name] for one in solved.cases}
-    return BatchTables(solved, {name: encode(table, names) for name, table in tables.items()})
+    large = {"hourly": encode_large(_hourly_in_pieces(solved), names)} if is_large else {}
+    return BatchTables(solved, {name: encode(t, names) for name, t in tables.items()} | large)
 
 
 def simulate(
@@ -94,9 +97,9 @@ def simulate(
     return {name: table.cast(schema(name)).to_pandas() for name, table in tables.items()}
 
 
-def build_tables(solved: Solved) -> dict[str, pa.Table]:
-    tables = CaseTables(solved)
-    names = [name for name in CASE_TABLES if solved.batch.hourly or name != "hourly"]
+def build_tables(solved: Solved, with_hourly: bool = True) -> dict[str, pa.Table]:
+    tables, with_hourly = CaseTables(solved), with_hourly and solved.batch.hourly
+    names = [name for name in CASE_TABLES if with_hourly or name != "hourly"]
     return {name: tables.table(name) for name in names}
 
 
@@ -110,6 +113,8 @@ class CaseTables:
         self._designs = _design_values([one.case.design for one in solved.cases])
 
     def table(self, name: str) -> pa.Table:
+        if name == "hourly" and is_long(self.solved.batch.weather):
+            return pa.concat_tables(_hourly_in_pieces(self.solved))
         return _as_table(name, self.columns(name), self.solved)
 
     def columns(self, name: str) -> Mapping[str, Any]:
@@ -265,6 +270,11 @@ def _hourly(cases: list[SolvedCase], weather: Weather) -> Columns:
         "dominant_loss": dominant_codes(steps, "w_m2"),
         **te_figures(steps["te_w_m2"], steps["te_heat_w_m2"]),
     }
+
+
+def _hourly_in_pieces(solved: Solved) -> Iterator[pa.Table]:
+    for part in steps_in_pieces(solved):
+        yield _as_table("hourly", _hourly(part.cases, part.batch.weather), part)
 
 
 def _cases(cases: list[SolvedCase], weather: Weather) -> dict[str, Any]:
