@@ -1,5 +1,6 @@
 """The commands `pvte serve` and `pvte prune`."""
 
+import shlex
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -10,6 +11,8 @@ from pipelines._cli import flags
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pipelines._server.server import Server
 
 
 def serve(
@@ -43,12 +46,27 @@ def serve(
             for name, schedule in schedules.items():
                 when = f"at {schedule.cron!r} ({schedule.timezone})" if schedule else "on request"
                 print(f"Site {name} runs {when}, as the deployment {deployments[name]}.")
-            if server.port:
-                print(f"The Prefect UI is at http://127.0.0.1:{server.port}")
-            print(f"To use the prefect command, set PREFECT_API_URL={server.url}")
+            _print_access(server)
             print(f"Results are stored in {out.absolute()}. Press Ctrl-C to stop.", flush=True)
 
         serving.serve(site_yield, loaded, out.absolute(), server, announce)
+
+
+def _print_access(server: "Server") -> None:
+    """Say where the password is, and never what it is: a service's output goes to a log."""
+    if not server.port:
+        print(f"To use the prefect command, set PREFECT_API_URL={server.url}")
+        return
+    print(f"The Prefect UI is at http://127.0.0.1:{server.port}")
+    if server.password_file:
+        print(f"It asks for a password, which is the whole line in {server.password_file}")
+        password = f'"$(cat {shlex.quote(str(server.password_file))})"'
+    else:
+        print("It asks for the password that you set in PREFECT_SERVER_API_AUTH_STRING.")
+        password = "USER:PASSWORD"
+    print("To use the prefect command:")
+    print(f"  export PREFECT_API_URL={server.url}")
+    print(f"  export PREFECT_API_AUTH_STRING={password}")
 
 
 def prune(
@@ -73,11 +91,16 @@ def prune(
     A case is removed only if no remaining run uses it. Small files are merged in any event.
     """
     from pipelines._cli import show
-    from pipelines._store.prune import prune as remove
+    from pipelines._store import prune as pruning
+    from pipelines._store.unfinished_prunes import Request, runs_begun
 
-    planned = remove(runs or None, older_than=older_than, hourly=hourly, out=out, dry_run=True)
-    if planned.empty or (hourly and not planned["cases"].any()):
-        remove(out=out)
+    request = Request(runs or None, older_than, hourly)
+    chosen = pruning.chosen_runs(out, request)
+    planned = pruning.planned(out, chosen, hourly)
+    if runs_begun(out, request):
+        print("This prune was interrupted before. It now finishes with the same runs.")
+    elif planned.empty or (hourly and not planned["cases"].any()):
+        pruning.prune(out=out)
         print("Nothing to remove was found. Any small files have been merged.")
         if not hourly and older_than is None:
             print("To remove something, name a run, or give --older-than DAYS or --hourly.")
@@ -87,8 +110,8 @@ def prune(
     if not yes and not _confirm(f"Remove {_describe_removal(planned, hourly)}?"):
         print("Nothing was removed.")
         return
-    removed = remove(list(planned["run_id"]), hourly=hourly, out=out)  # only the runs shown
-    print(f"Removed {_describe_removal(removed, hourly)}.")
+    with pruning.pruned(out, request, chosen) as removed:
+        print(f"Removed {_describe_removal(removed, hourly)}.", flush=True)
 
 
 def _describe_removal(rows: "pd.DataFrame", hourly: bool) -> str:

@@ -3,10 +3,12 @@
 import errno
 import warnings
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -25,6 +27,7 @@ from pipelines._store.lost_records import require_whole_records
 from pipelines._store.schemas import ANALYSIS_TABLES, CASE_TABLES, TABLES
 from pipelines._store.snapshots import Snapshot, read
 from pipelines._store.store import Store
+from pipelines._store.unfinished_prunes import Request, record_file, record_of, runs_begun
 from pipelines._study.run_options import PathLike
 
 _MOST_DAYS = 100_000
@@ -41,7 +44,8 @@ def prune(
 ) -> pd.DataFrame:
     """Remove runs, or only their hourly rows, and merge the small files that are left.
 
-    A case goes only if no kept run has it. Unlike the command, this does not ask first.
+    A case goes only if no kept run has it. Unlike the command, this does not ask first. After
+    an interruption, a call with the same arguments finishes the first one, and removes no more.
 
     Parameters
     ----------
@@ -73,18 +77,31 @@ def prune(
     >>> pvte.prune(["last"], hourly=True)["cases"].tolist()
     [1]
     """
-    folder, tables = Path(out), ("hourly",) if hourly else CASE_TABLES
-    chosen = _chosen(folder, [runs] if isinstance(runs, str) else runs, older_than, hourly)
-
-    def planned(seen: Snapshot) -> pd.DataFrame:
-        if chosen:
-            require_whole_records(folder, seen, chosen)
-        return _sizes_by_run(seen, chosen, tables)
-
+    names = [runs] if isinstance(runs, str) else runs
+    request = Request(None if names is None else list(names), older_than, hourly)
+    folder = Path(out)
+    chosen = chosen_runs(folder, request)
     if dry_run:
-        return read(folder, ("runs", *tables), planned)
+        return planned(folder, chosen, hourly)
+    with pruned(folder, request, chosen) as removed:
+        return removed
+
+
+def planned(folder: Path, chosen: list[str], hourly: bool) -> pd.DataFrame:
+    """Return what would go with each chosen run."""
+    tables = _tables(hourly)
+    return read(folder, ("runs", *tables), lambda seen: _plan(folder, seen, chosen, tables))
+
+
+@contextmanager
+def pruned(folder: Path, request: Request, chosen: list[str]) -> Iterator[pd.DataFrame]:
+    """Remove what the request chose, and yield what went.
+
+    The prune counts as interrupted until the caller has told the user that it is done.
+    """
     require_writable(folder)
-    store = Store(folder)
+    store, tables = Store(folder), _tables(request.hourly)
+    record = record_file(folder, request)
     with store.locked():
         if chosen and (under_way := store.runs_under_way()):
             raise RunError(
@@ -92,28 +109,53 @@ def prune(
                 "Nothing was removed. Prune when it has ended."
             )
         seen = Snapshot({t: store.index.intact(store.index.files(t)) for t in TABLES}, [])
-        removed, going = planned(seen), _cases_only_in(seen, chosen)
-        runs_going = [] if hourly else chosen
+        removed, going = _plan(folder, seen, chosen, tables), _cases_only_in(seen, chosen)
+        removal = _Removal(
+            tables=tables,
+            cases=going,
+            runs=[] if request.hourly else chosen,
+            record={record: record_of(chosen)} if chosen else {},
+        )
         try:
-            _remove(store, tables, going, runs_going)
+            _remove(store, removal)
         except OSError as error:
             if error.errno not in _NO_SPACE:
                 raise
-            _remove_from_a_full_disk(store, tables, going, runs_going)
+            _remove_from_a_full_disk(store, removal)
         try:
             store.merge(fewest=2)
         except OSError as error:
             store.warnings.append(f"Small files were not merged: {error.strerror}.")
     for warning in store.warnings:
-        warnings.warn(warning, stacklevel=2)
-    return removed
+        warnings.warn(warning, stacklevel=4)
+    yield removed
+    record.unlink(missing_ok=True)
 
 
-def _remove(store: Store, tables: Sequence[str], cases: Collection[str], runs: list[str]) -> None:
+def _tables(hourly: bool) -> Sequence[str]:
+    return ("hourly",) if hourly else CASE_TABLES
+
+
+def _plan(folder: Path, seen: Snapshot, chosen: list[str], tables: Sequence[str]) -> pd.DataFrame:
+    if chosen:
+        require_whole_records(folder, seen, chosen)
+    return _sizes_by_run(seen, chosen, tables)
+
+
+class _Removal(NamedTuple):
+    tables: Sequence[str]
+    cases: Collection[str]
+    runs: list[str]
+    record: dict[Path, bytes]  # by which the same command finishes what a kill broke off
+
+
+def _remove(store: Store, removal: _Removal) -> None:
     """Remove `annual` first, so that its cases are always whole.
 
-    The record goes last, so that the same command finishes what a kill broke off.
+    The table `runs` goes last, since it tells which cases are left to remove.
     """
+    tables, cases, runs, record = removal
+    store.journal.change(record)
     store.prepare({})
     for table in reversed(tables):
         edit = partial(parquet.without, case_ids=cases)
@@ -125,14 +167,12 @@ def _remove(store: Store, tables: Sequence[str], cases: Collection[str], runs: l
             store.rewrite(table, store.index.files(table), partial(parquet.without_runs, ids=runs))
 
 
-def _remove_from_a_full_disk(
-    store: Store, tables: Sequence[str], cases: Collection[str], runs: list[str]
-) -> None:
+def _remove_from_a_full_disk(store: Store, removal: _Removal) -> None:
     """Make room with the files that go whole, and then write the others one at a time."""
-    store.delete_whole_files(reversed(tables), cases)
+    store.delete_whole_files(reversed(removal.tables), removal.cases)
     store.bytes_in_one_change = 0
     try:
-        _remove(store, tables, cases, runs)
+        _remove(store, removal)
     except OSError as error:
         if error.errno not in _NO_SPACE:
             raise
@@ -143,9 +183,11 @@ def _remove_from_a_full_disk(
         ) from None
 
 
-def _chosen(
-    folder: Path, names: Sequence[str] | None, days: float | None, hourly: bool
-) -> list[str]:
+def chosen_runs(folder: Path, request: Request) -> list[str]:
+    begun = runs_begun(folder, request)
+    if begun:
+        return begun
+    names, days, hourly = request
     every = run_ids(folder)
     if days is None:
         if names is None:

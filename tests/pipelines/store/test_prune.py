@@ -1,16 +1,20 @@
 import io
+import itertools
 import json
 import os
 import re
 import shutil
 import warnings
+from contextlib import suppress
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import pipelines
 from pipelines._store import journal, prune
 from pipelines._store.schemas import ANALYSIS_TABLES, CASE_TABLES, TABLES, schema
+from pipelines._store.store import Store
 from tests.small_store import RELEASED, of_lengths, write_project
 from tests.soak import contents
 from tests.store_processes import add_analyses
@@ -62,6 +66,67 @@ def test_by_age_down_to_empty_tables_that_still_open(two_runs, pvte):
         assert (len(stored(table)), list(stored(table))) == (0, schema(table).names)
     assert "no results" in pvte("runs", expect=2).err
     assert pipelines.run(**of_lengths(1)).computed == 1
+
+
+class Interruption(BaseException):
+    pass
+
+
+def interrupt_change(monkeypatch, number):
+    """Break off after so many changes to the folder."""
+    change, done = journal.Journal.change, []
+
+    def counted(*arguments):
+        change(*arguments)
+        done.append(arguments)
+        if len(done) == number:
+            raise Interruption
+
+    monkeypatch.setattr(journal.Journal, "change", counted)
+
+
+@pytest.mark.parametrize("name", ["previous", "last"])
+def test_a_repeat_after_any_interruption_removes_what_one_prune_does(
+    two_runs, pvte, monkeypatch, name
+):
+    pipelines.run(**of_lengths(4))
+    shutil.copytree("results", "before")
+    pvte("prune", name, "--yes")
+    once = contents()
+    for number in itertools.count(1):
+        shutil.rmtree("results")
+        shutil.copytree("before", "results")
+        with monkeypatch.context() as patch, suppress(Interruption):
+            interrupt_change(patch, number)
+            pipelines.prune(name)
+            break
+        assert "was interrupted before" in pvte("prune", name, "--yes").said
+        assert contents() == once
+    assert number > len(CASE_TABLES)
+    pvte("prune", name, "--yes")  # the first has ended, so this is a second
+    assert len(pipelines.runs()) == 1
+
+
+@pytest.mark.parametrize("words", [{"runs": ["last"]}, {"older_than": 0}])
+def test_a_repeat_spares_a_run_that_came_in_between(two_runs, monkeypatch, words):
+    with monkeypatch.context() as patch:
+        interrupt_change(patch, 4)
+        with pytest.raises(Interruption):
+            pipelines.prune(**words)
+    newer = pipelines.run(**of_lengths(3))
+    pipelines.prune()  # other words, which leave the first prune open
+    assert list(pipelines.prune(**words)["run_id"])[-1] == two_runs[1]
+    assert list(pipelines.runs()["run_id"])[-1] == newer.run_id
+    assert all(3 in lengths_in(table) for table in CASE_TABLES)
+
+
+def test_a_prune_of_everything_is_finished_although_no_results_are_left(two_runs, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "merge", Mock(side_effect=Interruption))
+        with pytest.raises(Interruption):
+            pipelines.prune(older_than=0)
+    assert list(pipelines.prune(older_than=0.0)["run_id"]) == two_runs
+    assert not list(Path("results").glob("_pruning*"))
 
 
 def test_only_hourly_rows_which_a_rerun_brings_back(two_runs):
