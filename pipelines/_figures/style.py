@@ -22,7 +22,7 @@ from matplotlib.text import Text
 
 from _pvte_shared.errors import InputError
 from pipelines._analysis.comparison import Comparison, Names, as_list
-from pipelines._figures.atomic_write import written_whole
+from pipelines._figures.atomic_write import PICTURES, written_whole
 from pvte_core import preset_names
 
 MECHANISM_COLOURS = {
@@ -222,12 +222,15 @@ def _handles_and_names(entries: Mapping[str, Any]) -> tuple[list[Any], list[str]
 
 
 def save(figure: Figure, folder: Path, name: str, dpi: int = 200) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
     _warn_of_missing_letters(figure)
-    with _saving():
-        figure.savefig(folder / f"{name}.png", dpi=dpi)
+    with (
+        written_whole(folder / f"{name}.png", PICTURES[".png"]) as png,
+        written_whole(folder / f"{name}.svg", PICTURES[".svg"]) as svg,
+        _saving(),
+    ):
+        figure.savefig(png, dpi=dpi)
         figure.set_layout_engine("none")  # laying it out once is enough
-        figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
+        figure.savefig(svg, metadata={"Date": None})
 
 
 def require_picture_name(path: Path) -> None:
@@ -239,7 +242,7 @@ def save_as(figure: Figure, path: Path) -> None:
     require_picture_name(path)
     if path.suffix.lower() != ".svg":
         _warn_of_missing_letters(figure)
-    with written_whole(path) as draft, _saving():
+    with written_whole(path, PICTURES[path.suffix.lower()]) as draft, _saving():
         figure.savefig(draft, dpi=300)
 
 

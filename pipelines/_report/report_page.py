@@ -20,6 +20,7 @@ from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of, findings_of_analyses
 from pipelines._analysis.run_notes import design_warnings_of, weather_records
 from pipelines._figures.analysis_charts import frontier_rows, uncertain_gains
+from pipelines._figures.atomic_write import PAGE, require_replaceable
 from pipelines._figures.results import Results, Source, comparison_of, results_in
 from pipelines._figures.stack_drawing import stack_of_run
 from pipelines._figures.style import save
@@ -86,6 +87,7 @@ def report(
     """
     results = results_in(out, run, economics)
     path = Path(file) if file else Path(comparison_of(results).source.folder or ".", "report.html")
+    require_replaceable(path, PAGE)  # before any figure is drawn or saved
     return write_page(path, report_html(results, figures, sites, title))
 
 

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from pipelines._figures.atomic_write import written_whole
+from pipelines._figures.atomic_write import PAGE, written_whole
 from pipelines._figures.style import as_svg
 
 
@@ -34,6 +34,6 @@ def _environment() -> Environment:
 
 
 def write_page(path: Path, page: str) -> Path:
-    with written_whole(path) as draft:
+    with written_whole(path, PAGE) as draft:
         draft.write_text(page, encoding="utf-8")
     return path

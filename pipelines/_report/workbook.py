@@ -13,10 +13,11 @@ from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_findings import findings_of, findings_of_analyses
 from pipelines._analysis.loss_table import loss_steps
 from pipelines._analysis.run_notes import design_warnings_of, weather_records
-from pipelines._figures.atomic_write import written_whole
+from pipelines._figures.atomic_write import WORKBOOK, written_whole
 from pipelines._figures.column_headers import header_of
 from pipelines._figures.results import Source, comparison_of, results_in
 from pipelines._report.excel_file import EXCEL_ROWS, excel_file
+from pipelines._store.moved_projects import files_read
 from pipelines._store.schemas import HEAT_COLUMNS
 from pipelines._study.analysis_settings import unit_of
 from pipelines._study.economics import SINGLE_VALUES, SOURCES, Prices
@@ -102,7 +103,8 @@ def export(
     found = comparison_of(results_in(out, run, economics))
     sheets = sheets_of(found, hourly)
     path = Path(file) if file else Path(found.source.folder or ".", "results.xlsx")
-    with written_whole(path) as draft:
+    inputs = [each for study in found.studies.values() for each in files_read(study)]
+    with written_whole(path, WORKBOOK, inputs) as draft:
         draft.write_bytes(excel_file(sheets))
     return path
 
