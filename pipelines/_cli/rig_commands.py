@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from _pvte_shared.errors import InputError
 from pipelines._cli import flags
 
 if TYPE_CHECKING:
@@ -23,6 +24,10 @@ Measured = Annotated[
         metavar="NAME=HEADER", help="The column of a measured quantity, such as temp_module=T3."
     ),
 ]
+MeasuredShift = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=MINUTES", help="Add minutes to the timestamps of a measured quantity."),
+]
 Page = Annotated[Path | None, Option("--file", help="Where to write the HTML page of plots.")]
 
 
@@ -31,11 +36,13 @@ def rig(
     study: flags.Study = None,
     design: Design = None,
     measured: Measured = None,
+    measured_shift: MeasuredShift = None,
     overrides: flags.Set = None,
 ) -> dict[str, Any]:
     """Gather the arguments that `check` and `fit` share."""
     return locals() | {
         "measured": flags.pairs(measured, "--measured"),
+        "measured_shift": flags.pairs(measured_shift, "--measured-shift"),
         "overrides": flags.pairs(overrides, "--set"),
     }
 
@@ -45,9 +52,14 @@ def check(
     rig: dict[str, Any], file: Page = None, as_json: flags.Json = False, **groups: Any
 ) -> None:
     """Score a design against a logger's measurements."""
+    from pipelines._figures.atomic_write import PAGE, require_replaceable
     from pipelines._rig.check import check
 
-    page = file or (None if as_json else Path(f"{rig['log'].stem}-check.html"))
+    page = file
+    if not (file or as_json):
+        page = Path(f"{rig['log'].stem}-check.html")
+    if page:
+        require_replaceable(page, PAGE)
     _print_scores(check(**rig, **groups), page, as_json)
 
 
@@ -64,9 +76,14 @@ def fit(
 ) -> None:
     """Fit a design's parameters to a logger's measurements."""
     from pipelines._cli import show
+    from pipelines._figures.atomic_write import PAGE, require_replaceable
     from pipelines._rig.fit import fit
     from pipelines._study.analysis_settings import unit_of
 
+    if file:
+        require_replaceable(file, PAGE)
+    if file and write and file.resolve() == write.resolve():
+        raise InputError(f"--file and --write name the same file, {file}. Give each its own.")
     found = fit(**rig, **groups, bounds=flags.pairs(vary, "--vary"), write=write)
     if not as_json:
         ends = {"Fitted value": "value", "95 % interval\nfrom": "low", "to": "high"}
@@ -90,7 +107,8 @@ def _print_scores(found: "Check", page: Path | None, as_json: bool) -> None:
     from pipelines._rig.measured_quantities import QUANTITIES
     from pipelines._rig.score_rows import score_rows
 
-    show.warn(found.warnings)
+    for sentence in found.warnings:  # one at a time, so that none is cut from a long list
+        show.warn([sentence])
     if page:
         found.write_page(page)
     if as_json:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pipelines._rig.doubts import doubts_of_design
 from pipelines._rig.excluded_rows import LEAST_IRRADIANCE_W_M2
 from pipelines._rig.rig_log import LogRequest, RigLog
 from pipelines._rig.rig_results import Check
@@ -15,7 +16,6 @@ from pipelines._rig.score_rows import Scores
 from pipelines._study.run_options import PathLike
 from pipelines._study.single_design import only_design
 from pvte_core import Design
-from pvte_core._interface.designs import design_warnings
 from weather._interface.sources import Source
 
 _BINS = {
@@ -30,6 +30,7 @@ def check(
     *,
     design: str | None = None,
     measured: Mapping[str, str] | None = None,
+    measured_shift: Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
     weather_options: Mapping[str, Any] | None = None,
 ) -> Check:
@@ -47,6 +48,9 @@ def check(
         Headers by quantity, such as ``{"temp_module": "T3"}``, where they are not found. The
         quantities are `temp_module`, `temp_hot` and `temp_cold` (°C), `p_dc` and `te_power` (W),
         `te_voltage` (V) and `te_current` (A). A unit in the header is converted.
+    measured_shift : mapping, optional
+        Minutes to add to a quantity's timestamps, where its clock differs from the weather's, such
+        as ``{"temp_module": -60}``. By default the offset is found from the values.
     overrides : mapping, optional
         Design parameters by dotted key, such as ``{"mount.tilt": 30}``.
     weather_options : mapping, optional
@@ -55,7 +59,12 @@ def check(
     Returns
     -------
     Check
-        The RMSE and the bias of each quantity, with the warnings and the series.
+        The RMSE and the bias of each quantity, with the doubts and the series.
+
+    Raises
+    ------
+    RefusalError
+        If the scores would rest on a guess. Its `doubt` names the setting that settles it.
 
     Examples
     --------
@@ -70,13 +79,13 @@ def check(
     -1.0
     """
     name, chosen = only_design(study, design, overrides)
-    rig = RigLog(LogRequest(log, study, measured, overrides, weather_options), name, chosen)
-    return Check(**scored(rig, chosen, list(rig.scale_warnings(chosen).values())))
+    request = LogRequest(log, study, design, measured, measured_shift, overrides, weather_options)
+    rig = RigLog(request, name, chosen)
+    rig.require_scale(chosen)
+    return Check(**scored(rig, chosen))
 
 
-def scored(
-    rig: RigLog, design: Design, warnings: list[str], rows: NDArray[np.bool_] | bool = True
-) -> dict[str, Any]:
+def scored(rig: RigLog, design: Design, rows: NDArray[np.bool_] | bool = True) -> dict[str, Any]:
     """Score some of the rows, and return the fields of a `Check`."""
     ours, series = rig.model(design), rig.weather.table[["temp_air", "wind_speed"]].copy()
     series["poa_global"] = rig.irradiance
@@ -94,7 +103,7 @@ def scored(
         "by_wind": by_wind,
         "by_light": by_light,
         "left_out": rig.left_out,
-        "warnings": [*rig.warnings, *design_warnings(design), *warnings],
+        "doubts": [*rig.doubts, *rig.off_scale(design).values(), *doubts_of_design(design)],
         "assumed": rig.assumed,
         "series": series,
     }

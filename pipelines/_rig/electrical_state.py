@@ -1,10 +1,12 @@
 """The circuit in which a log's voltage was measured: open, on a load, or a string in series."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from _pvte_shared.doubts import Doubt, corrected, noted
+from pipelines._rig.doubts import refuse
 from pipelines._rig.measured_column_choice import Series
 from pipelines._rig.measured_headers import MeasuredColumn
 from pipelines._rig.measured_quantities import QUANTITIES
@@ -19,7 +21,7 @@ _STATE_THE_LOAD = (
 )
 
 
-def without_sampled_open_circuit(series: Series, warnings: list[str]) -> Series:
+def without_sampled_open_circuit(series: Series, doubts: list[Doubt]) -> Series:
     """Drop an open-circuit voltage beside a current or a power, since one circuit has not both."""
     voltage = next((each for each in series if each.name == "te_voltage"), None)
     loaded = [
@@ -29,10 +31,11 @@ def without_sampled_open_circuit(series: Series, warnings: list[str]) -> Series:
     ]
     if not (voltage and voltage.is_open_circuit and loaded):
         return series
-    warnings.append(
+    text = (
         f"{voltage.header!r} is not scored: it is of an open circuit, while {loaded[0].header!r} "
         f"shows a load. To score the voltage instead, give --measured {loaded[0].name}=."
     )
+    doubts.append(corrected("sampled_open_circuit", text, f"measured.{loaded[0].name}"))
     return {column: values for column, values in series.items() if column != voltage}
 
 
@@ -41,7 +44,7 @@ def circuit_in_headers(
     columns: list[MeasuredColumn],
     is_stated: bool,
     notes: list[str],
-    warnings: list[str],
+    doubts: list[Doubt],
 ) -> dict[str, Any]:
     """Return the parameters of the circuit that a header states, and say that they are used."""
     parameters = design.parameters()
@@ -57,50 +60,62 @@ def circuit_in_headers(
         header, state = loaded[0].header, f"a load of {loaded[0].load_ohms:g} Ω"
         if is_stated and parameters["te.control"] == "load":  # it may be the parameter to fit
             if parameters["te.load_resistance"] != loaded[0].load_ohms:
-                warnings.append(f"{header!r} names {state}, but your te.load_resistance is used.")
+                text = f"{header!r} names {state}, but your te.load_resistance is used."
+                ohms = float(loaded[0].load_ohms or 0)
+                doubts.append(noted("stated_load", text, "te.load_resistance", header_ohms=ohms))
             return {}
         circuit = {"te.control": "load", "te.load_resistance": loaded[0].load_ohms}
     else:
         return {}
     if is_stated and circuit["te.control"] != parameters["te.control"]:
-        warnings.append(
+        text = (
             f"The log is scored with {state}, as {header!r} says, although the design has "
             f"te.control = {parameters['te.control']}."
         )
+        doubts.append(corrected("circuit_in_header", text))
     else:
         notes.append(f"The log is scored with {state}, as {header!r} says.")
     return circuit
 
 
-def assumed_load_warnings(
-    design: Design, measured: Values, model: Values, headers: Mapping[str, str]
-) -> Iterator[str]:
-    """Warn of a matched load that nobody has stated, unless the log itself bears it out."""
+def circuit_in_values(
+    design: Design, measured: Values, model: Values, headers: Mapping[str, str], doubts: list[Doubt]
+) -> dict[str, Any]:
+    """Return the load that the log shows, where it is not the matched one that nobody has stated.
+
+    Refuse a log that does not show its load.
+    """
     names = [name for name in ("te_voltage", "te_current") if name in measured]
-    if not names or design.parameters().get("te.control") != "matched_load":
-        return
+    parameters = design.parameters()
+    if not names or parameters.get("te.control") != "matched_load":
+        return {}
     if "te_power" in measured:
         names.append("te_power")
     if len(names) == 1:
-        yield (
-            f"{headers[names[0]]!r} is scored against an assumed matched load, which halves the "
-            "open-circuit voltage. With any other load the scores and any fit are wrong. "
-            f"{_STATE_THE_LOAD}"
+        text = (
+            f"The log does not show the load on which {headers[names[0]]!r} was measured, and an "
+            f"open circuit gives twice the voltage of a matched load. {_STATE_THE_LOAD}"
         )
-        return
+        refuse("unknown_load", text, "te.control")
     pair = names[:2]
     rows = ~np.isnan([measured[name] for name in pair]).any(axis=0)
     theirs, ours = (_load({name: each[name][rows] for name in pair}) for each in (measured, model))
     if 1 / _LOAD_AGREES_WITHIN <= theirs / ours <= _LOAD_AGREES_WITHIN:
-        return
-    if "te_power" in pair:  # of all strings together
-        finding = f"a load of {theirs / ours:.3g} times the matched load that is assumed"
-    else:
-        finding = f"a load of {theirs:.3g} Ω, but a matched load of {ours:.3g} Ω is assumed"
-    yield (
-        f"{headers[pair[0]]!r} and {headers[pair[1]]!r} show {finding}. {_STATE_THE_LOAD} For "
-        "modules in series, set te.in_series too."
+        return {}
+    columns = f"{headers[pair[0]]!r} and {headers[pair[1]]!r}"
+    # A power is that of all strings together, and may have passed a converter.
+    if "te_power" in pair or "te.load_resistance" not in parameters or not 0 < theirs < np.inf:
+        text = (
+            f"{columns} do not fit a matched load. {_STATE_THE_LOAD} For modules in series, set "
+            "te.in_series too."
+        )
+        refuse("unknown_load", text, "te.control")
+    text = (
+        f"{columns} show a load of {theirs:.3g} Ω, so the log is scored on that, and not on the "
+        f"matched load of {ours:.3g} Ω."
     )
+    doubts.append(corrected("measured_load", text, "te.control", ohms=theirs, matched_ohms=ours))
+    return {"te.control": "load", "te.load_resistance": theirs}
 
 
 def _load(values: Values) -> float:
@@ -114,11 +129,11 @@ def _load(values: Values) -> float:
         return float(power / (values["te_current"] ** 2).sum())
 
 
-def scale_warnings(
+def off_scale(
     design: Design, measured: Values, model: Values, headers: Mapping[str, str]
-) -> dict[str, str]:
-    """Return a warning for each electrical quantity outside half to twice the model's."""
-    warnings, in_series = {}, getattr(design.te, "in_series", 1)
+) -> dict[str, Doubt]:
+    """Return a note for each electrical quantity outside half to twice the model's."""
+    doubts, in_series = {}, getattr(design.te, "in_series", 1)
     is_matched = getattr(design.te, "control", None) == "matched_load"
     for name, values in measured.items():
         unit, rows = QUANTITIES[name].unit, ~np.isnan(values)
@@ -137,8 +152,10 @@ def scale_warnings(
             advice = f"For {count} modules in series, give --set te.in_series={count}."
         else:
             advice = f"The model's is that of one string of te.in_series = {in_series}."
-        warnings[name] = f"{finding}. {advice} Check the column's unit and what it measures."
-    return warnings
+        text = f"{finding}. {advice} Check the column's unit and what it measures."
+        means = {f"measured_{unit.lower()}": theirs, f"model_{unit.lower()}": ours}
+        doubts[name] = noted("off_scale", text, f"measured.{name}", **means)
+    return doubts
 
 
 def _string_length(design: Design, ratio: float) -> int | None:

@@ -1,6 +1,7 @@
 """`fit`, which finds the parameters that bring a design nearest to a logger's measurements."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import approx_fprime, least_squares
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import Doubt, noted
+from _pvte_shared.errors import InputError, RefusalError
 from _pvte_shared.wording import counted
 from pipelines._rig import confidence_intervals as confidence
 from pipelines._rig.check import scored
-from pipelines._rig.fitted_study import require_replaceable, write_study
+from pipelines._rig.fitted_study import require_room_for_study, write_study
 from pipelines._rig.rig_log import LogRequest, RigLog
 from pipelines._rig.rig_results import Fit
 from pipelines._simulate.sums import Array
@@ -21,6 +23,7 @@ from pipelines._study.bounds import Bounds, read_bounds
 from pipelines._study.run_options import PathLike
 from pipelines._study.single_design import only_design
 from pipelines._study.sweep import is_count
+from pvte_core import Design
 from pvte_core._interface.designs import changed_design
 from weather._interface.log_columns import solar_days
 from weather._interface.sources import Source
@@ -36,6 +39,7 @@ def fit(
     bounds: Mapping[str, Any],
     design: str | None = None,
     measured: Mapping[str, str] | None = None,
+    measured_shift: Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
     weather_options: Mapping[str, Any] | None = None,
     write: PathLike | None = None,
@@ -46,7 +50,7 @@ def fit(
 
     Parameters
     ----------
-    log, study, design, measured, overrides, weather_options
+    log, study, design, measured, measured_shift, overrides, weather_options
         As for `check`.
     bounds : mapping
         The lowest and the highest value of each parameter to fit, in its own unit, by dotted key:
@@ -58,6 +62,11 @@ def fit(
     -------
     Fit
         Each parameter's value and 95 % confidence interval, and the scores.
+
+    Raises
+    ------
+    RefusalError
+        As `check` does, and if `write` would save a value that the log does not settle.
 
     Examples
     --------
@@ -74,19 +83,56 @@ def fit(
     0.17
     """
     ends = _checked(read_bounds(bounds), overrides or {})
+    request = LogRequest(log, study, design, measured, measured_shift, overrides, weather_options)
     if write:
-        require_replaceable(Path(write))
+        require_room_for_study(Path(write), request)
     middle = np.full(len(ends), 0.5)
     name, start = only_design(study, design, {**(overrides or {}), **_values(ends, middle)})
     for corner in (0 * middle, 2 * middle):
         changed_design(start, _values(ends, corner))
-    request = LogRequest(log, study, measured, overrides, weather_options)
     rig = RigLog(request, name, start)
-    off_scale = {} if ends.keys() & _SIZES else rig.scale_warnings(start)
-    used = [each for each in rig.measured if each not in off_scale or each in (measured or {})]
-    used = used or list(rig.measured)
     day, is_held_out = _days(rig, len(ends))
-    rows = {each: ~np.isnan(rig.measured[each]) & ~is_held_out for each in used}
+    # A column in the wrong unit would pull the fit towards itself, so the others go first.
+    off_scale = {} if ends.keys() & _SIZES else rig.off_scale(start)
+    sound = [each for each in rig.measured if each not in off_scale or each in (measured or {})]
+    if 0 < len(sound) < len(rig.measured):
+        point, _ = _fitted(rig, start, ends, sound, day, is_held_out)
+        rig.require_scale(changed_design(start, _values(ends, point)))
+    point, intervals = _fitted(rig, start, ends, list(rig.measured), day, is_held_out)
+    best, low, high = (_values(ends, point + side * intervals.half_widths) for side in (0, -1, 1))
+    fitted = changed_design(start, best)
+    rig.require_scale(fitted)
+    doubts = list(_doubts_of_values(start, ends, point, intervals))
+    unsettled = [doubt for doubt in doubts if doubt.setting]
+    if write and unsettled:
+        text = f"{unsettled[0].text} A year would rest on that, so {write} is not written."
+        raise RefusalError(replace(unsettled[0], outcome="refused", text=text))
+    counts = [len(np.unique(day[(day >= 0) & part])) for part in (~is_held_out, is_held_out)]
+    rig.doubts += doubts
+    if counts[0] < confidence.FEWEST_DAYS_TO_RESAMPLE:
+        text = "With so few days, the confidence intervals leave out the day-to-day variation."
+        rig.doubts.append(noted("few_days", text, days_fitted=counts[0]))
+    result = Fit(
+        **scored(rig, fitted, is_held_out),
+        fitted={key: {"value": best[key], "low": low[key], "high": high[key]} for key in ends},
+        days_fitted=counts[0],
+        days_scored=counts[1],
+    )
+    if write:
+        write_study(Path(write), name, result, request, rig.weather.origin)
+    return result
+
+
+def _fitted(
+    rig: RigLog,
+    start: Design,
+    ends: dict[str, Bounds],
+    quantities: list[str],
+    day: NDArray[np.intp],
+    is_held_out: NDArray[np.bool_],
+) -> tuple[Array, confidence.Intervals]:
+    """Return each parameter's best place between its bounds, from 0 to 1, and the intervals."""
+    rows = {each: ~np.isnan(rig.measured[each]) & ~is_held_out for each in quantities}
     rows = {each: chosen for each, chosen in rows.items() if chosen.any()}
 
     def errors(point: Array) -> list[Array]:
@@ -94,7 +140,7 @@ def fit(
         return [(ours[each] - rig.measured[each])[chosen] for each, chosen in rows.items()]
 
     sizes = [np.abs(rig.measured[each][chosen]).mean() for each, chosen in rows.items()]
-    point, residuals = _least_squares(errors, middle, np.array(sizes))
+    point, residuals = _least_squares(errors, np.full(len(ends), 0.5), np.array(sizes))
     inwards = np.where(point > 0.5, -1e-4, 1e-4)
     intervals = confidence.estimate_intervals(
         approx_fprime(point, residuals, inwards).reshape(-1, len(ends)),
@@ -102,23 +148,7 @@ def fit(
         np.concatenate([day[chosen] for chosen in rows.values()]),
         np.repeat(np.arange(len(rows)), [chosen.sum() for chosen in rows.values()]),
     )
-    best, low, high = (_values(ends, point + side * intervals.half_widths) for side in (0, -1, 1))
-    fitted = changed_design(start, best)
-    counts = [len(np.unique(day[(day >= 0) & part])) for part in (~is_held_out, is_held_out)]
-    warnings = [
-        f"{text} The fit does not use it." for each, text in off_scale.items() if each not in used
-    ]
-    warnings += [text for each, text in rig.scale_warnings(fitted).items() if each in used]
-    warnings += _fit_warnings(list(ends), point, intervals, counts[0])
-    result = Fit(
-        **scored(rig, fitted, warnings, is_held_out),
-        fitted={key: {"value": best[key], "low": low[key], "high": high[key]} for key in ends},
-        days_fitted=counts[0],
-        days_scored=counts[1],
-    )
-    if write:
-        write_study(Path(write), name, result, request, rig.weather.origin, used)
-    return result
+    return point, intervals
 
 
 def _checked(ends: dict[str, Bounds], overrides: Mapping[str, Any]) -> dict[str, Bounds]:
@@ -174,24 +204,43 @@ def _least_squares(
     return point, residuals
 
 
-def _fit_warnings(
-    keys: list[str], point: Array, intervals: confidence.Intervals, days: int
-) -> Iterator[str]:
+def _doubts_of_values(
+    start: Design, ends: dict[str, Bounds], point: Array, intervals: confidence.Intervals
+) -> Iterator[Doubt]:
+    """Yield a note for each value that the log does not settle, with any setting that would."""
+    keys = list(ends)
     for key, share, half_width in zip(keys, point, intervals.half_widths, strict=True):
-        if min(share, 1 - share) < 1e-3:
-            yield (
-                f"{key} sits on its {'lower' if share < 0.5 else 'upper'} bound. Widen the bounds, "
-                "or look for another cause of the misfit."
-            )
         if half_width > 0.5:
-            yield f"The log hardly constrains {key}. Set it instead of fitting it."
+            text = f"The log hardly constrains {key}. Set it instead of fitting it."
+            yield noted("unconstrained", text, key)
+        elif min(share, 1 - share) < 1e-3:
+            side = "lower" if share < 0.5 else "upper"
+            bound = ends[key].at(round(share))
+            if not _can_widen(start, key, ends[key], round(share)):
+                text = f"{key} sits at its {side} limit of {bound:g}: any misfit has another cause."
+                yield noted("at_its_limit", text, bound=bound)
+                continue
+            text = (
+                f"{key} sits on its {side} bound of {bound:g}. Widen the bounds, or set it and "
+                "look for another cause of the misfit."
+            )
+            yield noted("on_a_bound", text, f"bounds.{key}", bound=bound)
     for one, other in combinations(range(len(keys)), 2):
         correlation = abs(intervals.correlations[one, other])
         widest = intervals.half_widths[[one, other]].max()
         if correlation > 0.999 or (correlation > 0.95 and widest > 0.1):
-            yield (
+            text = (
                 f"The log cannot tell {keys[one]} from {keys[other]} (correlation "
                 f"{correlation:.3f}). Set one of them, or measure a temperature between the two."
             )
-    if days < confidence.FEWEST_DAYS_TO_RESAMPLE:
-        yield "With so few days, the confidence intervals leave out the day-to-day variation."
+            yield noted("correlated", text, keys[other], correlation=correlation)
+
+
+def _can_widen(design: Design, key: str, bounds: Bounds, end: int) -> bool:
+    """Tell whether the parameter can pass its lower (0) or upper (1) bound."""
+    bound, other = bounds.at(end), bounds.at(1 - end)
+    try:
+        changed_design(design, {key: bound + 1e-6 * (bound - other)})
+    except InputError:
+        return False
+    return True

@@ -9,6 +9,12 @@ import numpy as np
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import flatten
+from pipelines._figures.atomic_write import (
+    FITTED_HEADING,
+    FITTED_STUDY,
+    require_replaceable,
+    written_whole,
+)
 from pipelines._rig.measured_quantities import QUANTITIES
 from pipelines._rig.rig_log import LogRequest
 from pipelines._rig.rig_results import Fit
@@ -19,25 +25,19 @@ from pipelines._study.toml_file import as_toml
 from pvte_core import Design, load_design, preset_names
 from pvte_core._interface.designs import catalogue
 
-_HEADING = (
-    "# A design from `pvte fit`. Run its year: pvte run THIS.toml --site NAME, or --weather FILE."
-)
 _POINTS_KEPT = 100
 _CHOOSERS = {"pv.cell", "surfaces.model", "te.model", "te.module", "te.material", "sink.model"}
 
 
-def require_replaceable(path: Path) -> None:
-    if path.exists() and not (path.is_file() and path.read_bytes().startswith(_HEADING.encode())):
-        raise InputError(f"{path} exists, and is not from `pvte fit`. Give --write another name.")
+def require_room_for_study(path: Path, request: LogRequest) -> None:
+    require_replaceable(path, FITTED_STUDY, request.files)
     if not path.absolute().parent.is_dir():
         raise InputError(
             f"There is no folder {path.parent}. Make it, or give --write another path."
         )
 
 
-def write_study(
-    path: Path, name: str, fit: Fit, request: LogRequest, log: str, used: list[str]
-) -> None:
+def write_study(path: Path, name: str, fit: Fit, request: LogRequest, log: str) -> None:
     preset, in_study = inherited_values(request.study, name)
     economics = read_study_file(request.study).economics.model_dump(exclude_unset=True)
     values = _changes(load_design(preset), fit.design)
@@ -45,7 +45,7 @@ def write_study(
     if Path(material := str((request.overrides or {}).get("te.material", material))).suffix:
         values["te.material"] = os.fspath(Path(material).expanduser().absolute())
     name = f"{name}-fitted" if name in preset_names() else name
-    lines = [_HEADING, "", f"[designs.{as_toml(name)}]", f"base = {as_toml(preset)}"]
+    lines = [FITTED_HEADING, "", f"[designs.{as_toml(name)}]", f"base = {as_toml(preset)}"]
     for key, value in values.items():
         lines.append(f"{key} = {as_toml('auto' if value is None else value)}")
         if interval := fit.fitted.get(key):
@@ -56,7 +56,9 @@ def write_study(
             "[economics]",
             *(f"{key} = {as_toml(each)}" for key, each in economics.items()),
         ]
-    path.write_text("\n".join([*lines, *_record(name, fit, log, used), ""]), encoding="utf-8")
+    lines += [*_record(name, fit, log), ""]
+    with written_whole(path, FITTED_STUDY, request.files) as draft:
+        draft.write_text("\n".join(lines), encoding="utf-8")
 
 
 def _changes(preset: Design, design: Design) -> dict[str, Any]:
@@ -79,13 +81,13 @@ def _as_given(design: Design) -> dict[str, Any]:
     return design.parameters() | flatten({"sink": design.sink.model_dump()})
 
 
-def _record(name: str, fit: Fit, log: str, used: list[str]) -> Iterator[str]:
+def _record(name: str, fit: Fit, log: str) -> Iterator[str]:
     yield from ("", "# What the report shows of the fit. No run depends on it.", "[fitted]")
     yield from (f"design = {as_toml(name)}", f"log = {as_toml(log)}")
     for key, found in fit.fitted.items():
         interval = [found[part] for part in ("value", "low", "high")]
         yield f"values.{as_toml(key)} = {as_toml(interval)}"
-    for measure in (measure for measure in used if measure in fit.scores):
+    for measure in fit.scores:
         rows = fit.series[[measure, f"{measure}_model"]].dropna()
         rows = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, _POINTS_KEPT).astype(int))]
         yield f"series.{measure}.unit = {as_toml(QUANTITIES[measure].unit)}"

@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, noted
 from _pvte_shared.errors import InputError
 from _pvte_shared.wording import listed
+from pipelines._rig.doubts import refuse
+from pipelines._rig.excluded_rows import LEAST_IRRADIANCE_W_M2, Rows
 from pipelines._rig.measured_headers import MeasuredColumn
 from pipelines._rig.measured_quantities import QUANTITIES, in_own_unit, is_unit_of
 from pipelines._simulate.sums import Array
@@ -12,7 +15,9 @@ from weather._interface.log_columns import Specificity, rise_with_irradiance
 
 Series = dict[MeasuredColumn, Array]
 _LEAST_RISE_OF_MODULE = 0.006  # K above the air for each W/m²; a bare module has about 0.03
-_AGREE_WITHIN_K, _AGREE_WITHIN = 0.5, 0.02
+# Two columns agree within the first of each pair, and must be chosen between beyond the second.
+_DIFFERENCES_K = 0.5, 2.0  # places on one module differ by as much as the second
+_DIFFERENCES_PERCENT = 2.0, 2.0
 
 
 def converted(columns: dict[MeasuredColumn, pd.Series], area: float) -> Series:
@@ -31,7 +36,7 @@ def converted(columns: dict[MeasuredColumn, pd.Series], area: float) -> Series:
 
 
 def choose_columns(
-    series: Series, air: pd.Series, irradiance: Array, assumed: list[str], warnings: list[str]
+    series: Series, air: pd.Series, irradiance: Array, assumed: list[str], doubts: list[Doubt]
 ) -> Series:
     """Keep the best column of each quantity. `series` is ordered by the headers' specificity."""
     chosen = {}
@@ -54,19 +59,19 @@ def choose_columns(
         remedy = f"--measured {name}=HEADER"
         has_rival = best.specificity is not Specificity.OWN_NAME and not flat.issuperset(others)
         if best in flat and (has_rival or best.specificity is Specificity.VAGUE):
-            warnings.append(
-                f"{best.header!r} is taken as the module's temperature, but it hardly rises above "
-                "the air's with the irradiance, so it may be the logger's own. Name or confirm the "
+            text = (
+                f"{best.header!r} hardly rises above the air's temperature with the irradiance, so "
+                "it may be the logger's own and not the module's. Name or confirm the module's "
                 f"column with {remedy}, or leave it out with --measured {name}=."
             )
+            refuse("logger_temperature", text, f"measured.{name}", rise_k_per_w_m2=rises[best])
         if not others:
             continue
         headers = listed(repr(column.header) for column in others)
-        if any(merits[each] == merits[best] and _differ(series, best, each) for each in others):
-            warnings.append(
-                f"{name} is taken from {best.header!r}, but it could as well be in {headers}, with "
-                f"other values. Choose with {remedy}."
-            )
+        equals = [column for column in others if merits[column] == merits[best]]
+        doubt = _about_equals(series, best, equals, irradiance > LEAST_IRRADIANCE_W_M2)
+        if doubt:
+            doubts.append(doubt)
         else:
             assumed.append(
                 f"{name} is taken from {best.header!r}, and not from {headers}. Choose another "
@@ -75,8 +80,28 @@ def choose_columns(
     return chosen
 
 
-def _differ(series: Series, one: MeasuredColumn, other: MeasuredColumn) -> bool:
-    is_temperature = QUANTITIES[one.name].unit == "°C"
-    size = pd.Series(series[one]).abs().mean()
-    allowed = _AGREE_WITHIN_K if is_temperature else _AGREE_WITHIN * size
-    return not pd.Series(series[one] - series[other]).abs().mean() <= allowed
+def _about_equals(
+    series: Series, best: MeasuredColumn, equals: list[MeasuredColumn], is_sunlit: Rows
+) -> Doubt | None:
+    """Note that equally good columns differ a little, and refuse if they differ more."""
+    own = pd.Series(series[best][is_sunlit])
+    if not equals or own.isna().all():
+        return None
+    difference = pd.Series([(own - series[c][is_sunlit]).abs().mean() for c in equals]).max()
+    unit, (agreeing, tolerated) = "K", _DIFFERENCES_K
+    if QUANTITIES[best.name].unit != "°C":
+        unit, (agreeing, tolerated) = "%", _DIFFERENCES_PERCENT
+        difference = 100 * difference / max(own.abs().mean(), 1e-12)
+    if not difference > agreeing:
+        return None
+    headers, setting = listed(repr(column.header) for column in equals), f"measured.{best.name}"
+    numbers = {"difference_k" if unit == "K" else "difference_percent": difference}
+    text = (
+        f"{best.name} may be in {best.header!r}, but it could as well be in {headers}. In sunlight "
+        f"they differ by {difference:.1f} {unit} on average."
+    )
+    remedy = f"--measured {best.name}=HEADER"
+    if difference > tolerated:
+        refuse("equal_columns", f"{text} Choose with {remedy}.", setting, **numbers)
+    text += f" {best.header!r} is used. Choose another with {remedy}."
+    return noted("equal_columns", text, setting, **numbers)

@@ -1,24 +1,29 @@
 """`RigLog`, a logger's file made ready to be compared with a design."""
 
+import os
+import shlex
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import Doubt, corrected, noted
+from _pvte_shared.errors import InputError, RefusalError
 from _pvte_shared.parameters import flatten
 from _pvte_shared.wording import counted, first_few
 from pipelines._rig import electrical_state
-from pipelines._rig.clock_offset import clock_offset_minutes
+from pipelines._rig.clock_offset import clock_offset_minutes, shifted, stated_shifts
+from pipelines._rig.doubts import doubts_of_short_steps, doubts_of_weather, refuse
 from pipelines._rig.excluded_rows import UNUSABLE, exclusion_sentences, reasons_to_exclude
 from pipelines._rig.measured_column_choice import Series, choose_columns, converted
 from pipelines._rig.measured_headers import MeasuredColumn, find_measured_columns
 from pipelines._rig.measured_quantities import QUANTITIES, is_unit_of, modelled
 from pipelines._simulate.conditions import conditions_of, irradiance_on
-from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pipelines._simulate.sums import Array
 from pipelines._study.run_options import PathLike, Values
 from pipelines._study.single_design import inherited_values, options_of_log
@@ -33,15 +38,24 @@ from weather._interface.log_columns import (
 )
 from weather._interface.sources import Source, read_log
 
+_LONGEST_LAG_MINUTES = 45  # by which a heavy heat sink could follow the irradiance
+
 
 class LogRequest(NamedTuple):
     """The arguments that `check` and `fit` share, which `check` explains."""
 
     log: Source
     study: PathLike | None
+    design: str | None
     measured: Mapping[str, str] | None
+    measured_shift: Values
     overrides: Values
     weather_options: Values
+
+    @property
+    def files(self) -> list[Path]:
+        given = self.log, self.study
+        return [Path(each) for each in given if isinstance(each, str | os.PathLike)]
 
 
 class RigLog:
@@ -57,9 +71,11 @@ class RigLog:
         self._candidates: dict[str, MeasuredColumn] = {}
         self._all_headers: list[str] = []
         self._named = request.measured or {}
+        shifts = stated_shifts(request.measured_shift)
         self.weather, frame = read_log(request.log, options, self._find)
         notes = self.weather.notes
-        self.warnings, self.assumed = list(notes.warnings), [*notes.assumed, *notes.repaired]
+        self.doubts = doubts_of_weather(self.weather)
+        self.assumed = [*notes.assumed, *notes.repaired]
         self.left_out: dict[str, int] = {}
         self._conditions: dict[Any, tuple[Conditions, Array]] = {}
         self.irradiance = self._weather_of(design)[1]
@@ -69,25 +85,34 @@ class RigLog:
         used = ", ".join(f"{name} = {header!r}" for name, header in self.headers.items())
         self.assumed.insert(0, f"The measurements are read from these columns: {used}.")
         self._circuit = electrical_state.circuit_in_headers(
-            design, list(series), is_control_stated, self.assumed, self.warnings
+            design, list(series), is_control_stated, self.assumed, self.doubts
         )
-        self.warnings += self._design_warnings(design)
+        self.doubts += self._doubts_of_model(design)
         model = self.model(design)
-        self.measured = self._comparable(series, model)
-        self.warnings += self._clock_warnings(model)
+        is_design_stated = request.design or request.study or design.te.converts
+        self.measured = self._comparable(series, model, bool(is_design_stated))
+        self._align_clocks(design, model, shifts)
         self._exclude_rows(frame, model)
         if not (is_control_stated or self._circuit):
-            self.warnings += electrical_state.assumed_load_warnings(
-                design, self.measured, model, self.headers
+            self._circuit = electrical_state.circuit_in_values(
+                design, self.measured, model, self.headers, self.doubts
             )
 
     def model(self, design: Design) -> dict[str, Array]:
         """Return each quantity as the design gives it in the log's weather and circuit."""
         return modelled(design, self._solve(design))
 
-    def scale_warnings(self, design: Design) -> dict[str, str]:
-        model = self.model(design)
-        return electrical_state.scale_warnings(design, self.measured, model, self.headers)
+    def off_scale(self, design: Design) -> dict[str, Doubt]:
+        return electrical_state.off_scale(design, self.measured, self.model(design), self.headers)
+
+    def require_scale(self, design: Design) -> None:
+        """Refuse a column that is far from the model's size, unless the user has named it."""
+        for name, doubt in self.off_scale(design).items():
+            if name not in self._named:
+                option = shlex.quote(f"{name}={self.headers[name]}")
+                remedy = f"If it is right, confirm it with --measured {option}"
+                text = f"{doubt.text} {remedy}, or else leave it out with --measured {name}=."
+                raise RefusalError(replace(doubt, outcome="refused", text=text))
 
     def _find(self, headers: list[str]) -> dict[str, str]:
         """Ask the reader for every candidate, since their values help to choose among them."""
@@ -104,10 +129,7 @@ class RigLog:
             candidates[SUNLIT_TEMPERATURE] = MeasuredColumn(
                 "temp_module", header, Specificity.VAGUE
             )
-            self.warnings.append(
-                f"{header!r} is taken as the module's temperature, since it rises with the "
-                "irradiance. Name or confirm what it measures with --measured NAME=HEADER."
-            )
+            self.doubts.append(_about_unlabelled_temperature(header, design))
         if not candidates:
             raise InputError(
                 f"The log has no measured column among {first_few(self._all_headers, 12)}. Name "
@@ -119,8 +141,8 @@ class RigLog:
             unit = column.unit if is_known else units[key] or column.unit
             columns[column._replace(unit=unit)] = frame[key]
         series, air = converted(columns, design.pv.area), self.weather.table["temp_air"]
-        series = choose_columns(series, air, self.irradiance, self.assumed, self.warnings)
-        return electrical_state.without_sampled_open_circuit(series, self.warnings)
+        series = choose_columns(series, air, self.irradiance, self.assumed, self.doubts)
+        return electrical_state.without_sampled_open_circuit(series, self.doubts)
 
     def _solve(self, design: Design) -> dict[str, NDArray[Any]]:
         design = changed_design(design, self._circuit)
@@ -132,7 +154,7 @@ class RigLog:
         mount, weather = design.mount, self.weather
         if mount not in self._conditions:
             has_place = not np.isnan(weather.latitude)
-            if "poa_global" in weather.table and design.optics.concentration == 1:
+            if self._has_own_sensor(design):
                 tilt = weather.plane_tilt if mount.tilt is None else mount.tilt
                 if tilt is None:
                     tilt = abs(weather.latitude) if has_place else TILT_WITHOUT_SITE
@@ -148,41 +170,84 @@ class RigLog:
             self._conditions[mount] = conditions_of(weather, poa), np.array(poa["poa_global"])
         return self._conditions[mount]
 
-    def _design_warnings(self, design: Design) -> Iterator[str]:
-        weather = self.weather
-        if design.mount.tilt is None and design.mount.tracking == "fixed":
-            tilt = self._weather_of(design)[0].tilt[0]
-            yield f"The tilt is taken as {tilt:.0f}°. Give the rig's with --set mount.tilt=DEGREES."
-        wind_speed = float(weather.table["wind_speed"].mean())
-        yield from steady_state_warnings(weather.step_minutes, wind_speed, {"this design": design})
-        if beyond := self._solve(design)["out_of_range"].sum():
-            limits = " or ".join(derived.validity_ranges(design))
-            yield f"In {counted(beyond, 'row')} the model is beyond {limits}."
+    def _has_own_sensor(self, design: Design) -> bool:
+        """Tell whether the irradiance on the design was measured, and is not derived from GHI."""
+        return "poa_global" in self.weather.table and design.optics.concentration == 1
 
-    def _comparable(self, series: Series, model: dict[str, Array]) -> dict[str, Array]:
+    def _doubts_of_model(self, design: Design) -> Iterator[Doubt]:
+        mount = design.mount
+        if mount.tilt is None and mount.tracking == "fixed" and self.weather.plane_tilt is None:
+            remedy = "Give the rig's with --set mount.tilt=DEGREES."
+            if not self._has_own_sensor(design):
+                text = f"The irradiance on the rig comes from GHI, which needs a tilt. {remedy}"
+                refuse("unknown_tilt", text, "mount.tilt")
+            tilt = self._weather_of(design)[0].tilt[0]
+            text = f"The tilt is taken as {tilt:.0f}°, which changes only the heat loss. {remedy}"
+            yield noted("unknown_tilt", text, "mount.tilt", tilt_degrees=tilt)
+        yield from doubts_of_short_steps(self.weather, design)
+        beyond = self._solve(design)["out_of_range"].sum()
+        if beyond:
+            limits = " or ".join(derived.validity_ranges(design))
+            text = f"In {counted(beyond, 'row')} the model is beyond {limits}."
+            yield noted("out_of_range", text, rows=beyond)
+
+    def _comparable(
+        self, series: Series, model: dict[str, Array], is_design_stated: bool
+    ) -> dict[str, Array]:
         """Keep the quantities that the design has, with the model's sign."""
         measured = {}
+        has_none = all(np.isnan(model[column.name]).all() for column in series)
         for (name, header, *_), values in series.items():
-            if np.isnan(model[name]).all():
-                self.warnings.append(f"{header!r} is not used: this design has no {name}.")
-            else:
+            if not np.isnan(model[name]).all():
                 # A logger gives a cooler's supply as positive, and may be wired either way round.
                 is_reversed = name.startswith("te_") and np.nansum(values * model[name]) < 0
                 measured[name] = -values if is_reversed else values
-        if not measured:
-            raise InputError(f"{self.warnings[-1]} Choose the rig's design with --design.")
+            elif is_design_stated and not has_none:
+                text = f"{header!r} is not used: this design has no {name}."
+                self.doubts.append(noted("not_in_design", text, "design"))
+            else:
+                text = (
+                    f"The log has {header!r}, but this design has no {name}. Choose the rig's "
+                    "design with --design."
+                )
+                refuse("not_in_design", text, "design")
         return measured
 
-    def _clock_warnings(self, model: dict[str, Array]) -> Iterator[str]:
+    def _align_clocks(
+        self, design: Design, model: dict[str, Array], shifts: Mapping[str, float]
+    ) -> None:
+        """Shift each column as the user says, or else by the offset that its values show."""
         moments, step = self.weather.table.index, self.weather.step_minutes
-        for name, values in self.measured.items():
-            if minutes := clock_offset_minutes(values, model[name], moments, step):
-                direction = "earlier" if minutes > 0 else "later"
-                yield (
-                    f"{self.headers[name]!r} fits the weather far better {abs(minutes):g} minutes "
-                    f"{direction}, so its clock seems to differ from the weather's. Align the two "
-                    "in the file."
-                )
+        for name, values in list(self.measured.items()):
+            minutes = shifts.get(name)
+            if minutes is None:
+                minutes = -clock_offset_minutes(values, model[name], moments, step)
+                if minutes:
+                    self.doubts.append(self._about_clock(design, name, minutes))
+            if minutes:
+                self.measured[name] = shifted(values, minutes, moments, step)
+
+    def _about_clock(self, design: Design, name: str, minutes: float) -> Doubt:
+        """Refuse an offset that need not be the clock's."""
+        setting, option = f"measured_shift.{name}", f"--measured-shift {name}"
+        direction = "earlier" if minutes < 0 else "later"
+        finding = (
+            f"{self.headers[name]!r} fits the weather far better {abs(minutes):g} minutes "
+            f"{direction}"
+        )
+        other_cause = None
+        if not self._has_own_sensor(design):
+            other_cause = "the rig faces another way than mount.azimuth says"
+        elif design.pcm.is_present or abs(minutes) < _LONGEST_LAG_MINUTES:
+            other_cause = "the rig stores more or less heat than the design"
+        if other_cause:
+            text = (
+                f"{finding}. Either its clock differs from the weather's, or {other_cause}. If it "
+                f"is the clock, give {option}={minutes:g}, and otherwise {option}=0."
+            )
+            refuse("measured_clock", text, setting, shift_minutes=minutes)
+        text = f"{finding}, so it is shifted by that. To leave it as it is, give {option}=0."
+        return corrected("measured_clock", text, setting, shift_minutes=minutes)
 
     def _exclude_rows(self, frame: pd.DataFrame, model: dict[str, Array]) -> None:
         air = self.weather.table["temp_air"].to_numpy()
@@ -199,14 +264,29 @@ class RigLog:
             self.measured[name] = np.where(is_scored, values, np.nan)
             if np.isnan(self.measured[name]).all():
                 del self.measured[name]
-                self.warnings.append(f"{self.headers[name]!r} has no value in any scored row.")
+                text = f"{self.headers[name]!r} has no value in any scored row."
+                self.doubts.append(noted("missing_readings", text, rows=is_scored.sum()))
             elif lacking := np.isnan(values[is_scored]).sum():
-                self.warnings.append(
+                text = (
                     f"{self.headers[name]!r} has no valid reading in {lacking} of the "
                     f"{is_scored.sum()} scored rows, and is scored on the others."
                 )
+                self.doubts.append(noted("missing_readings", text, rows=lacking))
         if not self.measured:
             raise InputError(
                 "The measurements do not overlap with usable sunlit weather. Check the columns, "
                 f"their units and the clock. {' '.join(exclusion_sentences(self.left_out))}"
             )
+
+
+def _about_unlabelled_temperature(header: str, design: Design) -> Doubt:
+    """A plain module has one temperature to measure, and a TE layer adds two more."""
+    finding = f"{header!r} rises with the irradiance"
+    if design.te.converts:
+        text = (
+            f"{finding}, but its header does not say which part of the rig it measures. Name it "
+            "with --measured NAME=HEADER, where NAME is temp_module, temp_hot or temp_cold."
+        )
+        refuse("unlabelled_temperature", text, "measured.temp_module")
+    text = f"{finding}, so it is taken as the module's temperature."
+    return corrected("unlabelled_temperature", text, "measured.temp_module")

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt
 from pipelines._rig.score_rows import Scores
 from pipelines._study.run_options import PathLike
 from pvte_core import Design
@@ -27,8 +28,10 @@ class Check:
         The same, by quantity and then by range of wind speed or of plane-of-array irradiance.
     left_out : dict
         The number of rows that were not scored, by reason.
-    warnings, assumed : list of str
-        What may be wrong, and how the log was read.
+    doubts : list of Doubt
+        What was corrected, and what may still be wrong.
+    assumed : list of str
+        How the log was read.
     series : pandas.DataFrame
         The weather, each quantity NAME (NaN where not scored) and NAME_model, in °C, W, V or A.
 
@@ -47,9 +50,14 @@ class Check:
     by_wind: dict[str, Scores]
     by_light: dict[str, Scores]
     left_out: dict[str, int]
-    warnings: list[str]
+    doubts: list[Doubt]
     assumed: list[str]
     series: pd.DataFrame
+
+    @property
+    def warnings(self) -> list[str]:
+        """The sentences of the doubts."""
+        return [str(doubt) for doubt in self.doubts]
 
     def summary(self) -> dict[str, Any]:
         """Return the result as `--json` prints it.
@@ -57,9 +65,11 @@ class Check:
         Returns
         -------
         dict
-            Every field but `design` and `series`.
+            Every field but `design` and `series`, and the `warnings`.
         """
-        return {name: each for name, each in vars(self).items() if name not in ("design", "series")}
+        fields = {k: value for k, value in vars(self).items() if k not in ("design", "series")}
+        doubts = [doubt.as_dict() for doubt in self.doubts]
+        return fields | {"doubts": doubts, "warnings": self.warnings}
 
     def write_page(self, file: PathLike) -> Path:
         """Write the scores, with plots of the series and the residuals, as one HTML file.

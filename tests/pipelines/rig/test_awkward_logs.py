@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import pvte as api
+from _pvte_shared.errors import RefusalError
 from tests.pipelines.rig.reference_rig import STUDY, solve_rig
 from tests.support import MIAMI, PVLIB_DATA, ROOT, pvlib_year
 
@@ -31,6 +32,16 @@ def fit_sample(name, overrides=None):
 def warnings_of(result):
     """Without that of the sample rig's datasheet."""
     return [text for text in result.warnings if "conductance" not in text]
+
+
+def refusal_of(function, *arguments, **options):
+    with pytest.raises(RefusalError) as raised:
+        function(*arguments, **options)
+    return raised.value.doubt
+
+
+def outcomes(result):
+    return [(doubt.kind, doubt.outcome) for doubt in result.doubts]
 
 
 def rmse(result):
@@ -86,13 +97,14 @@ def test_the_sample_with_a_loop_of_68_s():
 )
 def test_samples_without_dates_need_a_start(pvte, name, start):
     command = "check", SAMPLES / name, SAMPLES / "rig.toml", "--json"
+    command += ("--set", "te.control=matched_load")
     assert "--start" in pvte(*command, expect=2).err
     assert json.loads(pvte(*command, "--start", start).out)["scores"]["temp_module"]["rmse"] < 0.3
 
 
-def test_an_unlabelled_open_circuit_is_warned_of():
-    assert "assumed matched load" in warnings_of(fit_sample("open-circuit-unlabelled.csv"))[0]
-    assert "fits an open circuit" in warnings_of(check_sample("open-circuit-unlabelled.csv"))[0]
+def test_an_unlabelled_open_circuit_is_refused_until_it_is_stated():
+    assert refusal_of(fit_sample, "open-circuit-unlabelled.csv").setting == "te.control"
+    assert "fits an open circuit" in refusal_of(check_sample, "open-circuit-unlabelled.csv").text
     result = fit_sample("open-circuit-unlabelled.csv", {"te.control": "open_circuit"})
     assert result.fitted["sink.thermal_resistance"]["value"] == pytest.approx(0.8, abs=0.01)
     assert warnings_of(result) == []
@@ -105,8 +117,8 @@ def test_a_labelled_open_circuit_is_fitted_so_but_the_design_keeps_its_load():
 
 
 def test_a_strings_voltage():
-    [warning] = warnings_of(check_sample("string-voltage.csv"))
-    assert "--set te.in_series=36" in warning
+    assert "--set te.in_series=36" in refusal_of(check_sample, "string-voltage.csv").text
+    assert refusal_of(fit_sample, "string-voltage.csv", MATCHED).kind == "off_scale"
     result = check_sample("string-voltage.csv", MATCHED | {"te.in_series": 36})
     # The noise of 36 modules, and the file's rounding to 0.01 V.
     assert rmse(result)["te_voltage"] == pytest.approx(36 * 0.00047, rel=0.1)
@@ -136,12 +148,14 @@ def solved(place="miami", load=None):
     )
 
 
-def check(table, overrides=None, **options):
+def check(table, overrides=None, measured=None, **options):
     Path("rig.toml").write_text(STUDY)
     if isinstance(table, pd.DataFrame):
         table = table.to_csv()
     Path("log.csv").write_text(table, encoding="utf-8")
-    return api.check("log.csv", "rig.toml", overrides=overrides, weather_options=options)
+    return api.check(
+        "log.csv", "rig.toml", measured=measured, overrides=overrides, weather_options=options
+    )
 
 
 def log_of(rig, **measured):
@@ -214,20 +228,31 @@ def test_a_load_in_the_header():
     assert result.warnings == []
 
 
-@pytest.mark.parametrize(
-    ("load", "second", "message"),
-    [
-        (None, "amps", None),
-        (None, "watts", None),
-        (5, "amps", "a load of 5 Ω, but a matched load of 3 Ω is assumed"),
-        (5, "watts", "a load of 1.67 times the matched load"),
-    ],
-)
-def test_a_current_or_a_power_shows_the_load(load, second, message):
-    rig = solved(load=load)
-    header = {"amps": "I_TEG", "watts": "P_TEG"}[second]
-    result = check(log_of(rig, V_TEG=rig["volts"], **{header: rig[second]}))
-    assert [message in text for text in result.warnings] == [True] * bool(message)
+@pytest.mark.parametrize(("header", "column"), [("I_TEG", "amps"), ("P_TEG", "watts")])
+def test_a_current_or_a_power_bears_out_a_matched_load(header, column):
+    rig = solved()
+    assert check(log_of(rig, V_TEG=rig["volts"], **{header: rig[column]})).doubts == []
+
+
+def test_the_load_that_a_voltage_and_a_current_show_is_used():
+    rig = solved(load=5)
+    result = check(log_of(rig, V_TEG=rig["volts"], I_TEG=rig["amps"]))
+    assert_exact(result, "te_voltage", "te_current")
+    assert outcomes(result) == [("measured_load", "corrected")]
+    assert result.doubts[0].numbers == pytest.approx({"ohms": 5, "matched_ohms": 3})
+
+
+def test_a_load_that_the_log_does_not_show_is_asked_for():
+    rig = solved(load=5)
+    for second in ({}, {"P_TEG": rig["watts"]}, {"I_TEG": 0 * rig["amps"]}):
+        assert refusal_of(check, log_of(rig, V_TEG=rig["volts"], **second)).setting == "te.control"
+
+
+def test_a_column_far_off_the_model_is_scored_only_once_it_is_confirmed():
+    rig = solved()
+    log = log_of(rig, **{"TEG power": 1000 * rig["watts"]})
+    assert "--measured 'te_power=TEG power'" in refusal_of(check, log).text
+    assert outcomes(check(log, measured={"te_power": "TEG power"})) == [("off_scale", "noted")]
 
 
 def test_an_open_circuit_sample_beside_a_load_is_not_scored():
@@ -257,15 +282,21 @@ def test_a_hobo_logger_without_labels():
             "Wind Speed, mph (LGR S/N: 20751, SEN S/N: 2)": rig["wind"] / 0.44704,
         }
     )
-    result = check('"Plot Title: shed"\n' + log.reset_index(drop=True).to_csv(index_label="#"))
+    text = '"Plot Title: shed"\n' + log.reset_index(drop=True).to_csv(index_label="#")
+    assert "20752)' rises with the irradiance" in refusal_of(check, text).text
+    result = check(text, measured={"temp_module": log.columns[1]})
     assert_exact(result, "temp_module")
-    assert ["20752)' is taken as the module's" in text for text in result.warnings] == [True]
+    assert result.doubts == []
+    plain = api.check("log.csv", overrides={"mount.tilt": 30})
+    assert outcomes(plain) == [("unlabelled_temperature", "corrected")]
 
 
 def test_a_campbell_logger_with_only_its_own_panel_temperature():
     rig = solved()
     log = log_of(rig, Panel_Temp=rig["air"] + 4, T_cold=rig["cold"])
-    assert ["may be the logger's own" in text for text in check(log).warnings] == [True]
+    assert "may be the logger's own" in refusal_of(check, log).text
+    assert_exact(check(log, measured={"temp_module": ""}), "temp_cold")
+    assert check(log, measured={"temp_module": "Panel_Temp"}).doubts == []
 
 
 def test_a_row_of_units_serves_the_measurements_too():
@@ -278,7 +309,10 @@ def test_a_row_of_units_serves_the_measurements_too():
 def test_two_module_sensors_that_disagree():
     rig = solved()
     log = log_of(rig, T_mod_1=rig["back"], T_mod_2=rig["back"] + rig["sun"] / 200)
-    assert ["could as well be in 'T_mod_2'" in text for text in check(log).warnings] == [True]
+    assert "could as well be in 'T_mod_2'" in refusal_of(check, log).text
+    assert_exact(check(log, measured={"temp_module": "T_mod_1"}), "temp_module")
+    [doubt] = check(log.assign(T_mod_2=rig["back"] + 1)).doubts
+    assert (doubt.outcome, doubt.numbers) == ("noted", {"difference_k": pytest.approx(1)})
 
 
 def test_a_german_spreadsheet_with_dots_in_its_times():
@@ -329,3 +363,4 @@ def test_a_vague_irradiance_in_a_log_needs_the_site_or_the_flag():
     assert_exact(check(log, columns={"poa_global": "Irradiance"}), "temp_module")
     level = check(log, {"mount.tilt": 0}, **ALASKA)
     assert (rmse(level)["temp_module"] < 1, level.warnings) == (True, [])
+    assert refusal_of(api.check, "log.csv", weather_options=ALASKA).setting == "mount.tilt"

@@ -1,6 +1,8 @@
 """The logs here are made by the independent solution, with noise."""
 
+import html
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,8 @@ import pytest
 from scipy.signal import lfilter
 
 import pvte as api
+from _pvte_shared.doubts import doubt_from_dict
+from _pvte_shared.errors import RefusalError
 from tests.pipelines.rig import reference_rig
 from tests.support import PLACE, ROOT, greensboro_table
 
@@ -88,7 +92,11 @@ def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
     log.loc[noon[:2], "temp_module"], log.loc[noon[2:5], "temp_module"] = -20, 150
     log.loc[noon[10], "temp_air"] = np.nan
     log.assign(p_dc=20 * log["p_dc"]).to_csv("log.csv")
-    printed = pvte("check", "log.csv", "--set", "mount.tilt=30")
+    command = "check", "log.csv", "--set", "mount.tilt=30"
+    assert "Choose the rig's design with --design" in pvte(*command, expect=2).err
+    assert "for pv.area = 1 m²" in pvte(*command, "--design", "pv", expect=2).err
+    command += ("--design", "pv", "--measured", "p_dc=p_dc")
+    printed = pvte(*command)
     for words in (
         "2 rows where the module is over 10 K below",
         "3 rows where the module is hotter",
@@ -98,6 +106,14 @@ def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
     assert "'temp_cold' is not used: this design has no" in printed.err
     assert "for pv.area = 1 m²" in printed.err
     assert Path("log-check.html").read_text().count("<svg") == 4
+
+    chosen = {"design": "pv", "measured": {"p_dc": "p_dc"}, "overrides": {"mount.tilt": 30}}
+    doubts = api.check("log.csv", **chosen).doubts
+    as_json = json.loads(pvte(*command, "--json").out)
+    on_page = re.findall(r'class="warning">(.*?)</p>', Path("log-check.html").read_text("utf-8"))
+    assert list(map(doubt_from_dict, as_json["doubts"])) == doubts
+    assert as_json["warnings"] == list(map(html.unescape, on_page)) == list(map(str, doubts))
+    assert printed.err.splitlines() == [f"Warning: {doubt}" for doubt in doubts]
 
 
 def test_the_reasons_for_leaving_rows_out_keep_their_released_keys(exact):
@@ -114,14 +130,26 @@ def test_the_reasons_for_leaving_rows_out_keep_their_released_keys(exact):
     }
 
 
-def test_a_clock_that_is_off_is_noticed(exact):
+def test_a_clock_that_is_off_is_corrected(exact):
     late = exact.assign(temp_module=exact["temp_module"].shift(2))
-    [warning] = api.check(late, "rig.toml").warnings
-    assert "'temp_module' fits the weather far better 60 minutes earlier" in warning
+    found = api.check(late, "rig.toml")
+    [doubt] = found.doubts
+    assert (doubt.outcome, doubt.numbers) == ("corrected", {"shift_minutes": -60})
+    assert found.scores["temp_module"]["rmse"] < 1e-4
+    as_it_is = api.check(late, "rig.toml", measured_shift={"temp_module": 0})
+    assert (as_it_is.scores["temp_module"]["rmse"] > 3, as_it_is.doubts) == (True, [])
     place = {"weather_options": PLACE | {"stamp": "end"}}
     assert "timing is off" in " ".join(
         api.check(exact.shift(freq="3h"), "rig.toml", **place).warnings
     )
+
+
+def test_an_offset_that_stored_heat_could_cause_is_asked_about(exact, pvte):
+    exact.assign(temp_module=exact["temp_module"].shift(1)).to_csv("log.csv")
+    command = "check", "log.csv", "rig.toml", "--json"
+    assert "give --measured-shift temp_module=-30," in pvte(*command, expect=2).err
+    found = json.loads(pvte(*command, "--measured-shift", "temp_module=-30").out)
+    assert (found["scores"]["temp_module"]["rmse"] < 1e-4, found["doubts"]) == (True, [])
 
 
 def test_short_steps_name_the_key(reference_data):
@@ -168,6 +196,17 @@ def test_fit_says_what_the_log_cannot_settle(exact):
     assert warnings(BOUNDS, NOISE) == ""
 
 
+def test_a_value_that_the_log_does_not_settle_is_not_written(exact):
+    with pytest.raises(RefusalError, match=r"lower bound of 0\.5.* mine\.toml is not written"):
+        api.fit(exact, "rig.toml", bounds={"sink.thermal_resistance": (0.5, 2)}, write="mine.toml")
+    assert not Path("mine.toml").exists()
+    cooler = exact.iloc[:, :4].assign(temp_module=exact["temp_module"] - exact["poa_global"] / 200)
+    bounds = {"te.thermal_contact_resistance": (0, 2e-3)}
+    found = api.fit(cooler, "rig.toml", bounds=bounds, write="mine.toml")
+    assert [doubt.kind for doubt in found.doubts] == ["at_its_limit"]
+    assert Path("mine.toml").exists()
+
+
 @pytest.mark.slow
 def test_a_fitted_rig_runs_a_year_at_any_site(exact, pvte):
     noisy(exact, 1).to_csv("log.csv")
@@ -179,7 +218,7 @@ def test_a_fitted_rig_runs_a_year_at_any_site(exact, pvte):
     assert (case["design"], case["te.modules"], run.annual["hours"][0]) == ("rig", 36, 8760)
     assert "log.csv" in api.report().read_text()
     assert "Fitted on 6 days" in pvte(*command, "mine.toml").out
-    assert "not from `pvte fit`" in pvte(*command, "rig.toml", expect=2).err
+    assert "is an input of this command" in pvte(*command, "rig.toml", expect=2).err
     assert Path("rig.toml").read_text() == STUDY
 
 
@@ -199,8 +238,9 @@ def test_a_fitted_rig_runs_a_year_at_any_site(exact, pvte):
 def test_the_written_study_is_the_fitted_design(exact, overrides):
     Path("mine.csv").write_text("T,S,rho,k\n250,2e-4,1e-5,1.5\n500,2e-4,1e-5,1.5\n")
     Path("away").mkdir()
+    log = exact[["poa_global", "temp_air", "wind_speed", "p_dc"]][:144]
     chosen = {"design": "teg-fins", "overrides": overrides, "write": "away/mine.toml"}
-    found = api.fit(exact[:144], bounds={"pv.area": (0.1, 1)}, **chosen)
+    found = api.fit(log, bounds={"pv.area": (0.1, 1)}, **chosen)
     api.run("away/mine.toml", sites=["beirut"], direct=True, hourly=False)
     stored = api.Design.model_validate_json(api.query("FROM cases")["design_json"][0])
     assert stored == found.design
@@ -218,6 +258,7 @@ def test_the_written_study_is_the_fitted_design(exact, overrides):
             "check",
             "do not overlap",
         ),
+        (lambda log: log, "check --measured-shift p_dc=soon", "Give a number of minutes"),
         (lambda log: log[:48], f"fit {VARY[0]}", "Too few rows"),
         (lambda log: log[20:68:4], f"fit {' '.join(VARY)}", "10 fitted rows for each parameter"),
         (lambda log: log, "fit", "--vary KEY=LOW:HIGH"),
