@@ -14,7 +14,13 @@ from typing import IO, Any
 import pandas as pd
 
 from _pvte_shared.errors import InputError
-from _pvte_shared.text import MAX_COLUMNS, code_page_of_table, decode, require_columns
+from _pvte_shared.text import (
+    MAX_COLUMNS,
+    code_page_of_table,
+    decode,
+    require_columns,
+    require_no_other_kind,
+)
 from _pvte_shared.wording import first_few
 
 MAX_BYTES = 1 << 30
@@ -22,6 +28,7 @@ MAX_ROWS = 4_000_000  # thirty years at five minutes are 3.2 million
 MAX_LINE_BYTES = 1 << 20
 MAX_JSON_BYTES = 100 << 20  # JSON is often one line; thirty years of it are 40 MiB
 MAX_CELLS = 50_000_000  # of a workbook
+_GIVE_A_TABLE = "Give a table instead, such as a CSV file or an .xlsx workbook."
 _GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
 _PARQUET = b"PAR1"
@@ -42,6 +49,8 @@ def open_file(path: Path, encoding: str | None = None) -> str | pd.DataFrame:
                     _require_size(sum(member.file_size for member in archive.infolist()))
                     if "xl/workbook.xml" in archive.namelist():
                         return decode(_longest_sheet(content).encode())
+                    if "word/document.xml" in archive.namelist():
+                        raise InputError(f"This is a Word document. {_GIVE_A_TABLE}")
                     with archive.open(_table_member(archive)) as member:
                         content = _within_limits(member)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
@@ -72,6 +81,8 @@ def _within_limits(stream: IO[bytes] | gzip.GzipFile) -> bytes:
     is_json = bool(
         re.match(rb"[\s\0]*\[?[\s\0]*\{", chunk[:200].lstrip(b"\xff\xfe" + codecs.BOM_UTF8))
     )
+    if is_text:  # or a binary file would be refused for its long lines
+        require_no_other_kind(chunk, _GIVE_A_TABLE)
     size = 0
     rows = 0
     while chunk:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, about
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -34,7 +34,20 @@ _TELLING_WORDS = {
     "cp1253": "ερμοκρασ",
     "cp1256": "حرارة",
 }
+_OTHER_KINDS = {
+    rb"CDF[\x01\x02\x05]": "a NetCDF file",
+    rb"\x89HDF": "a NetCDF-4 or HDF5 file",
+    rb"GRIB[\s\S]{3}[\x01\x02]": "a GRIB file",
+    rb"%PDF-": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*": "an image",
+    rb"(?i)\s*<(!doctype html|html)": "a web page",
+    rb"\s*PVObject_=pvModule": "a PVsyst module file (.PAN)",
+    rb"\s*PVObject_=pvGInverter": "a PVsyst inverter file (.OND)",
+    rb"\s*PVObject_=": "one of PVsyst's own files",
+    rb"7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY": "an archive that is not zip or gzip",
+}
 MAX_COLUMNS = 3000
+MAX_TEXT_BYTES = 10 << 20  # a study of 10,000 designs is about 1 MiB
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -46,10 +59,31 @@ codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def read_text(path: Path) -> str:
+    """Read a study or a list of sites."""
     try:
-        return decode(path.read_bytes())
+        with path.open("rb") as file:
+            content = file.read(MAX_TEXT_BYTES + 1)  # a pipe does not state its size
     except OSError as error:
         raise unreadable(path, error) from None
+    if len(content) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path}: It is larger than the limit of 10 MiB for a study or a list of sites. If it "
+            "is weather, give it as --weather."
+        )
+    with about(path):
+        require_no_other_kind(content, "Give a study as TOML, and a list of sites as CSV.")
+    return decode(content)
+
+
+def require_no_other_kind(content: bytes, remedy: str) -> None:
+    """Refuse a file that is plainly no table and no study, and say what it is."""
+    head = content[:2000].removeprefix(codecs.BOM_UTF8)
+    for start, kind in _OTHER_KINDS.items():
+        if re.match(start, head):
+            raise InputError(f"This is {kind}. {remedy}")
+    text = decode(head)
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text)) > 0.03 * len(text):
+        raise InputError(f"This is a binary file, and not text. {remedy}")
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
@@ -112,7 +146,7 @@ def tidy_table(text: str) -> str:
                 )
         return _rewrite(text, delimiter, _decimal_mark(text, delimiter))
     except csv.Error:
-        raise InputError("The table is damaged. Look for a stray quote.") from None
+        raise _damaged_table() from None
 
 
 def require_columns(count: int) -> None:
@@ -141,7 +175,17 @@ def _needs_care(body: str, decimal_mark: str | None) -> bool:
 def table_rows(text: str) -> list[list[str]]:
     """Return the cells of a small table, without its `#` comment lines."""
     rows = csv.reader(io.StringIO(tidy_table(text)))
-    return [row for row in rows if row and not row[0].startswith("#")]
+    try:
+        return [row for row in rows if row and not row[0].startswith("#")]
+    except csv.Error:
+        raise _damaged_table() from None
+
+
+def _damaged_table() -> InputError:
+    return InputError(
+        "The table is damaged. Look for a stray quote, or for a cell beyond the limit of "
+        f"{csv.field_size_limit():,} characters."
+    )
 
 
 def _delimiter(text: str) -> str:

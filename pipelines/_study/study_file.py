@@ -20,10 +20,11 @@ from pipelines._study.site import (
     Site,
     make_site,
     read_site_list,
+    require_site_count,
     service_named,
 )
 from pipelines._study.sweep import read_sweep, require_case_count
-from pipelines._study.toml_file import read_toml
+from pipelines._study.toml_file import read_toml, require_short_names
 from pvte_core import Design
 from weather._interface.settings import bundled_sites
 
@@ -62,6 +63,8 @@ def unchecked_study(options: RunOptions, file: StudyFile) -> Plan:
     listed = _listed_sites(file, folder)
     listed |= {name: (table, Path.cwd()) for name, table in _tables_in(options.sites).items()}
     names = designs or file.designs or DEFAULT_DESIGNS
+    require_short_names([*sites, *listed, *names])
+    require_site_count(len(listed))
     chosen = _choose_sites(listed, sites, options.weather, dict(options.weather_options or {}))
     require_case_count(len(chosen) * len(names))  # before the designs are made
     study = Plan(
@@ -115,6 +118,10 @@ def read_study_file(study: PathLike | Mapping[str, Any] | None) -> StudyFile:
         return validate(StudyFile, study)
     path = Path(study)
     values = read_toml(path)
+    if not values:
+        raise InputError(
+            f"{path}: The study file is empty: it sets nothing. `pvte init` writes an example."
+        )
     with about(path):
         return validate(StudyFile, values)
 

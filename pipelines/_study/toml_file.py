@@ -3,27 +3,24 @@
 import json
 import re
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from _pvte_shared.code_page import require_western
-from _pvte_shared.errors import InputError
+from _pvte_shared.errors import InputError, about
 from _pvte_shared.text import read_text
 
-MAX_STUDY_BYTES = 10 << 20  # 10,000 designs are about 1 MiB
 MAX_DEPTH = 20  # of tables and lists; a study needs 5
 MAX_DIGITS = 100
+MAX_NAME_CHARACTERS = 255  # that of a file, after which a site may be named
+MAX_TEXT_CHARACTERS = 10_000
 _DEEP_KEY = re.compile(
     rf"""(?m)^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+') *+\. *+){{{MAX_DEPTH}}}"""
 )
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    if path.is_file() and path.stat().st_size > MAX_STUDY_BYTES:
-        raise InputError(
-            f"{path}: It is larger than a study's limit of 10 MiB. If it is weather, give it as "
-            "--weather."
-        )
     text = read_text(path)
     if _DEEP_KEY.search(text):  # the parser's time grows with the square of a key's depth
         raise _too_deep(path)
@@ -48,11 +45,28 @@ def as_toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
+def require_short_names(names: Iterable[str]) -> None:
+    for name in names:
+        if len(name) > MAX_NAME_CHARACTERS:
+            raise InputError(
+                f"The name that starts {name[:20]!r} has {len(name):,} characters, and the limit "
+                f"is {MAX_NAME_CHARACTERS}. Shorten it."
+            )
+
+
 def _require_limits(path: Path, value: Any, depth: int = 0) -> None:
     if depth > MAX_DEPTH:
         raise _too_deep(path)
     if isinstance(value, int) and abs(value) >= 10**MAX_DIGITS:
         raise _too_many_digits(path)
+    if isinstance(value, str) and len(value) > MAX_TEXT_CHARACTERS:
+        raise InputError(
+            f"{path}: The text that starts {value[:20]!r} is longer than the limit of "
+            f"{MAX_TEXT_CHARACTERS:,} characters. Shorten it."
+        )
+    if isinstance(value, dict):
+        with about(path):
+            require_short_names(value)
     if isinstance(value, dict | list):
         for inner in value.values() if isinstance(value, dict) else value:
             _require_limits(path, inner, depth + 1)

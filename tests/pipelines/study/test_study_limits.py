@@ -20,13 +20,23 @@ from pvte_core import InputError
         ("[economics]\nprice = 0x" + "f" * 5000, "digits"),
         ("[designs.teg]\nte.leg_length = " + "1" * 400, "digits"),
         ("#" * 11_000_000, "10 MiB"),
+        (f"[sites.{'a' * 100_000}]", "the limit is 255"),
+        (f"[designs.{'a' * 100_000}]", "the limit is 255"),
+        (f"[designs.a]\nbase = '{'a' * 100_000}'", "limit of 10,000 characters"),
+        ("", "is empty"),
+        ("# Nothing yet\n", "is empty"),
     ],
-    ids=range(9),
+    ids=range(14),
 )
 def test_a_study_past_a_limit_gets_one_line(pvte, text, limit):
     Path("study.toml").write_text(text)
     [line] = pvte("run", "study.toml", "--direct", expect=2).err.splitlines()
     assert limit in line
+
+
+@pytest.mark.parametrize("flag", ["--site", "--design"])
+def test_a_name_on_the_command_line_has_the_same_limit(pvte, flag):
+    assert "the limit is 255" in pvte("run", flag, "a" * 100_000, "--direct", expect=2).err
 
 
 @pytest.fixture
