@@ -86,9 +86,11 @@ def weather_options(
     ] = None,
     wind_height: Annotated[float | None, Option(help="Height of the anemometer, in m.")] = None,
     default_wind_speed: Annotated[
-        float | None, Option(help="Wind speed for a file that has none, in m/s.")
+        float | None, Option(help="Wind speed at 10 m where the file has none, in m/s.")
     ] = None,
-    time_shift: Annotated[float | None, Option(help="Minutes to add to every timestamp.")] = None,
+    time_shift: Annotated[
+        float | None, Option(help="Minutes to add to every timestamp; 0 keeps the file's clock.")
+    ] = None,
     plane_tilt: Annotated[
         float | None, Option(help="Tilt of the plane-of-array sensor, in degrees.")
     ] = None,

@@ -27,6 +27,7 @@ _SUMMARY_LABELS = {
     "temp_air_mean_c": "Mean air temperature (°C)",
     "wind_speed_mean_m_s": "Mean wind speed at 10 m (m/s)",
 }
+_DOUBT_LEADS = {"corrected": "", "noted": "", "refused": "A run would refuse this file. "}
 
 
 def init(
@@ -52,13 +53,13 @@ def weather(
     file: Annotated[Path, Argument(help="A weather file in any known format, or your own table.")],
     as_json: flags.Json = False,
 ) -> None:
-    """Show what is read, assumed and repaired in a weather file."""
+    """Show what is read, assumed and repaired in a weather file, and what a run would refuse."""
     from pipelines._cli import show
     from pipelines._study.single_design import options_of_file
-    from weather._interface.sources import load
+    from weather._interface.sources import look_into
 
-    summary = load(file, options_of_file(weather_options), need_location=False).summary()
-    show.warn(summary["warnings"])
+    summary = look_into(file, options_of_file(weather_options)).summary()
+    show.warn([_DOUBT_LEADS[doubt["outcome"]] + doubt["text"] for doubt in summary["doubts"]])
     if as_json:
         show.as_json(summary)
         return

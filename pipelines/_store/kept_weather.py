@@ -6,11 +6,13 @@ import uuid
 from collections.abc import Collection
 from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from _pvte_shared.doubts import doubt_from_dict, noted
 from _pvte_shared.errors import InputError
 from weather import Weather
 from weather._interface.provenance import ReadingNotes
@@ -57,11 +59,18 @@ def read_kept_weather(path: Path) -> Weather:
     stored = pq.read_table(pa.BufferReader(content))
     values = json.loads(stored.schema.metadata[_KEY])
     table = stored.to_pandas()
-    values["notes"] = ReadingNotes(**values["notes"])
+    values["notes"] = _notes(values["notes"])
     if values["absent_nights"] is not None:
         nights = pd.to_datetime(values["absent_nights"], utc=True)
         values["absent_nights"] = nights.tz_convert(table.index.tz)
     return Weather(table, **values)
+
+
+def _notes(stored: dict[str, Any]) -> ReadingNotes:
+    doubts = [doubt_from_dict(values) for values in stored.get("doubts", [])]
+    # Results folders up to format 4 have only the sentences.
+    doubts += [noted("weather", text) for text in stored.get("warnings", [])]
+    return ReadingNotes(stored["assumed"], stored["repaired"], doubts)
 
 
 def only_of(folder: Path, run_ids: Collection[str]) -> list[Path]:

@@ -1,12 +1,12 @@
-"""Catch wrong units and dead sensors by comparing with a clear sky and with real climates."""
+"""Catch wrong units by comparing with a clear sky and with real climates."""
 
 import numpy as np
 import pandas as pd
 from pvlib.clearsky import haurwitz
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import noted, refused
+from weather._file.document import Document, RawWeather
 from weather._model.labels import LABELS
-from weather._model.weather import ReadingNotes
 from weather._table.units import unit_advice, unit_remedy
 
 # These limits are generous judgements, not records: they are there to catch a wrong unit.
@@ -17,28 +17,30 @@ _LATITUDES = (0, 20, 30, 40, 50, 60, 70, 90)
 _WARMEST_SUMMER = (40, 45, 45, 42, 35, 30, 25, 10)  # °C, as a mean of days
 _WARMEST_WINTER = (40, 36, 30, 23, 18, 14, 10, 2)
 _DAYS_TO_BE_SURE = 30  # of which some hours are bright in any climate
+_DAYS_OF_A_SEASON = 120  # which may be dull or stormy throughout
 
 
 def check_irradiance(
-    table: pd.DataFrame, units: dict[str, str], step_hours: float, notes: ReadingNotes
+    table: pd.DataFrame, units: dict[str, str], step_hours: float, document: Document
 ) -> None:
-    """Warn of irradiance that never nears a clear sky's. Over a month or more, refuse it."""
+    """Refuse irradiance that never nears a clear sky's, unless the period may have been dull."""
     high_sun = table[table["apparent_zenith"] < 75]
     days = high_sun.index.normalize().nunique()
     clear = haurwitz(high_sun["apparent_zenith"])["ghi"]
     for name in table.columns.intersection(["ghi", "poa_global"]) if days >= 2 else ():
         best = (high_sun[name] / clear).quantile(0.99)
-        is_sure = days >= _DAYS_TO_BE_SURE and name == "ghi"
-        if not 0 < best < (0.65 if is_sure else 0.5):
+        is_long = days >= _DAYS_TO_BE_SURE
+        if not 0 < best < (0.65 if is_long and name == "ghi" else 0.5):
             continue
         advice = unit_advice(name, best, units.get(name, "W/m2"), step_hours, _is_near_a_clear_sky)
         problem = (
-            f"At its highest, the {LABELS[name]} is {100 * best:.0f} % of a clear sky's. {advice}"
+            f"At its highest, the {LABELS[name]} is {100 * best:.0f} % of a clear sky's. {advice} "
+            "If the unit is right, the period was overcast or the sensor shaded."
         )
-        if is_sure and best < 0.5 and name not in units:
-            raise InputError(problem)
-        notes.warnings.append(
-            f"{problem} If the unit is right, the period was overcast or the sensor shaded."
+        is_sure = days >= (_DAYS_TO_BE_SURE if best < 0.5 else _DAYS_OF_A_SEASON)
+        outcome = refused if is_sure and name not in document.options.units else noted
+        document.notes.doubts.append(
+            outcome("dim_irradiance", problem, f"units.{name}", share_of_clear_sky=best)
         )
 
 
@@ -46,18 +48,14 @@ def _is_near_a_clear_sky(share: float) -> bool:
     return NEAR_A_CLEAR_SKY[0] < share < NEAR_A_CLEAR_SKY[1]
 
 
-def check_unlabelled_wind(wind: pd.Series, step_hours: float, notes: ReadingNotes) -> None:
-    """Warn of a mean that could be true in m/s, but is more likely in another unit."""
-    mean = wind.mean()
-    if _RARE_ON_LAND < mean <= _WINDY and wind.count() * step_hours >= 7 * 24:
-        notes.warnings.append(
-            f"The wind speed has no unit, and in m/s its mean of {mean:.1f} is rare on land. "
-            f"{unit_remedy('wind_speed')}"
-        )
-
-
-def check_wind(wind: pd.Series, unit: str | None, step_hours: float, notes: ReadingNotes) -> None:
+def check_wind(
+    wind: pd.Series, raw: RawWeather, height: float | None, step_hours: float, document: Document
+) -> None:
+    """Refuse a table's mean wind speed that is more likely in another unit than true."""
     mean, days = wind.mean(), wind.count() * step_hours / 24
+    unit = (raw.units | document.options.units).get("wind_speed")
+    is_table = raw.format == "table"  # a named format fixes its unit
+    is_unlabelled = is_table and not unit
     if mean > (_WINDY if days >= 2 else _IMPOSSIBLE_WIND):
         advice = unit_advice(
             "wind_speed", mean, unit or "m/s", step_hours, lambda speed: 1.5 < speed < 7
@@ -65,15 +63,26 @@ def check_wind(wind: pd.Series, unit: str | None, step_hours: float, notes: Read
         problem = (
             f"The mean wind speed of {mean:.1f} m/s is more than almost any site has. {advice}"
         )
-        if mean > _IMPOSSIBLE_WIND and not unit:
-            raise InputError(problem)
-        notes.warnings.append(problem)
-    _check_zeros(wind, step_hours, notes)
+    elif is_unlabelled and mean > _RARE_ON_LAND and days >= 7 and (height or 10) <= 10:
+        problem = (
+            f"The wind speed has no unit, and in m/s its mean of {mean:.1f} is rare on land. "
+            f"{unit_remedy('wind_speed')}"
+        )
+    else:
+        return
+    is_sure = (
+        mean > _IMPOSSIBLE_WIND
+        or (is_unlabelled and mean > _WINDY and days >= 7)
+        or (is_table and days > _DAYS_OF_A_SEASON)
+    )
+    outcome = refused if is_sure and "wind_speed" not in document.options.units else noted
+    document.notes.doubts.append(outcome("high_wind", problem, "units.wind_speed", mean_m_s=mean))
 
 
 def check_temperature(
-    air: pd.Series, unit: str | None, latitude: float, step_hours: float, notes: ReadingNotes
+    air: pd.Series, unit: str | None, latitude: float, step_hours: float, document: Document
 ) -> None:
+    """Refuse a month that is too warm for its latitude, as in °F."""
     month = air.index.month.to_numpy()
     counts = np.bincount(month, air.notna(), 13)
     means = np.bincount(month, air.fillna(0), 13) / np.maximum(counts, 1)
@@ -88,19 +97,11 @@ def check_temperature(
         advice = unit_advice(
             "temp_air", means[worst], unit or "°C", step_hours, lambda c: -30 < c < limits[worst]
         )
-        notes.warnings.append(
+        problem = (
             f"A mean air temperature of {means[worst]:.1f} °C in month {worst} is too warm for the "
             f"latitude. Check that the column holds the air temperature. {advice}"
         )
-    _check_zeros(air, step_hours, notes)
-
-
-def _check_zeros(values: pd.Series, step_hours: float, notes: ReadingNotes) -> None:
-    others = np.flatnonzero(np.r_[True, values.to_numpy() != 0, True])
-    longest = int(np.diff(others).argmax())
-    days = (np.diff(others)[longest] - 1) * step_hours / 24
-    if days >= 3:
-        notes.warnings.append(
-            f"The {LABELS[values.name]} is zero for {days:.0f} days in a row, from "
-            f"{values.index[others[longest]]:%Y-%m-%d}. If the sensor was dead, blank those values."
+        outcome = noted if "temp_air" in document.options.units else refused
+        document.notes.doubts.append(
+            outcome("warm_month", problem, "units.temp_air", mean_c=means[worst], month=worst)
         )

@@ -2,15 +2,18 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from _pvte_shared.doubts import Doubt, corrected, noted
 from _pvte_shared.errors import InputError
 from _pvte_shared.wording import counted
-from weather._file.document import IS_FILLED
+from weather._file.document import IS_FILLED, Document
 from weather._irradiance.sun import Place, sun_position
 from weather._model.options import IRRADIANCES
 from weather._model.weather import ReadingNotes, Weather
 
 LONGEST_FILLED_GAP = pd.Timedelta(hours=3)
+REQUIRED = [*IRRADIANCES, "temp_air", "wind_speed"]
 _DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 _DUSK_ZENITH = 82  # °; a lower sun gives so little that loggers count it as night
 
@@ -24,20 +27,39 @@ def with_rows_for_short_gaps(data: pd.DataFrame, step: pd.Timedelta) -> pd.DataF
     return data.reindex(data.index.union(data.index[:-1].repeat(counts) + within * step))
 
 
-def fill_gaps(data: pd.DataFrame, step: pd.Timedelta, notes: ReadingNotes) -> pd.DataFrame:
-    """Interpolate over short gaps, and leave long ones out."""
-    required = data.columns.intersection([*IRRADIANCES, "temp_air", "wind_speed"])
-    holes = data[required].isna().any(axis="columns")
+def with_short_gaps_filled(
+    data: pd.DataFrame, step: pd.Timedelta, document: Document
+) -> pd.DataFrame:
+    """Interpolate over short gaps, and flag each row that had a gap."""
+    holes = ~is_complete(data)
     if not holes.any():
         return data.assign(**{IS_FILLED: False})
     zenith = data.get("apparent_zenith", pd.Series(0.0, data.index))
+    required = data.columns.intersection(REQUIRED)
     data = data.assign(**{name: _filled(data[name], zenith, step) for name in required})
-    complete = data[required].notna().all(axis="columns")
-    if filled := (holes & complete).sum():
-        notes.repaired.append(f"Filled {counted(filled, 'step')} in gaps of up to 3 hours.")
+    filled = holes & is_complete(data)
+    if filled.any():
+        steps = counted(filled.sum(), "step")
+        document.notes.repaired.append(f"Filled {steps} in gaps of up to 3 hours.")
+    hours = (filled & (zenith <= _DUSK_ZENITH)).sum() * step / _HOUR
+    if hours >= 1 and not document.is_log:  # a log's filled rows are not scored
+        text = (
+            f"Gaps of up to 3 hours are interpolated, for {counted(round(hours), 'hour')} of "
+            "daylight in all."
+        )
+        document.notes.doubts.append(corrected("short_gaps", text, hours=hours))
+    return data.assign(**{IS_FILLED: holes})
+
+
+def is_complete(data: pd.DataFrame) -> pd.Series:
+    return data.filter(REQUIRED).notna().all(axis="columns")
+
+
+def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
+    complete = is_complete(data)
     if not complete.any():
         raise InputError("No row has both irradiance and temperature. Check the file's columns.")
-    return data.assign(**{IS_FILLED: holes})[complete]
+    return data if complete.all() else data[complete]
 
 
 def _filled(values: pd.Series, zenith: pd.Series, step: pd.Timedelta) -> pd.Series:
@@ -71,28 +93,39 @@ def absent_nights(
     return absent[zenith.to_numpy() > _DUSK_ZENITH]
 
 
-def coverage_warnings(weather: Weather, whole: pd.DatetimeIndex) -> list[str]:
+def coverage_doubts(weather: Weather, whole: pd.DatetimeIndex) -> list[Doubt]:
     """Say what the weather lacks of the file's `whole` period, and of its years."""
     covered, step = weather.table.index, pd.Timedelta(minutes=weather.step_minutes)
-    warnings = []
-    if (nights := weather.absent_nights) is not None:
-        covered = covered.union(nights)
-        warnings.append(
-            f"The nights are absent ({len(nights) * step / _HOUR:g} hours). The irradiation is "
+    doubts = []
+    if weather.absent_nights is not None:
+        covered = covered.union(weather.absent_nights)
+        dark_hours = len(weather.absent_nights) * step / _HOUR
+        text = (
+            f"The nights are absent ({dark_hours:g} hours). The irradiation is "
             "hardly affected, but means are those of the daytime, and what a design generates or "
             "consumes at night is left out."
         )
-    warnings += _long_gaps(covered, whole, step, weather.notes)
+        doubts.append(noted("absent_nights", text, hours=dark_hours))
+    doubts += _long_gaps(covered, whole, step, weather.notes)
     years, hours, partial, *_ = weather.calendar
-    return warnings + [
-        f"The year {year} is partial, with {length:g} hours of data, so its totals are not annual."
-        for year, length in zip(years[partial], hours[partial], strict=True)
-    ]
+    for year, length in zip(years[partial], hours[partial], strict=True):
+        text = (
+            f"The year {year} is partial, with {length:g} hours of data, so its totals are not "
+            "annual."
+        )
+        doubts.append(noted("partial_year", text, year=year, hours=length))
+    return doubts
+
+
+def is_leap_day(starts: pd.DatetimeIndex, lengths: pd.TimedeltaIndex) -> NDArray[np.bool_]:
+    """Mark the gaps that are just 29 February, which many sources leave out."""
+    middles = starts + lengths / 2
+    return np.asarray((lengths == _DAY) & (middles.month == 2) & (middles.day == 29))
 
 
 def _long_gaps(
     covered: pd.DatetimeIndex, whole: pd.DatetimeIndex, step: pd.Timedelta, notes: ReadingNotes
-) -> list[str]:
+) -> list[Doubt]:
     # A few blank rows at either end are no gap: the record only starts or ends there.
     first = whole[0] if covered[0] - whole[0] > LONGEST_FILLED_GAP else covered[0]
     last = whole[-1] if whole[-1] - covered[-1] > LONGEST_FILLED_GAP else covered[-1]
@@ -103,14 +136,15 @@ def _long_gaps(
     edges = covered.insert(0, before).insert(len(covered) + 1, after)
     lengths = edges[1:] - edges[:-1] - step
     starts, lengths = edges[:-1][lengths > step / 2] + step, lengths[lengths > step / 2]
-    middles = starts + lengths / 2
-    is_leap_day = (lengths == _DAY) & (middles.month == 2) & (middles.day == 29)
-    if is_leap_day.any():
+    leap_days = is_leap_day(starts, lengths)
+    if leap_days.any():
         notes.assumed.append("The file leaves out 29 February, as many sources do.")
-    starts, lengths = starts[~is_leap_day], lengths[~is_leap_day]
+    starts, lengths = starts[~leap_days], lengths[~leap_days]
     if not len(lengths):
         return []
-    return [
-        f"{lengths.sum() / _HOUR:g} hours are missing in gaps too long to fill, and are left out. "
+    hours = lengths.sum() / _HOUR
+    text = (
+        f"{hours:g} hours are missing in gaps too long to fill, and are left out. "
         f"The longest gap starts at {starts[lengths.argmax()]:%Y-%m-%d %H:%M}."
-    ]
+    )
+    return [noted("long_gaps", text, hours=hours)]

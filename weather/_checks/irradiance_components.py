@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import corrected
 from _pvte_shared.wording import counted, listed
 from weather._irradiance import sun
 from weather._irradiance.plane import Plane, horizontal_from_poa
@@ -99,9 +100,13 @@ def with_closure(data: pd.DataFrame, step_hours: float, notes: ReadingNotes) -> 
     else:
         remedy = "GHI is trusted, and DNI and DHI are scaled to it."
         new_dhi = ghi * dhi / np.where(total > 0, total, np.nan)
-    notes.warnings.append(
-        f"DNI and DHI do not add up to GHI: from {first:%Y-%m-%d} to {last:%Y-%m-%d} they give "
-        f"{100 * abs(excess):.1f} % {'more' if excess > 0 else 'less'}. {remedy}"
+    notes.doubts.append(
+        corrected(
+            "components_disagree",
+            f"DNI and DHI do not add up to GHI: from {first:%Y-%m-%d} to {last:%Y-%m-%d} they give "
+            f"{100 * abs(excess):.1f} % {'more' if excess > 0 else 'less'}. {remedy}",
+            excess_percent=100 * excess,
+        )
     )
     mended = data.assign(dni=np.where(is_off, np.nan, dni), dhi=np.where(is_off, new_dhi, dhi))
     mended = sun.complete_components(mended)

@@ -5,22 +5,40 @@ from datetime import UTC
 import numpy as np
 import pandas as pd
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import corrected, noted, refused
+from _pvte_shared.errors import InputError, RefusalError
 from _pvte_shared.parameters import validate
 from _pvte_shared.wording import counted
-from weather._checks import climate_limits, gaps, irradiance_components, time_grid, value_ranges
+from weather._checks import (
+    climate_limits,
+    daily_irradiation,
+    gaps,
+    irradiance_components,
+    time_grid,
+    value_ranges,
+)
 from weather._checks import solar_timing as timing
-from weather._checks.daily_irradiation import impossible_days
+from weather._checks.clock import set_by_the_sun
 from weather._checks.dew_and_cloud import with_dew_and_cloud
+from weather._checks.refusals import with_final_outcomes
 from weather._checks.sibling_units import units_of_siblings
+from weather._checks.stuck_sensors import without_stuck_readings
 from weather._checks.time_zone import local_offset, on_standard_clock
 from weather._checks.vague_irradiance import settle_vague_irradiance
-from weather._checks.wind import with_wind
+from weather._checks.whole_years import as_whole_years
+from weather._checks.wind import with_stated_wind_in_gaps, with_wind
 from weather._file.document import HAS_ERROR_CODE, IS_FILLED, MEASURED_PREFIX, Document, RawWeather
+from weather._irradiance.mount_irradiance import STATE_THE_PLANE
 from weather._irradiance.plane import Plane
 from weather._irradiance.sun import Place, sun_position
 from weather._model.labels import LABELS, flag
-from weather._model.options import MAIN_VARIABLES, POA_COMPONENTS, VARIABLES, ReadOptions
+from weather._model.options import (
+    IRRADIANCES,
+    MAIN_VARIABLES,
+    POA_COMPONENTS,
+    VARIABLES,
+    ReadOptions,
+)
 from weather._model.weather import ReadingNotes, Weather
 
 _HOUR = pd.Timedelta(hours=1)
@@ -59,8 +77,11 @@ def prepare(
     data = data.drop(columns=[old for old, new in renaming.items() if not new])
     data = data.rename(columns=renaming)
     units = {renaming.get(name) or name: unit for name, unit in units.items()}
-    _warn_of_unused_settings({*raw.data, *data}, raw, document)
+    _note_unused_settings({*raw.data, *data}, raw, document)
     data = irradiance_components.with_usable_irradiance(data, notes)
+    if not document.is_log:  # a rig's lamp or chamber may well be steady
+        for name in data.columns.intersection(["temp_air", *IRRADIANCES]):
+            data = without_stuck_readings(data, name, step / _HOUR, notes)
     data = with_dew_and_cloud(with_wind(data, raw, document, step / _HOUR), units, notes)
     plane = _plane(raw, options, data)
     if averaging_step:
@@ -70,15 +91,19 @@ def prepare(
     if np.isnan(place.latitude):
         data = value_ranges.without_negative_irradiance(data, notes)
     else:
-        data = _with_sun(data, place, plane, step, position is not None, notes)
-        climate_limits.check_irradiance(data, units, step / _HOUR, notes)
-        notes.warnings += impossible_days(data, step / _HOUR)
+        data = _with_sun(data, raw, document, place, plane, step, position is not None)
+        climate_limits.check_irradiance(data, units, step / _HOUR, document)
     climate_limits.check_temperature(
-        data["temp_air"], units.get("temp_air"), place.latitude, step / _HOUR, notes
+        data["temp_air"], units.get("temp_air"), place.latitude, step / _HOUR, document
     )
 
-    table = gaps.fill_gaps(data.drop(columns=list(POA_COMPONENTS), errors="ignore"), step, notes)
     utc_offset = local_offset(data.index.tz, options, place.longitude)
+    data = data.drop(columns=list(POA_COMPONENTS), errors="ignore")
+    data = gaps.with_short_gaps_filled(data, step, document)
+    data = with_stated_wind_in_gaps(data, step / _HOUR, document)
+    if not document.is_log:  # a log's scores need no year, and only measured weather
+        data = as_whole_years(data, step, place, utc_offset, notes)
+    table = gaps.complete_rows(data)
     beside = [IS_FILLED, HAS_ERROR_CODE, *(MEASURED_PREFIX + name for name in raw.measured)]
     weather = Weather(
         table.drop(columns=beside, errors="ignore"),
@@ -96,36 +121,33 @@ def prepare(
         notes.assumed.append("The sky temperature comes from the file's infrared irradiance.")
     if not document.is_log:  # a log is scored row by row, on its own sensor
         _note_use_of_poa(weather)
-        notes.warnings += gaps.coverage_warnings(weather, data.index)
+        notes.doubts += gaps.coverage_doubts(weather, data.index)
+    notes.doubts = with_final_outcomes(weather, document.is_log)
     return weather, table.filter(beside)
 
 
 def _with_sun(
     data: pd.DataFrame,
+    raw: RawWeather,
+    document: Document,
     place: Place,
     plane: Plane,
     step: pd.Timedelta,
     knows_position: bool,
-    notes: ReadingNotes,
 ) -> pd.DataFrame:
-    """Check the clock, then add the sun's position and the irradiance components."""
-    error = timing.timing_error(data, place.latitude, place.longitude)
-    ghi_error = timing.contrary_error_of_ghi(data, place, error)
-    error = error if ghi_error is None else ghi_error
-    shift = 0.0 if knows_position else timing.shift_to_middle(error, step, place, notes)
-    wrong_clock = timing.clock_warning(data, place, None if error is None else error - shift)
-    if ghi_error is not None and not wrong_clock:
-        notes.repaired.append("DNI fits the sun at another time than GHI does, so it is not used.")
-        data = data.drop(columns="dni")
-    data = data.set_axis(data.index + pd.Timedelta(minutes=shift))
+    """Set the clock, then add the sun's position and the irradiance components."""
+    notes, step_hours = document.notes, step / _HOUR
+    data, fits_the_sun = set_by_the_sun(data, raw, document, place, step, knows_position)
     data = data.join(sun_position(data.index, *place))
     data = value_ranges.without_negative_irradiance(data, notes)
+    data = daily_irradiation.without_dark_days(data, place, step_hours, notes)
+    data = daily_irradiation.without_too_bright_days(data, place, step_hours, document)
     has_all_three = {"ghi", "dni", "dhi"} <= set(data)
     data = irradiance_components.with_components(data, plane, place.latitude, notes)
-    if wrong_clock:  # then it is the clock, and not DNI or DHI, that needs mending
-        notes.warnings.append(wrong_clock)
-    elif has_all_three:
-        data = irradiance_components.with_closure(data, step / _HOUR, notes)
+    if has_all_three and fits_the_sun:  # or it is the clock, and not DNI or DHI, that is wrong
+        data = irradiance_components.with_closure(data, step_hours, notes)
+    if fits_the_sun:
+        daily_irradiation.note_days_that_do_not_add_up(data, place, step_hours, notes)
     return data
 
 
@@ -156,12 +178,11 @@ def _place(raw: RawWeather, document: Document, need_location: bool) -> Place:
                 f"--column poa_global={title!r}."
             )
         need_location = not has_poa
+    no_location = refused("no_coordinates", _NO_LOCATION, "latitude")
     if need_location:
-        raise InputError(_NO_LOCATION)
+        raise RefusalError(no_location)
     if not document.is_log:
-        document.notes.warnings.append(
-            f"{_NO_LOCATION} A run needs them, and so do the checks against the sun's position."
-        )
+        document.notes.doubts.append(no_location)
     return Place(np.nan, np.nan, 0.0)
 
 
@@ -194,9 +215,13 @@ def _numbers_with_timestamps(
                 f"The {LABELS[name]} column holds text such as {text.iloc[0]!r}. Give numbers."
             )
         if len(spelt := text[text.astype(str).str.contains(r"\d")]):
-            notes.warnings.append(
-                f"The {LABELS[name]} is no plain number, such as {spelt.iloc[0]!r}, in "
-                f"{counted(len(spelt), 'row')}, and counts as missing there."
+            notes.doubts.append(
+                corrected(
+                    "unreadable_numbers",
+                    f"The {LABELS[name]} is no plain number, such as {spelt.iloc[0]!r}, in "
+                    f"{counted(len(spelt), 'row')}, and counts as missing there.",
+                    rows=len(spelt),
+                )
             )
     year = data.index.year
     readable = (year >= 1800) & (year <= 2200)
@@ -225,12 +250,16 @@ def _on_time_grid(
     data = on_standard_clock(data, raw, document, place)
     step = time_grid.find_step(data.index)
     if raw.interval_minutes and pd.Timedelta(minutes=raw.interval_minutes) != step:
-        notes.warnings.append(
-            f"The header states steps of {raw.interval_minutes:g} minutes, but each row is taken "
-            f"to cover the {step.total_seconds() / 60:g} minutes between the timestamps."
+        notes.doubts.append(
+            corrected(
+                "step_of_header",
+                f"The header states steps of {raw.interval_minutes:g} minutes, but each row is "
+                f"taken to cover the {step.total_seconds() / 60:g} minutes between the timestamps.",
+                step_minutes=step.total_seconds() / 60,
+            )
         )
     data.index += step * timing.STEPS_TO_MIDDLE[options.stamp or raw.stamp or "middle"]
-    data.index += pd.Timedelta(minutes=options.time_shift)
+    data.index += pd.Timedelta(minutes=options.time_shift or 0)
     if time_grid.is_usable_step(step):
         data = time_grid.as_one_year_if_typical(data, step, notes)
         if (regular := time_grid.on_regular_grid(data, step, notes)) is not None:
@@ -239,7 +268,7 @@ def _on_time_grid(
     return data, step, time_grid.step_to_average_to(data.index)
 
 
-def _warn_of_unused_settings(variables: set[str], raw: RawWeather, document: Document) -> None:
+def _note_unused_settings(variables: set[str], raw: RawWeather, document: Document) -> None:
     options = document.options
     absent = options.units.keys() - variables - {"time"}
     unused = {f"units.{name}": "no such column is used" for name in sorted(absent)}
@@ -251,7 +280,8 @@ def _warn_of_unused_settings(variables: set[str], raw: RawWeather, document: Doc
         of_plane = {f"plane_{name}" for name in Plane._fields}
         stated = options.model_dump(include=of_plane, exclude_none=True)
         unused |= dict.fromkeys(stated, "the file has no plane-of-array irradiance")
-    document.notes.warnings += [f"{key} has no effect: {why}." for key, why in unused.items()]
+    for key, why in unused.items():
+        document.notes.doubts.append(noted("unused_setting", f"{key} has no effect: {why}.", key))
 
 
 def _note_use_of_poa(weather: Weather) -> None:
@@ -263,5 +293,5 @@ def _note_use_of_poa(weather: Weather) -> None:
     elif "ghi" in weather.table:
         note = "The plane-of-array irradiance is not used unless you state its plane: GHI is."
     else:
-        note = "The plane-of-array irradiance has no stated plane, and serves any one fixed mount."
+        note = f"A run needs the plane of the plane-of-array irradiance. {STATE_THE_PLANE}."
     weather.notes.assumed.append(note)

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from pvlib import irradiance as pvlib_irradiance
 
+from weather._checks.clock_changes import clock_changes
 from weather._checks.solar_geometry import Array, SunPath
-from weather._checks.solar_timing import timing_error
+from weather._checks.solar_timing import TWILIGHT_W_M2, timing_error
 from weather._irradiance.sun import Place
 
 SensorPlane = Literal["horizontal", "probably horizontal", "not horizontal", "unclear"]
@@ -91,13 +92,18 @@ def _sunlit_hours(
 
     The means are scaled to the Earth's mean distance from the sun.
     """
-    error = timing_error(daylight.to_frame("poa_global"), place.latitude, place.longitude)
-    sun = SunPath.at(daylight.index, place.latitude, place.longitude).later(error or 0)
+    light = daylight.to_frame("poa_global")
+    changes, _ = clock_changes(light, place)  # summer time would pass for a turned plane
+    moments = daylight.index + pd.to_timedelta(changes, unit="min")
+    error = timing_error(light.set_axis(moments), place.latitude, place.longitude)
+    sun = SunPath.at(moments, place.latitude, place.longitude).later(error or 0)
     nearness = pvlib_irradiance.get_extra_radiation(np.arange(367), solar_constant=1)
     columns = [
         each.to_numpy() / nearness[daylight.index.day_of_year] for each in (daylight, *others)
     ]
     is_lit = (sun.cos_zenith > _LOWEST_SUN) & (columns[0] > 5) & ~np.isnan(columns[-1])
+    day = sun.solar_hours // 24
+    is_lit &= ~np.isin(day, day[(sun.cos_zenith < -0.2) & (columns[0] > TWILIGHT_W_M2)])  # stuck
     # Means of an hour, since a cloud's edge can briefly lift the irradiance above a clear sky's.
     hour = np.unique(sun.solar_hours[is_lit] // 1, return_inverse=True)[1]
     sample = slice(None, None, 1 + hour.max(initial=0) // _MOST_HOURS)

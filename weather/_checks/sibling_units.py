@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import corrected
 from weather._model.labels import LABELS, flag
 from weather._model.options import IRRADIANCES
 from weather._model.weather import ReadingNotes
@@ -34,10 +35,14 @@ def units_of_siblings(
         as_w_m2 = _misfit(known | {name: _usable(data[name])})
         if as_sibling <= as_w_m2:
             found[name] = unit
-        notes.warnings.append(
-            f"The {LABELS[name]} has no unit, and is taken in {found.get(name, 'W/m²')}, in which "
-            f"it best fits the {LABELS[model]}. Confirm or change that with "
-            f"{flag(f'--unit {name}=UNIT')}."
+        notes.doubts.append(
+            corrected(
+                "sibling_unit",
+                f"The {LABELS[name]} has no unit, and is taken in {found.get(name, 'W/m²')}, in "
+                f"which it best fits the {LABELS[model]}. Confirm or change that with "
+                f"{flag(f'--unit {name}=UNIT')}.",
+                f"units.{name}",
+            )
         )
     return found
 

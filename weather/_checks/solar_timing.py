@@ -3,16 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import noted
 from weather._checks.solar_geometry import SunPath
 from weather._irradiance.sun import Place
 from weather._model.labels import flag
 from weather._model.weather import ReadingNotes
 
 STEPS_TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
-_PLAINLY_OFF_MINUTES = 20
+PLAINLY_OFF_MINUTES = 20
 _FEWEST_DAYS_TO_OVERRULE = 10
 _POLAR_LATITUDE = 85  # °; nearer to a pole the sun's elevation hardly tells the time of day
-_TWILIGHT_W_M2 = 50
+TWILIGHT_W_M2 = 50
 _LEAST_DAILY_CYCLE = 0.08  # 0 is irradiance that is the same at all hours, 1 a flash at noon
 
 
@@ -26,30 +27,30 @@ def shift_to_middle(
         finding = "Each timestamp is taken as the middle of its interval; the data do not show it."
     else:
         finding = f"Each timestamp is taken as the {position} of its interval, which fits the sun."
-    matters = error is None and shifts["start"] >= 15 and abs(place.latitude) < _POLAR_LATITUDE
-    (notes.warnings if matters else notes.assumed).append(
-        f"{finding} To say otherwise, give {flag('--stamp start, middle or end')}."
-    )
+    finding += f" To say otherwise, give {flag('--stamp start, middle or end')}."
+    if error is None and shifts["start"] >= 15 and abs(place.latitude) < _POLAR_LATITUDE:
+        notes.doubts.append(noted("stamp_unknown", finding, "stamp"))
+    else:
+        notes.assumed.append(finding)
     return float(shifts[position])
 
 
-def clock_warning(data: pd.DataFrame, place: Place, error: float | None) -> str | None:
-    """Warn of daylight saving that is not accounted for, or of an `error` of many minutes."""
+def differs_by_season(data: pd.DataFrame, place: Place) -> bool:
+    """Tell whether summer and winter are an hour apart against the sun."""
     month = data.index.month
     seasons = (data[month.isin(months)] for months in ((12, 1, 2), (6, 7, 8)))
     first, second = (timing_error(rows, place.latitude, place.longitude) for rows in seasons)
-    if first is not None and second is not None and 45 < abs(first - second) < 75:
-        return (
-            "Against the sun's position, the timing differs by an hour between summer and winter. "
-            "If the clock follows daylight saving, give the time zone by name. If it does not, "
-            "give an offset."
-        )
-    if error is not None and abs(error) > _PLAINLY_OFF_MINUTES * (1 if "ghi" in data else 2):
-        return (
-            f"The timing is off against the sun's position by about {abs(error):.0f} minutes. "
-            f"Check the time zone and the longitude, or add {flag(f'--time-shift={error:.0f}')}."
-        )
-    return None
+    return first is not None and second is not None and 45 < abs(first - second) < 75
+
+
+def twilight(data: pd.DataFrame) -> pd.DataFrame:
+    """Return GHI cut off at a level that clouds, mountains and a tilt hardly affect."""
+    return data[["ghi"]].clip(upper=TWILIGHT_W_M2)
+
+
+def bears_out(second_error: float | None, error: float, usual: float) -> bool:
+    """Tell whether a second measure of the timing plainly sides with `error` against `usual`."""
+    return second_error is not None and abs(second_error - error) < 0.4 * abs(error - usual)
 
 
 def contrary_error_of_ghi(data: pd.DataFrame, place: Place, error: float | None) -> float | None:
@@ -64,9 +65,9 @@ def contrary_error_of_ghi(data: pd.DataFrame, place: Place, error: float | None)
         return None
     ghi = data[["ghi"]]
     own = timing_error(ghi, place.latitude, place.longitude)
-    if own is None or abs(own - error) <= _PLAINLY_OFF_MINUTES:
+    if own is None or abs(own - error) <= PLAINLY_OFF_MINUTES:
         return None
-    of_twilight = timing_error(ghi.clip(upper=_TWILIGHT_W_M2), place.latitude, place.longitude)
+    of_twilight = timing_error(twilight(ghi), place.latitude, place.longitude)
     if of_twilight is None or abs(of_twilight - own) > abs(of_twilight - error):
         return None
     return own
@@ -90,7 +91,7 @@ def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float
     if "ghi" in data:
         irradiance = data["ghi"].to_numpy()
     else:
-        irradiance = np.minimum(data.get("poa_global", data.get("dni")).to_numpy(), _TWILIGHT_W_M2)
+        irradiance = np.minimum(data.get("poa_global", data.get("dni")).to_numpy(), TWILIGHT_W_M2)
     known = ~np.isnan(irradiance)
     irradiance = np.maximum(irradiance[known], 0)
     day = np.unique(sun.solar_hours[known] // 24, return_inverse=True)[1]

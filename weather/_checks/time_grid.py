@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from _pvte_shared.doubts import corrected
 from _pvte_shared.errors import InputError
 from _pvte_shared.wording import counted
 from weather._model.options import MAIN_VARIABLES, fixed_offset
@@ -29,9 +30,13 @@ def in_standard_time(data: pd.DataFrame, zone: tzinfo, notes: ReadingNotes) -> p
         repeated = timestamps.duplicated()
         local = timestamps.tz_localize(zone, ambiguous=~repeated, nonexistent="NaT")
         if local.hasnans and not repeated.any():
-            notes.warnings.append(
-                f"{timestamps[local.isna()][0]} does not exist in {zone}, so the timestamps are "
-                f"taken as standard time ({standard}) all year."
+            notes.doubts.append(
+                corrected(
+                    "no_summer_time",
+                    f"{timestamps[local.isna()][0]} does not exist in {zone}, so the timestamps "
+                    f"are taken as standard time ({standard}) all year.",
+                    "timezone",
+                )
             )
             local = timestamps.tz_localize(standard)
         timestamps = local
@@ -150,9 +155,13 @@ def _without_drift(data: pd.DataFrame, step_seconds: int, notes: ReadingNotes) -
     phase = grain * round(angle / (2 * np.pi) * step_seconds / grain)
     miss = _off_step(seconds - phase, step_seconds)
     furthest = np.abs(miss).max()
-    (notes.warnings if furthest > 600 else notes.repaired).append(
+    finding = (
         f"The clock drifts off its step, so timestamps are moved onto it by up to {furthest} s."
     )
+    if furthest > 600:
+        notes.doubts.append(corrected("clock_drift", finding, largest_shift_s=furthest))
+    else:
+        notes.repaired.append(finding)
     moved = data.set_axis(data.index.floor("s") - pd.to_timedelta(miss, unit="s"))
     return moved[~moved.index.duplicated()]
 
@@ -174,5 +183,12 @@ def _without_repeats(data: pd.DataFrame, notes: ReadingNotes) -> pd.DataFrame:
     remedy = "If the clock changes for daylight saving, give the time zone by name."
     if clashing.mean() > _MOST_BAD_ROWS:
         raise InputError(f"{problem} Keep one station and one row for each time. {remedy}")
-    notes.warnings.append(f"{problem} These duplicates count as missing. {remedy}")
+    notes.doubts.append(
+        corrected(
+            "repeated_timestamps",
+            f"{problem} These duplicates count as missing. {remedy}",
+            "timezone",
+            rows=clashing.sum(),
+        )
+    )
     return data[~clashing]

@@ -6,7 +6,8 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import noted, refused
+from _pvte_shared.errors import RefusalError
 from weather._checks.solar_timing import STEPS_TO_MIDDLE, timing_error
 from weather._checks.summer_time import may_be_summer_time
 from weather._checks.time_grid import find_step, in_standard_time, standard_offset
@@ -41,16 +42,23 @@ def on_standard_clock(
             )
             return data.tz_convert(fixed_offset(given))
         # The setting still names the local time of a file in UTC.
-        serves = given in (offset, local_offset(zone, options, place.longitude))
-        (notes.assumed if serves else notes.warnings).append(
+        finding = (
             f"The timestamps are in {zone}, as the file says, whatever the timezone setting. To "
             f"move them, use {flag('--time-shift MINUTES')}."
         )
+        if given in (offset, local_offset(zone, options, place.longitude)):
+            notes.assumed.append(finding)
+        else:
+            notes.doubts.append(noted("unused_setting", finding, "timezone"))
     elif is_summer and not (setting or document.is_log):
-        notes.warnings.append(
-            f"The offset {zone} is assumed to be standard time, but it may be summer time. If so, "
-            "results by hour of the day are an hour late: give the time zone by name, such as "
-            f"{flag('--timezone Europe/Paris')}."
+        notes.doubts.append(
+            noted(
+                "summer_offset",
+                f"The offset {zone} is assumed to be standard time, but it may be summer time. If "
+                "so, results by hour of the day are an hour late: give the time zone by name, "
+                f"such as {flag('--timezone Europe/Paris')}.",
+                "timezone",
+            )
         )
     return data
 
@@ -63,18 +71,23 @@ def _unstated_zone(
         # A header may well name the summer time of the zone that is set.
         offsets = {pd.Timestamp(2020, month, 15, tz=setting).utcoffset() for month in (1, 7)}
         if usual and pd.Timedelta(hours=standard_offset(usual)) not in offsets:
-            notes.warnings.append(
-                f"The file names {usual}, but the timezone setting ({setting}) is used."
+            notes.doubts.append(
+                noted(
+                    "zone_overruled",
+                    f"The file names {usual}, but the timezone setting ({setting}) is used.",
+                    "timezone",
+                )
             )
         return fixed_offset(standard_offset(setting)) if raw.local_standard_time else setting
     if usual:
         notes.assumed.append(f"The timestamps are in {usual}, as the file implies.")
         return usual
     if not raw.local_standard_time:
-        raise InputError(
+        problem = (
             f"The timestamps have no time zone. Give {flag('--timezone')}: an offset such as +2, "
             "or a name such as Europe/Paris if the clock changes for daylight saving."
         )
+        raise RefusalError(refused("no_time_zone", problem, "timezone"))
     if np.isnan(place.longitude):
         return UTC
     to_middle = find_step(data.index) * STEPS_TO_MIDDLE[raw.stamp or "middle"]

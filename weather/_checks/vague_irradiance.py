@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt, corrected, refused
 from weather._checks.irradiance_components import is_horizontal_beam
 from weather._checks.sensor_plane import SensorPlane, beam_plane, global_plane
 from weather._file.document import RawWeather
@@ -42,28 +43,32 @@ def settle_vague_irradiance(
         renaming |= _of_beam(data, guessed["dni"], place, notes)
     if raw.format == "table":
         unchecked = set(data) - guessed.keys() - options.columns.keys()
-        notes.warnings += _contradicted_headers(data, unchecked, place)
+        notes.doubts += _contradicted_headers(data, unchecked, place)
     return renaming
 
 
-def _contradicted_headers(data: pd.DataFrame, names: set[str], place: Place) -> Iterator[str]:
-    """Warn of a header that says GHI or DNI against the evidence."""
+def _contradicted_headers(data: pd.DataFrame, names: set[str], place: Place) -> Iterator[Doubt]:
+    """Refuse a header that says GHI or DNI against the evidence."""
     if {"ghi", "dni", "dhi"} <= set(data):
         return  # their sum is the better test
     if "ghi" in names and global_plane(data["ghi"], place) == "not horizontal":
-        yield (
+        yield refused(
+            "contradicted_header",
             "The GHI column follows the sun as a tilted sensor does. If it is tilted, name it with "
             f"{flag('--column poa_global=HEADER')}. If it is level, check the coordinates, and "
-            "confirm it with --column ghi=HEADER."
+            "confirm it with --column ghi=HEADER.",
+            "columns.ghi",
         )
     daylight = data.get("ghi", data.get("dhi"))
     if daylight is None or "dni" not in names:
         return
     if beam_plane(data["dni"], daylight, place) == "horizontal":
-        yield (
+        yield refused(
+            "contradicted_header",
             "The DNI column falls with the sun's elevation as a horizontal beam does. If it is "
             f"one, name it with {flag('--column bhi=HEADER')}. If not, confirm it with "
-            "--column dni=HEADER."
+            "--column dni=HEADER.",
+            "columns.dni",
         )
 
 
@@ -81,22 +86,35 @@ def _of_one_sensor(
         )
         return {}
     if verdict == "unclear":
-        notes.warnings.append(
-            f"{title!r} is taken as GHI, but the data do not show whether its sensor is level or "
-            f"tilted. Settle that with {flag(f'--column ghi={title!r}')} or "
-            f"--column poa_global={title!r}."
+        notes.doubts.append(
+            refused(
+                "open_column",
+                f"{title!r} is taken as GHI, but the data do not show whether its sensor is level "
+                f"or tilted. Settle that with {flag(f'--column ghi={title!r}')} or "
+                f"--column poa_global={title!r}.",
+                "columns.ghi",
+            )
         )
         return {}
     if "poa_global" in data:
-        notes.warnings.append(
-            f"{title!r} follows the sun as a tilted sensor does, so it is not used as GHI. If the "
-            f"sensor is level, check the coordinates and give {flag(f'--column ghi={title!r}')}."
+        notes.doubts.append(
+            corrected(
+                "sensor_plane",
+                f"{title!r} follows the sun as a tilted sensor does, so it is not used as GHI. If "
+                "the sensor is level, check the coordinates and give "
+                f"{flag(f'--column ghi={title!r}')}.",
+                "columns.ghi",
+            )
         )
         return {"ghi": None}
-    notes.warnings.append(
-        f"{title!r} follows the sun as a tilted sensor does, so it is taken as plane-of-array "
-        f"irradiance and not as GHI. State its plane with {flag('--plane-tilt DEGREES')}. If the "
-        f"sensor is level, check the coordinates and give --column ghi={title!r}."
+    notes.doubts.append(
+        corrected(
+            "sensor_plane",
+            f"{title!r} follows the sun as a tilted sensor does, so it is taken as plane-of-array "
+            f"irradiance and not as GHI. State its plane with {flag('--plane-tilt DEGREES')}. If "
+            f"the sensor is level, check the coordinates and give --column ghi={title!r}.",
+            "columns.ghi",
+        )
     )
     return {"ghi": "poa_global"}
 
@@ -111,21 +129,31 @@ def _of_two_sensors(
     if len(verdicts) == 2 and "horizontal" in verdicts:
         level = verdicts.pop("horizontal")
         [(verdict, tilted)] = verdicts.items()
-        (notes.warnings if verdict == "unclear" else notes.assumed).append(
+        finding = (
             f"By the sun's path {titles[level]!r} is taken as GHI, and {titles[tilted]!r} as "
             f"plane-of-array irradiance. {remedy}"
         )
+        if verdict == "unclear":
+            notes.doubts.append(corrected("sensor_plane", finding, "columns.ghi"))
+        else:
+            notes.assumed.append(finding)
         return {level: "ghi", tilted: "poa_global"}
     if tilted := verdicts.get("not horizontal", ""):
-        notes.warnings.append(
-            f"Neither {first!r} nor {second!r} follows the sun as a level sensor does. "
-            f"{titles[tilted]!r} is taken as plane-of-array irradiance. {remedy}"
+        notes.doubts.append(
+            corrected(
+                "sensor_plane",
+                f"Neither {first!r} nor {second!r} follows the sun as a level sensor does. "
+                f"{titles[tilted]!r} is taken as plane-of-array irradiance. {remedy}",
+                "columns.ghi",
+            )
         )
         return dict.fromkeys(names) | {tilted: "poa_global"}
     agree = (data["ghi"] - data["poa_global"]).abs().mean() < 0.03 * data["ghi"].mean()
-    (notes.assumed if agree and "horizontal" in verdicts else notes.warnings).append(
-        f"GHI is taken from {first!r}, but it could as well be in {second!r}. {remedy}"
-    )
+    finding = f"GHI is taken from {first!r}, but it could as well be in {second!r}. {remedy}"
+    if agree and "horizontal" in verdicts:
+        notes.assumed.append(finding)
+    else:
+        notes.doubts.append(refused("open_column", finding, "columns.ghi"))
     return {"poa_global": None}
 
 
@@ -143,6 +171,6 @@ def _of_beam(data: pd.DataFrame, title: str, place: Place, notes: ReadingNotes) 
     if verdict in ("horizontal", "not horizontal"):
         notes.assumed.append(finding)
     else:
-        notes.warnings.append(f"{finding} {remedy}")
+        notes.doubts.append(refused("open_column", f"{finding} {remedy}", "columns.dni"))
     is_horizontal = verdict in ("horizontal", "probably horizontal")
     return {"dni": None if "bhi" in data else "bhi"} if is_horizontal else {}

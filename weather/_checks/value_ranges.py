@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from pvlib.clearsky import haurwitz
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import corrected, refused
+from _pvte_shared.errors import RefusalError
 from _pvte_shared.wording import counted, first_few
 from weather._checks.climate_limits import NEAR_A_CLEAR_SKY
 from weather._checks.error_codes import is_missing_code, is_thermometer_code, stands_out
@@ -141,10 +142,11 @@ def _require_plausible(
         advice = unit_advice(
             name, values.quantile(0.99), unit, step / _HOUR, lambda value: least < value < most
         )
-        raise InputError(
+        problem = (
             f"The {LABELS[name]} runs from {values.min():g} to {values.max():g} {usual_unit}, "
             f"which is not plausible. {advice}"
         )
+        raise RefusalError(refused("impossible_values", problem, f"units.{name}"))
 
 
 def _highs_of_a_clear_sky(
@@ -170,8 +172,12 @@ def without_negative_irradiance(data: pd.DataFrame, notes: ReadingNotes) -> pd.D
         suspect = values[(values < _LOWEST_OFFSET) & is_day]
         if name != "dni" and len(suspect) > 1 and (suspect == suspect.iloc[0]).all():
             code = suspect.iloc[0]
-            notes.warnings.append(
-                f"The {LABELS[name]} is {code:g} W/m² in daylight, which is taken as missing."
+            notes.doubts.append(
+                corrected(
+                    "daylight_code",
+                    f"The {LABELS[name]} is {code:g} W/m² in daylight, which is taken as missing.",
+                    code_w_m2=code,
+                )
             )
             values = values.mask(values == code)
         clipped[name] = values.clip(lower=0)

@@ -1,13 +1,14 @@
 """Decide whether a mount gets the file's plane-of-array irradiance or transposed GHI."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import Doubt, noted, refused
+from _pvte_shared.errors import InputError, RefusalError
 from weather._irradiance.plane import Plane
 from weather._model.options import Tracking
 from weather._model.weather import Weather
 
-_STATE_IT = (
+STATE_THE_PLANE = (
     "State the sensor's plane with --plane-tilt and --plane-azimuth, or --plane-tracking "
     "(plane_tilt and so on in a study)"
 )
@@ -33,31 +34,27 @@ def takes_the_files_poa(weather: Weather, mount: Plane) -> bool:
     """Tell whether `poa_global` is this mount's irradiance. Refuse a mount that gets none."""
     if "poa_global" not in weather.table:
         return False
+    require_one_plane(weather, [mount])
+    plane = Plane.of(weather)
+    return plane.is_stated and plane.is_same(mount, weather.latitude)
+
+
+def require_one_plane(weather: Weather, mounts: Sequence[Plane]) -> None:
+    """Refuse weather that has only one plane's irradiance, unless that is one of the mounts."""
     plane, latitude = Plane.of(weather), weather.latitude
-    if plane.is_stated:
-        is_own = plane.is_same(mount, latitude)
-        where, remedy = plane.described(latitude), "Use that mount"
-    else:
-        is_own = mount.tracking == "fixed" and not has_beam(weather)
-        where, remedy = "a plane that it does not state", _STATE_IT
-    if not (is_own or has_beam(weather)):
-        remedy = _STATE_IT if plane.tracking == "other" else remedy
-        raise InputError(
-            f"The weather has only the irradiance on {where}, which does not give that on "
-            f"{mount.described(latitude)}. {remedy}, or use weather with GHI."
-        )
-    return is_own
-
-
-def require_one_plane(weather: Weather, mounts: Iterable[Plane]) -> None:
-    """Refuse to compare two fixed mounts in the irradiance of one unstated plane."""
-    if has_beam(weather) or Plane.of(weather).is_stated:
+    if has_beam(weather):
         return
-    fixed = [mount for mount in mounts if mount.tracking == "fixed"]
-    if not all(fixed[0].is_same(mount, weather.latitude) for mount in fixed):
+    if not plane.is_stated:
+        text = (
+            "The weather has only the irradiance on a plane that it does not state. "
+            f"{STATE_THE_PLANE}, or use weather with GHI."
+        )
+        raise RefusalError(refused("unstated_plane", text, "plane_tilt"))
+    if not any(plane.is_same(mount, latitude) for mount in mounts):
+        remedy = STATE_THE_PLANE if plane.tracking == "other" else "Use that mount"
         raise InputError(
-            "The weather has only the irradiance on one plane, so mount.tilt and mount.azimuth "
-            "cannot be compared in it. Keep one of each, or use weather with GHI."
+            f"The weather has only the irradiance on {plane.described(latitude)}, which does not "
+            f"give that on {mounts[0].described(latitude)}. {remedy}, or use weather with GHI."
         )
 
 
@@ -66,7 +63,7 @@ def irradiance_notes(
     tilt: float | None = None,
     azimuth: float | None = None,
     tracking: Tracking = "fixed",
-) -> list[str]:
+) -> list[Doubt]:
     """Say which irradiance a mount gets, and which parameters then have no effect."""
     if "poa_global" not in weather.table:
         return []
@@ -76,22 +73,16 @@ def irradiance_notes(
     except InputError:
         return []  # the case itself fails, and says why
     if not plane.is_stated:
-        if is_own:
-            return [
-                "The file's plane-of-array irradiance is used for the fixed mount, with no "
-                "reflection loss. mount.azimuth and mount.albedo have no effect, and mount.tilt "
-                "changes only the heat loss."
-            ]
-        return [
+        text = (
             "The file's plane-of-array irradiance is not used: GHI is transposed instead. "
-            f"{_STATE_IT} to use it."
-        ]
+            f"{STATE_THE_PLANE} to use it."
+        )
+        return [noted("poa_not_used", text, "plane_tilt")]
     where = plane.described(weather.latitude)
     if not is_own:
-        return [f"The file's irradiance is that on {where}, so this mount gets GHI transposed."]
-    sentences = [f"The file's irradiance on {where} is used, so mount.albedo has no effect."]
+        text = f"The file's irradiance is that on {where}, so this mount gets GHI transposed."
+        return [noted("poa_not_used", text)]
+    text = f"The file's irradiance on {where} is used, so mount.albedo has no effect."
     if tracking == "one_axis":
-        sentences.append("Neither has mount.max_angle.")
-    if not has_beam(weather):
-        sentences.append("No reflection loss is applied.")
-    return [" ".join(sentences)]
+        text += " Neither has mount.max_angle."
+    return [noted("poa_used", text)]

@@ -133,6 +133,25 @@ def horizontal_from_poa(table: pd.DataFrame, plane: Plane, latitude: float) -> d
     return {"ghi": dni * cos_zenith + dhi, "dni": dni, "dhi": dhi}
 
 
+def horizontal_from_total(table: pd.DataFrame, view: View, albedo: float) -> dict[str, Array]:
+    """Return a GHI, with Erbs' DNI and DHI, that gives a plane's global irradiance.
+
+    More than one may do so under a grazing sun, so this serves only for the reflection loss.
+    """
+    total = table["poa_global"].to_numpy()
+    day = table.index.tz_convert(None).day_of_year.to_numpy()
+    cos_incidence = np.maximum(np.cos(np.radians(view.incidence)), 0)
+    low, high = np.zeros(len(total)), view.extraterrestrial * np.cos(np.radians(view.zenith))
+    for _ in range(10):  # bisection, to about 1 W/m²
+        ghi = (low + high) / 2
+        split = irradiance.erbs(ghi, view.zenith, day)
+        dni, dhi = split["dni"], split["dhi"]
+        ground = irradiance.get_ground_diffuse(view.tilt, ghi, albedo)
+        is_too_low = dni * cos_incidence + sky_diffuse(view, dni, dhi)[0] + ground < total
+        low, high = np.where(is_too_low, ghi, low), np.where(is_too_low, high, ghi)
+    return {"ghi": ghi, "dni": dni, "dhi": dhi}
+
+
 def _dhi_for_sky_diffuse(view: View, dni: Array, sky: Array) -> Array:
     """Return the DHI for which Perez's model gives `sky` on the plane."""
     dhi = sky

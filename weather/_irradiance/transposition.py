@@ -8,7 +8,7 @@ from pvlib import iam, irradiance, shading
 
 from _pvte_shared.errors import InputError, suggest
 from weather._irradiance.mount_irradiance import has_beam, mount_in, takes_the_files_poa
-from weather._irradiance.plane import Array, View, sky_diffuse, view_of
+from weather._irradiance.plane import Array, View, horizontal_from_total, sky_diffuse, view_of
 from weather._model.options import Tracking
 from weather._model.weather import Weather
 
@@ -28,8 +28,8 @@ def light_on_module(
 ) -> pd.DataFrame:
     """Transpose the weather's irradiance to a mount, by Perez's model.
 
-    Measured plane-of-array (POA) irradiance serves only its own plane. Alone, and with its plane
-    not stated, it is taken as any fixed mount's, and passed on as `diffuse`.
+    Measured plane-of-array (POA) irradiance serves only its own plane. If the weather has no
+    other, that plane must be stated, and Erbs' model tells how much of it is beam.
 
     Parameters
     ----------
@@ -86,9 +86,7 @@ def light_on_module(
     if tracking != "fixed":
         view = view._replace(tilt=np.where(sun_is_up, view.tilt, 0.0))  # flat at night
     if not has_beam(weather):
-        given = table["poa_global"]
-        columns = {"poa_global": given, "beam": 0.0, "diffuse": given, "tilt": view.tilt}
-        return pd.DataFrame(columns | {"poa_unshaded": given})
+        table = table.assign(**horizontal_from_total(table, view, DEFAULT_ALBEDO))
 
     dni, incidence = np.where(sun_is_up, table["dni"].to_numpy(), 0.0), view.incidence
     direct = dni * np.maximum(np.cos(np.radians(incidence)), 0)

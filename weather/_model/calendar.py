@@ -28,7 +28,7 @@ def calendar_of(
     step = pd.Timedelta(minutes=step_minutes)
     covered = moments if nights is None else moments.union(nights)
     clock = covered.tz_localize(None)
-    clock -= _offset_from_new_year(clock[0] - step / 2, clock[-1] + step / 2)
+    clock -= offset_from_new_year(clock[0] - step / 2, clock[-1] + step / 2)
     year, month = clock.year.to_numpy(np.int64), clock.month.to_numpy(np.int64)
     if pd.Timedelta(days=364.8) < clock[-1] - clock[0] + step <= pd.Timedelta(days=366):
         year = np.full_like(year, year[len(year) // 2])  # twelve months, from whichever day
@@ -46,7 +46,7 @@ def calendar_of(
     return Calendar(years, hours, partial, year_index, month, local.hour.to_numpy(np.int64))
 
 
-def _offset_from_new_year(start: pd.Timestamp, end: pd.Timestamp) -> pd.Timedelta:
+def offset_from_new_year(start: pd.Timestamp, end: pd.Timestamp) -> pd.Timedelta:
     """Return how far from New Year whole years begin when they are in another time zone."""
     offsets = [edge - pd.Timestamp(edge.year + (edge.month > 6), 1, 1) for edge in (start, end)]
     whole_years = offsets[0] == offsets[1] and abs(offsets[0]) < pd.Timedelta(days=1)

@@ -57,8 +57,16 @@ class ReadOptions(Parameters):
     columns: dict[str, str] = Field(default={}, description="Column header of each variable")
     units: dict[str, str] = Field(default={}, description="Unit of each variable")
     wind_height: float | None = quantity(None, 0.5, 200, "m", "Height of the anemometer")
-    default_wind_speed: float = quantity(2.0, 0, 40, "m/s", "Wind speed for a file that has none")
-    time_shift: float = quantity(0.0, -1440, 1440, "minutes", "Time added to every timestamp")
+    default_wind_speed: float | None = quantity(
+        None, 0, 40, "m/s", "Wind speed at 10 m where the file has none"
+    )
+    time_shift: float | None = quantity(
+        None,
+        -1440,
+        1440,
+        "minutes",
+        "Time added to every timestamp, in place of the measured shift",
+    )
     plane_tilt: float | None = quantity(None, 0, 90, "°", "Tilt of the plane-of-array sensor")
     plane_azimuth: float | None = quantity(
         None, 0, 360, "°", "Azimuth of the plane-of-array sensor, east of north"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import Doubt
 from weather._model.calendar import Calendar, calendar_of
 from weather._model.options import VARIABLES, PlaneTracking
 
@@ -20,11 +21,16 @@ UNCERTAINTY_OF_AN_ESTIMATE = 0.04  # assumed
 
 @dataclass
 class ReadingNotes:
-    """What was assumed, repaired and warned of while reading, as sentences."""
+    """The log of what was assumed and repaired while reading, and the doubts about the weather."""
 
     assumed: list[str] = field(default_factory=list)
     repaired: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The doubts as sentences."""
+        return [doubt.text for doubt in self.doubts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +60,8 @@ class Weather:
     origin : str
         The file's name, or the credit for the data.
     notes : ReadingNotes
-        Three lists of sentences: `assumed`, `repaired` and `warnings`.
+        `assumed` and `repaired` are the log of the reading, as sentences. `doubts` lists each
+        `Doubt` that was corrected or noted, and `warnings` has their sentences.
     plane_tilt : float, optional
         Tilt of the plane of `poa_global` in degrees, if the file or the user states it.
     plane_azimuth : float, optional
@@ -105,6 +112,9 @@ class Weather:
         digest = hashlib.sha256(np.array([*place, self.step_minutes, plane], "<f8").tobytes())
         if self.plane_azimuth is not None or self.plane_tracking != "fixed":
             digest.update(f"{self.plane_azimuth} {self.plane_tracking}".encode())
+        has_plane = self.plane_tilt is not None or self.plane_tracking != "fixed"
+        if has_plane and "dni" not in self.table:  # a stored case may lack that loss
+            digest.update(b"with reflection loss")
         digest.update(self.table.index.as_unit("s").asi8.astype("<i8").tobytes())
         calendar = self.calendar  # the file's own clock decides where a month ends
         digest.update((12 * calendar.year_index + calendar.month).astype("<i8").tobytes())
@@ -136,6 +146,7 @@ class Weather:
             )
             for name in ("ghi", "dni", "dhi", "poa_global")
         }
+        wind_speed = float(table["wind_speed"].mean()) if "wind_speed" in table else None
         years = zip(calendar.years, calendar.hours, calendar.partial, strict=True)
         return {
             "format": self.format,
@@ -150,10 +161,13 @@ class Weather:
             "altitude": self.altitude,
             **sums,
             "temp_air_mean_c": float(table["temp_air"].mean()),
-            "wind_speed_mean_m_s": float(table["wind_speed"].mean()),
+            "wind_speed_mean_m_s": wind_speed,
             "years": [
                 {"year": int(year), "hours": float(hours), "partial": bool(partial)}
                 for year, hours, partial in years
             ],
-            **vars(self.notes),
+            "assumed": self.notes.assumed,
+            "repaired": self.notes.repaired,
+            "warnings": self.notes.warnings,
+            "doubts": [doubt.as_dict() for doubt in self.notes.doubts],
         }

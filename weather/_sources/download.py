@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 import requests
 
+from _pvte_shared.doubts import noted
 from _pvte_shared.errors import InputError, RunError
 from weather._file.document import number
 from weather._model.options import ReadOptions
@@ -166,5 +167,7 @@ def as_weather(data: pd.DataFrame, options: ReadOptions) -> Weather:
     known = {"stamp": "middle", "units": units | options.units}
     weather = load(data, options.model_copy(update=known))
     if options.stamp:
-        weather.notes.warnings.append("stamp has no effect: the service decides.")
+        weather.notes.doubts.append(
+            noted("unused_setting", "stamp has no effect: the service decides.", "stamp")
+        )
     return weather

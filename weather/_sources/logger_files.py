@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from weather._checks.refusals import require_no_refusal
 from weather._file.document import HAS_ERROR_CODE, MEASURED_PREFIX, MeasuredColumnFinder
 from weather._model.options import ReadOptions
 from weather._model.weather import Weather
@@ -20,6 +21,7 @@ def read_log(
     no time zone.
     """
     weather, beside, raw = read_source(source, options, False, find_measured)
+    require_no_refusal(weather)
     frame = beside.rename(columns=lambda name: name.removeprefix(MEASURED_PREFIX))
     frame[HAS_ERROR_CODE] = frame.get(HAS_ERROR_CODE, 0) > 0
     frame.attrs = {

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from _pvte_shared.doubts import noted
 from _pvte_shared.parameters import validate
 from weather._model.download_period import LAST, parse_years, today
 from weather._model.options import ReadOptions
@@ -92,7 +93,9 @@ def read_download(folder: Path, years: str | int, options: ReadOptions) -> Weath
     period = f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"
     weather = as_weather(data.set_axis(data.index + _HOUR / 2), options)
     if span and data.index[-1].date() < date(span[-1], 12, 31):
-        weather.notes.warnings.append(f"NASA POWER so far has data only from {period}.")
+        weather.notes.doubts.append(
+            noted("download_incomplete", f"NASA POWER so far has data only from {period}.")
+        )
     origin = f"NASA Langley Research Center's POWER project, {period}."
     return replace(weather, format="nasa-power", source="nasa-power", origin=origin)
 

@@ -2,17 +2,20 @@
 
 import csv
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from _pvte_shared.errors import InputError, RunError
+from _pvte_shared.doubts import noted
+from _pvte_shared.errors import InputError, RefusalError, RunError
 from _pvte_shared.parameters import validate
 from _pvte_shared.table_files import open_file, require_rows
 from _pvte_shared.text import require_columns, unreadable
 from weather._checks.prepare import prepare
+from weather._checks.refusals import require_no_refusal
 from weather._file.document import Document, MeasuredColumnFinder, RawWeather
 from weather._formats import FORMATS
 from weather._model.options import ReadOptions
@@ -43,10 +46,11 @@ def read_weather(source: Source, **options: Any) -> Weather:
         - `stamp`: "start", "middle" or "end", where each timestamp lies in its interval.
         - `date_order`: "dmy", "mdy" or "ymd".
         - `start`: the date, or date and time, of the first row of a file without dates.
-        - `time_shift`: minutes to add to every timestamp.
+        - `time_shift`: minutes to add to every timestamp, in place of the shift that is measured
+          against the sun. 0 keeps the file's clock.
         - `columns`, `units`: a header or a unit by variable, such as ``{"ghi": "Pyr1"}``.
         - `encoding` of a text file that is not Unicode, such as "cp1250".
-        - `wind_height` (m), and `default_wind_speed` (m/s) for a file without wind.
+        - `wind_height` (m), and `default_wind_speed` (m/s) where the file has no wind.
         - `plane_tilt`, `plane_azimuth` (degrees) and `plane_tracking` of a plane-of-array sensor.
 
     Returns
@@ -58,6 +62,8 @@ def read_weather(source: Source, **options: Any) -> Weather:
     ------
     InputError
         If the source cannot be read, or could be read in more than one way.
+    RefusalError
+        If it would give a wrong answer. The error's `doubt` names the setting that settles it.
 
     Examples
     --------
@@ -71,9 +77,16 @@ def read_weather(source: Source, **options: Any) -> Weather:
     return load(source, validate(ReadOptions, options))
 
 
-def load(source: Source, options: ReadOptions, need_location: bool = True) -> Weather:
-    """Read weather with checked options. Without a location it can be described but not run."""
-    return read_source(source, options, need_location)[0]
+def load(source: Source, options: ReadOptions) -> Weather:
+    """Read weather with checked options."""
+    weather = read_source(source, options, need_location=True)[0]
+    require_no_refusal(weather)
+    return weather
+
+
+def look_into(source: Source, options: ReadOptions) -> Weather:
+    """Read weather to describe it, but not to run it: its doubts may include refusals."""
+    return read_source(source, options, need_location=False)[0]
 
 
 def read_source(
@@ -90,6 +103,8 @@ def read_source(
         with np.errstate(all="ignore"):  # a file may hold any number, and the checks judge it
             raw, document = _raw_weather(source, options, find_measured)
             return *prepare(raw, document, origin, need_location), raw
+    except RefusalError as error:
+        raise RefusalError(replace(error.doubt, text=f"{origin}: {error}")) from None
     except InputError as error:
         raise InputError(f"{origin}: {error}") from error.__cause__
     except OSError as error:
@@ -116,7 +131,13 @@ def _raw_weather(
     require_columns(len(content.columns))
     document = Document("", options, ReadingNotes(), find_measured)
     if options.encoding:
-        document.notes.warnings.append("encoding has no effect: the weather is not a text file.")
+        document.notes.doubts.append(
+            noted(
+                "unused_setting",
+                "encoding has no effect: the weather is not a text file.",
+                "encoding",
+            )
+        )
     raw = read_frame(document, content)
     raw.format = raw.format or "table"
     return raw, document

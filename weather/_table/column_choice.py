@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import corrected, refused
 from _pvte_shared.wording import first_few
 from weather._file.document import MEASURED_PREFIX, SUNLIT_TEMPERATURE, Document
 from weather._model.labels import LABELS, flag
@@ -85,31 +86,39 @@ class ColumnChooser:
         sunlit = [column for column in columns if rises[column] > limit]
         air = [column for column in columns if column not in sunlit]
         if not air:
-            self._warn_of_module(columns[0], rises[columns[0]])
+            self._doubt_air_sensor(columns[0], rises[columns[0]])
             return {}
         for column in sunlit:
-            overrules_header = column.match.rank < air[0].match.rank
-            (self._notes.warnings if overrules_header else self._notes.assumed).append(
+            finding = (
                 f"{column.title!r} rises with the irradiance as a module does, so the air "
                 f"temperature is taken from {air[0].title!r}."
             )
+            if column.match.rank < air[0].match.rank:  # against the headers
+                self._notes.doubts.append(corrected("air_column", finding, "columns.temp_air"))
+            else:
+                self._notes.assumed.append(finding)
         if len(sunlit) == 1 and self._document.is_log:
             return {"temp_air": air, MEASURED_PREFIX + SUNLIT_TEMPERATURE: sunlit}
         return {"temp_air": air}
 
-    def _warn_of_module(self, column: Column, rise: float) -> None:
+    def _doubt_air_sensor(self, column: Column, rise: float) -> None:
         is_named = self._document.options.columns.get("temp_air")
         # Under a header that says air, a small excess is more likely a sunny winter's day.
         limit = MOST_RISE_OF_AIR * (1 if column.match.specificity is Specificity.VAGUE else 1.25)
         if rise > limit and not is_named:
-            self._notes.warnings.append(
-                f"{column.title!r} is taken as the air temperature, but it rises by "
-                f"{1000 * rise:.0f} K for each 1000 W/m², as a module or an unshielded sensor "
-                f"does. Name or confirm the column with {flag('--column temp_air=HEADER')}."
+            self._notes.doubts.append(
+                refused(
+                    "sunlit_air_sensor",
+                    f"{column.title!r} should hold the air temperature, but it rises by "
+                    f"{1000 * rise:.0f} K for each 1000 W/m², as a module or an unshielded sensor "
+                    f"does. Name or confirm the column with {flag('--column temp_air=HEADER')}.",
+                    "columns.temp_air",
+                    rise_k_per_kw_m2=1000 * rise,
+                )
             )
 
     def _name_others(self, name: str, best: Column, others: list[Column]) -> None:
-        """Say which columns were passed over, in a warning if nothing favours the chosen one."""
+        """Say which columns were passed over, and ask if nothing favours the chosen one."""
         titles = first_few((repr(column.title) for column in others), _MOST_NAMED)
         remedy = f"Choose another with {flag(f'--column {name}=HEADER')}."
         is_ordered = best.match.specificity is Specificity.OWN_NAME  # by its format
@@ -120,9 +129,14 @@ class ColumnChooser:
             for column in others
         )
         if is_open:
-            self._notes.warnings.append(
-                f"The {LABELS[name]} is taken from {best.title!r}, but it could as well be in "
-                f"{titles}, with other values. {remedy}"
+            self._notes.doubts.append(
+                refused(
+                    "open_column",
+                    f"The {LABELS[name]} may be in {best.title!r}, but it could as well be in "
+                    f"{titles}, with other values. Name the column with "
+                    f"{flag(f'--column {name}=HEADER')}.",
+                    f"columns.{name}",
+                )
             )
         else:
             self._notes.assumed.append(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import noted
 from _pvte_shared.errors import InputError
 from weather._file.document import Document
 from weather._model.options import TimestampPosition
@@ -50,7 +51,11 @@ def read_timestamps(
     if moments is None:
         moments = _combine(cells, document.options.date_order, usual)
         if document.options.start:
-            document.notes.warnings.append("start has no effect: the file has dates of its own.")
+            document.notes.doubts.append(
+                noted(
+                    "unused_setting", "start has no effect: the file has dates of its own.", "start"
+                )
+            )
     if summer is not None:
         moments -= pd.to_timedelta(summer.to_numpy(int), unit="h")
 

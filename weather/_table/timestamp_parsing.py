@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from _pvte_shared.errors import InputError
+from _pvte_shared.doubts import refused
+from _pvte_shared.errors import InputError, RefusalError
 from weather._model.labels import flag
 from weather._model.weather import TYPICAL_YEAR
 
@@ -101,6 +102,12 @@ def parse_timestamps(cells: pd.Series, order: str | None, usual: str | None) -> 
         )
 
     date = _NUMERIC_DATE.match(sample)
+    if date and order == "ymd" and len(date[2]) == 4:
+        problem = (
+            f"Dates such as {sample!r} end with the year, so their order is not ymd. "
+            f"Give {flag('--date-order dmy or mdy')}."
+        )
+        raise RefusalError(refused("date_order", problem, "date_order"))
     if not date:
         timestamps = _parse(text, sample, "ymd")
     elif order or (date[1] == "." and len(date[2]) == 4):
@@ -108,10 +115,11 @@ def parse_timestamps(cells: pd.Series, order: str | None, usual: str | None) -> 
     else:
         timestamps = _settle_order(text, sample, "dmy" if date[1] == "." else usual)
     if timestamps is None:
-        raise InputError(
+        problem = (
             f"Dates such as {sample!r} can be read in more than one order. "
             f"Say which with {flag('--date-order dmy, mdy or ymd')}."
         )
+        raise RefusalError(refused("date_order", problem, "date_order"))
     if timestamps.isna().mean() > 0.2:
         raise InputError(
             f"Timestamps such as {text[timestamps.isna()].iloc[0]!r} cannot be read. Write them "

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from _pvte_shared.doubts import noted
 from _pvte_shared.errors import InputError
 from weather._file.document import Document
 from weather._model.labels import flag
@@ -37,14 +38,22 @@ def undated_timestamps(
     elif start:
         first = seconds.dropna().iloc[0]
         if not has_time:
-            document.notes.warnings.append(
-                f"The first row is taken as midnight on {start}. {_GIVE_START}"
+            document.notes.doubts.append(
+                noted(
+                    "start_at_midnight",
+                    f"The first row is taken as midnight on {start}. {_GIVE_START}",
+                    "start",
+                )
             )
     elif document.is_log and _needs_no_date(title, columns):
         start, first = f"{TYPICAL_YEAR}-01-01", 0
-        document.notes.warnings.append(
-            f"The log has no dates, so {title!r} counts from 1 January {TYPICAL_YEAR}. "
-            f"{_GIVE_START}"
+        document.notes.doubts.append(
+            noted(
+                "no_dates",
+                f"The log has no dates, so {title!r} counts from 1 January {TYPICAL_YEAR}. "
+                f"{_GIVE_START}",
+                "start",
+            )
         )
     else:
         raise InputError(f"The column {title!r} holds elapsed time, not dates. {_GIVE_START}")
@@ -68,8 +77,12 @@ def _elapsed_seconds(
     named = (each for word, each in _UNIT_WORDS.items() if re.search(word, column.title, re.I))
     if not (unit := unit or next(named, "")):
         unit = "s"
-        document.notes.warnings.append(
-            f"{column.title!r} is taken to count seconds. {unit_remedy('time')}"
+        document.notes.doubts.append(
+            noted(
+                "elapsed_time_unit",
+                f"{column.title!r} is taken to count seconds. {unit_remedy('time')}",
+                "units.time",
+            )
         )
     numbers = to_numbers(cells)
     steps = numbers.dropna().diff()

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 from pvlib.atmosphere import rh_from_tdew
 
+from _pvte_shared.doubts import noted
 from weather._file.document import Document, RawWeather
 from weather._model.labels import flag
 from weather._table.timestamp_parsing import to_numbers
@@ -90,9 +91,13 @@ def _assume_units(raw: RawWeather, maker: str, document: Document, wind: str | N
     wind = wind or {"K": "m/s", "F": "mph"}.get(temperature[-1].upper(), "km/h")
     raw.units = {"temp_air": temperature, "wind_speed": wind} | raw.units
     if "wind_speed" in raw.data and "wind_speed" not in given:
-        document.notes.warnings.append(
-            f"{maker} files state no units, so {temperature} and {wind} are assumed. Confirm or "
-            f"change the wind's with {flag('--unit wind_speed=UNIT')}."
+        document.notes.doubts.append(
+            noted(
+                "vendor_units",
+                f"{maker} files state no units, so {temperature} and {wind} are assumed. Confirm "
+                f"or change the wind's with {flag('--unit wind_speed=UNIT')}.",
+                "units.wind_speed",
+            )
         )
 
 

@@ -72,9 +72,9 @@ def test_a_download_that_an_older_pvte_cached(true_planes, monkeypatch, tmp_path
 
 def test_a_table_of_the_users_own(true_planes):
     assert east_and_west(read_weather(like_era5(), **PLACE)) == true_planes
-    [said] = read_weather(like_era5(), stamp="middle", **PLACE).notes.warnings
-    minutes = int(said.split("--time-shift=")[1].split()[0])
-    assert minutes == pytest.approx(30, abs=3)
+    moved = read_weather(like_era5(), stamp="middle", **PLACE)
+    assert [doubt.numbers["shift_minutes"] for doubt in moved.notes.doubts] == [30]
+    assert east_and_west(moved) == true_planes
     shifted = read_weather(like_era5(), stamp="middle", time_shift=30, **PLACE)
     assert (east_and_west(shifted), shifted.notes.warnings) == (true_planes, [])
 

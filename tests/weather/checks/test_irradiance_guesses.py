@@ -7,6 +7,7 @@ import pandas as pd
 import pvlib
 import pytest
 
+from _pvte_shared.errors import RefusalError
 from tests.support import GREENSBORO, PVLIB_DATA, ROOT
 from weather import light_on_module, read_weather
 
@@ -61,11 +62,11 @@ def sample(name, **options):
 
 def test_the_tilted_sample_is_not_transposed_again():
     weather = sample("tilted-sensor.csv")
-    assert light_on_module(weather)["poa_global"].sum() / 1000 == pytest.approx(76.3, abs=0.05)
     assert ["tilted sensor" in text for text in warnings_of(weather)] == [True]
     assert "ghi" in sample("tilted-sensor.csv", columns={"ghi": "Irradiance"}).table
     stated = sample("tilted-sensor.csv", plane_tilt=35)
     assert (stated.plane_tilt, warnings_of(stated)) == (35, [])
+    assert light_on_module(stated)["poa_global"].sum() / 1000 == pytest.approx(76.3, abs=0.05)
 
 
 @pytest.mark.parametrize("name", ["horizontal-beam.csv", "langleys.csv"])
@@ -118,8 +119,10 @@ def test_measured_sensors_at_albuquerque(reference_data, month):
         ({"bhi": "DNI", "dhi": "DHI"}, "dni", "--column bhi=HEADER"),
     ],
 )
-def test_a_specific_header_that_the_sun_contradicts_is_a_warning(headers, name, message):
-    assert [message in text for text in warnings_of(read("greensboro", 10, headers)[1])] == [True]
+def test_a_specific_header_that_the_sun_contradicts_is_refused(headers, name, message):
+    with pytest.raises(RefusalError, match=message) as refusal:
+        read("greensboro", 10, headers)
+    assert refusal.value.doubt.setting == f"columns.{name}"
     confirmed = {name: next(iter(headers.values()))}
     assert warnings_of(read("greensboro", 10, headers, columns=confirmed)[1]) == []
 

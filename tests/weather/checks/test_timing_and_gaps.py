@@ -21,20 +21,10 @@ def split(**columns):
     return NAIVE.assign(**parts).to_csv(index=False)
 
 
-@pytest.mark.parametrize("columns", [list(YEAR), ["ghi", "temp_air"]])
-def test_a_wrong_clock_is_reported_with_its_size(columns):
-    late = YEAR[columns].shift(freq="2h")
-    warnings = read_weather(late, stamp="end", **PLACE).notes.warnings
-    [warning] = (text for text in warnings if "timing" in text)
-    assert float(warning.split("--time-shift=")[1].split()[0]) == pytest.approx(-120, abs=5)
-    corrected = read_weather(late, stamp="end", time_shift=-120, **PLACE)
-    assert not any("timing" in warning for warning in corrected.notes.warnings)
-
-
-def test_ghi_alone_is_decomposed_and_wind_has_a_default(greensboro):
+def test_ghi_alone_is_decomposed_and_wind_can_be_stated(greensboro):
     weather = read_weather(YEAR[["ghi", "temp_air", "wind_speed"]], **PLACE)
     assert net(weather)[0] == pytest.approx(net(greensboro)[0], rel=0.02)
-    calm = read_weather(YEAR.drop(columns="wind_speed"), **PLACE)
+    calm = read_weather(YEAR.drop(columns="wind_speed"), default_wind_speed=2, **PLACE)
     assert (calm.table["wind_speed"] == 2).all()
     assert "2 m/s is assumed" in calm.notes.warnings[0]
 
@@ -46,9 +36,8 @@ def test_wind_at_another_height():
 
 def test_measured_plane_of_array_is_used_as_it_is():
     table = YEAR[["temp_air", "wind_speed"]].assign(POA=YEAR["ghi"])
-    weather = read_weather(table, stamp="end", **PLACE)
-    irradiance = light_on_module(weather, tilt=60)
-    np.testing.assert_allclose(irradiance["beam"] + irradiance["diffuse"], YEAR["ghi"])
+    weather = read_weather(table, stamp="end", plane_tilt=60, **PLACE)
+    np.testing.assert_allclose(light_on_module(weather)["poa_global"], YEAR["ghi"])
     with pytest.raises(InputError, match="needs the direct irradiance"):
         simulate(weather, load_design("cpv-teg"))
 
@@ -56,12 +45,12 @@ def test_measured_plane_of_array_is_used_as_it_is():
 def test_codes_and_short_gaps_are_filled_and_long_gaps_left_out():
     table = YEAR.copy()
     table.iloc[4010, 3], table.iloc[4020, 4], table.iloc[4040, :3] = -9999, 999, -999
-    weather = read_weather(table.drop(table.index[[*range(100, 103), *range(5000, 5048)]]), **PLACE)
-    assert len(weather.table) == 8760 - 48
+    weather = read_weather(table.drop(table.index[[*range(100, 103), *range(5000, 5240)]]), **PLACE)
+    assert len(weather.table) == 8760 - 240
     filled = weather.table.iloc[4010]["temp_air"]
     assert filled == pytest.approx((YEAR["temp_air"].iloc[4009] + YEAR["temp_air"].iloc[4011]) / 2)
     assert "Filled 6 steps in gaps of up to 3 hours." in weather.notes.repaired
-    assert weather.notes.warnings[0].startswith("48 hours are missing")
+    assert weather.notes.warnings[1].startswith("240 hours are missing")
     assert weather.calendar.partial.all()
 
 
@@ -87,16 +76,17 @@ def test_several_years_a_leap_day_and_a_part():
     ("table", "options", "message"),
     [
         (YEAR.rename(columns={"dni": "dhi", "dhi": "dni"}), {}, "do not add up"),
-        (YEAR[["ghi", "temp_air"]], {"latitude": -36.1}, "latitude's sign"),
         (YEAR.mul(YEAR.index.month != 6, axis="index"), {}, "zero all day"),
         (
-            YEAR.assign(ghi=YEAR["ghi"].mask(YEAR.index.month == 6, 999))[["ghi", "temp_air"]],
+            YEAR.assign(ghi=YEAR["ghi"].mask(YEAR.index.month == 6, 999)).drop(
+                columns=["dni", "dhi"]
+            ),
             {},
             "left out",
         ),
         (
             greensboro_table(2021).tz_convert("America/New_York").tz_localize(None),
-            {"timezone": "-5"},
+            {"timezone": "-5", "time_shift": 0},
             "summer and winter",
         ),
     ],

@@ -39,7 +39,7 @@ def assert_listed(weather, rows, ghi, temp_air, wind_speed):
     doubts = [text for text in summary["warnings"] if not re.search("partial|left out", text)]
     # Mannheim's EPW is made from a year of DWD's in true solar time, so its GHI is truly late.
     is_late = summary["latitude"] == 49.52
-    assert ["by about 26 minutes" in text for text in doubts] == [True] * is_late
+    assert ["moved by +30 minutes" in text for text in doubts] == [True] * is_late
 
 
 def closure_w_m2(weather):

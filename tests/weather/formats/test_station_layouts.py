@@ -256,7 +256,8 @@ def test_knmi_gives_its_place_and_its_rh_is_rain():
     weather = read(text, **PLACE)
     assert_greensboro(weather)
     assert ("temp_dew" in weather.table, weather.table["cloud_cover"].mean()) == (False, 0.5)
-    assert (read(text).latitude, read(text).longitude) == (52.1, 5.18)
+    own = read(text, time_shift=0)  # Greensboro's hours do not fit De Bilt's sun
+    assert (own.latitude, own.longitude) == (52.1, 5.18)
 
 
 @pytest.mark.parametrize(

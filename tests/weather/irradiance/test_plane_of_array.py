@@ -124,7 +124,7 @@ def test_a_trackers_series(greensboro):
 @pytest.mark.parametrize(
     ("table", "plane", "message"),
     [
-        (ALONE, {}, "pv, teg: .*mount.azimuth and mount.albedo have no effect"),
+        (ALONE, PLANE, "pv, teg: .*mount.albedo has no effect"),
         (BOTH, {}, "pv, teg: .*is not used.*--plane-tilt"),
         (BOTH, PLANE, "pv, teg: .*tilt 30° and azimuth 200°.*mount.albedo has no effect"),
     ],
@@ -135,11 +135,11 @@ def test_a_run_is_told_which_parameters_have_no_effect(table, plane, message):
     assert re.match(message, warning)
 
 
-def test_tilts_are_not_compared_on_one_unstated_plane(pvte):
+def test_a_run_asks_for_an_unstated_plane(pvte):
     ALONE.to_csv("log.csv")
     place = "--weather", "log.csv", "--latitude", 36.1, "--longitude", -79.95, "--direct"
-    refused = pvte("run", *place, "--design", "pv", "--sweep", "mount.tilt=0,30", expect=2)
-    assert "cannot be compared" in refused.err
+    refused = pvte("run", *place, "--design", "pv", "--set", "mount.tilt=30", expect=2)
+    assert "--plane-tilt" in refused.err
     pvte("run", *place, "--design", "pv", "--set", "mount.tilt=30", "--plane-tilt", 30)
     assert pd.read_parquet("results/annual")["poa_kwh_m2"][0] == pytest.approx(POA.sum() / 1000)
 

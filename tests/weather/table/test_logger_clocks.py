@@ -58,10 +58,10 @@ def test_what_the_start_cannot_settle():
         read(DAYS.assign(Time=SECONDS), start=START)
     with pytest.raises(InputError, match="write it like 2024-06-01"):
         read(DAYS.assign(seconds=SECONDS), start="10/01/2021")
-    assert (
-        "taken as midnight"
-        in read(DAYS.assign(seconds=SECONDS), start="2021-01-10").notes.warnings[0]
-    )
+    with pytest.raises(InputError, match="Give the first row's time too"):
+        read(DAYS.assign(seconds=SECONDS), start="2021-01-10")
+    kept = read(DAYS.assign(seconds=SECONDS), start="2021-01-10", time_shift=0)
+    assert "taken as midnight" in kept.notes.warnings[0]
     assert "to count seconds" in read(DAYS.assign(uptime=SECONDS), start=START).notes.warnings[0]
     assert "start has no effect" in read(DAYS.reset_index(), start=START).notes.warnings[0]
 
