@@ -46,7 +46,7 @@ def run(
     Parameters
     ----------
     study : path or Study, optional
-        A study. Without one: the three bundled sites and the six everyday designs.
+        A study. Without one: the three bundled sites and five designs that can be built.
     sites, designs : sequence or mapping, optional
         Only these: names from the study or bundled, or `Weather` and `Design` objects, which a
         mapping names. The folder keeps such objects for `rerun`.

@@ -80,7 +80,7 @@ def annual_yield(
     Parameters
     ----------
     study
-        A study file. Without one: the three bundled sites and the six everyday designs.
+        A study file. Without one: the three bundled sites and five designs that can be built.
     sites
         Only these sites.
     designs

@@ -11,6 +11,7 @@ from _pvte_shared.wording import listed
 from pipelines._analysis.annual_figures import taken
 from pipelines._analysis.case_source import CaseSource
 from pipelines._analysis.price_checks import price_refusals
+from pipelines._simulate.sums import Indices
 from pipelines._study.economics import (
     PRICE_KEYS,
     Economics,
@@ -71,7 +72,7 @@ class CasePrices:
             )
             raise RefusalError(refused("mixed_currencies", text, "economics.currency"))
 
-    def _price(self, run_id: str, part: Plan, rows: np.typing.NDArray, years: Columns) -> None:
+    def _price(self, run_id: str, part: Plan, rows: Indices, years: Columns) -> None:
         prices = changed_prices(part.economics, self._changes)
         self.columns["price_set"][rows] = self._position_of(with_quote(prices, None))
         designs = years["design"][rows]
@@ -133,7 +134,8 @@ def at_own_prices(
         return figures(rows, sets[present[0] if len(present) else 0])
     positions = [np.flatnonzero(rows["price_set"] == place) for place in present]
     parts = [
-        figures(taken(rows, own), sets[place]) for place, own in zip(present, positions, strict=True)
+        figures(taken(rows, own), sets[place])
+        for place, own in zip(present, positions, strict=True)
     ]
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return taken(joined, np.argsort(np.concatenate(positions)))

@@ -12,8 +12,8 @@ from pipelines._analysis.comparison import Comparison
 from pipelines._analysis.comparison_doubts import mixed_weather, namesakes
 from pipelines._analysis.loss_table import loss_steps
 from pipelines._analysis.stored_cases import StoredCases, load_comparison
-from pipelines._store.stored_studies import stored_study
 from pipelines._store.selection import Selection, current
+from pipelines._store.stored_studies import stored_study
 from pipelines._study.economics import Prices
 from pipelines._study.run_options import CURRENT, UNNAMED_RUN, PathLike, StoredRun
 from pvte_core import Design

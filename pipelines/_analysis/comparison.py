@@ -37,7 +37,9 @@ def as_list(names: Names) -> list[str]:
 class Comparison:
     """Each case has the prices of its own run, changed by `economics`."""
 
-    def __init__(self, source: CaseSource, economics: Prices = None, is_curve: bool = False) -> None:
+    def __init__(
+        self, source: CaseSource, economics: Prices = None, is_curve: bool = False
+    ) -> None:
         self.source = source
         self.changes = economics
         self.studies = source.studies

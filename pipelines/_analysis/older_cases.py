@@ -35,7 +35,9 @@ _USUAL_AIR_ABOVE_MEAN_K = 15.0  # the warmest sunlit hour of a year, where it wa
 def completed(years: pd.DataFrame) -> pd.DataFrame:
     """Fill in the validity and the levels of the waterfall, and mark the rows that lacked them."""
     rows = years.astype(
-        dict.fromkeys([*_FLAGS, "exclusion_reason", "cell_technology", "sink_keeps_spreader"], object)
+        dict.fromkeys(
+            [*_FLAGS, "exclusion_reason", "cell_technology", "sink_keeps_spreader"], object
+        )
     ).copy()  # in one piece, or pandas warns of each column that is added
     rows["is_unjudged"] = rows["valid"].isna()
     rows["is_outdated"] = rows["model_version"] < MODEL_VERSION

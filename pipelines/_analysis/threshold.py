@@ -81,7 +81,9 @@ def find_threshold(batch: Batch, task: SearchTask, settings: Threshold) -> Solve
     return solved
 
 
-def _crossing(value: float, holds: str, there: Trial, left_out: Mapping[str, str]) -> dict[str, Any]:
+def _crossing(
+    value: float, holds: str, there: Trial, left_out: Mapping[str, str]
+) -> dict[str, Any]:
     figures, validity = there.figures, there.validity
     return {
         "value": value,

@@ -35,7 +35,9 @@ def summary(found: Comparison, explain: bool = False) -> None:
             print(*lines, sep="\n", end="\n\n")
         _paragraph(caveats(verdict))
     _add_ons(found, _ROWS_OF_A_SUMMARY, explain)
-    for panels in tables.all_totals(found.by_prices(found.best.head(_ROWS_OF_A_SUMMARY)), ["panel"]):
+    for panels in tables.all_totals(
+        found.by_prices(found.best.head(_ROWS_OF_A_SUMMARY)), ["panel"]
+    ):
         titled(panels)
     _paragraph(short.essentials(findings))
     _paragraph(short.caveats(findings))

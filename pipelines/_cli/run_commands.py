@@ -24,7 +24,7 @@ def run(
 ) -> None:
     """Run a year for each site and design.
 
-    With no study, it runs the six everyday designs at Beirut, Khouribga and Madinah.
+    With no study, it runs five designs that can be built at Beirut, Khouribga and Madinah.
     """
     swept = flags.pairs(sweep, "--sweep")
     done = launch("run", "cases", sweep=swept, hourly=hourly, force=force, **groups)
@@ -45,9 +45,9 @@ def rerun(
     dask: flags.Dask = None,
 ) -> None:
     """Repeat a run with changed parameters, and compare the two."""
-    from pipelines._store.folder import stored_study
     from pipelines._store.kept_weather import is_kept_weather
     from pipelines._store.moved_projects import files_read
+    from pipelines._store.stored_studies import stored_study
 
     chosen = {"run": run, "overrides": flags.pairs(overrides, "--set"), "out": out, "force": force}
     done = launch("rerun", "done", chosen, economics=economics, direct=direct, dask=dask)

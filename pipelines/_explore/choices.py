@@ -124,7 +124,9 @@ class Choices:
             yield
         except RefusalError as error:
             setting = error.doubt.setting or ""
-            field_key = next((k for k in (setting, f"site.{setting}") if k in every_field()), otherwise)
+            field_key = next(
+                (k for k in (setting, f"site.{setting}") if k in every_field()), otherwise
+            )
             self.errors[field_key] = for_the_page(str(error))
         except InputError as error:
             self.errors[_culprit(str(error), self.typed, otherwise)] = str(error)

@@ -138,7 +138,7 @@ def _quantity(found: Comparison, cases: pd.DataFrame, name: str) -> tuple[pd.Ser
     if is_fraction(name):
         return 100 * values, f"{title.removesuffix(' (fraction)')} (%)"
     if re.search("npv|capital|break_even", name):
-        return values, f"{title} ({label(cases["currency"].iloc[0])})"
+        return values, f"{title} ({label(cases['currency'].iloc[0])})"
     if (cases["optics.concentration"] > 1).any() and not name.startswith(("poa", "ghi")):
         title = title.replace("(kWh/m²)", "(kWh/m² of cell)")
     return values, title

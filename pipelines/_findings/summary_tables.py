@@ -93,7 +93,9 @@ def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], prices: Economics) 
         "reference PV module: AC energy, capital cost (CAPEX), and net present value (NPV). It "
         'breaks even at the CAPEX in "Pays if under", and "never" if it loses energy.'
     )
-    layer_only = [each.design for each in own if each and each.rival == "sink_only" and each.addon.layer]
+    layer_only = [
+        each.design for each in own if each and each.rival == "sink_only" and each.addon.layer
+    ]
     note = ""
     if layer_only:
         names = some_names(layer_only, "designs")
@@ -171,7 +173,7 @@ def pv_performance(rows: pd.DataFrame) -> Table:
             "beam within the POA irradiation."
         )
     if (rows["te_consumed_kwh_m2"] > 0).any():
-        note += " What a cooler consumes beyond the PV power comes off the AC energy in full."
+        note += " What a cooler consumes comes off the AC energy in full."
     return Table("PV performance", columns, note)
 
 
@@ -393,5 +395,7 @@ def all_add_ons(by_prices: ByPrices, verdicts: Sequence[Verdict]) -> list[Table]
 
 
 def all_totals(by_prices: ByPrices, wholes: Sequence[str] = ("panel", "array")) -> list[Table]:
-    tables = [totals(rows, whole, prices.currency) for whole in wholes for rows, prices in by_prices]
+    tables = [
+        totals(rows, whole, prices.currency) for whole in wholes for rows, prices in by_prices
+    ]
     return [table for table in tables if table.rows]

@@ -135,10 +135,11 @@ def report_html(
         differences=tables.site_differences(best),
         totals=tables.all_totals(found.by_prices(best)),
         performance=tables.performance(shown),
-        costs={
-            site: [tables.plant_costs(*priced) for priced in found.by_prices(part)]
-            for site, part in shown[shown["capital_per_m2"].notna()].groupby("site", sort=False)
-        },
+        costs=[
+            (site, tables.plant_costs(part, prices))
+            for rows, prices in found.by_prices(shown[shown["capital_per_m2"].notna()])
+            for site, part in rows.groupby("site", sort=False)
+        ],
         uncertainties=uncertainties,
         has_uncertain_gains=len(uncertain_gains(found)),
         thresholds=[each for each in of_analyses if each not in uncertainties],

@@ -1,13 +1,12 @@
 """What `check` and `fit` do with a doubt, and the doubts that other parts of pvte give them."""
 
-from collections.abc import Iterable
 from typing import NoReturn
 
-from _pvte_shared.doubts import Doubt, noted, refused
+from _pvte_shared.doubts import Doubt, refused
 from _pvte_shared.errors import RefusalError
-from pipelines._simulate.steady_state_warnings import steady_state_warnings
+from pipelines._simulate.site_doubts import time_step_doubts
 from pvte_core import Design
-from pvte_core._interface.designs import design_warnings
+from pvte_core._interface.designs import design_doubts
 from weather import Weather
 
 
@@ -16,18 +15,12 @@ def refuse(kind: str, text: str, setting: str, **numbers: float) -> NoReturn:
 
 
 def doubts_of_weather(weather: Weather) -> list[Doubt]:
-    return _notes("weather", weather.notes.warnings)
+    return list(weather.notes.doubts)
 
 
 def doubts_of_design(design: Design) -> list[Doubt]:
-    return _notes("design", design_warnings(design))
+    return design_doubts(design)
 
 
 def doubts_of_short_steps(weather: Weather, design: Design) -> list[Doubt]:
-    wind_speed = float(weather.table["wind_speed"].mean())
-    texts = steady_state_warnings(weather.step_minutes, wind_speed, {"this design": design})
-    return _notes("steady_state", texts)
-
-
-def _notes(kind: str, texts: Iterable[str]) -> list[Doubt]:
-    return [noted(kind, text) for text in texts]
+    return list(time_step_doubts(design, weather))

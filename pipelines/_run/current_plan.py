@@ -68,7 +68,9 @@ def _not_searched_again(cases: list[tuple[str, str]]) -> Iterator[Doubt]:
 
 
 def _alone(source: Plan, site: str, names: list[str], optima: Optima) -> Plan:
-    designs = {name: changed_design(source.designs[name], optima.get((site, name))) for name in names}
+    designs = {
+        name: changed_design(source.designs[name], optima.get((site, name))) for name in names
+    }
     quotes = {
         name: source.prices_of_trials(name).addon_quote
         if (site, name) in optima

@@ -24,7 +24,9 @@ from pvte_core._interface.designs import bundled_materials
 def plan_for(command: str, options: RunOptions) -> Plan:
     study = _PLANS[command](options)
     prices = [part.economics for part in study.each_part]
-    if any(each.addon_quote or each.quotes or math.isnan(units_per_dollar(each)) for each in prices):
+    if any(
+        each.addon_quote or each.quotes or math.isnan(units_per_dollar(each)) for each in prices
+    ):
         from pipelines._analysis.price_checks import require_sound_prices  # slow to import
 
         require_sound_prices(study)

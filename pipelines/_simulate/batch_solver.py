@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from _pvte_shared.errors import InputError
-from pipelines._simulate.cases import Batch, Case
+from pipelines._simulate.cases import Batch, Case, in_weather
 from pipelines._simulate.heat_curve import HeatCurve
 from pipelines._simulate.heat_figures import heat_curves, heat_sums
 from pipelines._simulate.joining import (
@@ -103,7 +103,8 @@ class Solver:
         self._rivals = Rivals(weather)
 
     def solve(self, case: Case, hourly: bool) -> SolvedCase:
-        design = case.design
+        design = in_weather(case.design, self._weather)
+        case = case._replace(design=design)
         rivals = self._rivals
         if design.optics.concentration > 1 and not has_beam(self._weather):
             raise InputError(

@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from _pvte_shared.errors import InputError, about
-from pipelines._simulate.mount_warnings import mount_warnings
+from pipelines._simulate.site_doubts import mount_doubts
 from pipelines._store.kept_weather import is_kept_weather, read_kept_weather
 from pipelines._study.plan import Plan
 from pipelines._study.site import NASA_POWER, PVGIS, Site, require_file
@@ -67,7 +67,7 @@ def require_usable_site(study: Plan) -> None:
         for name, site in part.sites.items():
             try:
                 with about(f"Site {name!r}"):
-                    mount_warnings(part, ingest(name, site))
+                    mount_doubts(part, ingest(name, site))
                 return
             except InputError as error:
                 errors.append(error)

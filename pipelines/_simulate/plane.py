@@ -51,7 +51,7 @@ def plane_in(weather: Weather, mount: Mount) -> Plane:
 
 def ac_by_month(design: Design, steps: Columns, plane: Plane) -> Array:
     """Return each month's AC energy, in kWh/m² of aperture."""
-    of_cell = plane.grouping.by_month(ac_power(design, steps["net_w_m2"]))
+    of_cell = plane.grouping.by_month(ac_power(design, steps))
     return of_cell / design.optics.concentration
 
 

@@ -89,7 +89,7 @@ def simulate(
     design = variant_of(load_design(design), {})
     mount = design.mount
     for note in irradiance_notes(weather, mount.tilt, mount.azimuth, mount.tracking):
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(str(note), stacklevel=2)
     case = Case(case_id(weather, design), "design", "", design)
     solved = Solved(Batch(weather.origin, weather, [case], hourly))
     solved.cases.append(Solver(weather).solve(case, hourly))
@@ -238,7 +238,9 @@ def _about_heat(cases: list[SolvedCase], weather: Weather) -> dict[str, list[Any
     for one in cases:
         for year, is_partial in enumerate(weather.calendar.partial):
             for name, curves in one.heat_curves.items():
-                columns[name].append(curves and curves[year].as_json())
+                columns[name].append(curves and curves[year].year_as_json())
+                by_month = name.replace("temperature", "month")
+                columns[by_month].append(curves and curves[year].months_as_json())
             other = None if is_partial else one.validity_if_heat_used
             columns["validity_if_heat_used"].append(other and json.dumps(other))
     return columns

@@ -21,7 +21,7 @@ def site_doubts(study: Plan, site: str, weather: Weather) -> dict[str, list[Doub
     of_mounts = mount_doubts(study, weather)
     found = {}
     for name, design in study.designs.items():
-        own = of_design(name, [*of_mounts.get(name, ()), *_of_time_steps(design, weather)])
+        own = of_design(name, [*of_mounts.get(name, ()), *time_step_doubts(design, weather)])
         found[name] = at_site(site, [*weather.notes.doubts, *own])
     return found
 
@@ -44,7 +44,7 @@ def mount_doubts(study: Plan, weather: Weather) -> dict[str, list[Doubt]]:
     return found
 
 
-def _of_time_steps(design: Design, weather: Weather) -> Iterator[Doubt]:
+def time_step_doubts(design: Design, weather: Weather) -> Iterator[Doubt]:
     step_minutes = weather.step_minutes
     if design.pcm.is_present:
         gaps = restarts(weather.table.index.as_unit("s").asi8).sum()

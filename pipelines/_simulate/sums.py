@@ -20,7 +20,7 @@ _SUNLIT = ["loss", *LOSSES, "pv", "te", "stored", "loss_electronics"]
 _ALWAYS = ["absorbed", "pv", "te", "sink_power", "heat_recovered"]
 _ALWAYS += [f"exergy_{term}" for term in EXERGY_TERMS]
 _SIGNED = [
-    *("te_consumed_kwh_m2", "exported_dc_kwh_m2", "heat_converted_kwh_m2", "heat_pumped_kwh_m2"),
+    *("te_consumed_kwh_m2", "heat_converted_kwh_m2", "heat_pumped_kwh_m2"),
     "te_delta_t_k_kh",  # in thousands of kelvin hours
     *("te_hours_delivering", "te_hours_at_night"),
 ]
@@ -124,9 +124,9 @@ class Grouping:
     def add_up(self, steps: Columns) -> Sums:
         steps = steps | {"over_limit": steps["cell_over_limit"] | steps["te_over_limit"]}
         always, sunlit = (tuple(steps[f"{n}_w_m2"] for n in names) for names in (_ALWAYS, _SUNLIT))
-        te, net, heat = (steps[f"{name}_w_m2"] for name in ("te", "net", "te_heat"))
+        te, heat = steps["te_w_m2"], steps["te_heat_w_m2"]
         signed = np.empty((len(_SIGNED), len(te)))
-        _split_by_sign(te, net, heat, steps["te_delta_t_k"], self._is_sunlit, signed)
+        _split_by_sign(te, heat, steps["te_delta_t_k"], self._is_sunlit, signed)
         flags = np.array([steps[name] for name in _FLAGS], dtype=np.float64)
         kilowatts = [self.total(row) / 1000 for row in (*always, heat, *signed)]
         months = np.array([*kilowatts, *map(self.total, flags)]).T * self.step_hours
@@ -148,19 +148,16 @@ class Grouping:
 # These three are compiled because in NumPy they take as long as solving, and hold the GIL. They
 # fill the arrays that they are given, as making one would take a second longer to compile.
 @cached
-def _split_by_sign(
-    te: Array, net: Array, heat: Array, delta_t: Array, is_sunlit: Array, rows: Array
-) -> None:
+def _split_by_sign(te: Array, heat: Array, delta_t: Array, is_sunlit: Array, rows: Array) -> None:
     """Fill in what `_SIGNED` names, each as a thousand times its rate."""
     for i in range(len(te)):
         taken = 0.0 if heat[i] < 0 else heat[i]  # it stays NaN without a TE layer
         rows[0, i] = -te[i] if te[i] < 0 else 0.0
-        rows[1, i] = net[i] if net[i] > 0 else 0.0
-        rows[2, i] = taken * (te[i] > 0)
-        rows[3, i] = taken * (te[i] < -NO_FLOW)
-        rows[4, i] = delta_t[i] * is_sunlit[i]
-        rows[5, i] = 1000.0 * (te[i] > NO_FLOW)
-        rows[6, i] = rows[5, i] * (1 - is_sunlit[i])
+        rows[1, i] = taken * (te[i] > 0)
+        rows[2, i] = taken * (te[i] < -NO_FLOW)
+        rows[3, i] = delta_t[i] * is_sunlit[i]
+        rows[4, i] = 1000.0 * (te[i] > NO_FLOW)
+        rows[5, i] = rows[4, i] * (1 - is_sunlit[i])
 
 
 @cached

@@ -1,21 +1,15 @@
-"""A results folder's format, its runs, and their stored studies."""
+"""A results folder's format, and its runs."""
 
 import json
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 from _pvte_shared.errors import InputError, suggest
-from pipelines._study.economics import MODULE_PRICES
-from pipelines._study.plan import Plan
-from pvte_core._interface.designs import as_it_ran, with_auto_restored
 
 FORMAT_FILE = "pvte-store.json"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 ID_TIME = "%Y%m%d-%H%M%S-%f"  # how a run's id starts, in UTC
-_STORED_AT = "stored_at"  # beside a stored study's own keys: where the results were
-_KEEPS_AUTO = "keeps_auto"  # likewise: a number in a design was given, and never stands for "auto"
 
 
 def format_of(folder: Path) -> int:
@@ -80,48 +74,6 @@ def study_file(folder: Path, run_id: str) -> Path:
 def unfinished_file(folder: Path, run_id: str) -> Path:
     """Return the file that is there from a run's start until it has stored all that it can."""
     return study_file(folder, run_id).with_suffix(".unfinished")
-
-
-def study_text(folder: Path, study: Plan) -> str:
-    values = study.model_dump(mode="json", exclude_none=True) | {_KEEPS_AUTO: True}
-    return json.dumps(values | {_STORED_AT: os.path.abspath(folder)})  # noqa: PTH100 (keeps links)
-
-
-def stored_study(folder: Path, run_id: str) -> Plan:
-    values = stored_values(folder, run_id)
-    values.pop(_STORED_AT, None)
-    keeps_auto = values.pop(_KEEPS_AUTO, False)
-    for design in values.get("designs", {}).values():
-        as_it_ran(design)
-    prices = values.get("economics", {})
-    if "currency" not in prices and prices.get("module_price") == MODULE_PRICES["silicon"]:
-        del prices["module_price"]  # before format 3, the default for every kind of cell
-    try:
-        study = Plan.model_validate_json(json.dumps(values))
-    except ValueError:
-        path = study_file(folder, run_id)
-        raise InputError(f"{path} is damaged or gone. Run the study's own file instead.") from None
-    if keeps_auto:
-        return study
-    designs = {name: with_auto_restored(design) for name, design in study.designs.items()}
-    return study.model_copy(update={"designs": designs})
-
-
-def stored_at(folder: Path, run_id: str) -> Path | None:
-    """Return where the results were when a run was stored, which format 1 did not note."""
-    place = stored_values(folder, run_id).get(_STORED_AT)
-    return Path(place) if place else None
-
-
-def study_to_show(folder: Path, run_id: str) -> Plan:
-    """Return a run's study, or an empty one with a warning, for a reader who can do without."""
-    try:
-        return stored_study(folder, run_id)
-    except InputError:
-        path = study_file(folder, run_id)
-        message = f"{path} is damaged or gone, so the study's own economics are not used."
-        warnings.warn(message, stacklevel=2)
-        return Plan(sites={}, designs={})
 
 
 def stored_values(folder: Path, run_id: str) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from _pvte_shared.errors import InputError, RunError
 from _pvte_shared.wording import first_few
-from pipelines._store.folder import ID_TIME, stored_study
+from pipelines._store.folder import ID_TIME
 from pipelines._store.interrupted_runs import unfinished_runs
 from pipelines._store.snapshots import Snapshot
+from pipelines._store.stored_studies import stored_study
 
 _MOST_NAMED = 3
 

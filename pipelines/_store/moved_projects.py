@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from pipelines._store.folder import stored_at, study_file
+from pipelines._store.folder import study_file
+from pipelines._store.stored_studies import stored_at
 from pipelines._study.plan import Plan
 
 _MATERIAL = "te.material"

@@ -84,9 +84,7 @@ def brought_up_to_date(study: Plan, stored: dict[str, Any]) -> Plan:
             designs[name] = today if stored.get("keeps_auto") else _with_auto_coefficient(today)
         doubts += _about_changes(name, design, today, keys)
     pairs = zip(study.parts, stored.get("parts", ()), strict=True)
-    parts = tuple(
-        brought_up_to_date(part, values | {"keeps_auto": True}) for part, values in pairs
-    )
+    parts = tuple(brought_up_to_date(part, values | {"keeps_auto": True}) for part, values in pairs)
     return study.model_copy(update={"designs": designs, "parts": parts}).with_doubts(doubts)
 
 
@@ -123,9 +121,7 @@ def _about_changes(name: str, old: Design, new: Design, keys: list[str]) -> Iter
     before, after = old.parameters(), new.parameters()
     # Thermal mass changes nothing in hourly steps, and in shorter ones the run tells of it.
     shown = [key for key in keys if is_used(key, after) and not key.startswith("thermal.")]
-    changes = [
-        f"{key} is {written(after[key])} (it was {_as_typed(before[key])})" for key in shown
-    ]
+    changes = [f"{key} is {written(after[key])} (it was {_as_typed(before[key])})" for key in shown]
     if changes:
         text = (
             f"Values that the run did not choose follow today's defaults: {listed(changes)}. "

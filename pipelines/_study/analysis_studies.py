@@ -56,7 +56,7 @@ def for_threshold(options: RunOptions) -> Plan:
         raise InputError(f"{key} does not change any energy. Add --criterion pays.")
     study = _with_designs_for(study, [*ends, *(LEG_BOUNDS if settings.optimize_legs else ())], all)
     if not (hybrids := _hybrids(study)):
-        raise InputError("None of the designs has a thermoelectric layer. Add one, such as teg-fins.")
+        raise InputError("No design has a thermoelectric layer. Add one, such as teg-fins.")
     study = study.model_copy(update={"threshold": settings, "designs": hybrids})
     for name in hybrids:
         _require_in_range(study, name, ends, options)

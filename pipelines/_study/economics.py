@@ -104,7 +104,9 @@ class Economics(Parameters):
     sink_price: float = _price(6.0, "per kg", "Price of the aluminium of a heat sink or spreader")
     drive_price: float = _price(20.0, "per m²", "Fans, or a pump and pipes, for each m² of cell")
     cooler_price: float = _price(
-        0.5, "per W/K", "A water loop's dry cooler, by the heat that it sheds for each K of approach"
+        0.5,
+        "per W/K",
+        "A water loop's dry cooler, by its rated heat over its approach",
     )
     leg_price: float = _price(110.0, "per kg", "Price of thermoelectric legs")
     plate_price: float = _price(170.0, "per m²", "The legs' two ceramic plates and their assembly")
@@ -251,9 +253,11 @@ def _is_another_currency(prices: Economics, typed: Mapping[str, Any]) -> bool:
 
 def _converted(values: dict[str, Any], old: Economics, typed: Mapping[str, Any]) -> dict[str, Any]:
     """Bring the amounts that are not typed again into the currency that is."""
-    new = changed_prices(Economics(), {key: typed.get(key) for key in ("currency", "exchange_rate")})
-    amounts = {key: values.get(key) for key in (*PRICE_KEYS, "addon_quote") if key not in typed}
-    amounts = {key: amount for key, amount in amounts.items() if amount}
+    new = changed_prices(
+        Economics(), {key: typed.get(key) for key in ("currency", "exchange_rate")}
+    )
+    kept = [key for key in (*PRICE_KEYS, "addon_quote") if key not in typed]
+    amounts = {key: values[key] for key in kept if values.get(key)}
     quotes = values.get("quotes", {}) if "quotes" not in typed else {}
     quotes = {name: quote for name, quote in quotes.items() if f"quotes.{name}" not in typed}
     factor = units_per_dollar(new) / units_per_dollar(old)

@@ -145,7 +145,9 @@ class Plan(Parameters):
         own = quoted_hardware(design)
         sweep = {key: self.sweep[key] for key in swept_keys(design, self.sweep)}
         for key in hardware_keys(sweep):
-            sweep[key] = [value for value in sweep[key] if _hardware_with(design, key, value) == own]
+            sweep[key] = [
+                value for value in sweep[key] if _hardware_with(design, key, value) == own
+            ]
         return {"", *map(variant_label, variants(design, sweep))}
 
     def prices_of_trials(self, design: str) -> Economics:

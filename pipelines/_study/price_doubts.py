@@ -37,7 +37,9 @@ def price_doubts(prices: Economics, designs: Mapping[str, Design]) -> Iterator[D
         heating = {name: each for name, each in designs.items() if each.sink.recovers_heat}
         unsized = tuple(name for name, design in heating.items() if not has_size(design))
         if unsized:
-            text = f"economics.heat_demand is for a whole array, whose size is missing. {_SET_A_SIZE}"
+            text = (
+                f"economics.heat_demand is for a whole array, whose size is missing. {_SET_A_SIZE}"
+            )
             yield replace(refused("needs_size", text, "system.size_kw"), designs=unsized)
 
 

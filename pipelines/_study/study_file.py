@@ -28,7 +28,7 @@ from pipelines._study.toml_file import read_toml, require_short_names
 from pvte_core import Design
 from weather._interface.settings import bundled_sites
 
-DEFAULT_DESIGNS = ("pv", "teg", "tec", "cpv-teg", "teg-fins", "tec-fins")
+DEFAULT_DESIGNS = ("pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water")
 
 
 class StudyFile(Parameters):
@@ -45,7 +45,7 @@ class StudyFile(Parameters):
 
 def load_study(options: RunOptions) -> Plan:
     file = study_file_of(options)
-    return unchecked_study(options, file).announced(options.overrides, file.designs)
+    return unchecked_study(options, file).checked(options.overrides, file.designs)
 
 
 def study_file_of(options: RunOptions) -> StudyFile:
@@ -82,7 +82,7 @@ def unchecked_study(options: RunOptions, file: StudyFile) -> Plan:
             for name in names
             for key, value in typed_values(file, name).items()
         },
-    ).with_overrides(options.overrides)
+    ).with_overrides(options.overrides, options.economics)
     extra = _with_full_material_paths(read_sweep(options.sweep or {}), Path.cwd())
     if key := min(extra.keys() & flatten(options.overrides or {}).keys(), default=None):
         raise InputError(f"{key} is both set and swept. Keep one.")

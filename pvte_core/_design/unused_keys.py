@@ -87,7 +87,7 @@ def is_used(key: str, values: Mapping[str, Any]) -> bool:
         if settings:
             return value in settings
         if switch.endswith(("thickness", "transient")):
-            return value != 0  # thermal mass that is "auto" may be on
+            return bool(value != 0)  # thermal mass that is "auto" may be on
         return value is not None
 
     return any(switch not in values or is_on(switch) for switch in switches)

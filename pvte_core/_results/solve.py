@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from _pvte_shared.errors import InputError
 from _pvte_shared.parameters import unit_hint
-from pvte_core._design.derived import has_thermal_mass, suns
+from pvte_core._design.derived import has_thermal_mass, in_steps_of, suns
 from pvte_core._design.design import Design
 from pvte_core._design.presets import load_design
 from pvte_core._physics.constants import FACE_LOSSES, MECHANISMS
@@ -50,8 +50,8 @@ def solve(
 ) -> pd.DataFrame:
     """Solve a design's temperatures, electricity and heat losses at each step of some weather.
 
-    Each step is a steady state, unless the design has ``thermal.transient`` or a phase-change
-    layer.
+    Each step is a steady state, unless the design has a phase-change layer or its thermal mass is
+    on. By default that is so for Series whose times are less than an hour apart.
 
     Parameters
     ----------
@@ -105,6 +105,7 @@ def solve(
     given |= {name: value for name, value in of_sky.items() if value is not None}
     values = {name: _checked(name, value) for name, value in given.items()}
     index = _shared_index(given, values)
+    design = in_steps_of(design, _usual_step_s(index))
 
     known = np.ones(len(index), dtype=bool)
     for name in values.keys() - of_sky.keys():
@@ -158,6 +159,14 @@ def _shared_index(given: dict[str, Any], values: dict[str, Array]) -> pd.Index:
     if not all(index.equals(indexes[0]) for index in indexes[1:]):
         raise InputError("The Series have different indexes: align them first.")
     return indexes[0] if indexes else pd.RangeIndex(lengths.pop() if lengths else 1)
+
+
+def _usual_step_s(index: pd.Index) -> float:
+    """Return infinity for steps that are no series in time."""
+    if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) or len(index) < 2:
+        return np.inf
+    pauses = np.diff((index - index[0]).total_seconds())
+    return float(np.median(pauses)) if pauses.min() > 0 else np.inf
 
 
 def _seconds(index: pd.Index) -> Array:

@@ -137,7 +137,8 @@ def test_consumption_comes_off_the_ac_energy_in_full(madinah):
     assert lost == pytest.approx(with_fan["sink_power_kwh_m2"])
     cooled = pvte.simulate(madinah, load_design("tec-fins", {"system.losses": 0.5}))
     steps = cooled["loss_diagram"].iloc[0]
-    assert steps["system_kwh_m2_aperture"] == pytest.approx(-0.5 * cooled["annual"]["pv_kwh_m2"][0])
+    generated = cooled["annual"].eval("pv_kwh_m2 + te_generated_kwh_m2")[0]
+    assert steps["system_kwh_m2_aperture"] == pytest.approx(-0.5 * generated)
 
 
 @pytest.mark.parametrize(("design", "area_m2"), [("wide-gap-teg", 5 / 0.18), ("solar-teg", 25)])
@@ -155,7 +156,7 @@ def test_thermal_mass_is_on_in_short_steps_unless_it_is_switched_off():
         return pvte.solve(load_design("pv", overrides), irradiance[steps], 30, 2)["temp_cell_c"]
 
     assert temperatures(None).equals(temperatures({"thermal.transient": True}))
-    assert temperatures({"thermal.transient": False}).nunique() == 2
+    assert temperatures({"thermal.transient": False}).round(6).nunique() == 2
     hourly = slice(None, None, 60)
     assert temperatures(None, hourly).equals(temperatures({"thermal.transient": False}, hourly))
 

@@ -73,7 +73,12 @@ def test_every_output_shows_the_same_doubts(study, pvte, server):
 
 
 def test_the_live_page_shows_them_too(tmp_path):
-    typed = {"place": "madinah", "design": "teg-fins", "mount.tilt": "10", "economics.currency": "INR"}
+    typed = {
+        "place": "madinah",
+        "design": "teg-fins",
+        "mount.tilt": "10",
+        "economics.currency": "INR",
+    }
     answer = answer_to(typed, Uploads(tmp_path))
     assert [doubt.kind for doubt in answer.results.doubts] == ["unconverted_prices", "out_of_range"]
     assert answer.lead.count('class="warning"') == 2

@@ -24,7 +24,7 @@ def light_on_module(
     albedo: float = DEFAULT_ALBEDO,
     backtrack: bool = False,
     ground_coverage: float = 0.35,
-    row_shading: bool = False,
+    row_shading: bool = True,
 ) -> pd.DataFrame:
     """Transpose the weather's irradiance to a mount, by Perez's model.
 
@@ -48,7 +48,7 @@ def light_on_module(
         Whether one-axis rows turn back to avoid each other's shade.
     ground_coverage : float, default 0.35
         The width of those rows over their pitch.
-    row_shading : bool, default False
+    row_shading : bool, default True
         Whether one-axis rows shade each other's beam and circumsolar irradiance.
 
     Returns

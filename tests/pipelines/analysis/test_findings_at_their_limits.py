@@ -5,14 +5,14 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from pipelines._analysis.comparison_warnings import mixed_weather, namesakes, older_cases
+from pipelines._analysis.range_warnings import warnings_by_design
 
 import pvte as api
 from pipelines._analysis.annual_figures import mean_years
 from pipelines._analysis.comparison_findings import findings_of
-from pipelines._analysis.comparison_warnings import mixed_weather, namesakes, older_cases
 from pipelines._analysis.older_cases import _judged
 from pipelines._analysis.operating_point import operating_point
-from pipelines._analysis.range_warnings import warnings_by_design
 from pipelines._figures.results import comparison_of
 from pipelines._findings import summary_tables as tables
 from tests.support import of_kind

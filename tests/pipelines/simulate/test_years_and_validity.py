@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pvlib.clearsky import haurwitz
 
 import pvte as api
@@ -12,7 +13,6 @@ from pipelines._simulate.conditions import cloud_cover
 from pipelines._simulate.loss_diagram import loss_steps
 from pipelines._simulate.mean_year import year_weights
 from pipelines._simulate.ratings import rated_w_m2
-from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pipelines._simulate.validity import Evidence, Overheating, judge
 from pipelines._simulate.weather_year_samples import possible_years
 from pipelines._study.site import Site

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+from pipelines._simulate.mount_warnings import mount_warnings
 
 from pipelines import simulate
-from pipelines._simulate.mount_warnings import mount_warnings
 from pipelines._study.run_options import RunOptions
 from pipelines._study.study_file import load_study
 from pvte_core import InputError, load_design
