@@ -81,7 +81,7 @@ def check(
     name, chosen = only_design(study, design, overrides)
     request = LogRequest(log, study, design, measured, measured_shift, overrides, weather_options)
     rig = RigLog(request, name, chosen)
-    rig.require_scale(chosen)
+    rig.withhold_off_scale(chosen, rig.suspects(chosen))
     return Check(**scored(rig, chosen))
 
 

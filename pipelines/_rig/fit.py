@@ -91,22 +91,22 @@ def fit(
     for corner in (0 * middle, 2 * middle):
         changed_design(start, _values(ends, corner))
     rig = RigLog(request, name, start)
-    day, is_held_out = _days(rig, len(ends))
     # A column in the wrong unit would pull the fit towards itself, so the others go first.
-    off_scale = {} if ends.keys() & _SIZES else rig.off_scale(start)
-    sound = [each for each in rig.measured if each not in off_scale or each in (measured or {})]
-    if 0 < len(sound) < len(rig.measured):
-        point, _ = _fitted(rig, start, ends, sound, day, is_held_out)
-        rig.require_scale(changed_design(start, _values(ends, point)))
-    point, intervals = _fitted(rig, start, ends, list(rig.measured), day, is_held_out)
+    sized = ["p_dc"] if ends.keys() & _SIZES else []
+    suspects = [each for each in rig.suspects(start) if each not in sized]
+    if suspects:
+        sound = [each for each in rig.measured if each not in suspects]
+        point, _ = _fitted(rig, start, ends, sound or suspects)
+        rig.withhold_off_scale(changed_design(start, _values(ends, point)), suspects)
+    point, intervals = _fitted(rig, start, ends, list(rig.measured))
     best, low, high = (_values(ends, point + side * intervals.half_widths) for side in (0, -1, 1))
     fitted = changed_design(start, best)
-    rig.require_scale(fitted)
     doubts = list(_doubts_of_values(start, ends, point, intervals))
     unsettled = [doubt for doubt in doubts if doubt.setting]
     if write and unsettled:
         text = f"{unsettled[0].text} A year would rest on that, so {write} is not written."
         raise RefusalError(replace(unsettled[0], outcome="refused", text=text))
+    day, is_held_out = _days(rig, len(ends))
     counts = [len(np.unique(day[(day >= 0) & part])) for part in (~is_held_out, is_held_out)]
     rig.doubts += doubts
     if counts[0] < confidence.FEWEST_DAYS_TO_RESAMPLE:
@@ -124,14 +124,10 @@ def fit(
 
 
 def _fitted(
-    rig: RigLog,
-    start: Design,
-    ends: dict[str, Bounds],
-    quantities: list[str],
-    day: NDArray[np.intp],
-    is_held_out: NDArray[np.bool_],
+    rig: RigLog, start: Design, ends: dict[str, Bounds], quantities: list[str]
 ) -> tuple[Array, confidence.Intervals]:
     """Return each parameter's best place between its bounds, from 0 to 1, and the intervals."""
+    day, is_held_out = _days(rig, len(ends))
     rows = {each: ~np.isnan(rig.measured[each]) & ~is_held_out for each in quantities}
     rows = {each: chosen for each, chosen in rows.items() if chosen.any()}
 

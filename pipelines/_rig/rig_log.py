@@ -105,14 +105,21 @@ class RigLog:
     def off_scale(self, design: Design) -> dict[str, Doubt]:
         return electrical_state.off_scale(design, self.measured, self.model(design), self.headers)
 
-    def require_scale(self, design: Design) -> None:
-        """Refuse a column that is far from the model's size, unless the user has named it."""
-        for name, doubt in self.off_scale(design).items():
-            if name not in self._named:
-                option = shlex.quote(f"{name}={self.headers[name]}")
-                remedy = f"If it is right, confirm it with --measured {option}"
-                text = f"{doubt.text} {remedy}, or else leave it out with --measured {name}=."
-                raise RefusalError(replace(doubt, outcome="refused", text=text))
+    def suspects(self, design: Design) -> list[str]:
+        """List the quantities that are far from the model's size, but for those the user named."""
+        return [name for name in self.off_scale(design) if name not in self._named]
+
+    def withhold_off_scale(self, design: Design, suspects: list[str]) -> None:
+        """Score none of these that is far from the model's size. Refuse if no other is left."""
+        for name, note in self.off_scale(design).items():
+            if name not in suspects:
+                continue
+            option = shlex.quote(f"{name}={self.headers[name]}")
+            text = f"{note.text} It is not used until it fits, or you give --measured {option}."
+            self.doubts.append(replace(note, outcome="refused", text=text))
+            del self.measured[name]
+            if not self.measured:
+                raise RefusalError(self.doubts[-1])
 
     def _find(self, headers: list[str]) -> dict[str, str]:
         """Ask the reader for every candidate, since their values help to choose among them."""

@@ -29,7 +29,7 @@ class Check:
     left_out : dict
         The number of rows that were not scored, by reason.
     doubts : list of Doubt
-        What was corrected, and what may still be wrong.
+        What was corrected, which columns were refused, and what may still be wrong.
     assumed : list of str
         How the log was read.
     series : pandas.DataFrame

@@ -117,8 +117,11 @@ def test_a_labelled_open_circuit_is_fitted_so_but_the_design_keeps_its_load():
 
 
 def test_a_strings_voltage():
-    assert "--set te.in_series=36" in refusal_of(check_sample, "string-voltage.csv").text
-    assert refusal_of(fit_sample, "string-voltage.csv", MATCHED).kind == "off_scale"
+    for result in (check_sample("string-voltage.csv"), fit_sample("string-voltage.csv", MATCHED)):
+        [warning] = warnings_of(result)
+        assert "--set te.in_series=36" in warning
+        assert ("off_scale", "refused") in outcomes(result)
+        assert list(result.scores) == ["temp_module"]
     result = check_sample("string-voltage.csv", MATCHED | {"te.in_series": 36})
     # The noise of 36 modules, and the file's rounding to 0.01 V.
     assert rmse(result)["te_voltage"] == pytest.approx(36 * 0.00047, rel=0.1)

@@ -94,8 +94,7 @@ def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
     log.assign(p_dc=20 * log["p_dc"]).to_csv("log.csv")
     command = "check", "log.csv", "--set", "mount.tilt=30"
     assert "Choose the rig's design with --design" in pvte(*command, expect=2).err
-    assert "for pv.area = 1 m²" in pvte(*command, "--design", "pv", expect=2).err
-    command += ("--design", "pv", "--measured", "p_dc=p_dc")
+    command += ("--design", "pv")
     printed = pvte(*command)
     for words in (
         "2 rows where the module is over 10 K below",
@@ -105,9 +104,9 @@ def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
         assert words in printed.said
     assert "'temp_cold' is not used: this design has no" in printed.err
     assert "for pv.area = 1 m²" in printed.err
-    assert Path("log-check.html").read_text().count("<svg") == 4
+    assert Path("log-check.html").read_text().count("<svg") == 2
 
-    chosen = {"design": "pv", "measured": {"p_dc": "p_dc"}, "overrides": {"mount.tilt": 30}}
+    chosen = {"design": "pv", "overrides": {"mount.tilt": 30}}
     doubts = api.check("log.csv", **chosen).doubts
     as_json = json.loads(pvte(*command, "--json").out)
     on_page = re.findall(r'class="warning">(.*?)</p>', Path("log-check.html").read_text("utf-8"))
@@ -150,6 +149,13 @@ def test_an_offset_that_stored_heat_could_cause_is_asked_about(exact, pvte):
     assert "give --measured-shift temp_module=-30," in pvte(*command, expect=2).err
     found = json.loads(pvte(*command, "--measured-shift", "temp_module=-30").out)
     assert (found["scores"]["temp_module"]["rmse"] < 1e-4, found["doubts"]) == (True, [])
+
+
+@pytest.mark.parametrize("name", ["albuquerque-2020", "berlin-roof-2023", "bolzano-2015-2016"])
+def test_an_array_of_unstated_size_is_scored_on_its_temperature(reference_data, name):
+    found = api.check(reference_data / f"field/{name}.csv")
+    withheld = [doubt.setting for doubt in found.doubts if doubt.outcome == "refused"]
+    assert (list(found.scores), withheld) == (["temp_module"], ["measured.p_dc"])
 
 
 def test_short_steps_name_the_key(reference_data):
@@ -200,9 +206,11 @@ def test_a_value_that_the_log_does_not_settle_is_not_written(exact):
     with pytest.raises(RefusalError, match=r"lower bound of 0\.5.* mine\.toml is not written"):
         api.fit(exact, "rig.toml", bounds={"sink.thermal_resistance": (0.5, 2)}, write="mine.toml")
     assert not Path("mine.toml").exists()
-    cooler = exact.iloc[:, :4].assign(temp_module=exact["temp_module"] - exact["poa_global"] / 200)
+    weather = exact.iloc[:, :3]
+    perfect = reference_rig.solve_rig(weather, contact=0)
+    better = weather.assign(te_voltage=1.005 * perfect["te_voltage_v"])
     bounds = {"te.thermal_contact_resistance": (0, 2e-3)}
-    found = api.fit(cooler, "rig.toml", bounds=bounds, write="mine.toml")
+    found = api.fit(better, "rig.toml", bounds=bounds, write="mine.toml")
     assert [doubt.kind for doubt in found.doubts] == ["at_its_limit"]
     assert Path("mine.toml").exists()
 

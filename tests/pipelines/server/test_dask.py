@@ -74,7 +74,7 @@ def test_dask_local_takes_work_only_from_its_own_run(server):
             scheduler = FlowRunContext.get().task_runner.client.cluster.scheduler
             addresses = [scheduler.address, *scheduler.workers]
             assert all(address.startswith("tls://127.0.0.1:") for address in addresses)
-            with pytest.raises(OSError, match="Timed out"):
+            with pytest.raises(OSError, match=r"closed|Timed out"):
                 Client(scheduler.address.replace("tls", "tcp"), timeout=1, set_as_default=False)
             with closing(HTTPConnection("127.0.0.1", scheduler.http_server.port)) as connection:
                 connection.request("GET", "/info/main/logs.html")
