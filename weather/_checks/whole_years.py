@@ -15,12 +15,16 @@ from weather._model.weather import ReadingNotes
 _MOST_FILLED_SHARE = 0.02  # of a year, or of a shorter record
 _NEARBY_DAYS = 10  # on either side
 _DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
+_SLACK = gaps.LONGEST_FILLED_GAP  # that a whole year may lack at its ends
 _YEAR = pd.DateOffset(years=1)
 
 
 class _Period(NamedTuple):
     start: pd.Timestamp
     end: pd.Timestamp
+
+    def holds(self, other: "_Period") -> bool:
+        return bool(self.start - _SLACK <= other.start and other.end <= self.end + _SLACK)
 
 
 class _Coverage:
@@ -48,7 +52,7 @@ class _Coverage:
         starts, lengths = present[:-1] + step, present[1:] - present[:-1] - step
         for leap_day in starts[gaps.is_leap_day(starts, lengths)]:
             lacking = lacking[(lacking < leap_day) | (lacking >= leap_day + _DAY)]
-        if len(lacking) * step <= gaps.LONGEST_FILLED_GAP:  # at its ends, which leaves it whole
+        if len(lacking) * step <= _SLACK:
             return lacking[:0]
         return lacking if len(lacking) * step <= _MOST_FILLED_SHARE * length else None
 
@@ -60,20 +64,22 @@ def as_whole_years(
     coverage = _Coverage(data, step, place, utc_offset)
     span = coverage.span
     if span.end - span.start <= 366 * _DAY:
-        choices = [_year_around(span), span]
-    else:
-        years = [coverage.lacking(year) for year in _calendar_years(span)]
-        fillable = [lacking for lacking in years if lacking is not None]
-        if fillable:
-            return _filled(data, fillable[0].append(fillable[1:]), step, place, notes)
-        choices = list(_twelve_months_within(span))
-    for period in choices:
+        for period in (_year_around(span), span):
+            lacking = coverage.lacking(period)
+            if lacking is not None:
+                return _filled(data, lacking, step, place, notes)
+        return data
+
+    years = {year: coverage.lacking(year) for year in _calendar_years(span)}
+    fillable = {year: lacking for year, lacking in years.items() if lacking is not None}
+    # Twelve measured months are better than one calendar year that lacks its first or last days.
+    if len(fillable) > 1 or any(span.holds(year) for year in fillable):
+        first, *others = fillable.values()
+        return _filled(data, first.append(others), step, place, notes)
+    for period in _twelve_months_within(span):
         lacking = coverage.lacking(period)
-        if lacking is None:
-            continue
-        if span.end - span.start > 366 * _DAY:
-            data = _only(period, data, notes)
-        return _filled(data, lacking, step, place, notes)
+        if lacking is not None:
+            return _filled(_only(period, data, notes), lacking, step, place, notes)
     return data
 
 
@@ -93,8 +99,7 @@ def _calendar_years(span: _Period) -> Iterator[_Period]:
 
 def _twelve_months_within(span: _Period) -> Iterator[_Period]:
     """Yield twelve whole months, the latest first, and then twelve from any day."""
-    slack = gaps.LONGEST_FILLED_GAP
-    first, last = (span.start - slack).ceil("D") + _YEAR, (span.end + slack).floor("D")
+    first, last = (span.start - _SLACK).ceil("D") + _YEAR, (span.end + _SLACK).floor("D")
     for end in pd.date_range(first, last, freq="MS")[::-1]:
         yield _Period(end - _YEAR, end)
     yield _Period(last - _YEAR, last)
