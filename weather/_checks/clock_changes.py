@@ -25,7 +25,7 @@ _NEARLY_AN_HOUR = 45  # minutes
 
 
 def clock_changes(data: pd.DataFrame, place: Place, step_minutes: float = 0) -> tuple[Array, bool]:
-    """Return the minutes to add to each row to match most months, and whether DNI agrees.
+    """Return the minutes to add to each row to match the other months, and whether DNI agrees.
 
     It does not if it was computed with the wrong clock, which it then fits perfectly.
     """
@@ -79,6 +79,8 @@ def _monthly_shifts(
         low, high = sorted([shifts[i - 1], shifts[i + 1]])
         if high - low == 60 and low < shifts[i] < high:  # the clock changed within this month
             shifts[i] = shifts[i - 1]
+    if not (shifts % 60).any():  # as with summer time: the clock nearest to the sun is the true one
+        shifts -= shifts[np.abs(_wrapped(usual + shifts)).argmin()]
     return np.asarray(shifts)
 
 

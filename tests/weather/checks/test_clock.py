@@ -62,6 +62,16 @@ def test_a_clock_that_changes_is_corrected_period_by_period(year, minutes):
     assert list(weather.calendar.partial) == [False]
 
 
+def test_summer_time_leaves_the_winter_of_a_loggers_year_alone():
+    fine = GHI_ONLY.shift(freq="-30min").resample("10min").interpolate()
+    day = fine.index.day_of_year
+    [doubt] = read_weather(late(fine, 60 * ((day >= 71) & (day < 309))), **SITE).notes.doubts
+    assert (doubt.numbers["lowest_shift_minutes"], doubt.numbers["highest_shift_minutes"]) == (
+        -60,
+        0,
+    )
+
+
 def test_months_that_are_off_by_part_of_a_step():
     summer = MONTH.isin([6, 7])
     between_hours = (YEAR + YEAR.shift(fill_value=0)) / 2  # the hour that ended 30 minutes earlier
