@@ -337,7 +337,7 @@ def plant_costs(rows: pd.DataFrame, prices: Economics) -> Table:
         "% of the CAPEX a year. An extra kWh is one that the heat sink or the TE layer adds; "
         '"never" means that it adds none, and a dash that there is nothing valid to add to. An '
         "option that two designs share is listed under the first. Prices that you have not set "
-        "are rough figures in US dollars, most of them assumed."
+        "are rough figures, most of them assumed."
     )
     note = "These are whole plants, so a positive NPV does not mean that the add-on pays."
     if has_no_lcoe.any():

@@ -21,7 +21,7 @@ from pipelines._simulate.mean_year import year_weights
 from pipelines._simulate.pieces import is_long, pieces_of
 from pipelines._simulate.plane import Judged, Plane, ac_by_month, plane_in, validity_in
 from pipelines._simulate.ratings import parts_and_ratings
-from pipelines._simulate.rivals import _SAME_KWH_M2, Rivals, _as_sink_only
+from pipelines._simulate.rivals import SAME_KWH_M2, Rivals, as_sink_only
 from pipelines._simulate.sums import Sums
 from pipelines._simulate.validity import validity_columns
 from pvte_core import ConvergenceError, Design, baselines
@@ -153,10 +153,10 @@ class Solver:
             parts.append(solver.solve(case, hourly=False))
             bare_parts.append(solver._rivals.year_of(bare))
             optics_parts.append(solver._rivals.year_of(under_optics))
-            vars(solver._rivals).clear()  # its caches refer to it, and would outlast the piece
+            solver._rivals.forget()
         months = Joint([part.sums.layout.months for part in parts])
         without, with_optics = joined_year(bare_parts, months), joined_year(optics_parts, months)
-        optics_help = bool(with_optics.net.sum() > without.net.sum() + _SAME_KWH_M2)
+        optics_help = bool(with_optics.net.sum() > without.net.sum() + SAME_KWH_M2)
         sink_only = with_optics if optics_help else without
         own = joined_validity([part.builds[0] for part in parts])
         reference = joined_validity([part.builds[1] for part in parts])
@@ -164,7 +164,7 @@ class Solver:
         return SolvedCase(
             case=case,
             sums=joined_sums([part.sums for part in parts], months),
-            months=months.columns([part.months for part in parts]) | _as_sink_only(sink_only),
+            months=months.columns([part.months for part in parts]) | as_sink_only(sink_only),
             builds=(own, reference, sink_only.validity),
             sink_only_has_optics=optics_help,
             heat_curves={

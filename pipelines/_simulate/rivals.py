@@ -23,7 +23,7 @@ from pvte_core._interface.solver import Columns, solve_columns, steps_of
 from weather import Weather
 from weather._interface.irradiance import has_beam
 
-_SAME_KWH_M2 = 1e-9
+SAME_KWH_M2 = 1e-9
 
 
 class Year(NamedTuple):
@@ -58,6 +58,10 @@ class Rivals:
         self._shared = lru_cache(4)(self._make_shared)
         self.year_of = lru_cache(1000)(self._solve)
 
+    def forget(self) -> None:
+        """Free what it holds now. Its caches refer to it, so it would wait for the collector."""
+        vars(self).clear()
+
     def of(self, design: Design) -> Shared:
         _, sink_only = baselines(design)
         shared = self._shared(sink_only)
@@ -91,7 +95,7 @@ class Rivals:
         reference = self.year_of(plain)
         months = plane.months | {
             **_on_the_cell(steps, plane),
-            **_as_sink_only(on_sink),
+            **as_sink_only(on_sink),
             **self._silicon(sink_only, plane),
             "plain_pv_kwh_m2": reference.net,
             "plain_pv_at_25_c_kwh_m2": plane.grouping.by_month(
@@ -115,10 +119,10 @@ class Rivals:
             "pv_without_layer_kwh_m2": without_layer.pv,
         }
         shared = shared._replace(steps_for=self._steps_for, months=months)
-        if without_layer.net.sum() <= months["sink_only_kwh_m2"].sum() + _SAME_KWH_M2:
+        if without_layer.net.sum() <= months["sink_only_kwh_m2"].sum() + SAME_KWH_M2:
             return shared
         return shared._replace(
-            months=months | _as_sink_only(without_layer),
+            months=months | as_sink_only(without_layer),
             sink_only=without_layer,
             sink_only_has_optics=True,
         )
@@ -143,7 +147,7 @@ class Rivals:
         return columns
 
 
-def _as_sink_only(year: Year) -> Columns:
+def as_sink_only(year: Year) -> Columns:
     return {
         "sink_only_kwh_m2": year.net,
         "sink_only_ac_kwh_m2_aperture": year.ac_of_aperture,

@@ -57,10 +57,17 @@ def study_as_it_ran(stored: dict[str, Any]) -> dict[str, Any]:
     """Complete a study of formats 1 to 4."""
     values = {key: value for key, value in stored.items() if key != "keeps_auto"}
     values["designs"] = {name: _as_it_ran(each) for name, each in stored["designs"].items()}
+    values["sites"] = {name: _given_settings(site) for name, site in stored["sites"].items()}
     values["economics"] = _given_prices(stored.get("economics", {}))
     # The parts of a study then had no prices of their own.
     parts = [part | {"economics": stored["economics"]} for part in stored.get("parts", ())]
     return values | {"parts": [study_as_it_ran(part) for part in parts]}
+
+
+def _given_settings(site: dict[str, Any]) -> dict[str, Any]:
+    """These two were stored whether or not the user had stated them."""
+    unstated = {"time_shift": 0.0, "default_wind_speed": 2.0}
+    return {key: value for key, value in site.items() if value != unstated.get(key)}
 
 
 def _given_prices(stored: dict[str, Any]) -> dict[str, Any]:

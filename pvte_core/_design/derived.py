@@ -7,7 +7,7 @@ from pvte_core._design.sinks.heat_sink import Placement
 
 # The share of an open rack's rear loss that each mount leaves.
 _EXPOSURE = {"open_rack": 1.0, "close_roof": 0.35, "insulated": 0.0}
-_STEADY_FROM_S = 3600.0  # a module with a heavy sink needs most of an hour to settle
+_STEADY_FROM_S = 1800.0  # over three time constants of a module, even on a close roof
 
 
 def sink_placement(design: Design) -> Placement:

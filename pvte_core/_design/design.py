@@ -168,7 +168,7 @@ class Combined(Parameters):
 class Thermal(Parameters):
     transient: bool | None = Field(
         default=None,
-        description="Whether thermal mass delays temperatures; auto is on in steps under an hour",
+        description="Whether thermal mass delays temperatures; auto is on in steps under 30 min",
     )
     # The default brings a plain module to the 11 kJ/m²/K of Fuentes' model.
     added_capacity: float = quantity(

@@ -88,7 +88,7 @@ def load_design(base: str | Design, overrides: Mapping[str, Any] | None = None) 
     # A design can be built in steps, so a value that has no effect yet stops nothing here.
     found += unused_key_doubts(changed_keys(typed, design), [design], typed)
     for doubt in found:
-        if doubt not in known:
+        if doubt.setting and doubt not in known:
             warnings.warn(doubt.text, DesignWarning, stacklevel=2)
     return design
 

@@ -51,7 +51,7 @@ def solve(
     """Solve a design's temperatures, electricity and heat losses at each step of some weather.
 
     Each step is a steady state, unless the design has a phase-change layer or its thermal mass is
-    on. By default that is so for Series whose times are less than an hour apart.
+    on. By default that is so for Series whose times are less than 30 minutes apart.
 
     Parameters
     ----------

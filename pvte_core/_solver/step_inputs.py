@@ -62,7 +62,9 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
         steps |= _faces(design.surfaces, conditions, temp_air)
     else:
         steps["front_forced"] = steps["rear_forced"] = np.array([design.surfaces.coefficient])
-    at_sink = Surroundings(irradiance > 0, temp_air, conditions.wind_speed, conditions.tilt)
+    heat_load = (optics.glass_absorptance + cell_absorptance(design)) * irradiance - rated_power
+    wind_speed = conditions.wind_speed
+    at_sink = Surroundings(irradiance > 0, temp_air, wind_speed, conditions.tilt, heat_load)
     of_sink = design.sink.step_inputs(derived.sink_placement(design), at_sink)
     return steps | {name: row for name, row in of_sink._asdict().items() if row is not None}
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pvlib import atmosphere, irradiance, solarposition
 
+_ROWS_AT_ONCE = 100_000  # pvlib holds some thirty arrays of their length
 _LOWEST_SUN = np.cos(np.radians(87))  # below it, dividing by cos z magnifies every error
 
 
@@ -19,8 +20,12 @@ def sun_position(
     moments: pd.DatetimeIndex, latitude: float, longitude: float, altitude: float
 ) -> pd.DataFrame:
     # Within 0.02° of NREL's algorithm, at a fifth of its time and memory.
-    sun = solarposition.ephemeris(moments, latitude, longitude, atmosphere.alt2pres(altitude))
-    return sun[["apparent_zenith", "azimuth"]]
+    pressure, parts = atmosphere.alt2pres(altitude), []
+    for start in range(0, max(len(moments), 1), _ROWS_AT_ONCE):
+        some = moments[start : start + _ROWS_AT_ONCE]
+        sun = solarposition.ephemeris(some, latitude, longitude, pressure)
+        parts.append(sun[["apparent_zenith", "azimuth"]])
+    return pd.concat(parts)
 
 
 def complete_components(data: pd.DataFrame) -> pd.DataFrame:

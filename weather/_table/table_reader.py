@@ -53,7 +53,7 @@ def read_table(
         find_candidates(pd.DataFrame(columns=range(len(titles))), titles, document, known)
         raise InputError("The file has a header and no rows of numbers. Save or download it again.")
     frame = pd.read_csv(
-        io.StringIO(without_cut_row(text.split("\n", first)[-1])),
+        io.BytesIO(without_cut_row(text.split("\n", first)[-1]).encode()),  # a quarter of StringIO
         header=None,
         names=range(max(len(titles), len(rows[first]))),
         index_col=False,

@@ -33,6 +33,7 @@ class Surroundings(NamedTuple):
     temp_air: Array  # K
     wind_speed: Array  # m/s, at 10 m
     tilt: Array  # °
+    heat_load: Array  # W/m² of cell: what the module absorbs, less its power at 25 °C
 
 
 class SinkInputs(NamedTuple):

@@ -53,7 +53,7 @@ class WaterPlate(RealSink):
         5.0, 0, 50, "K", "How much warmer than the air the dry cooler returns the water"
     )
     cooler_fan_share: float = quantity(
-        0.02, 0, 1, "", "Electricity of the dry cooler's fan, as a share of the heat that it sheds"
+        0.015, 0, 1, "", "Electricity of the dry cooler's fan, as a share of the module's heat"
     )
     pressure_drop: float = quantity(2e4, 0, 1e6, "Pa", "Pressure drop of the loop at sink.flow")
     pump_efficiency: float = quantity(0.25, 0.01, 1, "", "Hydraulic over electrical power")
@@ -74,10 +74,7 @@ class WaterPlate(RealSink):
         )
 
     def drive_power(self, steps: Steps, flows: "Flows") -> Array:
-        pump = steps["sink_power"] * self._is_flowing(steps, flows)
-        if self.inlet_temperature is not None:
-            return pump
-        return pump + self.cooler_fan_share * np.maximum(flows.sink, 0)
+        return steps["sink_power"] * self._is_flowing(steps, flows)
 
     def outlet_temperature(self, steps: Steps, flows: "Flows") -> Array:
         outlet = steps["temp_sink"] + flows.sink / (self.flow * WATER_SPECIFIC_HEAT)
@@ -109,13 +106,17 @@ class WaterPlate(RealSink):
         coefficient = self._coefficient(place.is_per_module)
         to_inlet = water_plate_conductance(self.flow, coefficient * place.covered)
         pump = pump_power(self.flow, self.pressure_drop, self.pump_efficiency)
-        temp_inlet = weather.temp_air + self.cooler_approach
-        if self.inlet_temperature is not None:
+        if self.inlet_temperature is None:
+            temp_inlet = weather.temp_air + self.cooler_approach
+            # The fan follows the sun, so a TE layer earns nothing by keeping heat from the water.
+            fan = self.cooler_fan_share * weather.heat_load
+        else:
             temp_inlet = np.array([self.inlet_temperature + ZERO_CELSIUS])
+            fan = np.zeros(1)
         return SinkInputs(
             sink_conductance=np.where(weather.is_lit, to_inlet, 0.0),
             temp_sink=temp_inlet,
-            sink_power=np.where(weather.is_lit, pump, 0.0),
+            sink_power=np.where(weather.is_lit, pump + fan, 0.0),
         )
 
     def out_of_range(self, place: Placement, steps: Steps, flows: "Flows") -> Flags:
