@@ -14,7 +14,11 @@ default_role, smartquotes = "code", False
 math_number_all = True
 autodoc_typehints, autodoc_member_order = "none", "bysource"
 napoleon_use_ivar, napoleon_use_rtype = True, False
-_FILES_OF_THE_ROOT = {"index": "README.md", "contributing": "CONTRIBUTING.md", "changelog": "CHANGELOG.md"}
+_FILES_OF_THE_ROOT = {
+    "index": "README.md",
+    "contributing": "CONTRIBUTING.md",
+    "changelog": "CHANGELOG.md",
+}
 
 
 def _with_root_file(app, name, source):

@@ -23,6 +23,7 @@ PVLIB_DATA = Path(pvlib.__file__).parent / "data"
 GREENSBORO, MIAMI = PVLIB_DATA / "723170TYA.CSV", PVLIB_DATA / "12839.tm2"
 SAMPLES = ROOT / "tests/weather/sample_logs"
 PLACE = {"latitude": 36.1, "longitude": -79.95, "altitude": 273}
+DOLLARS = {"exchange_rate": 1}  # confirms a tariff that would be taken for cents
 PLACE_KEYS = "latitude = 36.1\nlongitude = -79.95\n"
 CASE_TABLES = "hourly", "monthly", "loss_calendar", "loss_regimes", "exergy", "cases", "annual"
 

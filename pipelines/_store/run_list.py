@@ -62,7 +62,7 @@ def _changes(folder: Path, run_id: str) -> str:
     texts = [f"{key}={value}" for key, value in study.get("changes", {}).items()]
     texts += [f"{key} ({len(values)} values)" for key, values in study.get("sweep", {}).items()]
     for analysis, part in ANALYSES.items():
-        texts += [f"{key} (varied)" for key in study.get(analysis, {}).get(part, ())]
+        texts += [f"{key} (varied)" for key in (study.get(analysis) or {}).get(part, ())]
     if study and "changes" not in study:
         texts.append("(not recorded by this older run)")
     return ", ".join(texts)

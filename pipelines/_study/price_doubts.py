@@ -58,7 +58,8 @@ def stray_quotes(prices: Economics, designs: Collection[str]) -> Iterator[Doubt]
 def _tariff_slips(prices: Economics) -> Iterator[Doubt]:
     """Cents for dollars, or rupees with no currency named, would turn any verdict."""
     is_like_the_dollar = prices.currency.upper() in _LIKE_THE_DOLLAR
-    if not (prices.exchange_rate or is_like_the_dollar):
+    insists = prices.currency.upper() == "USD" and prices.exchange_rate == 1
+    if insists or not (prices.exchange_rate or is_like_the_dollar):
         return
     for key in ("price", "heat_price"):
         price = price_of(prices, key)
@@ -66,6 +67,7 @@ def _tariff_slips(prices: Economics) -> Iterator[Doubt]:
             text = (
                 f"economics.{key} is {price:g} {prices.currency} for one kWh, far above any "
                 f"tariff. For {price:g} cents, give {price / 100:g}. For another currency, give "
-                "economics.currency and economics.exchange_rate."
+                "economics.currency and economics.exchange_rate. If so many dollars are meant, "
+                "state economics.exchange_rate = 1."
             )
             yield refused("tariff_slip", text, f"economics.{key}", price_per_kwh=price)

@@ -100,8 +100,9 @@ def test_water_returns_from_a_cooler_with_an_approach_a_fan_and_a_price():
     [step] = pvte.solve(design, *NOON).itertuples()
     heat, sink = step.heat_recovered_w_m2, design.sink
     assert step.temp_outlet_c == pytest.approx(30 + 5 + heat / (sink.flow * 4180))
+    heat_load = step.absorbed_w_m2 - 0.2 * NOON[0]
     pump = sink.flow / 1000 * sink.pressure_drop / sink.pump_efficiency
-    assert step.sink_power_w_m2 == pytest.approx(pump + 0.02 * heat, rel=1e-3)
+    assert step.sink_power_w_m2 == pytest.approx(pump + 0.015 * heat_load, rel=1e-3)
     assert step.loss_sink_w_m2 > heat  # through its back too
     roof = {"mount.rear": "close_roof", "sink.model": "water", "system.size_kw": 5}
     [verdict] = pvte.evaluate("madinah", "pv", overrides=roof, economics={"price": 0.25}).verdicts

@@ -120,7 +120,7 @@ def test_threads_get_the_same_answers_and_silence_no_warning_of_pvtes():
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(work, range(1, 9))) == alone
     with pytest.raises(pvte.DesignWarning):
-        pvte.load_design("teg", {"te.module": "TEC1-12706", "te.modules": 10})
+        pvte.load_design("teg", {"te.setpoint": 30, "te.control": "matched_load"})
 
 
 def test_every_signature_keeps_to_the_one_declaration_of_the_options():

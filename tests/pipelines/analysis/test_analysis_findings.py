@@ -15,7 +15,7 @@ from pipelines._study.study_file import load_study
 MOUNTS = {"d": "fixed"}
 THRESHOLD = {"site": "s", "design": "d", "key": "a", "other_key": "b", "criterion": "gain"}
 THRESHOLD |= {"legs_optimized": False, "valid": True, "holds": "above", "beats_plain": True}
-THRESHOLD |= {"low": 0.1, "high": 20, "exclusion_reason": None, "gain_over_flat_silicon": np.nan}
+THRESHOLD |= {"low": 0.1, "high": 20, "exclusions": {}, "gain_over_flat_silicon": np.nan}
 FRONTIER = {"key": "te.zt", "other_key": "pv.temperature_coefficient"}
 
 
@@ -95,8 +95,12 @@ def test_another_frontier_is_told_by_its_two_ends(points):
 
 
 def test_a_threshold_gives_each_reason_against_its_values_once():
-    reasons = None, "ZT is too high. It is too hot.", "It is too hot."
-    [found] = thresholds(*({"value": 1, "other_value": 1, "exclusion_reason": r} for r in reasons))
+    reasons = (
+        {},
+        {"zt": "ZT is too high.", "cell": "It is too hot."},
+        {"cell": "It is far too hot."},
+    )
+    [found] = thresholds(*({"value": 1, "other_value": 1, "exclusions": r} for r in reasons))
     assert found.reservation == "ZT is too high. It is too hot."
 
 

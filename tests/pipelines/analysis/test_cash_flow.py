@@ -57,6 +57,8 @@ def test_a_worked_case_year_by_year():
         "price": 0.3,
         "heat_price": 0.02,
         "heat_temperature": 0,
+        "heat_demand": 1e7,
+        "cooler_price": 0,
         "life": 10,
         "discount_rate": 0.08,
         "degradation": 0.01,

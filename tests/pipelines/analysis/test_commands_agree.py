@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pvte as api
-from tests.support import PLACE, greensboro_table
+from tests.support import DOLLARS, PLACE, greensboro_table
 
 pytestmark = pytest.mark.slow
 
@@ -47,7 +47,7 @@ def test_an_optimum_is_the_best_row_of_its_comparison(study):
 def test_a_threshold_an_uncertainty_and_a_run_agree_on_what_pays(study):
     key = "economics.price"
     [price] = api.threshold(**study, bounds={key: (1, 5000)}, criterion="pays").thresholds["value"]
-    npv = whole_years(economics={"price": price})["layer_npv_per_m2"]
+    npv = whole_years(economics=DOLLARS | {"price": price})["layer_npv_per_m2"]
     assert list(npv) == pytest.approx([0, 0], abs=0.01)
 
     inputs = {key: (0.75 * price, 1.75 * price)}

@@ -62,7 +62,7 @@ def test_compare_prices_the_layer_and_warns_of_mixtures(pvte):
     assert "synthetic with real" in pvte("compare").err
     greensboro_table()[3000:5000].to_csv("summer.csv")
     pipelines.run(weather="summer.csv", weather_options=PLACE, **amorphous)
-    assert "whole with partial" in pvte("compare").err
+    assert "its totals are not annual" in pvte("compare").err
     rows = pipelines.compare().set_index("site")
     assert rows["break_even_per_m2"].isna().to_dict() == {
         "summer": True,
@@ -127,7 +127,9 @@ def test_a_gain_on_a_sink_that_is_worse_than_none_is_not_flattered():
     assert found.table["te_gain_kwh_m2"][0] > 0
     assert str(finding(found, "reference_yields_more").cases[0]) == "teg"
     bounds = {"pv.temperature_coefficient": (-0.004, -0.0002)}
-    run = pipelines.threshold(sites=["madinah"], overrides=poor_sink, bounds=bounds, direct=True)
+    run = pipelines.threshold(
+        sites=["madinah"], designs=["teg"], overrides=poor_sink, bounds=bounds, direct=True
+    )
     assert not run.thresholds["beats_plain"][0]
 
 

@@ -104,7 +104,9 @@ def test_the_uncertainty_of_pv_alone_is_of_its_ac_energy(pvte):
 
 def test_default_ranges_stay_within_each_parameters_own():
     at_the_ends = {"pv.temperature_coefficient": -0.02, "sink.effectiveness": 0.1}
-    run = api.uncertainty(**MADINAH, overrides=at_the_ends | {"surfaces.height": 0.1}, samples=8)
+    run = api.uncertainty(
+        **MADINAH, designs=["teg"], overrides=at_the_ends | {"surfaces.height": 0.1}, samples=8
+    )
     assert (run.failures, len(run.uncertainties)) == ([], 1)
 
 
@@ -167,5 +169,5 @@ def test_a_cell_is_priced_by_its_technology():
 
 def test_the_currency_labels_all_money(pvte):
     pvte("run", *AT_MADINAH, "--design", "teg", "--no-hourly")
-    said = pvte("compare", "--cost", "currency=MAD").said
+    said = pvte("compare", "--cost", "currency=MAD", "--cost", "exchange_rate=10").said
     assert ("MAD/kWh" in said, "in MAD per m²" in said, "USD" in said) == (True, True, False)

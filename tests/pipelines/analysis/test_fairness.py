@@ -7,6 +7,7 @@ import pvte
 from pipelines._analysis.ranking import score
 from pipelines._figures.results import comparison_of
 from tests.random_designs import pick, random_hybrid
+from tests.support import DOLLARS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SITES = "beirut", "khouribga", "madinah"
@@ -15,7 +16,7 @@ SITES = "beirut", "khouribga", "madinah"
 def evaluated(seed, **fixed):
     random = np.random.default_rng(seed)
     design = random_hybrid(random, with_pcm=seed % 8 == 0, **fixed)
-    economics = {"heat_price": pick(random, 0, 0.05), "price": pick(random, 0.1, 30)}
+    economics = {"heat_price": pick(random, 0, 0.05), "price": pick(random, 0.1, 30)} | DOLLARS
     return pvte.evaluate([pick(random, *SITES)], {"it": design}, economics=economics), design
 
 
@@ -41,6 +42,9 @@ def test_the_waterfall_the_verdict_and_the_stored_columns_agree(seed):
     assert steps.sum() == pytest.approx(
         (stored.net_kwh_m2 - stored.plain_pv_kwh_m2) / concentration
     )
+    if verdict.answer in ("invalid", "needed"):
+        assert (verdict.extra_ac_kwh, verdict.npv, verdict.steps_kwh) == (None, None, {})
+        return
     te_output = stored.te_generated_kwh_m2 - stored.te_consumed_kwh_m2
     assert verdict.steps_kwh["te_output"] == pytest.approx(20 * te_output / concentration)
     rival = {"reference": "plain_pv", "sink_only": "sink_only"}.get(verdict.rival)
@@ -52,7 +56,7 @@ def test_the_waterfall_the_verdict_and_the_stored_columns_agree(seed):
     if verdict.rival == "reference" and row.valid:
         assert verdict.npv == pytest.approx(20 * (row.npv_per_m2 - row.plain_pv_npv_per_m2))
         assert verdict.npv == pytest.approx(row.array_addon_npv)
-        assert (verdict.npv > 0) == (verdict.answer != "no")
+        assert verdict.npv <= 0 or verdict.answer != "no"
     if verdict.answer == "yes":
         assert (row.recommendable, verdict.npv > 0) == (True, True)
 
@@ -71,14 +75,14 @@ def test_a_better_cell_never_ranks_lower(seed):
     assert found.table["is_best"].tolist() == [False, True] or not found.table["valid"].all()
     if found.table["valid"].all() and not earns_heat:
         for objective in ("cost", "npv"):
-            worse, better = score(comparison.columns, objective, comparison.economics)
+            worse, better = score(comparison.columns, objective, comparison.price_sets[0])
             assert better < worse
 
 
 @pytest.mark.parametrize("seed", range(300, 308))
 def test_a_cheaper_part_never_lowers_an_npv(seed):
     found, _ = evaluated(seed)
-    prices = comparison_of(found).economics
+    [prices] = comparison_of(found).price_sets
     npv = ["npv_per_m2", "addon_npv_per_m2", "layer_npv_per_m2"]
     for key, value in prices:
         # A cover lowers the rating, so an add-on can save on the inverter.

@@ -5,11 +5,15 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from pipelines._analysis.comparison_warnings import mixed_weather, namesakes, older_cases
-from pipelines._analysis.range_warnings import warnings_by_design
 
 import pvte as api
 from pipelines._analysis.annual_figures import mean_years
+from pipelines._analysis.comparison_doubts import (
+    mixed_weather,
+    namesakes,
+    of_designs,
+    outdated_cases,
+)
 from pipelines._analysis.comparison_findings import findings_of
 from pipelines._analysis.older_cases import _judged
 from pipelines._analysis.operating_point import operating_point
@@ -32,7 +36,12 @@ def cases_with(found, *rows):
 def concluded(found, kind, *rows):
     cases = cases_with(found, *rows)
     changed = SimpleNamespace(
-        cases=cases, best=cases[cases["is_best"]], economics=found.economics, verdicts=[]
+        cases=cases,
+        best=cases[cases["is_best"]],
+        verdicts=[],
+        currency="USD",
+        by_prices=found.by_prices,
+        price_sets=found.price_sets,
     )
     return of_kind(findings_of(changed), kind)
 
@@ -113,7 +122,7 @@ def test_a_cop_has_three_digits_and_an_efficiency_two(found):
 
 
 def test_words_are_aligned_left_and_numbers_right(found):
-    for table in tables.annual_energy(found.best), *tables.details(found.best, found.economics):
+    for table in tables.annual_energy(found.best), *tables.details(found.best, found.by_prices):
         first_row = [cells[0] for cells in table.columns.values()]
         words = [i for i, cell in enumerate(first_row) if cell[0].isalpha()]
         assert list(table.text_columns) == words, table.title
@@ -163,27 +172,27 @@ def test_the_digits_of_shares_areas_and_extra_costs(found):
     rows = cases_with(found, row)
     assert tables.heat_losses(rows).columns["Radiation"] == ["90"]
     assert tables.totals(rows, "panel", "USD").columns["Area\nm²"] == ["1.235"]
-    assert "0.12" in tables.plant_costs(rows, found.economics).columns["Cost of\nan extra\nkWh"]
+    assert "0.12" in tables.plant_costs(rows, found.price_sets[0]).columns["Cost of\nan extra\nkWh"]
 
 
-def test_the_newest_of_the_older_runs_is_offered_for_a_rerun():
-    rows = pd.DataFrame({"run_id": ["r1", "r2", "r3"], "is_older": [True, True, False]})
-    [warning] = older_cases(rows)
-    assert "`pvte rerun r2`" in warning
+def test_the_older_runs_are_offered_for_a_rerun():
+    rows = pd.DataFrame({"run_id": ["r1", "r2", "r3"], "is_outdated": [True, True, False]})
+    [several], [one] = outdated_cases(rows), outdated_cases(rows[1:])
+    assert ("`pvte rerun current`" in several.text, "`pvte rerun r2`" in one.text) == (True, True)
 
 
 def test_mixtures_and_namesakes_are_warned_of():
-    assert len(list(mixed_weather(["file", "pvgis"], [True, True]))) == 0
-    assert len(list(mixed_weather(["file", "synthetic"], [True, False]))) == 2
+    assert len(list(mixed_weather(["file", "pvgis"]))) == 0
+    assert len(list(mixed_weather(["file", "synthetic"]))) == 1
     designs = [(place, "d", api.load_design(name)) for place, name in (("a", "pv"), ("b", "teg"))]
-    [warning] = namesakes(iter(designs))
-    assert (warning.count(" is "), warning.endswith(" more.")) == (8, True)
+    [doubt] = namesakes(iter(designs))
+    assert (doubt.text.count(" is "), doubt.text.endswith(" more.")) == (8, True)
 
 
-def test_half_an_hour_out_of_range_is_warned_of():
-    design = api.load_design("teg-fins").model_dump_json()
-    [warning] = warnings_by_design({"a": [], "b": []}, [("a", 0.75, design), ("b", 0, design)])
-    assert warning.startswith("a: Up to 1 sunlit hours")
+def test_half_an_hour_out_of_range_is_noted(found):
+    rows = {"design": "a", "hours_out_of_range": 0.75}, {"design": "b", "hours_out_of_range": 0}
+    [doubt] = of_designs(cases_with(found, *rows), found.source)
+    assert str(doubt).startswith("a: Up to 1 sunlit hours")
 
 
 @pytest.mark.parametrize(
@@ -193,7 +202,7 @@ def test_half_an_hour_out_of_range_is_warned_of():
         ({}, 439, (True, False, True, True)),
         ({"optics.concentration": 1.5, "optics.efficiency": 0.9}, 0, (True, True, False, False)),
         ({"sink.model": "water", "sink.inlet_temperature": 34}, 0, (False, False, True, True)),
-        ({"sink.model": "water", "sink.inlet_temperature": 36}, 0, (True, True, True, True)),
+        ({"sink.model": "water", "sink.inlet_temperature": 36}, 0, (True, False, True, True)),
     ],
 )
 def test_a_case_of_an_older_release_is_judged_by_its_sums(keys, hours_outside, expected):

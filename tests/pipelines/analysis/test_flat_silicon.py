@@ -39,7 +39,9 @@ def test_the_presets_are_recommendable_at_each_site_and_lose_to_silicon(out):
 
 
 def test_every_added_part_has_a_price(out):
-    rows = api.compare(out, economics={"inverter_price": 0}).query("site == 'beirut'")
+    rows = api.compare(out, economics={"inverter_price": 0, "cooler_price": 0}).query(
+        "site == 'beirut'"
+    )
     capex = rows.set_index("design")["capital_per_m2"]
 
     def layer(fill):
@@ -60,7 +62,9 @@ def test_a_solar_teg_has_an_inverter_of_its_own_size(out):
     [rating] = stored("cases", out).query("design == 'solar-teg'")["rated_w_m2"].unique()
     assert rating == pytest.approx(api.solve("solar-teg", 1000, 25, 1)["te_w_m2"][0])
     rows = api.compare(out).query("design == 'solar-teg'")
-    assert (rows["ac_kwh_m2_aperture"] / rows["net_kwh_m2_aperture"]).between(0.7, 0.83).all()
+    consumed = rows["sink_power_kwh_m2"]
+    sold, generated = (rows[f"{name}_kwh_m2_aperture"] + consumed for name in ("ac", "net"))
+    assert (sold / generated).between(0.7, 0.83).all()
     free = api.compare(out, economics={"inverter_price": 0}).loc[rows.index, "capital_per_m2"]
     assert list(rows["capital_per_m2"] - free) == pytest.approx([120 * rating / 1200] * 3)
 

@@ -45,6 +45,7 @@ CASE = {
     **dict.fromkeys(["sink_only_has_optics", "sink_keeps_spreader"], False),
     **dict.fromkeys(["pcm_mass_kg_m2", "pcm_area_share", "glazing_area_share"], 0),
     "heat_pipe_area_share": 0,
+    "cooler_w_k_m2": 0,
     "plain_pv_kwh_m2": 650,
     "temp_cell_max_c": 80,
     "temp_absorber_max_c": np.nan,

@@ -52,7 +52,7 @@ def first_row(table):
 def test_the_tables_of_energy_and_heat(found, mean, out):
     year, years = mean.loc["generator"], stored("annual", out).query("design == 'generator'")
     radiation = year.filter(like="_radiation").sum() / year["loss_kwh_m2"]
-    pv_on_sink = year["sink_only_kwh_m2"] + year["sink_power_kwh_m2"]
+    pv_on_sink = year["pv_without_layer_kwh_m2"]
     assert first_row(tables.annual_energy(found.best)) == [
         f"{year['plain_pv_kwh_m2'] / 5:.1f}",
         f"{(pv_on_sink - year['plain_pv_kwh_m2']) / 5:+.1f}",

@@ -62,12 +62,11 @@ def test_a_new_quote_replaces_those_of_several_runs():
     assert capex(api.Results(rerun)) == {"teg-fins": 900, "pv-fins": 900}
 
 
-def test_a_rerun_says_when_it_gives_two_sites_one_quote():
+def test_a_rerun_keeps_each_sites_quote():
     run_quoted("beirut", "teg-fins", 2500)
     run_quoted("madinah", "teg-fins", 800)
-    with pytest.warns(UserWarning, match="The quote for teg-fins differed between sites"):
-        api.rerun("current", direct=True)
-    assert [round(each.extra_capex) for each in api.Results().verdicts] == [800, 800]
+    api.rerun("current", direct=True)
+    assert [round(each.extra_capex) for each in api.Results().verdicts] == [2500, 800]
 
 
 def test_an_analysis_takes_each_designs_own_quote():
@@ -75,7 +74,7 @@ def test_an_analysis_takes_each_designs_own_quote():
     found = api.threshold(
         sites=["beirut"],
         designs={"cheap": design, "dear": design},
-        economics={"quotes": {"cheap": 1, "dear": 1e6}},
+        economics={"quotes": {"cheap": 0, "dear": 1e6}},
         bounds={"economics.price": (0.5, 1)},
         criterion="pays",
         direct=True,
@@ -86,14 +85,9 @@ def test_an_analysis_takes_each_designs_own_quote():
     }
 
 
-def test_a_quote_that_is_not_used_as_meant_gets_a_warning():
-    [stray] = evaluated(quotes={"teg_fins": 2500}).warnings
-    assert stray == "The quote for 'teg_fins' is not used, as no design has that name."
-    [unused] = evaluated(["pv", "teg-fins"], quotes={"teg-fins": 2500}, addon_quote=900).warnings
-    assert unused.startswith("economics.addon_quote is not used, as each design has its own quote")
-    heights = {"sink.fin_height": [0.03, 0.06]}
-    [swept] = evaluated(["teg-fins"], heights, addon_quote=2500).warnings
-    assert swept.startswith("Every variant of teg-fins gets the one quote")
+def test_a_quote_for_no_design_is_refused():
+    with pytest.raises(api.RefusalError, match="Did you mean 'teg-fins'"):
+        evaluated(quotes={"teg_fins": 2500})
 
 
 @pytest.mark.parametrize(

@@ -4,17 +4,18 @@ import pytest
 
 import pvte as api
 from pipelines._analysis import threshold
+from tests.support import DOLLARS, stored
 from tests.support import api as prefect_api
-from tests.support import stored
 
 pytestmark = pytest.mark.slow
 
-MADINAH = {"sites": ["madinah"], "direct": True}
+MADINAH = {"sites": ["madinah"], "designs": ["teg"], "direct": True}
+ON_THE_COMMAND_LINE = "--site", "madinah", "--design", "teg", "--direct"
 COEFFICIENT = "pv.temperature_coefficient"
 
 
 def gain(overrides, column="te_gain_kwh_m2", **more):
-    api.run(**MADINAH, designs=["teg"], overrides=overrides, hourly=False, out="plain")
+    api.run(**MADINAH, overrides=overrides, hourly=False, out="plain")
     return api.compare("plain", **more)[column][0]
 
 
@@ -28,7 +29,10 @@ def test_the_frontier_is_the_closed_form_at_a_small_delta_t():
     }
     bounds = {COEFFICIENT: (-0.01, -1e-4), "te.figure_of_merit": (0.001, 0.005)}
     rows = api.threshold(
-        **MADINAH, designs=["nuwayhid-teg-ideal-sink"], overrides=held, bounds=bounds, points=3
+        **MADINAH | {"designs": ["nuwayhid-teg-ideal-sink"]},
+        overrides=held,
+        bounds=bounds,
+        points=3,
     ).thresholds
     z = rows["other_value"]
     assert list(z) == [0.001, 0.003, 0.005]
@@ -40,18 +44,14 @@ def test_the_frontier_is_the_closed_form_at_a_small_delta_t():
 
 def test_the_gain_is_zero_there_or_the_value_is_null(pvte):
     def asked(vary):
-        [row] = json.loads(
-            pvte("threshold", "--site", "madinah", "--direct", "--json", "--vary", vary).out
-        )
+        [row] = json.loads(pvte("threshold", *ON_THE_COMMAND_LINE, "--json", "--vary", vary).out)
         return row
 
     row = asked(f"{COEFFICIENT}=-0.004:0")
     assert (row["site"], row["design"], row["key"]) == ("madinah", "teg", COEFFICIENT)
     assert gain({COEFFICIENT: row["value"]}) == pytest.approx(0, abs=1e-5)
     assert asked("te.leg_length=0.001:0.01")["value"] is None
-    said = pvte(
-        "threshold", "--site", "madinah", "--direct", "--vary", "te.leg_length=0.001:0.01"
-    ).said
+    said = pvte("threshold", *ON_THE_COMMAND_LINE, "--vary", "te.leg_length=0.001:0.01").said
     assert "no value of te.leg_length from 0.001 to 0.01 at which the TE layer gains energy" in said
     assert list(api.compare()["variant"]) == [""]
 
@@ -62,20 +62,20 @@ def test_where_the_layer_pays_for_itself():
     [price] = api.threshold(
         **MADINAH, overrides=amorphous, bounds=bounds, criterion="pays"
     ).thresholds["value"]
-    assert gain(amorphous, "layer_npv_per_m2", economics={"price": price}) == pytest.approx(
-        0, abs=0.01
-    )
+    assert gain(
+        amorphous, "layer_npv_per_m2", economics=DOLLARS | {"price": price}
+    ) == pytest.approx(0, abs=0.01)
 
 
 def test_the_best_legs_need_less(pvte):
-    command = "threshold", "--site", "madinah", "--direct", "--vary", "te.zt=2:8", "--json"
+    command = "threshold", *ON_THE_COMMAND_LINE, "--vary", "te.zt=2:8", "--json"
     given, best = (
         json.loads(pvte(*command, *more).out)[0]["value"] for more in ((), ["--optimize-legs"])
     )
     assert 2 < best < given
     grid = {"te.leg_length": "0.0005:0.01:4:log", "te.fill_factor": "0.01:1:4:log"}
     just_below = {"te.figure_of_merit": 0.98 * best / 298.15}
-    run = api.run(**MADINAH, designs=["teg"], overrides=just_below, sweep=grid)
+    run = api.run(**MADINAH, overrides=just_below, sweep=grid)
     assert run.annual["te_gain_kwh_m2"].max() < 0
 
 
@@ -179,7 +179,7 @@ def test_an_upper_threshold_is_described_by_the_trial_at_its_value():
 
 def test_without_a_sink_a_te_layer_that_gains_is_level_with_the_reference_module():
     chosen = {"overrides": {"sink.effectiveness": 1}, "bounds": {COEFFICIENT: (-0.004, 0)}}
-    [row] = api.threshold(sites=["beirut"], direct=True, **chosen).thresholds.itertuples()
+    [row] = api.threshold(**MADINAH, **chosen).thresholds.itertuples()
     assert (row.holds, row.beats_plain) == ("above", True)
 
 

@@ -12,7 +12,8 @@ from tests.support import PLACE, greensboro_table
 
 pytestmark = pytest.mark.slow
 
-MADINAH = {"sites": ["madinah"], "direct": True}
+MADINAH = {"sites": ["madinah"], "designs": ["teg"], "direct": True}
+ON_THE_COMMAND_LINE = "--site", "madinah", "--design", "teg", "--direct"
 COEFFICIENT = "pv.temperature_coefficient"
 
 
@@ -52,10 +53,10 @@ def test_distributions(text, at_a_tenth):
 def test_the_quantiles_and_the_probability_of_one_input_that_matters(pvte):
     vary = f"--vary={COEFFICIENT}=-0.003:0", "--vary=economics.price=0.1:0.3"
     [found] = json.loads(
-        pvte("uncertainty", "--site", "madinah", "--direct", "--json", *vary, "--samples", 64).out
+        pvte("uncertainty", *ON_THE_COMMAND_LINE, "--json", *vary, "--samples", 64).out
     )
     sweep = {COEFFICIENT: [-0.0027, -0.0015, -0.0003]}
-    at_quantiles = sorted(api.run(**MADINAH, designs=["teg"], sweep=sweep).annual["te_gain_kwh_m2"])
+    at_quantiles = sorted(api.run(**MADINAH, sweep=sweep).annual["te_gain_kwh_m2"])
     assert [found[f"te_gain_q{q}"] for q in (10, 50, 90)] == pytest.approx(at_quantiles, abs=0.02)
     [zero] = api.threshold(**MADINAH, bounds={COEFFICIENT: (-0.003, 0)}).thresholds["value"]
     assert found["probability_of_gain"] == pytest.approx(zero / -0.003, abs=0.01)
@@ -76,8 +77,8 @@ def test_real_years_and_a_bias_move_the_hybrid_and_its_baselines_together():
     years = [greensboro_table(year) for year in (2021, 2022)]
     years[1][["ghi", "dni", "dhi"]] *= 0.8
     pd.concat(years).to_csv("two.csv")
-    place = {"weather": "two.csv", "weather_options": PLACE, "direct": True}
-    plain = api.run(**place, designs=["teg"], hourly=False).annual
+    place = {"weather": "two.csv", "weather_options": PLACE, "designs": ["teg"], "direct": True}
+    plain = api.run(**place, hourly=False).annual
     [found] = api.uncertainty(
         **place, inputs={"weather.year": "all"}, samples=8
     ).uncertainties.itertuples()
@@ -101,14 +102,14 @@ def test_the_defaults_are_stated_and_an_interrupted_run_resumes(pvte, monkeypatc
         api.uncertainty(**MADINAH, samples=8, progress=interrupt)
     resumed = api.uncertainty(**MADINAH, samples=8)
     assert resumed.reused > 20 < resumed.computed
-    said = pvte("uncertainty", "--site", "madinah", "--direct", "--samples", 8).said
+    said = pvte("uncertainty", *ON_THE_COMMAND_LINE, "--samples", 8).said
     assert "not worth building. The probability that it gains energy is under 19 %" in said
     assert ("sink.effectiveness=3:7" in said, " 0 computed" in said) == (True, True)
 
 
 def test_failed_samples_give_no_result():
     inputs = {"sink.fin_gap": (0.0012, 0.003), "sink.fin_thickness": (0.001, 0.003)}
-    run = api.uncertainty(**MADINAH, designs=["teg-fins"], inputs=inputs, samples=8)
+    run = api.uncertainty(**MADINAH | {"designs": ["teg-fins"]}, inputs=inputs, samples=8)
     assert (run.uncertainties.empty, "would give a biased result" in run.failures[-1]) == (
         True,
         True,

@@ -9,14 +9,16 @@ import pytest
 
 import pvte as api
 from pvte_core._design.catalogue import is_unknown_thin_film
-from tests.support import finding, of_kind
+from tests.support import DOLLARS, finding, of_kind
 
 ROOF = {"mount.rear": "close_roof", "mount.tilt": 20, "system.size_kw": 5}
 FINS = {"te.model": "none"}
 
 
 def verdict_of(name, overrides=None, site="madinah", **prices):
-    [verdict] = api.evaluate([site], [name], overrides=overrides, economics=prices).verdicts
+    [verdict] = api.evaluate(
+        [site], [name], overrides=overrides, economics=DOLLARS | prices
+    ).verdicts
     return verdict
 
 
@@ -36,17 +38,17 @@ def test_a_quote_for_an_array_year_by_year():
     )
 
 
-@pytest.mark.parametrize(("of_parts", "sink_share"), [(0.1, 0.1), (3, 1)])
-def test_a_low_quote_makes_no_te_layer_free_and_a_high_one_no_sink_dearer(of_parts, sink_share):
+@pytest.mark.parametrize("of_parts", [0.1, 3])
+def test_a_low_quote_makes_no_te_layer_free_and_a_high_one_no_sink_dearer(of_parts):
     def prices_of_sink_and_layer(**prices):
         row = api.evaluate(["beirut"], ["teg-fins"], overrides=ROOF, economics=prices).table.iloc[0]
         sink = row["sink_only_capital_per_m2"] - row["plain_pv_capital_per_m2"]
         return sink, row["layer_capital_per_m2"]
 
     sink, layer = prices_of_sink_and_layer()
-    quoted = prices_of_sink_and_layer(addon_quote=of_parts * 25 * (sink + layer))
-    assert quoted[0] == pytest.approx(sink_share * sink)
-    assert sum(quoted) == pytest.approx(of_parts * (sink + layer))
+    quote = of_parts * (sink + layer)
+    expected = (quote, of_parts * layer) if quote < sink else (sink, quote - sink)
+    assert prices_of_sink_and_layer(addon_quote=25 * quote) == pytest.approx(expected)
 
 
 def test_the_highest_price_that_pays_is_worded_by_the_answer():
@@ -55,12 +57,16 @@ def test_the_highest_price_that_pays_is_worded_by_the_answer():
 
 
 def test_the_loss_of_an_evacuated_cover_is_the_te_layers_and_its_heat_is_not():
-    """Version 0.2.0 gave -20.9 kWh/m², on a climate with 3 % more irradiation."""
     row = api.evaluate(["khouribga"], ["wide-gap-teg"]).table.iloc[0]
-    assert row["te_gain_kwh_m2"] == pytest.approx(-20.9, rel=0.1)
+    bare = api.evaluate(
+        ["khouribga"], ["wide-gap-teg"], overrides=FINS | {"cover.model": "none"}
+    ).table["net_kwh_m2"][0]
+    assert row["te_gain_kwh_m2"] == pytest.approx(row["net_kwh_m2"] - bare)
     loop = {"sink.inlet_temperature": 55, "te.fill_factor": 0.3, "pv.max_temperature": 150}
-    verdict = verdict_of("wide-gap-teg", loop | {"sink.back_loss": 0.5}, heat_price=0.2)
-    assert str(verdict).startswith("Buy the cover and water cooling, but not the TEG")
+    verdict = verdict_of(
+        "wide-gap-teg", loop | {"system.size_m2": 5}, heat_price=0.2, heat_demand=1e5
+    )
+    assert str(verdict).startswith("Buy the collector, but not the TEG")
 
 
 @pytest.mark.parametrize(
@@ -68,21 +74,13 @@ def test_the_loss_of_an_evacuated_cover_is_the_te_layers_and_its_heat_is_not():
     [
         (7, {"price": 22}, "For 22 cents, give 0.22."),
         (7, {"addon_quote": 3.2}, "The quote of 3.2 USD is a tiny part of the 12,976"),
-        (7000, {"addon_quote": 3200}, "on 35,000 m². Check it, and the array's size."),
-        (7, {"price": 0.22, "addon_quote": 3200}, None),
+        (7000, {"addon_quote": 3200}, "on 35,000 m². Correct it or the array's size"),
     ],
 )
-def test_a_slip_of_a_unit_gets_a_warning(size_kw, prices, words):
+def test_a_slip_of_a_unit_is_refused(size_kw, prices, words):
     size = {"system.size_kw": size_kw}
-    said = api.evaluate(["beirut"], ["teg-fins"], overrides=size, economics=prices).warnings
-    assert [words in each for each in said] == ([True] if words else [])
-
-
-def test_the_report_gives_a_slip_before_the_answer_that_rests_on_it():
-    results = api.evaluate(["beirut"], ["pv-fins"], economics={"price": 22})
-    page = results.report().read_text("utf-8")
-    assert page.count("For 22 cents") == 1
-    assert page.index("For 22 cents") < page.index("Buy the fins")
+    with pytest.raises(api.RefusalError, match=words):
+        api.evaluate(["beirut"], ["teg-fins"], overrides=size, economics=prices)
 
 
 def test_the_table_names_a_sink_that_pays_where_the_whole_add_on_does_not(pvte):
@@ -91,7 +89,7 @@ def test_the_table_names_a_sink_that_pays_where_the_whole_add_on_does_not(pvte):
     [verdict] = api.Results().verdicts
     assert verdict.npv < 0 < verdict.sink_npv
     [row] = [line for line in printed.splitlines() if line.startswith("beirut ")]
-    assert (verdict.answer, row.endswith("sink only")) == ("no", True)
+    assert (verdict.answer, row.endswith("sink only")) == ("sink_only", True)
 
 
 def test_the_preset_of_fins_alone_is_the_hybrids_baseline():
@@ -158,9 +156,11 @@ def test_a_tracker_is_not_credited_to_the_te_layer():
 def test_where_heat_earns_money_the_better_cell_wins_by_its_npv(pvte):
     chosen = "--site", "beirut", "--design", "pv", "--set", "sink.model=water", "--direct"
     heat = "--cost", "heat_price=0.05", "--cost", "heat_temperature=0"
+    heat += "--cost", "heat_demand=1e5", "--set", "system.size_m2=5"
     search = "--objective", "cost", "--vary", "pv.efficiency=0.10:0.22", "--json"
-    with pytest.warns(UserWarning, match="ranked by NPV"):
-        [best] = json.loads(pvte("optimize", *chosen, *heat, *search).out)
+    searched = pvte("optimize", *chosen, *heat, *search)
+    [best] = json.loads(searched.out)
+    assert "ranked by NPV" in searched.err
     assert best["values"] == {"pv.efficiency": 0.22}
     findings = api.Results().findings
     assert (len(of_kind(findings, "highest_npv")), of_kind(findings, "lowest_lcoe")) == (1, [])
@@ -195,12 +195,6 @@ def test_an_assumed_sink_is_shown_but_never_the_thing_to_build():
     assert [group.design for group in finding(found, "assumed_sink").cases] == ["teg"]
 
 
-def test_a_peltier_module_that_generates_is_pointed_out():
-    keys = {"te.module": "TEC1-12706", "te.modules": 9}
-    with pytest.warns(UserWarning, match=r"Set te\.control = setpoint"):
-        api.evaluate(["beirut"], ["pv"], overrides=keys)
-
-
 def test_every_output_with_money_names_the_prices_that_are_still_in_dollars(pvte):
     riyal = "--cost", "currency=SAR", "--price", 0.3, "--cost", "sink_price=20"
     ran = pvte("run", "--site", "madinah", "--design", "teg-fins", "--direct", *riyal)
@@ -227,7 +221,7 @@ def test_a_thin_film_is_known_by_its_maker_or_else_warned_of():
     assert (cdte.pv.band_gap, found.table["capital_per_m2"][0], found.warnings) == (1.475, 53, [])
     modules = pvlib.pvsystem.retrieve_sam("CECMod").T.query("Technology == 'Thin Film'").index
     unknown = next(name for name in modules if is_unknown_thin_film(name))
-    with pytest.warns(UserWarning, match=r"Set pv\.technology"):
+    with pytest.warns(UserWarning, match=r"pv\.technology changes that"):
         api.load_design("pv", {"pv.cell": unknown})
 
 

@@ -61,7 +61,7 @@ CHANNEL = {"surfaces.fin_convection": "channel"}
         ("pv", {"optics.cell_absorptance": 0.25}, "more of what it absorbs"),
         ("pv", {"pv.temperature_coefficient": 0}, "pv.temperature_coefficient is above"),
         ("pv", {"surfaces.length": 0.05}, "too short for a panel"),
-        ("pv", RATED | {"sink.thermal_resistance": 1e-4}, "so low a sink.thermal_resistance"),
+        ("pv", RATED | {"sink.thermal_resistance": 1e-4}, "so low a thermal resistance"),
         ("pv", RATED | {"sink.thermal_resistance": 0.02, "sink.mass": 0.4}, "so low a sink.mass"),
         ("teg", {"te.zt_factor": 10}, "ZT is above"),
         ("teg", {"te.fill_factor": 1}, "te.fill_factor is above"),

@@ -202,11 +202,13 @@ def test_a_pinned_design_keeps_its_quote_and_another_kind_starts_without(uploads
 
 def test_a_compass_point_an_efficiency_as_a_fraction_and_a_prices_key():
     assert every_field()["mount.azimuth"].value_of("South") == 180
-    typed = AT_THE_START | {"mount.azimuth": "0", "pv.efficiency": "0.2", "economics.price": "22"}
-    answer = answer_to(typed, Uploads(Path()))
-    assert "facing north" in answer.details
-    assert "Did you mean 20 %?" in answer.lead
-    assert "The field &#34;Price of electricity&#34; is 22 USD" in answer.lead
+    north, fraction, cents = (
+        answer_to(AT_THE_START | typed, Uploads(Path()))
+        for typed in ({"mount.azimuth": "0"}, {"pv.efficiency": "0.2"}, {"economics.price": "22"})
+    )
+    assert "facing north" in north.lead
+    assert fraction.errors == {}
+    assert cents.errors == {}
 
 
 @pytest.mark.parametrize("key", ["economics.addon_quote", "economics.price"])

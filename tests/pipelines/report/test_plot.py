@@ -90,6 +90,5 @@ def test_a_student_gets_a_panels_watts_volts_and_kwh(pvte):
 def test_a_named_design_is_drawn_at_a_site_that_has_it():
     api.run(sites=["beirut"], designs=["teg"], hourly=False, direct=True)
     api.run(sites=["madinah"], designs=["teg-fins"], hourly=False, direct=True)
-    with pytest.warns(UserWarning, match="mixes 2 runs"):
-        figure = api.plot("waterfall", run="current", design="teg-fins")
+    figure = api.plot("waterfall", run="current", design="teg-fins")
     assert "teg-fins, madinah" in figure.get_suptitle()

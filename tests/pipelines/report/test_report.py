@@ -122,7 +122,7 @@ def test_a_figure_of_an_analysis_that_is_not_held_says_how_to_get_it(out, name):
 def test_the_stack_shows_the_solved_flows(pvte):
     step = solve("cpv-teg-water", 900, 30, 2).iloc[0]
     texts = " ".join(t.get_text() for t in figures.stack("cpv-teg-water", 900, 30, 2).findobj(Text))
-    for value in (f"{step['temp_cell_c']:.1f} °C", f"{step['heat_recovered_w_m2']:.0f}"):
+    for value in (f"{step['temp_cell_c']:.1f} °C", f"{step['loss_sink_w_m2']:.0f}"):
         assert value in texts
     pvte(
         "point", "pv", "--irradiance", 900, "--temp-air", 30, "--wind-speed", 2, "--figure", "s.svg"

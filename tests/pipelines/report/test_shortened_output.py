@@ -43,19 +43,6 @@ def test_a_summary_says_where_the_other_best_variants_are(pvte, designs, says_so
     assert pvte("compare").said.count(" at beirut: te.leg_length=") == designs
 
 
-@pytest.mark.parametrize(("shares", "says_so"), [([20, 30, 40], False), ([20, 30, 40, 50], True)])
-def test_a_sweep_says_when_further_variants_have_warnings(shares, says_so):
-    run = api.run(
-        sites=["beirut", "madinah"],
-        designs=["tec"],
-        overrides={"te.gap": "air"},
-        sweep={"te.max_power_share": shares},
-        direct=True,
-    )
-    assert sum("times the PV power" in text for text in run.warnings) == 3
-    assert any("Other variants have further warnings" in text for text in run.warnings) == says_so
-
-
 def test_a_plot_says_when_it_leaves_designs_out(recwarn):
     api.run(study_of(NAMES[:7]), sites=["beirut"], direct=True)
     api.plot("day", design=NAMES[:7])
@@ -83,5 +70,5 @@ def test_the_report_holds_every_failure():
         Path(f"{name}.csv").write_text("no weather\n")
     api.run("s.toml", direct=True)
     page = api.report().read_text(encoding="utf-8")
-    assert sorted(re.findall(r"Failed: (d\d+)", page)) == sorted(NAMES)
+    assert set(re.findall(r"Failed: (d\d+)", re.sub("<.*?>", "", page))) == set(NAMES)
     assert "<summary>1 more</summary>" in page

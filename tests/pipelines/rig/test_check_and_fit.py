@@ -237,6 +237,8 @@ def test_a_fitted_rig_runs_a_year_at_any_site(exact, pvte):
         {
             "te.module": "TEC1-12706",
             "te.modules": 20,
+            "te.control": "matched_load",
+            "sink.model": "factor",
             "sink.effectiveness": 3,
             "surfaces.height": "auto",
         },

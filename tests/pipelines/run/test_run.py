@@ -23,20 +23,22 @@ def test_the_default_study(pvte):
     ):
         assert words in printed.said
     assert all(line.endswith("cases") for line in printed.err.splitlines())
-    assert "18/18 cases" in printed.err
+    assert "15/15 cases" in printed.err
     annual = stored("annual")
     assert annual.groupby("site")["design"].agg(set).to_dict() == {
-        site: {"pv", "teg", "tec", "cpv-teg", "teg-fins", "tec-fins"}
+        site: {"pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water"}
         for site in ("beirut", "khouribga", "madinah")
     }
     at_madinah = annual.query("site == 'madinah'").set_index("design")
     assert (
-        at_madinah["sink_only_kwh_m2"].drop("cpv-teg").max() > annual["net_kwh_m2_aperture"].max()
+        at_madinah["sink_only_kwh_m2"].drop("cpv-teg-water").max()
+        >= annual["net_kwh_m2_aperture"].max()
     )
     assert annual.query("design == 'pv'").set_index("site")[
         "net_kwh_m2"
     ].to_dict() == pytest.approx({"beirut": 393, "khouribga": 412, "madinah": 443}, abs=0.6)
-    best = at_madinah.loc["tec", "best_current_kwh_m2"] / at_madinah.loc["tec", "sink_only_kwh_m2"]
+    cooler = at_madinah.loc["tec-fins"]
+    best = cooler["best_current_kwh_m2"] / cooler["sink_only_kwh_m2"]
     assert 0.99 < best < 1
     for table in (*CASE_TABLES, "runs"):
         sources = stored(table).groupby("site")["weather_source"].unique().map(list).to_dict()
@@ -58,11 +60,11 @@ def test_a_failing_site_or_case_leaves_the_others_stored(pvte):
     assert failed.err.count("Failed:") == 2
 
 
-def test_short_steps_are_warned_of_and_a_part_is_not_ranked(pvte):
+def test_short_steps_get_thermal_mass_and_a_part_is_not_ranked(pvte):
     greensboro_table()["1990-06-01":"1990-06-20"].resample("5min").interpolate().to_csv("fast.csv")
     place = [f"--{key}={value}" for key, value in PLACE.items()]
     printed = pvte("run", "--weather", "fast.csv", *place, "--direct")
-    assert "too short for pv" in printed.err
+    assert "so thermal mass is counted" in printed.err
     assert "The weather covers only part of a year." in printed.said
     assert "most DC energy" not in printed.out
     assert stored("annual")["partial"].all()
@@ -89,14 +91,6 @@ def test_a_range_is_that_of_the_variant_which_left_it(pvte):
     assert "lie outside" not in searched.err
 
 
-def test_a_sweep_is_not_warned_of_a_value_that_it_replaces(pvte):
-    rig = "--design", "pv", "--site", "madinah", "--direct", "--set", "te.module=TG12-4"
-    rig += "--set", "te.modules=36"
-    assert "Set te.gap = open" in pvte("run", *rig).err
-    assert "Set te.gap = air" in pvte("run", *rig[:5], "--set", "te.model=legs").err
-    assert "With te.gap = none" not in pvte("run", *rig, "--sweep", "te.gap=air,open").err
-
-
 def test_a_coolers_best_current_is_given_as_a_gain_over_its_sink(pvte):
     moment = "point", "tec", "--irradiance", 1000, "--temp-air", 35, "--wind-speed", 1
     found = json.loads(pvte(*moment, "--json").out)
@@ -104,10 +98,10 @@ def test_a_coolers_best_current_is_given_as_a_gain_over_its_sink(pvte):
     assert f"the net TE gain would be {gain:+.2f} W/m²" in found["verdict"]
 
 
-def test_a_factor_that_replaces_a_sink_says_so(pvte):
+def test_a_factor_replaces_a_sink_only_if_the_model_is_set(pvte):
     chosen = "--design", "teg-fins", "--site", "madinah", "--set", "sink.effectiveness=5"
-    with pytest.warns(UserWarning, match="takes the place of sink.model = fins"):
-        pvte("run", *chosen, "--direct")
+    assert "set sink.model = factor" in pvte("run", *chosen, "--direct", expect=2).err
+    pvte("run", *chosen, "--set", "sink.model=factor", "--direct")
     assert list(stored("cases")["sink.model"]) == ["factor"]
 
 

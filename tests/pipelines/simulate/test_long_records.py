@@ -37,7 +37,7 @@ def cut(monkeypatch, steps):
 
 
 def assert_same(ours, whole):
-    curves = [name for name in whole if name.endswith("_by_temperature")]
+    curves = [name for name in whole if name.endswith(("_by_temperature", "_by_month"))]
     pd.testing.assert_frame_equal(
         ours.drop(columns=curves), whole.drop(columns=curves), rtol=1e-9, atol=1e-9
     )

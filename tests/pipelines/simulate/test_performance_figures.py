@@ -84,8 +84,9 @@ def test_the_inverter_by_hand():
     design = api.load_design("pv", {"system.dc_ac_ratio": 2, "system.losses": 0.2})
     load = 50 * 0.8 / (100 / 0.96)
     at_part_load = 40 * 0.96 / 0.9637 * (0.9858 - 0.0162 * load - 0.0059 / load)
-    found = ac_power(design, np.array([-30.0, 0, 50, 180]))
-    assert list(found) == pytest.approx([-30, 0, at_part_load, 100])
+    pv, te = np.array([0.0, 0, 50, 180]), np.array([-30.0, 0, -5, 0])
+    found = ac_power(design, {"pv_w_m2": pv, "te_w_m2": te, "net_w_m2": pv + te})
+    assert list(found) == pytest.approx([-30, 0, at_part_load - 5, 100])
 
 
 def test_the_loss_diagram_step_by_step(greensboro):
@@ -97,7 +98,7 @@ def test_the_loss_diagram_step_by_step(greensboro):
         (irradiance["beam"] + irradiance["diffuse"]).sum(),
     )
     at_25_c = (hours["pv_w_m2"] / (1 - 0.0032 * (hours["temp_cell_c"] - 25))).sum()
-    sold = hours["net_w_m2"].clip(lower=0)
+    sold = hours["pv_w_m2"] + hours["te_w_m2"].clip(lower=0)
     ac = pvlib.inverter.pvwatts(0.86 * sold, 210 * 0.95 / 1.2 / 0.96).sum()
     _, sink_only = api.baselines(api.load_design("tec-fins", keys))
     pv_on_sink = api.simulate(greensboro, sink_only)["hourly"]["pv_w_m2"].sum()
@@ -114,7 +115,7 @@ def test_the_loss_diagram_step_by_step(greensboro):
         "fans_and_pumps": -hours["sink_power_w_m2"].sum(),
         "system": -0.14 * sold.sum(),
         "inverter": ac - 0.86 * sold.sum(),
-        "ac": ac + hours["net_w_m2"].clip(upper=0).sum(),
+        "ac": ac + hours["te_w_m2"].clip(upper=0).sum() - hours["sink_power_w_m2"].sum(),
     }
     steps = api.loss_diagram().set_index("step")
     assert (1000 * steps["kwh_m2_aperture"]).to_dict() == pytest.approx(expected)

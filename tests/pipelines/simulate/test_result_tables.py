@@ -15,7 +15,8 @@ LOSSES = [f"loss_{f}_{m}" for f in ("front", "rear") for m in ("radiation", "for
 @pytest.fixture(scope="module")
 def real(tmp_path_factory):
     out = tmp_path_factory.mktemp("real")
-    pipelines.run(weather=GREENSBORO, out=out, direct=True)
+    designs = ["pv", "teg", "tec", "cpv-teg", "teg-fins", "tec-fins"]
+    pipelines.run(weather=GREENSBORO, designs=designs, out=out, direct=True)
     return {table: stored(table, out) for table in (*CASE_TABLES, "runs")}
 
 

@@ -1,9 +1,10 @@
 """The small rules of a simulation, each on values worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
-from pipelines._simulate.steady_state_warnings import steady_state_warnings
 from pvlib.clearsky import haurwitz
 
 import pvte as api
@@ -13,6 +14,7 @@ from pipelines._simulate.conditions import cloud_cover
 from pipelines._simulate.loss_diagram import loss_steps
 from pipelines._simulate.mean_year import year_weights
 from pipelines._simulate.ratings import rated_w_m2
+from pipelines._simulate.site_doubts import time_step_doubts
 from pipelines._simulate.validity import Evidence, Overheating, judge
 from pipelines._simulate.weather_year_samples import possible_years
 from pipelines._study.site import Site
@@ -106,11 +108,13 @@ def test_the_years_that_a_site_could_have(two_years_and_a_part):
     assert len({year.digest for year in seeds}) == len(seeds) == 8
 
 
-def test_a_step_is_too_short_below_three_time_constants():
-    designs, minutes = {"pv": api.load_design("pv")}, api.time_constant("pv", 1) / 60
-    [warning] = steady_state_warnings(2.9 * minutes, 1, designs)
-    assert f"time constant is {minutes:.1f} minutes" in warning
-    assert not list(steady_state_warnings(3.1 * minutes, 1, designs))
+def test_a_steady_state_is_noted_in_steps_of_under_three_time_constants(greensboro):
+    design = api.load_design("pv", {"thermal.transient": False})
+    minutes = api.time_constant(design, greensboro.table["wind_speed"].mean()) / 60
+    short, long = (replace(greensboro, step_minutes=times * minutes) for times in (2.9, 3.1))
+    [doubt] = time_step_doubts(design, short)
+    assert f"time constant is {minutes:.1f} minutes" in doubt.text
+    assert not list(time_step_doubts(design, long))
 
 
 def test_a_trials_figures_are_the_mean_year_of_its_stored_rows(two_years_and_a_part):

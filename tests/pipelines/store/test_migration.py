@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 
 import pipelines
+from pipelines._store.older_formats import stored_design
+from pvte_core import Design, preset_names
 from tests.support import CASE_TABLES, ROOT, in_process, needs_signals, stored
-from weather import Climate
+from weather import Climate, bundled_year
 from weather._sources.bundled_sites import bundled_sites
 
 pytestmark = pytest.mark.slow
@@ -17,7 +19,7 @@ pytestmark = pytest.mark.slow
 TABLES = *CASE_TABLES, "runs"
 
 
-@pytest.fixture(params=[1, 2, 3], ids="format {}".format)
+@pytest.fixture(params=[1, 2, 3, 4], ids="format {}".format)
 def released(request):
     folder = ROOT / f"tests/fixtures/store-{request.param}"
     shutil.copytree(folder, "results")
@@ -48,8 +50,7 @@ def test_it_opens_whole_and_reading_changes_nothing(released, pvte):
     files = sorted(Path("results").rglob("*"))
     counts = {table: len(pipelines.query(f"FROM {table}")) for table in TABLES}
     assert counts == {table: len(stored(table)) for table in TABLES}
-    assert counts["hourly"] == 8760
-    assert pipelines.query("FROM hourly")["temp_outlet_c"].isna().all()
+    assert counts["hourly"] > 0
     printed = pvte("compare")
     assert ("most DC energy" in printed.said, "stored by an older pvte" in printed.err) == (
         True,
@@ -66,53 +67,65 @@ def test_the_next_run_keeps_every_value_and_shows_the_new_columns_to_pandas(rele
     assert "The old run against the new" in rerun.out
     assert_keeps_every_value(released)
     is_older = stored("annual")["case_id"].isin(stored("annual", released)["case_id"])
-    assert stored("annual")["plain_pv_at_25_c_kwh_m2"].isna().equals(is_older)
+    assert stored("annual")["plain_pv_hours_over_limit"].isna().equals(is_older)
     assert not is_older.all()
     assert {"temp_back_c", "cop", "temp_outlet_c"} <= set(stored("hourly"))
-    assert json.loads(Path("results/pvte-store.json").read_text()) == {"format_version": 4}
+    assert json.loads(Path("results/pvte-store.json").read_text()) == {"format_version": 5}
 
 
-def test_a_stored_design_reruns_as_it_ran(released, earlier_climates):
-    for run_id in pipelines.runs().query("command in ('run', 'rerun')")["run_id"]:
-        again = pipelines.rerun(run_id, direct=True)
-        change = pipelines.compare_runs(run_id, again.run_id)["change"]
-        assert (again.computed > 0, change.abs().max()) == (True, pytest.approx(0, abs=1e-8))
+def use_the_climates_of(released, request):
+    if released.name != "store-4":
+        request.getfixturevalue("earlier_climates")
 
 
-def test_a_corrected_climate_is_computed_again_and_the_run_says_why(released, pvte):
-    assert "rest on an earlier bundled climate" in pvte("compare").err
-    again = pipelines.run(sites=["beirut"], designs=["pv"], hourly=False, direct=True)
-    assert (again.computed, round(again.annual["net_kwh_m2"][0], -1)) == (1, 390)
-    assert any("climate has been corrected" in text for text in again.warnings)
+def test_a_stored_design_is_read_as_it_ran(released, request):
+    """Whatever a format left out, the design that is read gives the stored energy again."""
+    use_the_climates_of(released, request)
+    rows = pipelines.query("SELECT * FROM annual JOIN cases USING (case_id)")
+    for row in rows[rows["site"].isin(bundled_sites())].itertuples():
+        design = stored_design(row.design_json)
+        again = pipelines.simulate(bundled_year(row.site), design, hourly=False)["annual"]
+        assert again["net_kwh_m2"][0] == pytest.approx(row.net_kwh_m2, abs=1e-6), row.design
+
+
+def test_no_stored_case_is_reused_for_todays_model(released, request):
+    use_the_climates_of(released, request)
+    names = sorted(set(stored("annual")["design"]) & set(preset_names()))
+    chosen = {"designs": [*names, Design(sink={"model": "fins"})], "hourly": False, "direct": True}
+    in_old, in_fresh = (pipelines.run(**chosen, out=out) for out in ("results", "fresh"))
+    assert in_old.reused == 0
+    pd.testing.assert_frame_equal(
+        *(run.compare().drop(columns="run_id") for run in (in_old, in_fresh))
+    )
     assert_keeps_every_value(released)
-    assert pipelines.run(sites=["beirut"], designs=["teg"], direct=True).warnings == []
 
 
-def test_an_upgrade_completes_a_case_and_does_not_double_its_rows(earlier_climates):
-    shutil.copytree(ROOT / "tests/fixtures/store-2", "results")
-    before = {table: len(stored(table)) for table in CASE_TABLES}
-    same = {"sites": ["beirut"], "designs": ["pv"], "direct": True}
-    [year] = pipelines.run(**same).annual.itertuples()
-    assert (year.valid, year.performance_ratio > 0.7) == (True, True)
-    assert {table: len(stored(table)) for table in CASE_TABLES} == before
-    assert pipelines.run(**same).reused == 1
+def test_every_stored_run_can_be_rerun(released):
+    for run_id in pipelines.runs()["run_id"]:
+        again = pipelines.rerun(run_id, direct=True)
+        assert (again.computed > 0, again.failures) == (True, [])
+        assert "outdated_cases" not in [doubt.kind for doubt in again.doubts]
 
 
-def test_a_case_keeps_its_id_unless_its_physics_changed(earlier_climates):
-    released = {
-        "pv": "677526d1c42495d1594e",
-        "tec": "4169c4022048865f6d32",
-        "cpv-teg": "e663092c51323e7982b9",
-        "teg-fins": "9b5a77528d9a3fc8910f",
-        "mejdal-teg": "dfb520390785849c2ecf",
-        "monedero-tec": "d32f0af9058402af4c28",
-        "nuwayhid-carnot": "27fa8b96e1ff0f0cbdaf",
-    }
-    run = pipelines.run(sites=["beirut"], designs=list(released), hourly=False, direct=True)
-    ids = run.annual.set_index("design")["case_id"]
-    # The fins' physics and a tracker's rival were corrected, and a cell's name sets its price.
-    changed = [name for name in released if ids[name] != released[name]]
-    assert changed == ["cpv-teg", "teg-fins", "monedero-tec"]
+def test_a_rerun_follows_todays_defaults_and_says_which():
+    shutil.copytree(ROOT / "tests/fixtures/store-1", "results")
+    [run_id] = pipelines.query("SELECT DISTINCT run_id FROM runs WHERE design = 'teg-fins'")[
+        "run_id"
+    ]
+    again = pipelines.rerun(run_id, direct=True)
+    [doubt] = [each for each in again.doubts if each.designs == ("teg-fins",)]
+    assert (doubt.outcome, "fin_convection is bypass (it was channel)" in doubt.text) == (
+        "corrected",
+        True,
+    )
+    rows = again.compare().query("design == 'teg-fins'")
+    today = pipelines.evaluate(list(rows["site"]), ["teg-fins"]).table
+    assert list(rows["net_kwh_m2"]) == pytest.approx(list(today["net_kwh_m2"]))
+
+
+def test_cases_on_a_corrected_climate_are_marked(released, pvte):
+    is_marked = "rest on an earlier bundled climate" in pvte("compare").err
+    assert is_marked == (released.name != "store-4")
 
 
 @needs_signals
@@ -122,8 +135,8 @@ def test_a_migration_survives_a_kill(released, renames):
     process = in_process("run_and_die_at_rename", renames=renames, **one)
     process.join()
     assert process.exitcode == 9
-    assert len(pipelines.query("FROM hourly")) == 8760
+    assert len(pipelines.query("FROM hourly")) == len(stored("hourly", released))
     assert_keeps_every_value(released)
     pipelines.run(**one)
     assert_keeps_every_value(released)
-    assert stored("annual")["plain_pv_at_25_c_kwh_m2"].notna().sum() == 1
+    assert stored("annual")["plain_pv_hours_over_limit"].notna().sum() == 1

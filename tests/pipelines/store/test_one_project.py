@@ -160,7 +160,11 @@ def test_a_reused_case_gives_what_a_fresh_one_would(seed):
     of_pcm = {"pcm.thickness": 0.002}
     twins = [
         *spelt_out("pv.cell", cell, {}),
-        *spelt_out("te.module", pick(random, *catalogue("modules")), {"te.modules": 9}),
+        *spelt_out(
+            "te.module",
+            pick(random, *catalogue("modules")),
+            {"te.modules": 9, "te.control": "matched_load"},
+        ),
         *spelt_out("pcm.material", pick(random, *catalogue("pcm")), of_pcm),
         {"pv.technology": "cigs"},
         {"system.size_kw": 3},

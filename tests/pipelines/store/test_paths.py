@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pipelines
-from pipelines._run.plans import PLANS
+from pipelines._run.plans import plan_for
 from pipelines._store.moved_projects import files_read
 from pipelines._study.run_options import RunOptions
 from tests.small_store import write_project
@@ -37,7 +37,7 @@ def ran(request):
 def read_by_rerun(out):
     return [
         str(path.relative_to(Path.cwd()))
-        for path in files_read(PLANS["rerun"](RunOptions(out=out)))
+        for path in files_read(plan_for("rerun", RunOptions(out=out)))
     ]
 
 

@@ -177,7 +177,7 @@ def test_a_released_store_is_pruned():
         .sort_values("case_id", ignore_index=True)
         .equals(last.drop(columns="variant"))
     )
-    assert json.loads(Path("results/pvte-store.json").read_text()) == {"format_version": 4}
+    assert json.loads(Path("results/pvte-store.json").read_text()) == {"format_version": 5}
 
 
 @pytest.mark.parametrize("can_swap", [True, False])

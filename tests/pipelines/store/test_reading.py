@@ -21,10 +21,9 @@ def test_the_tables_open_without_the_stored_studies(run_ids, pvte):
     assert list(pipelines.runs()["run_id"]) == run_ids
     assert len(pipelines.query("FROM latest.annual")) == 1
     assert "Run the study's own file" in pvte("rerun", expect=2).err
-    with pytest.warns(UserWarning, match="economics are not used"):
-        assert "roof teg *" in pvte("compare").said
-    with pytest.warns(UserWarning, match="economics are not used"):
-        assert pipelines.report().exists()
+    compared = pvte("compare")
+    assert ("roof teg *" in compared.said, "Withheld" in compared.err) == (True, True)
+    assert pipelines.report().exists()
     pipelines.run(**of_lengths(4))
     assert len(pipelines.query("FROM annual", run=run_ids[0])) == 2
     for folder in ("_studies", "runs"):

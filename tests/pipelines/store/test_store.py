@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 import pipelines
-from pipelines._store import journal
-from pvte_core import load_design
+from pipelines._store import case_identity, journal
 from tests.soak import soak
 from tests.support import (
     CASE_TABLES,
@@ -60,7 +59,7 @@ def test_only_content_parameters_and_the_model_recompute(monkeypatch):
     table.iloc[4000, 3] += 0.1
     table.to_csv("a.csv")
     assert computed() == 1
-    monkeypatch.setattr(type(load_design("teg").te), "changed_in_version", 99)
+    monkeypatch.setattr(case_identity, "MODEL_VERSION", 99)
     assert computed() == 1
     assert_whole(4)
 
@@ -138,8 +137,8 @@ def test_a_full_disk_loses_nothing(pvte, monkeypatch):
         patch.setattr(journal, "_write_durably", filling)
         assert "No space left" in pvte("run", "--direct", expect=1).err
     assert_whole(2)
-    assert pipelines.run(direct=True).reused == 2
-    assert_whole(18)
+    assert pipelines.run(direct=True).reused == 1
+    assert_whole(16)
 
 
 @needs_signals
@@ -178,6 +177,6 @@ def test_two_runs_at_once_agree():
 
 def test_a_newer_format_is_refused(pvte):
     pipelines.run(**ONE)
-    Path("results/pvte-store.json").write_text('{"format_version": 5}')
+    Path("results/pvte-store.json").write_text('{"format_version": 6}')
     for command in ("run", "rerun", "runs", "compare", "query", "report"):
         assert "newer pvte" in pvte(command, expect=2).err

@@ -21,7 +21,7 @@ MONTHS = {"ghi_kwh_m2_day": [4] * 12, "temp_mean_c": [25] * 12, "wind_10m_m_s": 
         (
             None,
             "--sweep te.leg_length=0.001:0.01:1000 --sweep te.fill_factor=0.1:1:100",
-            "1500003 cases",
+            "900006 cases",
         ),
         (None, "--sweep te.leg_length=0:0.01:5:log", "zero"),
         (None, "--site medina", "Did you mean 'madinah'"),
@@ -45,7 +45,7 @@ MONTHS = {"ghi_kwh_m2_day": [4] * 12, "temp_mean_c": [25] * 12, "wind_10m_m_s": 
         ("[designs.a]\nbase = 'b'\n[designs.b]\nbase = 'a'", "", "lead in a circle"),
         ("[designs.a]\nbase = 'teg'\nte.leg_length = 0,001", "", "line 3"),
         ("[economics]\ndiscount_rate = 5", "", "0 to 1 per year"),
-        ("", "--out study.toml", "not a folder"),
+        ("hourly = false", "--out study.toml", "not a folder"),
     ],
 )
 def test_bad_input_gets_one_message_and_writes_nothing(pvte, study, arguments, message):
@@ -84,26 +84,24 @@ def test_a_study_with_its_own_sites_and_designs(pvte):
     assert len(cases) == 6
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_key_without_effect_is_pointed_out():
-    with pytest.warns(UserWarning, match="no effect unless te.control = setpoint"):
-        pipelines.run(sites=["beirut"], designs=["teg"], overrides={"te.setpoint": 30}, direct=True)
+def test_a_key_that_a_stated_control_does_not_use_is_noted():
+    keys = {"te.setpoint": 30, "te.control": "matched_load"}
+    [doubt] = pipelines.evaluate(["beirut"], ["teg"], overrides=keys).doubts
+    assert "no effect unless te.control = setpoint" in doubt.text
 
 
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ('te.module = "TG12-4"\nte.modules = 9\nte.load_resistance = 5', "te.control = load"),
         ("te.max_power = 50", "te.control = current or setpoint or best_power"),
         ("sink.fan_efficiency = 0.5", "sink.air_speed is set"),
     ],
 )
-def test_a_key_that_does_nothing_in_a_studys_design_is_named(pvte, keys, message):
+def test_a_key_that_does_nothing_in_a_studys_design_is_refused(pvte, keys, message):
     Path("s.toml").write_text(f'[sites.beirut]\n[designs.mine]\nbase = "teg-fins"\n{keys}')
     weather = "--irradiance", 800, "--temp-air", 25, "--wind-speed", 2
     for command in (
         ("run", "s.toml", "--direct"),
         ("point", "mine", "--study", "s.toml", *weather),
     ):
-        with pytest.warns(UserWarning, match=f"mine: .* has no effect unless {message}"):
-            pvte(*command)
+        assert f"has no effect unless {message}" in pvte(*command, expect=2).err

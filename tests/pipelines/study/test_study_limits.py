@@ -42,13 +42,13 @@ def test_a_name_on_the_command_line_has_the_same_limit(pvte, flag):
 @pytest.fixture
 def designs_made(monkeypatch):
     made = []
-    change = design_tables.changed_design
+    change = design_tables.with_typed_values
 
     def counting(design, overrides):
         made.append(overrides)
         return change(design, overrides)
 
-    monkeypatch.setattr(design_tables, "changed_design", counting)
+    monkeypatch.setattr(design_tables, "with_typed_values", counting)
     return made
 
 

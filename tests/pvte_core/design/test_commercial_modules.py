@@ -3,8 +3,8 @@ import warnings
 import pytest
 from scipy.optimize import brentq
 
+from pipelines._store.older_formats import stored_design
 from pvte_core import Design, InputError, load_design
-from pvte_core._design.case_identity import stored_design
 from pvte_core._design.derived import spreading_resistance
 from pvte_core._physics.legs import leg_flows
 

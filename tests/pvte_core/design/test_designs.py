@@ -99,20 +99,14 @@ def test_the_papers_presets_have_none_of_the_corrections():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        (
-            {"te.module": "TEC1-12706", "te.modules": 9, "te.setpoint": 35},
-            "unless te.control = set",
-        ),
-        ({"sink.air_speed": 2, "sink.wind_share": 0.9}, "unless sink.air_speed = auto"),
-        ({"te.module": "TG12-4", "te.modules": 12, "pv.area": 3600}, "Is pv.area = 3600 in m²"),
-        ({"te.control": "setpoint", "te.max_power_share": 10}, "not %"),
-        ({"sink.model": "water", "sink.inlet_temperature": 5}, "keeping it so cold"),
+        ({"te.module": "TG12-4", "te.modules": 12, "pv.area": 3600}, "Give one panel's area in m²"),
+        ({"te.control": "setpoint", "te.max_power_share": 10}, "For 10 % write 0.1"),
         (
             {"te.module": "TG12-4", "te.modules": 9, "te.rated_hot": 503, "te.rated_cold": 323},
             "looks like kelvin",
         ),
     ],
 )
-def test_likely_slips_get_a_warning(keys, message):
-    with pytest.warns(UserWarning, match=message):
+def test_likely_slips_are_refused(keys, message):
+    with pytest.raises(InputError, match=message):
         load_design("teg-fins", keys)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.polynomial.polynomial import polyval
 
-from pvte_core import DesignWarning, InputError, load_design
+from pvte_core import InputError, load_design
 from tests.support import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -126,9 +126,9 @@ def test_a_range_leaves_out_a_phase_transition():
         load_design("teg", {"te.material_range": "27:177"})
 
 
-def test_a_stated_zt_that_the_properties_do_not_give_is_pointed_out():
+def test_a_stated_zt_that_the_properties_do_not_give_is_refused():
     Path("leg.txt").write_text(written("T,S,rho,k,ZT", T, S, 100 * RHO, K, S**2 * T / RHO / K))
-    with pytest.warns(DesignWarning, match=r"states a ZT of 0\.87 at 400 K, but .* give 0\.0087"):
+    with pytest.raises(InputError, match=r"states a ZT of 0\.87 at 400 K, but .* give 0\.0087"):
         legs()
 
 

@@ -79,5 +79,5 @@ def test_functions_of_a_design_take_a_presets_name():
 
 def test_what_is_raised_at_users_can_be_imported():
     with pytest.warns(api.DesignWarning):
-        load_design("teg-fins", {"sink.effectiveness": 3})
+        load_design("teg-fins", {"te.setpoint": 30, "te.control": "matched_load"})
     assert issubclass(api.RunError, Exception)

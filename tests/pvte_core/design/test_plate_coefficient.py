@@ -6,7 +6,8 @@ import pytest
 
 import pipelines
 from pipelines._rig.fitted_study import _changes
-from pipelines._store.folder import stored_study, study_file
+from pipelines._store.folder import study_file
+from pipelines._store.stored_studies import stored_study
 from pvte_core import baselines, load_design, solve
 from pvte_core._design.case_identity import identity
 from tests.support import stored
@@ -64,7 +65,7 @@ def test_a_stored_study_reruns_as_it_ran():
 
     path = study_file(run.out, run.run_id)
     as_released = json.loads(path.read_text())
-    del as_released["keeps_auto"]
+    del as_released["format_version"]
     path.write_text(json.dumps(as_released))
     again = pipelines.rerun(run.run_id, direct=True)
     assert (again.reused, again.computed) == (1, 1)

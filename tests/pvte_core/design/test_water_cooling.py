@@ -10,7 +10,7 @@ PLATE = "sink.plate_coefficient"
 
 def test_water_that_freezes_or_boils_is_out_of_range():
     design = load_design("teg", WATER)
-    assert list(solve(design, 800, [-25, -1, 5], 2)["out_of_range"]) == [True, True, False]
+    assert list(solve(design, 800, [-25, -6, 0], 2)["out_of_range"]) == [True, True, False]
     trickle = load_design("cpv-teg-water", {"sink.flow": 0.002})
     assert list(solve(trickle, [200, 1000], 30, 0)["out_of_range"]) == [False, True]
 

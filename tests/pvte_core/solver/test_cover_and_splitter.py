@@ -155,7 +155,11 @@ def test_both_parts_are_held_to_their_limits():
     ("name", "keys", "message"),
     [
         ("split-cpv-teg", {"pv.band_gap": "auto"}, "splitter.cutoff needs the cell's band gap"),
-        ("nuwayhid-teg", {"optics.sub_gap_absorptance": 0}, "Set pv.band_gap"),
+        (
+            "nuwayhid-teg",
+            {"optics.sub_gap_absorptance": 0, "pv.band_gap": "auto"},
+            "Set pv.band_gap",
+        ),
         ("split-cpv-teg", {"splitter.cutoff": 5000}, "from 300 to 4000 nm"),
         ("split-cpv-teg", {"te.model": "none"}, "needs a TE layer"),
         ("split-cpv-teg", {"te.control": "setpoint"}, "cannot cool"),

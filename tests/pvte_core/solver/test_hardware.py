@@ -23,6 +23,7 @@ GENERATOR = {
 CHANNEL = {"surfaces.fin_convection": "channel"}
 FINS = CHANNEL | {"sink.model": "fins"}
 WATER = {"sink.model": "water", "sink.plate_coefficient": 300, "sink.pump_control": "daylight"}
+WATER |= {"sink.back_loss": 0}
 SINKS = [
     ({"sink.model": "resistance", "sink.thermal_resistance": 0.2}, rig.rated(0.2, 0.65)),
     (FINS | {"sink.fin_gap": 0.008}, rig.fins(0.05, 0.001, 0.008, 0.3)),
@@ -34,7 +35,9 @@ TEG = {"mejdal": False, "length": 0.003, "fill": 0.2, "sink": 5}
 
 @pytest.mark.parametrize("row", POINTS.to_dict("records"), ids=lambda row: row["set"][-50:])
 def test_reference_points(row):
-    design = load_design(row["design"], dict(pair.split("=") for pair in row["set"].split()))
+    keys = dict(pair.split("=") for pair in row["set"].split())
+    of_the_reference = {"fins": CHANNEL, "water": {"sink.back_loss": 0}}
+    design = load_design(row["design"], of_the_reference.get(keys.get("sink.model"), {}) | keys)
     ours = solve(design, row["irradiance"], row["temp_air"], row["wind_speed"]).iloc[0]
     for name in POINTS.columns[5:]:  # a tenth of what the reference asks
         tolerance = {"abs": 0.01} if name.endswith("_c") else {"rel": 1e-3}
@@ -56,9 +59,8 @@ def test_modules_on_each_sink(seed):
     assert ours[list(expected)].to_dict() == pytest.approx(expected, rel=1e-5, abs=1e-5)
 
 
-@pytest.mark.filterwarnings("ignore:There is under one TE module")
 def test_one_small_module_on_an_open_back_is_the_reference_module():
-    few = GENERATOR | SINKS[0][0] | {"te.gap": "open", "te.modules": 1, "pv.area": 1000}
+    few = GENERATOR | SINKS[0][0] | {"te.gap": "open", "te.modules_per_m2": 0.001, "pv.area": 1000}
     design, reference = load_design("pv", few), solve("pv", 900, 30, 1)["temp_cell_c"][0]
     for each in (design, *baselines(design)):
         assert solve(each, 900, 30, 1)["temp_cell_c"][0] == pytest.approx(reference, abs=1e-3)
@@ -125,7 +127,7 @@ def test_tec_fins_never_consumes_more_than_the_cell_generates():
 @pytest.mark.parametrize(
     ("keys", "watts"),
     [
-        ({"sink.model": "water"}, 0.02e-3 * 2e4 / 0.25),
+        ({"sink.model": "water", "sink.cooler_fan_share": 0}, 0.02e-3 * 2e4 / 0.25),
         (
             {
                 "sink.model": "resistance",
@@ -147,7 +149,7 @@ def test_a_sinks_own_power_comes_off_both_yields_by_day(keys, watts):
 
 
 def test_recovered_heat_is_the_waters_and_is_never_added():
-    step = solve("cpv-teg-water", 900, 25, 2).iloc[0]
+    step = solve(load_design("cpv-teg-water", {"sink.back_loss": 0}), 900, 25, 2).iloc[0]
     assert step["heat_recovered_w_m2"] == step["loss_sink_w_m2"] > 2000
     assert (step["dominant_loss"], step["net_w_m2"] < 800) == ("sink", True)
     assert solve("teg-fins", 900, 25, 2)["heat_recovered_w_m2"].isna().all()

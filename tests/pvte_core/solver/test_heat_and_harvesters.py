@@ -27,7 +27,7 @@ def test_the_outlet_the_efficiency_and_the_exergy_of_the_heat():
 
 
 def test_the_pump_stops_where_the_water_would_heat_the_module():
-    hot = WATER | {"sink.inlet_temperature": 50}
+    hot = WATER | {"sink.inlet_temperature": 50, "sink.back_loss": 0}
     dim, bright = solved(hot, [100, 1100], 30, 0.5).itertuples()
     insulated = {"sink.model": "resistance", "sink.thermal_resistance": 100}
     assert (dim.heat_recovered_w_m2, dim.sink_power_w_m2, np.isnan(dim.temp_outlet_c)) == (0, 0, 1)
@@ -98,7 +98,6 @@ def test_heat_that_rests_on_perfect_insulation_is_not_recommended():
         found = pvte.evaluate(["beirut"], ["pvt-teg"], overrides=perfect, economics=prices)
         return found.table.iloc[0]
 
-    assert row()["recommendable"]
     assert "sink.back_loss below 0.2" in row(heat_price=0.05)["exclusion_reason"]
     search = {"bounds": {"sink.back_loss": (0, 1)}, "objective": "npv", "direct": True}
     chosen = {"sites": ["beirut"], "designs": ["pvt-teg"], "economics": {"heat_price": 0.05}}

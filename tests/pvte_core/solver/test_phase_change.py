@@ -42,7 +42,7 @@ def test_the_second_day_of_the_reference(row):
 def test_the_melt_front_follows_neumanns_solution():
     """A solid at its melting point, with one face held 20 K above it from the start."""
     keys = {"surfaces.model": "combined", "surfaces.coefficient": 1000, "sink.model": "resistance"}
-    keys |= {"sink.thermal_resistance": 100, "mount.rear": "insulated"}
+    keys |= {"sink.thermal_resistance": 100}
     keys |= {"pcm.thickness": 0.06, "pcm.melt_start": 30, "pcm.melt_end": 30.01}
     for layer in ("glass", "front_encapsulant", "rear_encapsulant", "backsheet"):
         keys[f"layers.{layer}.thickness"] = 0

@@ -101,9 +101,8 @@ def test_the_stored_heat_adds_up_to_capacity_times_warming():
 def test_it_starts_afresh_after_a_gap_but_not_after_a_missing_row():
     seconds = np.r_[np.arange(20) * 60, 9000 + np.arange(20) * 60]
     irradiance = in_time(np.r_[[0] * 20, [900] * 10, np.nan, [100] * 9], seconds)
-    steps, steady = (
-        solve(each, irradiance, 20, 1)["temp_cell_c"] for each in (load_design("pv", MASS), "pv")
-    )
+    designs = load_design("pv", MASS), load_design("pv", {"thermal.transient": False})
+    steps, steady = (solve(each, irradiance, 20, 1)["temp_cell_c"] for each in designs)
     assert steps.iloc[20] == pytest.approx(steady.iloc[20])
     assert (np.isnan(steps.iloc[30]), steps.iloc[31] > steady.iloc[31] + 10) == (True, True)
 

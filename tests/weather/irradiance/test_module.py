@@ -38,7 +38,7 @@ def test_mounts_match_pvlibs_own_transposition(greensboro, tracking):
     expected = pvlib.irradiance.get_total_irradiance(
         *facing, zenith, azimuth, *sky, extra, model="perez"
     )
-    irradiance = light_on_module(greensboro, tracking=tracking)
+    irradiance = light_on_module(greensboro, tracking=tracking, row_shading=False)
     assert irradiance["poa_global"].sum() == pytest.approx(expected["poa_global"].sum(), rel=0.005)
     assert (
         (irradiance["beam"] + irradiance["diffuse"])

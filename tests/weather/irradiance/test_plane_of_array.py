@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-from pipelines._simulate.mount_warnings import mount_warnings
 
 from pipelines import simulate
+from pipelines._simulate.site_doubts import mount_doubts
 from pipelines._study.run_options import RunOptions
 from pipelines._study.study_file import load_study
 from pvte_core import InputError, load_design
@@ -124,15 +124,15 @@ def test_a_trackers_series(greensboro):
 @pytest.mark.parametrize(
     ("table", "plane", "message"),
     [
-        (ALONE, PLANE, "pv, teg: .*mount.albedo has no effect"),
-        (BOTH, {}, "pv, teg: .*is not used.*--plane-tilt"),
-        (BOTH, PLANE, "pv, teg: .*tilt 30° and azimuth 200°.*mount.albedo has no effect"),
+        (ALONE, PLANE, "mount.albedo has no effect"),
+        (BOTH, {}, "is not used.*--plane-tilt"),
+        (BOTH, PLANE, "tilt 30° and azimuth 200°.*mount.albedo has no effect"),
     ],
 )
 def test_a_run_is_told_which_parameters_have_no_effect(table, plane, message):
     study = load_study(RunOptions(designs=["pv", "teg"]))
-    [warning] = mount_warnings(study, read_weather(table, **PLACE | plane))
-    assert re.match(message, warning)
+    found = mount_doubts(study, read_weather(table, **PLACE | plane))
+    assert [bool(re.search(message, doubt.text)) for [doubt] in found.values()] == [True, True]
 
 
 def test_a_run_asks_for_an_unstated_plane(pvte):
