@@ -232,7 +232,8 @@ def threshold(
     Examples
     --------
     >>> import pvte
-    >>> found = pvte.threshold(sites=["madinah"], bounds={"te.zt": (0.1, 20)}, direct=True)
+    >>> zt = {"te.zt": (0.1, 20)}
+    >>> found = pvte.threshold(sites=["madinah"], designs=["teg"], bounds=zt, direct=True)
     >>> found.thresholds[["holds", "value", "valid"]].round(1)
        holds  value  valid
     0  above    5.1   True

@@ -37,6 +37,12 @@ _FIRST_SURFACES = {
     "surfaces.rear_forced": "flat_plate",
     "surfaces.sky": "infrared",
 }
+# A design that was made with no preset had no laminate, and absorbed all the light.
+_NO_LAMINATE = {"optics.glass_absorptance": 0.0, "optics.cell_absorptance": 1.0} | {
+    f"layers.{layer}.{key}": value
+    for layer in ("glass", "front_encapsulant", "cell", "rear_encapsulant", "backsheet")
+    for key, value in {"thickness": 0.0, "conductivity": 1.0, "heat_capacity": 1.5e6}.items()
+}
 # Until format 5 the presets too had these, or got them with another TE layer or sink.
 _OF_EVERY_PRESET = "te.gap", "sink.back_loss", "thermal.transient"
 
@@ -97,11 +103,12 @@ def brought_up_to_date(study: Plan, stored: dict[str, Any]) -> Plan:
 
 def _never_chosen(design: Design, stored: dict[str, Any], typed: Collection[str]) -> list[str]:
     values = design.parameters()
-    has_first_surfaces = all(values.get(key, "") == old for key, old in _FIRST_SURFACES.items())
+    has_first_surfaces = _FIRST_SURFACES.items() <= values.items()
     is_from_pv = values.get("surfaces.front_forced") == "turbulent_plate"
     keys = [key for key, old in _MEANT_IF_MISSING.items() if values.get(key, "") == old]
     if has_first_surfaces:
-        keys = list(dict.fromkeys([*keys, *_FIRST_SURFACES]))
+        laminate = _NO_LAMINATE if _NO_LAMINATE.items() <= values.items() else {}
+        keys = list(dict.fromkeys([*keys, *_FIRST_SURFACES, *laminate]))
     elif is_from_pv:  # an earlier default is then a choice, but for what a preset never changed
         keys = [key for key in keys if key not in stored or key in _OF_EVERY_PRESET]
         keys = [key for key in keys if key != "surfaces.height"]
@@ -112,7 +119,7 @@ def _never_chosen(design: Design, stored: dict[str, Any], typed: Collection[str]
 
 
 def _default(key: str) -> Any:
-    default = DESIGN_FIELDS[key].default
+    default = Design().parameters().get(key, DESIGN_FIELDS[key].default)
     return "auto" if default is None else default
 
 
@@ -127,8 +134,12 @@ def _with_auto_coefficient(design: Design) -> Design:
 def _about_changes(name: str, old: Design, new: Design, keys: list[str]) -> Iterator[Doubt]:
     before, after = old.parameters(), new.parameters()
     # Thermal mass changes nothing in hourly steps, and in shorter ones the run tells of it.
-    shown = [key for key in keys if is_used(key, after) and not key.startswith("thermal.")]
+    shown = [
+        key for key in keys if is_used(key, after) and not key.startswith(("thermal.", "layers."))
+    ]
     changes = [f"{key} is {written(after[key])} (it was {_as_typed(before[key])})" for key in shown]
+    if old.layers != new.layers:
+        changes.append("the layers are those of pv (there were none)")
     if changes:
         text = (
             f"Values that the run did not choose follow today's defaults: {listed(changes)}. "

@@ -52,6 +52,7 @@ def test_cost_per_kwh_is_pysams():
 def test_a_worked_case_year_by_year():
     """As a spreadsheet would: a row for each year."""
     keys = {"pv.cell": "a-Si", "system.size_kw": 10, "pv.max_temperature": 300}
+    keys["sink.cooler_fan_share"] = 0
     api.run(**BEIRUT, designs=["cpv-teg-water"], overrides=keys)
     prices = {
         "price": 0.3,

@@ -22,10 +22,13 @@ def evaluated(seed, **fixed):
 
 @pytest.mark.parametrize("seed", range(48))
 def test_a_disconnected_layer_is_never_credited_with_a_gain(seed):
-    found, _ = evaluated(seed, **{"te.control": "open_circuit"})
+    found, design = evaluated(seed, **{"te.control": "open_circuit"})
     [row] = found.table.itertuples()
     assert row.te_generated_kwh_m2 == 0
-    assert row.te_gain_kwh_m2 <= 0
+    if row.te_gain_kwh_m2 > 0:  # as an insulator it may spare a pump some hours, and no more
+        weather, sink_only = pvte.bundled_year(row.site), pvte.baselines(design)[1]
+        [pump_kwh] = pvte.simulate(weather, sink_only, hourly=False)["annual"]["sink_power_kwh_m2"]
+        assert row.te_gain_kwh_m2 <= pump_kwh - row.sink_power_kwh_m2 + 1e-9
     assert not row.layer_npv_per_m2 > 0
     assert found.verdicts[0].answer != "yes"
 

@@ -122,7 +122,10 @@ def test_a_cop_has_three_digits_and_an_efficiency_two(found):
 
 
 def test_words_are_aligned_left_and_numbers_right(found):
-    for table in tables.annual_energy(found.best), *tables.details(found.best, found.by_prices):
+    for table in (
+        tables.annual_energy(found.best),
+        *tables.details(found.best, found.by_prices(found.best)),
+    ):
         first_row = [cells[0] for cells in table.columns.values()]
         words = [i for i, cell in enumerate(first_row) if cell[0].isalpha()]
         assert list(table.text_columns) == words, table.title

@@ -66,7 +66,10 @@ def test_a_rerun_keeps_each_sites_quote():
     run_quoted("beirut", "teg-fins", 2500)
     run_quoted("madinah", "teg-fins", 800)
     api.rerun("current", direct=True)
-    assert [round(each.extra_capex) for each in api.Results().verdicts] == [2500, 800]
+    assert {each.site: round(each.extra_capex) for each in api.Results().verdicts} == {
+        "beirut": 2500,
+        "madinah": 800,
+    }
 
 
 def test_an_analysis_takes_each_designs_own_quote():

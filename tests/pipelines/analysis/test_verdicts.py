@@ -66,7 +66,7 @@ def test_the_loss_of_an_evacuated_cover_is_the_te_layers_and_its_heat_is_not():
     verdict = verdict_of(
         "wide-gap-teg", loop | {"system.size_m2": 5}, heat_price=0.2, heat_demand=1e5
     )
-    assert str(verdict).startswith("Buy the collector, but not the TEG")
+    assert str(verdict).startswith("Buy the cover and water cooling, but not the TEG")
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_a_quote_needs_a_size(pvte):
         ("teg-fins", FINS, {"price": 5}, "yes", "Buy the fins ("),
         ("teg-fins", {}, {"price": 50}, "sink_only", "Buy the fins, but not the TEG"),
         ("teg", {}, {"price": 50}, "unproven", "only an assumed factor"),
-        ("tec-fins", {}, {"price": 50}, "no", "It cannot pay at any price."),
+        ("tec-fins", {}, {"price": 1}, "no", "It cannot pay at any price."),
         ("teg-fins", FINS | {"pv.cell": "a-Si"}, {"price": 50}, "silicon", "Buy flat silicon"),
         ("teg-fins", {"pv.max_temperature": 40}, {}, "invalid", "the case is not valid"),
         ("cpv-teg-water", FINS, {}, "needed", "not a valid baseline"),

@@ -207,8 +207,8 @@ def test_a_compass_point_an_efficiency_as_a_fraction_and_a_prices_key():
         for typed in ({"mount.azimuth": "0"}, {"pv.efficiency": "0.2"}, {"economics.price": "22"})
     )
     assert "facing north" in north.lead
-    assert fraction.errors == {}
-    assert cents.errors == {}
+    assert (fraction.results, list(fraction.choices.errors)) == (None, ["pv.efficiency"])
+    assert "For 22 cents, give 0.22" in cents.choices.errors["economics.price"]
 
 
 @pytest.mark.parametrize("key", ["economics.addon_quote", "economics.price"])

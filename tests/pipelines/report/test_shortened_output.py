@@ -70,5 +70,5 @@ def test_the_report_holds_every_failure():
         Path(f"{name}.csv").write_text("no weather\n")
     api.run("s.toml", direct=True)
     page = api.report().read_text(encoding="utf-8")
-    assert set(re.findall(r"Failed: (d\d+)", re.sub("<.*?>", "", page))) == set(NAMES)
+    assert sorted(re.findall(r"Failed: teg at (d\d+)", page)) == sorted(NAMES)
     assert "<summary>1 more</summary>" in page

@@ -164,7 +164,10 @@ def test_short_steps_name_the_key(reference_data):
         api.check(log, overrides={"mount.tilt": 35, "thermal.transient": on})
         for on in (False, True)
     )
-    assert ("thermal.transient = true" in steady.warnings[0], with_mass.warnings) == (True, [])
+    assert ([doubt.setting for doubt in steady.doubts], with_mass.doubts) == (
+        ["thermal.transient"],
+        [],
+    )
     assert (
         with_mass.scores["temp_module"]["rmse"] < 2.3 < 3.5 < steady.scores["temp_module"]["rmse"]
     )
@@ -253,7 +256,7 @@ def test_the_written_study_is_the_fitted_design(exact, overrides):
     found = api.fit(log, bounds={"pv.area": (0.1, 1)}, **chosen)
     api.run("away/mine.toml", sites=["beirut"], direct=True, hourly=False)
     stored = api.Design.model_validate_json(api.query("FROM cases")["design_json"][0])
-    assert stored == found.design
+    assert stored.parameters() == found.design.parameters() | {"thermal.transient": False}
 
 
 @pytest.mark.parametrize(

@@ -78,12 +78,12 @@ def test_a_range_is_warned_of_once_for_each_design(pvte):
     assert f"Up to {sunlit.max()} sunlit hours" in printed.err
 
 
-def test_a_range_is_that_of_the_variant_which_left_it(pvte):
+def test_a_range_is_noted_only_for_the_variant_that_is_shown(pvte):
     fan = "--design", "teg-fins", "--site", "madinah", "--direct"
     fan += "--set", "surfaces.fin_convection=channel"
-    swept = pvte("run", *fan, "--set", "sink.air_speed=2", "--sweep", "sink.fin_gap=0.004,0.03").err
-    assert swept.count("lie outside") == 1
-    assert f"up to {1.575e-5 * 100 * 0.3 / 0.03**2:.2g} m/s" in swept  # a channel Reynolds of 100
+    wide = pvte("run", *fan, "--set", "sink.air_speed=2", "--set", "sink.fin_gap=0.03").err
+    assert wide.count("lie outside") == 1
+    assert f"up to {1.575e-5 * 100 * 0.3 / 0.03**2:.2g} m/s" in wide  # a channel Reynolds of 100
     searched = pvte(
         "optimize", *fan, "--set", "sink.fin_gap=0.006", "--vary", "sink.air_speed=0.2:9"
     )

@@ -43,7 +43,9 @@ def assert_same(ours, whole):
     )
     for name in curves:
         for one, other in zip(ours[name].fillna("{}"), whole[name].fillna("{}"), strict=True):
-            assert json.loads(one) == pytest.approx(json.loads(other), rel=1e-9)
+            months = (json.loads(each if each[0] == "[" else f"[{each}]") for each in (one, other))
+            for curve, expected in zip(*months, strict=True):
+                assert curve == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.slow

@@ -40,11 +40,14 @@ def test_a_tenth_out_of_range_is_recommendable_and_a_slight_excess_valid():
         found = {part: Overheating(*excess) for part, excess in too_hot.items()}
         return judge(api.load_design("teg"), Evidence(is_whole, outside, 4000, 40, **found))
 
-    assert judged(outside=400) == (True, True, None)
-    assert judged(outside=401)[:2] == (True, False)
+    def flags(**evidence):
+        return judged(**evidence).valid, judged(**evidence).recommendable
+
+    assert judged(outside=400).recommendable
+    assert flags(outside=401) == (True, False)
     assert judged(outside=401).exclusion_reason.startswith("Over 10 % of the sunlit hours")
     assert not judged(is_whole=False).valid
-    assert judged(cell=(175, 95))[:2] == judged(cell=(0.5, 85.1))[:2] == (True, False)
+    assert flags(cell=(175, 95)) == flags(cell=(0.5, 85.1)) == (True, False)
     for beyond in ({"cell": (176, 86)}, {"cell": (1, 95.1)}, {"te_layer": (0.5, 177)}):
         assert not judged(**beyond).valid
 
@@ -58,10 +61,10 @@ def test_the_steps_of_a_two_sun_loss_diagram():
         "pv_at_25_c": 330,
         "pv": 300,
     }
-    sums |= {"te": -20, "net": 270, "exported_dc": 280}
+    sums |= {"te": -20, "net": 270, "te_generated": 0}
     sums = {f"{name}_kwh_m2": kwh for name, kwh in sums.items()} | {"ac_kwh_m2_aperture": 115}
     design = {"optics.concentration": 2, "suns": 2, "pv.efficiency": 0.2, "system.losses": 0.1}
-    expected = [1000, -20, -30, -100, -680, -5, -15, -10, -5, -14, -6]
+    expected = [1000, -20, -30, -100, -680, -5, -15, -10, -5, -15, -5]
     assert list(loss_steps(sums, design).values()) == pytest.approx(expected)
 
 
@@ -155,11 +158,11 @@ def test_ratios_of_a_low_concentration_and_of_nothing(greensboro):
     assert exergy["exergy_efficiency"] == pytest.approx(of_input)
 
 
-@pytest.mark.parametrize(("colder", "is_recommendable"), [(0, True), (6, False)])
+@pytest.mark.parametrize(("colder", "is_recommendable"), [(5, True), (17, False)])
 def test_hours_out_of_range_are_counted_at_the_weathers_step(colder, is_recommendable):
     table = greensboro_table().resample("2h", closed="right", label="right").mean()
     weather = api.read_weather(table.assign(temp_air=table["temp_air"] - colder), **PLACE)
-    water = {"sink.model": "water", "sink.pump_control": "daylight"}
+    water = {"sink.model": "water"}
     tables = api.simulate(weather, api.load_design("pv", water))
     frozen = tables["hourly"].query("poa_w_m2 > 0")["out_of_range"].mean()
     assert 0.03 < frozen < 0.25

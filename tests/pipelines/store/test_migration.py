@@ -16,6 +16,7 @@ from weather._sources.bundled_sites import bundled_sites
 
 pytestmark = pytest.mark.slow
 
+FINS = Design(sink={"model": "fins"})
 TABLES = *CASE_TABLES, "runs"
 
 
@@ -42,7 +43,7 @@ def assert_keeps_every_value(released):
     for table in (*TABLES, "thresholds", "uncertainties"):
         if (released / table).exists():
             before = stored(table, released)
-            after = stored(table)[: len(before)][before.columns]
+            after = stored(table)[: len(before)][before.columns].astype(before.dtypes)
             pd.testing.assert_frame_equal(after, before, check_exact=True)
 
 
@@ -67,7 +68,7 @@ def test_the_next_run_keeps_every_value_and_shows_the_new_columns_to_pandas(rele
     assert "The old run against the new" in rerun.out
     assert_keeps_every_value(released)
     is_older = stored("annual")["case_id"].isin(stored("annual", released)["case_id"])
-    assert stored("annual")["plain_pv_hours_over_limit"].isna().equals(is_older)
+    assert stored("annual")["cell_hours_over_limit"].isna().equals(is_older)
     assert not is_older.all()
     assert {"temp_back_c", "cop", "temp_outlet_c"} <= set(stored("hourly"))
     assert json.loads(Path("results/pvte-store.json").read_text()) == {"format_version": 5}
@@ -82,7 +83,8 @@ def test_a_stored_design_is_read_as_it_ran(released, request):
     """Whatever a format left out, the design that is read gives the stored energy again."""
     use_the_climates_of(released, request)
     rows = pipelines.query("SELECT * FROM annual JOIN cases USING (case_id)")
-    for row in rows[rows["site"].isin(bundled_sites())].itertuples():
+    # A roof now hinders the rated sink of "roof", which no parameter undoes.
+    for row in rows[rows["site"].isin(bundled_sites()) & (rows["design"] != "roof")].itertuples():
         design = stored_design(row.design_json)
         again = pipelines.simulate(bundled_year(row.site), design, hourly=False)["annual"]
         assert again["net_kwh_m2"][0] == pytest.approx(row.net_kwh_m2, abs=1e-6), row.design
@@ -91,7 +93,7 @@ def test_a_stored_design_is_read_as_it_ran(released, request):
 def test_no_stored_case_is_reused_for_todays_model(released, request):
     use_the_climates_of(released, request)
     names = sorted(set(stored("annual")["design"]) & set(preset_names()))
-    chosen = {"designs": [*names, Design(sink={"model": "fins"})], "hourly": False, "direct": True}
+    chosen = {"designs": [*names, FINS], "hourly": False, "direct": True}
     in_old, in_fresh = (pipelines.run(**chosen, out=out) for out in ("results", "fresh"))
     assert in_old.reused == 0
     pd.testing.assert_frame_equal(
@@ -107,19 +109,18 @@ def test_every_stored_run_can_be_rerun(released):
         assert "outdated_cases" not in [doubt.kind for doubt in again.doubts]
 
 
-def test_a_rerun_follows_todays_defaults_and_says_which():
-    shutil.copytree(ROOT / "tests/fixtures/store-1", "results")
-    [run_id] = pipelines.query("SELECT DISTINCT run_id FROM runs WHERE design = 'teg-fins'")[
-        "run_id"
-    ]
+@pytest.mark.parametrize(
+    ("version", "design", "preset"), [(2, "teg-fins", "teg-fins"), (4, "bare", FINS)]
+)
+def test_a_rerun_follows_todays_defaults_and_says_which(version, design, preset):
+    shutil.copytree(ROOT / f"tests/fixtures/store-{version}", "results")
+    run_id = stored("runs").query("design == @design")["run_id"].iloc[0]
     again = pipelines.rerun(run_id, direct=True)
-    [doubt] = [each for each in again.doubts if each.designs == ("teg-fins",)]
-    assert (doubt.outcome, "fin_convection is bypass (it was channel)" in doubt.text) == (
-        "corrected",
-        True,
-    )
-    rows = again.compare().query("design == 'teg-fins'")
-    today = pipelines.evaluate(list(rows["site"]), ["teg-fins"]).table
+    [doubt] = [each for each in again.doubts if each.designs == (design,)]
+    assert doubt.outcome == "corrected"
+    assert "fin_convection is bypass (it was channel)" in doubt.text
+    rows = again.compare().query("design == @design")
+    today = pipelines.evaluate(list(rows["site"]), [preset]).table
     assert list(rows["net_kwh_m2"]) == pytest.approx(list(today["net_kwh_m2"]))
 
 
@@ -139,4 +140,4 @@ def test_a_migration_survives_a_kill(released, renames):
     assert_keeps_every_value(released)
     pipelines.run(**one)
     assert_keeps_every_value(released)
-    assert stored("annual")["plain_pv_hours_over_limit"].notna().sum() == 1
+    assert stored("annual")["cell_hours_over_limit"].notna().sum() == 1

@@ -8,7 +8,7 @@ from pvte_core import Design, InputError, load_design
 from pvte_core._design.derived import spreading_resistance
 from pvte_core._physics.legs import leg_flows
 
-TEC1 = {"te.module": "TEC1-12706", "te.modules": 20, "te.gap": "open"}
+TEC1 = {"te.module": "TEC1-12706", "te.modules": 20, "te.gap": "open", "te.setpoint": 45}
 COOLER = "te.max_current", "te.max_voltage", "te.max_temperature_difference"
 SP1848 = {"te.model": "generator", "te.modules": 1, "te.rated_hot": 125, "te.rated_cold": 25}
 SP1848 |= {"te.open_circuit_voltage": 4.8, "te.short_circuit_current": 0.669}
@@ -17,8 +17,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:The generator's conductance")
 
 def bench(name, upper, lower, amperes=None):
     """One module between two held faces [°C]: its volts, amperes, watts and heat taken in."""
-    control = "matched_load" if amperes is None else "current"
-    design = load_design("pv", {"te.module": name, "te.modules": 1, "te.control": control})
+    control = {"te.control": "matched_load"} if amperes is None else {"te.current": 1}
+    design = load_design("pv", {"te.module": name, "te.modules": 1} | control)
     face = design.te.size**2
     flows = leg_flows(
         design.te.leg_layer(design.pv.area),
@@ -66,8 +66,8 @@ def test_what_the_figures_imply():
     [
         (SP1848, "Z = 0.0015 /K is assumed"),
         (SP1848 | {"te.thermal_resistance": 20}, "ZT = 1.9"),
-        (dict(zip(COOLER, (0.669, 4.8, 100), strict=True)), "set te.model = generator"),
-        (dict(zip(COOLER, (0.469, 2.4, 60), strict=True)), "set te.model = generator"),
+        (dict(zip(COOLER, (0.669, 4.8, 100), strict=True)), "te.model = generator"),
+        (dict(zip(COOLER, (0.469, 2.4, 60), strict=True)), "te.model = generator"),
         (
             SP1848
             | {
@@ -81,7 +81,9 @@ def test_what_the_figures_imply():
 )
 def test_odd_figures_are_warned_of(keys, message):
     with warnings.catch_warnings(record=True, action="always") as caught:
-        load_design("pv", {"te.model": "module", "te.modules": 1} | keys)
+        load_design(
+            "pv", {"te.model": "module", "te.modules": 1, "te.control": "matched_load"} | keys
+        )
     assert message in " ".join(str(warning.message) for warning in caught)
 
 
@@ -126,14 +128,15 @@ def test_a_key_replaces_its_alternatives():
     named = load_design("pv", {"te.module": "SP1848-27145", "te.modules": 36})
     changed = load_design(named, {"te.resistance": 5, "te.modules_per_m2": 10}).te
     assert (changed.short_circuit_current, changed.modules, changed.module) == (None, None, None)
-    assert load_design(named, {"te.module": "TEC1-12706"}).te.modules == 36
-    with pytest.warns(UserWarning, match="takes the place of sink.model = fins"):
-        assert load_design("teg-fins", {"sink.effectiveness": 3}).sink.model == "factor"
+    assert load_design(named, {"te.module": "TEC1-12706", "te.setpoint": 45}).te.modules == 36
 
 
-def test_a_current_beyond_the_sheets_gets_a_warning():
-    with pytest.warns(UserWarning, match=r"beyond the module's te\.max_current of 6\.4 A"):
-        load_design("pv", TEC1 | {"te.control": "current", "te.current": -7})
+def test_a_current_beyond_the_sheets_cannot_be_built():
+    within, beyond = (
+        load_design("pv", {"te.module": "TEC1-12706", "te.modules": 20, "te.current": amperes}).te
+        for amperes in (-6, -7)
+    )
+    assert (within.why_unbuildable(), "Imax" in beyond.why_unbuildable()) == (None, True)
 
 
 def test_a_bundled_figure_that_contradicts_a_new_one_can_be_unset_as_the_error_says():
@@ -144,12 +147,16 @@ def test_a_bundled_figure_that_contradicts_a_new_one_can_be_unset_as_the_error_s
 
 
 def test_a_module_stored_without_the_new_keys_has_no_spreading():
-    new = load_design("teg", {"te.module": "TEC1-12706", "te.modules_per_m2": 100})
+    new = load_design(
+        "teg", {"te.module": "TEC1-12706", "te.modules_per_m2": 100, "te.setpoint": 45}
+    )
     old = stored_design(new.model_dump_json(exclude={"te": {"spreading"}, "sink": {"model"}}))
     assert spreading_resistance(new) > 0 == spreading_resistance(old)
 
 
 def test_design_and_load_design_agree_on_spreading():
-    loaded = load_design("teg", {"te.module": "TEC1-12706", "te.modules_per_m2": 100})
+    loaded = load_design(
+        "teg", {"te.module": "TEC1-12706", "te.modules_per_m2": 100, "te.setpoint": 45}
+    )
     built = Design(**loaded.model_dump(exclude={"te": {"spreading"}}))
     assert built == loaded

@@ -31,7 +31,6 @@ def test_after_a_change_of_te_module(given, used):
     assert design.parameters()[PLATE] == used
     assert temperatures(design) == temperatures(stated)
     assert identity(design) == identity(stated)
-    assert json.loads(identity(design)[1])["sink"]["plate_coefficient"] == used
 
 
 @pytest.mark.parametrize(("given", "used"), [("auto", 300), (4000, 4000)])

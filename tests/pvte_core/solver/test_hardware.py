@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 from pvte_core import baselines, load_design, solve
+from pvte_core._design.overrides import changed_design
 from tests import reference_hardware as rig
 from tests.reference_model import solve_point
 from tests.support import ROOT
@@ -60,8 +61,11 @@ def test_modules_on_each_sink(seed):
 
 
 def test_one_small_module_on_an_open_back_is_the_reference_module():
-    few = GENERATOR | SINKS[0][0] | {"te.gap": "open", "te.modules_per_m2": 0.001, "pv.area": 1000}
-    design, reference = load_design("pv", few), solve("pv", 900, 30, 1)["temp_cell_c"][0]
+    few = GENERATOR | SINKS[0][0] | {"te.gap": "open", "te.modules": 1, "pv.area": 1000}
+    design, reference = (
+        changed_design(load_design("pv"), few),
+        solve("pv", 900, 30, 1)["temp_cell_c"][0],
+    )
     for each in (design, *baselines(design)):
         assert solve(each, 900, 30, 1)["temp_cell_c"][0] == pytest.approx(reference, abs=1e-3)
 
