@@ -64,7 +64,9 @@ for name, changes in ADVANTAGES.items():
     print_row(name, f"{100 * best['gain_over_plain']:+.1f}", f"{best['addon_npv_per_m2']:+.0f}")
 
 print()
-collectors = pvte.evaluate(designs=["pvt-teg"], economics={"heat_price": 0.05}).table
+hot_water = {"heat_price": 0.05, "heat_demand": 3000}
+size = {"system.size_m2": 4}
+collectors = pvte.evaluate(designs=["pvt-teg"], overrides=size, economics=hot_water).table
 for row in collectors.itertuples():
     print_row(
         row.site.title(),

@@ -2,5 +2,5 @@
 
 import pvte
 
-pvte.run(direct=True)  # the three bundled sites, and the six everyday designs
+pvte.run(direct=True)  # the three bundled sites, and the five default designs
 pvte.plot("yields", file="three_climates.png")
