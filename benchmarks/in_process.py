@@ -12,9 +12,9 @@ import pvlib
 
 from benchmarks.timing import GREENSBORO, agree, at_most, faster, show, side_by_side
 from pipelines import evaluate, fit, simulate
-from pipelines._simulate.batch_solver import solve as solve_batch
-from pipelines._simulate.cases import Batch, Case
-from pipelines._simulate.result_tables import aggregate
+from pipelines.simulation.batch_solver import solve as solve_batch
+from pipelines.simulation.cases import Batch, Case
+from pipelines.simulation.result_tables import aggregate
 from pvte_core import load_design, solve
 from tests.reference_model import solve_point
 from tests.reference_modelchain import modelchain_kwh_m2

@@ -3,7 +3,7 @@
 import re
 from importlib import metadata
 
-import pipelines._server  # noqa: F401 (switches Prefect's telemetry off)
+import pipelines.server  # noqa: F401 (switches Prefect's telemetry off)
 
 project, release = "pvte", metadata.version("pvte")
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]

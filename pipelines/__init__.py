@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from _pvte_shared.shadowed_packages import own_package as _own_package
+from pvte_common.shadowed_packages import own_package as _own_package
 
 _own_package("weather")
 

@@ -1,4 +1,4 @@
-from pipelines._cli import main
+from pvte.cli import main
 
 if __name__ == "__main__":
     main()

@@ -1,9 +1,9 @@
 """The figures of a run, or of a design. Each function returns a Matplotlib figure."""
 
-from pipelines._figures.analysis_charts import chances, fitted_rig, frontier, years
-from pipelines._figures.climate_chart import climates
-from pipelines._figures.day_chart import day
-from pipelines._figures.energy_charts import (
+from pipelines.charts.analysis_charts import chances, fitted_rig, frontier, years
+from pipelines.charts.climate_chart import climates
+from pipelines.charts.day_chart import day
+from pipelines.charts.energy_charts import (
     cell_temperatures,
     energy_split,
     exergy_split,
@@ -11,17 +11,12 @@ from pipelines._figures.energy_charts import (
     monthly_yield,
     yields,
 )
-from pipelines._figures.loss_diagram_chart import losses
-from pipelines._figures.loss_maps import (
-    loss_calendar,
-    loss_overview,
-    loss_regimes,
-    te_calendar,
-)
-from pipelines._figures.position_map import loss_positions
-from pipelines._figures.stack_drawing import stack
-from pipelines._figures.sweep_chart import sweep
-from pipelines._figures.verdict_charts import add_ons, waterfall
+from pipelines.charts.loss_diagram_chart import losses
+from pipelines.charts.loss_maps import loss_calendar, loss_overview, loss_regimes, te_calendar
+from pipelines.charts.position_map import loss_positions
+from pipelines.charts.stack_drawing import stack
+from pipelines.charts.sweep_chart import sweep
+from pipelines.charts.verdict_charts import add_ons, waterfall
 
 __all__ = [
     "add_ons",

@@ -4,7 +4,7 @@ Their parameters are plain data. The work is in plain functions, which `--direct
 Prefect; the tasks here give each step a name in the UI.
 """
 
-import pipelines._server  # noqa: F401, I001 (switches Prefect's telemetry off, so it comes first)
+import pipelines.server  # noqa: F401, I001 (switches Prefect's telemetry off, so it comes first)
 
 import re
 from inspect import getdoc
@@ -18,22 +18,27 @@ from prefect.client.schemas.objects import State
 from prefect.states import Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from _pvte_shared.errors import InputError, RunError
-from pipelines._analysis import batch_search
-from pipelines._run.plans import plan_for_flow
-from pipelines._run.job import Job
-from pipelines._run.workers import CORES
-from pipelines._run.job_kinds import job_for
-from pipelines._run.run_result import CasesFailedError, Run, summary_rows
-from pipelines._server.dask import tasks_on
-from pipelines._server.safeguards import SAFEGUARDS
-from pipelines._simulate import batch_solver, ingest as ingestion, result_tables
-from pipelines._simulate.cases import Batch
-from pipelines._store.query import plain_records
-from pipelines._study.run_options import RunOptions
-from pipelines._study.site import Site
+from pvte_common.errors import InputError
+from pvte_common.errors import RunError
+from pipelines.analyses import searches as batch_search
+from pipelines.runner.plans import plan_for_flow
+from pipelines.runner.job import Job
+from pipelines.runner.workers import CORES
+from pipelines.runner.job_kinds import job_for
+from pipelines.results import CasesFailedError
+from pipelines.results import Run
+from pipelines.results import summary_rows
+from pipelines.server.dask import tasks_on
+from pipelines.server.safeguards import SAFEGUARDS
+from pipelines.simulation import batch_solver
+from pipelines.simulation import ingest as ingestion
+from pipelines.simulation import result_tables
+from pipelines.simulation.cases import Batch
+from pipelines.store.sql import plain_records
+from pipelines.study.run_options import RunOptions
+from pipelines.study.site import Site
 from weather import DownloadError, Weather
-from weather._interface.sources import RETRY_DELAYS_S
+from weather.sources.download import RETRY_DELAYS_S
 
 __all__ = [
     "CasesFailedError",

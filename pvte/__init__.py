@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 import pvte_core
-from _pvte_shared.shadowed_packages import own_package
+from pvte_common.shadowed_packages import own_package
 
 _PACKAGES = pvte_core, own_package("weather"), own_package("pipelines")
 _HOMES = {name: package for package in _PACKAGES for name in package.__all__}

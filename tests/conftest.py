@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import pytest
 
-import pipelines._server  # noqa: F401 (switches Prefect's telemetry off)
-from pipelines._cli import main
-from pipelines._run.workers import tune_process
-from pipelines._server.server import prefect_server
+import pipelines.server  # noqa: F401 (switches Prefect's telemetry off)
+from pipelines.runner.workers import tune_process
+from pipelines.server.server import prefect_server
+from pvte.cli import main
 from tests.support import GREENSBORO
 from weather import read_weather
 

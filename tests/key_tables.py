@@ -3,11 +3,11 @@
 import re
 from typing import get_args
 
-from _pvte_shared.parameters import described, leaf_fields, limits
-from pipelines._study.economics import SINGLE_VALUES, SOURCES, Economics
+from pipelines.study.economics import SINGLE_VALUES, SOURCES, Economics
+from pvte_common.parameters import described, leaf_fields, limits
 from pvte_core import Design
-from pvte_core._design.hardware_limits import DEMONSTRATED
-from pvte_core._design.overrides import DESIGN_FIELDS, models_of
+from pvte_core.design.hardware_limits import DEMONSTRATED
+from pvte_core.design.overrides import DESIGN_FIELDS, models_of
 from tests.support import ROOT
 
 INTRODUCTION = """# Parameters and prices

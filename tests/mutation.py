@@ -26,7 +26,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 RUNS = "tests/pipelines/run/test_run.py", "tests/pipelines/run/test_optimize.py"
 PARTS = {
-    "physics": ("pvte_core/_physics", ["tests/pvte_core"]),
+    "physics": ("pvte_core/physics", ["tests/pvte_core"]),
     "simulate": ("pipelines/_simulate", ["tests/pipelines/simulate", "tests/pipelines/analysis"]),
     "analysis": ("pipelines/_analysis", ["tests/pipelines/analysis", *RUNS]),
 }

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import pipelines
-from pipelines._store.schemas import ANALYSIS_TABLES, CASE_TABLES, TABLES, schema
+from pipelines.simulation.columns import ANALYSIS_TABLES, CASE_TABLES, TABLES, schema
 from tests.small_store import RELEASED, of_lengths, write_project
 from tests.support import in_process, stored
 

@@ -9,11 +9,12 @@ from pathlib import Path
 import pyarrow as pa
 
 import pipelines
-from pipelines._run import direct  # noqa: F401 (loaded once, before any fork)
-from pipelines._simulate import cases as _cases
-from pipelines._store import parquet, prune
-from pipelines._store.schemas import ANALYSIS_TABLES, schema
-from pipelines._store.store import Store
+from pipelines.runner import direct  # noqa: F401 (loaded once, before any fork)
+from pipelines.simulation import cases as _cases
+from pipelines.simulation.columns import ANALYSIS_TABLES, schema
+from pipelines.store import parquet
+from pipelines.store import pruning as prune
+from pipelines.store.store import Store
 from pvte_core import load_design, solve
 
 solve(load_design("pv"), 0, 20, 1)

@@ -12,9 +12,9 @@ import pytest
 
 import pipelines
 from pipelines import Finding
-from pipelines._store.schemas import TABLES, schema
-from pipelines._validation.paper_claims import check_claims
-from pvte_core._design.overrides import DESIGN_FIELDS
+from pipelines.simulation.columns import TABLES, schema
+from pvte.validation.paper_claims import check_claims
+from pvte_core.design.overrides import DESIGN_FIELDS
 from tests import key_tables
 from tests.small_store import write_project
 from tests.support import PVTE, ROOT, api, blocks, of_kind, page, started, stored, wait_for
@@ -88,9 +88,9 @@ def test_the_gallery(script, capsys):
 def test_the_contributors_heat_sink_works_in_a_run():
     shutil.copytree(ROOT / "pvte_core", "pvte_core", ignore=shutil.ignore_patterns("__pycache__"))
     equation, sink, line = (text for kind, text in blocks("CONTRIBUTING.md") if kind == "python")
-    Path("pvte_core/_physics/heat_pipe.py").write_text(equation, encoding="utf-8")
-    Path("pvte_core/_design/sinks/heat_pipe.py").write_text(sink, encoding="utf-8")
-    with Path("pvte_core/_design/sinks/__init__.py").open("a") as registry:
+    Path("pvte_core/physics/heat_pipe.py").write_text(equation, encoding="utf-8")
+    Path("pvte_core/design/sinks/heat_pipe.py").write_text(sink, encoding="utf-8")
+    with Path("pvte_core/design/sinks/__init__.py").open("a") as registry:
         registry.write(line)
     write_project()
     [command] = (text for kind, text in blocks("CONTRIBUTING.md") if kind == "console")
@@ -195,7 +195,7 @@ def test_every_public_name_is_documented(package):
 
 
 def test_every_kind_of_finding_is_documented():
-    import_module("pipelines._analysis.comparison_findings")
+    import_module("pipelines.comparison.comparison_findings")
     classes = Finding.__subclasses__()
     for each in classes:  # which grows by their subclasses
         classes += each.__subclasses__()

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks import field
-from pipelines._simulate.conditions import cloud_cover
+from pipelines.simulation.plane import cloud_cover
 from pvte_core import load_design, solve
-from pvte_core._physics import sky_temperature as sky
+from pvte_core.physics import sky_temperature as sky
 from tests.support import page
 from weather import read_weather
 

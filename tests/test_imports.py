@@ -28,7 +28,7 @@ def loaded(code):
 def test_the_packages_keep_apart_and_help_loads_nothing_heavy():
     assert not loaded("from pvte_core import *") & {"weather", "pipelines", "prefect"}
     assert not loaded("from weather import *") & {"pvte_core", "pipelines", "prefect"}
-    assert not loaded("import pipelines._cli, pvte") & HEAVY
+    assert not loaded("import pvte.cli, pvte") & HEAVY
 
 
 def test_a_direct_run_never_imports_prefect():

@@ -1,7 +1,7 @@
 import pytest
 
-from _pvte_shared.errors import suggest
-from pvte_core._interface.designs import DESIGN_FIELDS
+from pvte_common.errors import suggest
+from pvte_core.design.overrides import DESIGN_FIELDS
 
 
 @pytest.mark.parametrize(

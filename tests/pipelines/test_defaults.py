@@ -6,9 +6,9 @@ import pytest
 
 import pvte
 from pvte import Design, RefusalError, load_design
-from pvte_core._design.case_identity import identity
-from pvte_core._design.overrides import DESIGN_FIELDS, changed_design
-from pvte_core._design.unused_keys import is_used
+from pvte_core.design.case_identity import identity
+from pvte_core.design.overrides import DESIGN_FIELDS, changed_design
+from pvte_core.design.unused_keys import is_used
 
 TG12 = {"te.module": "TG12-4", "te.modules": 20, "sink.model": "fins"}
 TEC1 = {"te.module": "TEC1-12706", "te.modules": 20, "sink.model": "fins"}

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import pvte as library
-from _pvte_shared.doubts import labelled, merged, noted
-from pipelines._explore.uploads import Uploads
-from pipelines._explore.views import answer_to
+from pvte.explore.uploads import Uploads
+from pvte.explore.views import answer_to
+from pvte_common.doubts import labelled, merged, noted
 from tests.support import PLACE_KEYS, api, greensboro_table
 
 STUDY = f"""hourly = false

@@ -11,7 +11,7 @@ import pytest
 
 import pipelines
 import pvte
-from pipelines._run.progress import naming_waits_to, reporting_compilation
+from pipelines.runner.progress import naming_waits_to, reporting_compilation
 from tests.support import (
     GREENSBORO,
     PVTE,

@@ -12,9 +12,9 @@ import pytest
 import typer
 
 import pvte
-from pipelines import _evaluate
-from pipelines._cli import app
-from pipelines._study.run_options import RunOptions
+from pipelines import in_memory as _evaluate
+from pipelines.study.run_options import RunOptions
+from pvte.cli import app
 from tests.support import GREENSBORO, PLACE, greensboro_table
 
 pytestmark = pytest.mark.slow

@@ -10,7 +10,7 @@ import pytest
 from pvte_core import InputError, RunError
 from tests.support import PLACE, SAMPLES, greensboro_table
 from weather import read_weather
-from weather._sources import weather_files
+from weather.sources import weather_files
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 BEIRUT = {"latitude": 33.9, "longitude": 35.5, "timezone": "+2"}

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from _pvte_shared.doubts import doubt_from_dict
-from _pvte_shared.errors import InputError, RefusalError
-from _pvte_shared.parameters import nest
-from pipelines._store.kept_weather import keep, read_kept_weather, weather_file
+from pipelines.store.kept_weather import keep, read_kept_weather, weather_file
+from pvte_common.doubts import doubt_from_dict
+from pvte_common.errors import InputError, RefusalError
+from pvte_common.parameters import nest
 from tests.support import PLACE, ROOT, greensboro_table
 from weather import light_on_module, read_weather
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pipelines._findings import number_formats
-from pipelines._findings.analyses import probability
-from pipelines._findings.number_formats import Span
+from pipelines.findings.analyses import probability
+from pvte_common import number_formats
+from pvte_common.number_formats import Span
 
 
 def test_numbers_get_the_digits_that_they_earn():

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pvte as api
-from _pvte_shared.errors import RefusalError
+from pvte_common.errors import RefusalError
 from tests.pipelines.rig.reference_rig import STUDY, solve_rig
 from tests.support import MIAMI, PVLIB_DATA, ROOT, pvlib_year
 

@@ -11,8 +11,8 @@ import pytest
 from scipy.signal import lfilter
 
 import pvte as api
-from _pvte_shared.doubts import doubt_from_dict
-from _pvte_shared.errors import RefusalError
+from pvte_common.doubts import doubt_from_dict
+from pvte_common.errors import RefusalError
 from tests.pipelines.rig import reference_rig
 from tests.support import PLACE, ROOT, greensboro_table
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import pipelines
-from pipelines._server import database
-from pipelines._server.server import Server
-from pipelines._server.server_folder import ServerFolder
+from pipelines.server import database
+from pipelines.server.server import Server
+from pipelines.server.server_folder import ServerFolder
 from tests.small_store import write_project
 from tests.support import PVTE, api, assert_gone, started, wait_for
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import pipelines
-from pipelines._simulate import cases as _cases
+from pipelines.simulation import cases as _cases
 from tests.support import GREENSBORO, PVTE, assert_gone, by_case, started, wait_for
 
 pytestmark = [
@@ -65,8 +65,8 @@ def test_dask_local_takes_work_only_from_its_own_run(server):
     from prefect import flow
     from prefect.context import FlowRunContext
 
-    from pipelines._server.connection import connected
-    from pipelines._server.dask import tasks_on
+    from pipelines.server.connection import connected
+    from pipelines.server.dask import tasks_on
 
     @flow
     def look_at_the_cluster():

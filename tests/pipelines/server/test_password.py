@@ -10,9 +10,9 @@ import psutil
 import pytest
 from filelock import FileLock
 
-from _pvte_shared.secret_files import make_private_folder, secret_in
-from pipelines._server.server import prefect_server
-from pipelines._server.server_folder import ServerFolder
+from pipelines.server.server import prefect_server
+from pipelines.server.server_folder import ServerFolder
+from pvte_common.secret_files import make_private_folder, secret_in
 from pvte_core import RunError
 from tests.support import api
 

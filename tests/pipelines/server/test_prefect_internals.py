@@ -9,21 +9,21 @@ from inspect import signature
 
 import pytest
 
-from pipelines._server import TELEMETRY_OFF, database, server_process
-from pipelines._server.server_folder import ServerFolder
+from pipelines.server import TELEMETRY_OFF, database, server_process
+from pipelines.server.server_folder import ServerFolder
 
 pytestmark = pytest.mark.process
 
 
 def changed(what, module):
-    return f"In Prefect {version('prefect')}, {what}. Update pipelines/_server/{module}.py."
+    return f"In Prefect {version('prefect')}, {what}. Update pipelines/server/{module}.py."
 
 
 def test_flushing_the_log_also_sends_the_events(server, monkeypatch):
     from prefect.events import emit_event
     from prefect.events.clients import PrefectEventsClient
 
-    from pipelines._server.connection import connected
+    from pipelines.server.connection import connected
 
     sent, emit = [], PrefectEventsClient.emit
 
@@ -44,7 +44,7 @@ def test_a_running_flow_can_be_given_another_task_runner(server):
     from prefect.context import FlowRunContext
     from prefect.task_runners import ThreadPoolTaskRunner
 
-    from pipelines._server.connection import connected
+    from pipelines.server.connection import connected
 
     submitted = []
 
@@ -104,7 +104,7 @@ def test_the_database_has_the_columns_that_a_copy_is_cleaned_by(server, query):
 
 
 def test_the_engines_can_be_preloaded():
-    from pipelines._server.connection import _ENGINE_MODULES
+    from pipelines.server.connection import _ENGINE_MODULES
 
     for name in _ENGINE_MODULES:
         assert find_spec(name), changed(f"the module {name} is gone", "connection")
@@ -113,8 +113,8 @@ def test_the_engines_can_be_preloaded():
 def test_errors_are_logged_by_the_loggers_that_pvte_filters(server, caplog):
     from prefect import flow, task
 
-    from pipelines._server.connection import connected
-    from pipelines._server.safeguards import _RUN_LOGGERS
+    from pipelines.server.connection import connected
+    from pipelines.server.safeguards import _RUN_LOGGERS
 
     @flow
     def failing(number: int):

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 import pipelines
-from pipelines._study.site import Site
+from pipelines.study.site import Site
 from tests.support import (
     PLACE_KEYS,
     PVTE,
@@ -118,7 +118,7 @@ def test_a_bad_schedule_is_bad_input(pvte):
     ("zone", "hours"), [("+5:30", 5.5), ("+5:45", 5.75), ("-9:30", -9.5), ("+2", 2), ("-3", -3)]
 )
 def test_a_schedule_keeps_to_its_offset_all_year(zone, hours):
-    from pipelines._server.schedules import schedule_of
+    from pipelines.server.schedules import schedule_of
 
     named = ZoneInfo(schedule_of("roof", Site(schedule="0 2 * * *", timezone=zone)).timezone)
     offsets = {datetime(2030, month, 1, tzinfo=named).utcoffset() for month in range(1, 13)}

@@ -7,8 +7,8 @@ from uuid import uuid4
 import pytest
 
 import pipelines
-from pipelines._server.server import _wait_for_start
-from pipelines._server.server_folder import ServerFolder
+from pipelines.server.server import _wait_for_start
+from pipelines.server.server_folder import ServerFolder
 from pvte_core import RunError
 from tests.support import PVTE, api, assert_gone, prefect_settings, started, stored, wait_for
 
@@ -40,7 +40,7 @@ def test_other_web_pages_cannot_drive_the_server(server):
 
 
 def test_pvtes_own_server_stops_even_after_kill_9(tmp_path):
-    code = "import time, pipelines._server.server as s\n"
+    code = "import time, pipelines.server.server as s\n"
     code += "with s.prefect_server(): print('up'); time.sleep(99)"
     with started(sys.executable, "-uc", code, PREFECT_HOME=str(tmp_path / "home")) as owner:
         wait_for(lambda: "up" in Path("log").read_text())

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import pipelines
-from pipelines._store.older_formats import stored_design
+from pipelines.store.older_formats import stored_design
 from pvte_core import Design, preset_names
 from tests.support import CASE_TABLES, ROOT, in_process, needs_signals, stored
 from weather import Climate, bundled_year
-from weather._sources.bundled_sites import bundled_sites
+from weather.sources.bundled_sites import bundled_sites
 
 pytestmark = pytest.mark.slow
 

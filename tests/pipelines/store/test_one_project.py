@@ -11,9 +11,11 @@ import pandas as pd
 import pytest
 
 import pvte as api
-from pipelines._simulate.ratings import parts_and_ratings
-from pipelines._store import journal
-from pvte_core._interface.designs import DESIGN_FIELDS, catalogue, identity
+from pipelines.simulation.ratings import parts_and_ratings
+from pipelines.store import journal
+from pvte_core.design.case_identity import identity
+from pvte_core.design.catalogue import catalogue
+from pvte_core.design.overrides import DESIGN_FIELDS
 from tests.random_designs import pick
 from tests.small_store import of_lengths, write_project
 from tests.soak import contents

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import pipelines
-from pipelines._run.plans import plan_for
-from pipelines._store.moved_projects import files_read
-from pipelines._study.run_options import RunOptions
+from pipelines.runner.plans import plan_for
+from pipelines.store.moved_projects import files_read
+from pipelines.study.run_options import RunOptions
 from tests.small_store import write_project
 from tests.support import PLACE
 

@@ -12,9 +12,10 @@ from unittest.mock import Mock
 import pytest
 
 import pipelines
-from pipelines._store import journal, prune
-from pipelines._store.schemas import ANALYSIS_TABLES, CASE_TABLES, TABLES, schema
-from pipelines._store.store import Store
+from pipelines.simulation.columns import ANALYSIS_TABLES, CASE_TABLES, TABLES, schema
+from pipelines.store import journal
+from pipelines.store import pruning as prune
+from pipelines.store.store import Store
 from tests.small_store import RELEASED, of_lengths, write_project
 from tests.soak import contents
 from tests.store_processes import add_analyses

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import pipelines
-from pipelines._store import query as _query
+from pipelines.store import sql as _query
 from tests.small_store import of_lengths, write_project
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import pipelines
-from pipelines._store import journal
-from pvte_core._design import case_identity
+from pipelines.store import journal
+from pvte_core.design import case_identity
 from tests.soak import soak
 from tests.support import (
     CASE_TABLES,

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from pipelines._study.run_options import RunOptions
-from pipelines._study.study_file import load_study
+from pipelines.study.run_options import RunOptions
+from pipelines.study.study_file import load_study
 from pvte_core import InputError
 
 

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from pipelines._study import design_tables
-from pipelines._study.run_options import RunOptions
-from pipelines._study.study_file import load_study
+from pipelines.study import design_tables
+from pipelines.study.run_options import RunOptions
+from pipelines.study.study_file import load_study
 from pvte_core import InputError
 
 

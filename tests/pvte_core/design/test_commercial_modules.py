@@ -3,10 +3,10 @@ import warnings
 import pytest
 from scipy.optimize import brentq
 
-from pipelines._store.older_formats import stored_design
+from pipelines.store.older_formats import stored_design
 from pvte_core import Design, InputError, load_design
-from pvte_core._design.derived import spreading_resistance
-from pvte_core._physics.legs import leg_flows
+from pvte_core.design.derived import spreading_resistance
+from pvte_core.physics.legs import leg_flows
 
 TEC1 = {"te.module": "TEC1-12706", "te.modules": 20, "te.gap": "open", "te.setpoint": 45}
 COOLER = "te.max_current", "te.max_voltage", "te.max_temperature_difference"

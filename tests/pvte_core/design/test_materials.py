@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from pvte_core import InputError, load_design, solve
-from pvte_core._physics.legs import leg_flows
+from pvte_core.physics.legs import leg_flows
 from tests import reference_model as melcor
 
 

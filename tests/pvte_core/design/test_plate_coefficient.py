@@ -5,11 +5,11 @@ import json
 import pytest
 
 import pipelines
-from pipelines._rig.fitted_study import _changes
-from pipelines._store.folder import study_file
-from pipelines._store.stored_studies import stored_study
+from pipelines.rig.fitted_study import _changes
+from pipelines.store.folder import study_file
+from pipelines.store.stored_studies import stored_study
 from pvte_core import baselines, load_design, solve
-from pvte_core._design.case_identity import identity
+from pvte_core.design.case_identity import identity
 from tests.support import stored
 
 PLATE = "sink.plate_coefficient"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pvte_core import load_design, solve
-from pvte_core._design.sinks.heat_sink import SinkInputs
-from pvte_core._design.sinks.rated_resistance import RatedSink
-from pvte_core._physics.stack_flows import Step
+from pvte_core.design.sinks.heat_sink import SinkInputs
+from pvte_core.design.sinks.rated_resistance import RatedSink
+from pvte_core.physics.stack_flows import Step
 
 RATED = {"sink.model": "resistance", "sink.thermal_resistance": 0.02}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pvte_core._physics.compiled import cube_root, power, tanh
+from pvte_core.physics.compiled import cube_root, power, tanh
 from tests.support import ROOT
 
 
@@ -22,7 +22,7 @@ def test_the_stand_ins_match_the_c_library():
 
 EXERGY = """
 import numpy as np
-from pvte_core._results.exergy import fill_terms
+from pvte_core.results.exergy import fill_terms
 one, terms = np.ones(1), np.empty((6, 1))
 fill_terms(terms, (300 * one,) * 4, (1000 * one,) * 5, (one,) * 3)
 print(terms[0][0], len(fill_terms.stats.cache_hits))
@@ -54,8 +54,8 @@ def test_a_changed_constant_reaches_the_cached_code():
     copy_core()
     assert exergy_and_cache_hits() == pytest.approx([petela(6000), 0])
     assert exergy_and_cache_hits() == pytest.approx([petela(6000), 1])
-    constants = Path("pvte_core/_physics/constants.py")
-    for path in (constants, Path("pvte_core/_design/presets.py")):
+    constants = Path("pvte_core/physics/constants.py")
+    for path in (constants, Path("pvte_core/design/presets.py")):
         path.write_bytes(path.read_bytes().replace(b'"""', b'"""Reworded. ', 1) + b"# A remark\n")
     assert exergy_and_cache_hits() == pytest.approx([petela(6000), 1])
     constants.write_bytes(constants.read_bytes().replace(b"6000.0", b"5772.00"))

@@ -6,8 +6,8 @@ import pytest
 from fluids.friction import friction_factor, friction_laminar
 
 from pvte_core import load_design, solve
-from pvte_core._physics import fin_airflow as airflow
-from pvte_core._physics.stack_parameters import FinShape
+from pvte_core.physics import fin_airflow as airflow
+from pvte_core.physics.stack_parameters import FinShape
 
 DENSITY, VISCOSITY, SPECIFIC_HEAT = 1.177, 1.575e-5, 1007  # of air at 300 K
 FINS = FinShape(height=0.05, thickness=0.001, gap=0.01, length=0.3)

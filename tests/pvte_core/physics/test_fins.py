@@ -3,8 +3,8 @@ import math
 import ht
 import pytest
 
-from pvte_core._physics.fins import bar_cohen_rohsenow, fin_conductance, teertstra_cubed
-from pvte_core._physics.stack_parameters import FinShape
+from pvte_core.physics.fins import bar_cohen_rohsenow, fin_conductance, teertstra_cubed
+from pvte_core.physics.stack_parameters import FinShape
 
 
 def test_stated_values():

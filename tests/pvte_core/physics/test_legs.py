@@ -5,8 +5,8 @@ import pytest
 from numpy.polynomial import Polynomial
 from scipy.integrate import solve_bvp
 
-from pvte_core._physics.legs import at, leg_flows, mean, mean_slope, profile_factor
-from pvte_core._physics.stack_parameters import LegLayer
+from pvte_core.physics.legs import at, leg_flows, mean, mean_slope, profile_factor
+from pvte_core.physics.stack_parameters import LegLayer
 
 NONE = (0.0,) * 4
 LEG = LegLayer(

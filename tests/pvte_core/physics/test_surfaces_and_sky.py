@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from pvte_core import load_design, solve
-from pvte_core._physics import sky_temperature as sky
-from pvte_core._physics import surfaces
-from pvte_core._physics.cell_efficiency import relative_efficiency
-from pvte_core._physics.gap_leak import across_cover_gap, gap_leak
-from pvte_core._physics.stack_flows import Face, Step, flat_rear, front_face, with_fins
-from pvte_core._physics.stack_parameters import CoverGap, FinShape, Gap, Rear, Surfaces
-from pvte_core._physics.wind_and_tilt import FORCED_CONVECTION
-from pvte_core._solver.assembly import capacities
+from pvte_core.physics import sky_temperature as sky
+from pvte_core.physics import surfaces
+from pvte_core.physics.cell_efficiency import relative_efficiency
+from pvte_core.physics.gap_leak import across_cover_gap, gap_leak
+from pvte_core.physics.stack_flows import Face, Step, flat_rear, front_face, with_fins
+from pvte_core.physics.stack_parameters import CoverGap, FinShape, Gap, Rear, Surfaces
+from pvte_core.physics.wind_and_tilt import FORCED_CONVECTION
+from pvte_core.solver.assembly import capacities
 
 STEP = Step(*[0.0] * len(Step._fields))._replace(
     temp_air=300.0, temp_sky=280.0, front_forced=4.0, rear_forced=3.0, sky_view=0.9, cos_angle=0.5

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 from pvte_core import baselines, load_design, solve
-from pvte_core._design.overrides import changed_design
+from pvte_core.design.overrides import changed_design
 from tests import reference_hardware as rig
 from tests.reference_model import solve_point
 from tests.support import ROOT

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pvte
-from pvte_core._physics.gap_leak import gap_onset, hollands
+from pvte_core.physics.gap_leak import gap_onset, hollands
 from tests.support import finding
 
 WATER = {"sink.model": "water", "sink.flow": 0.01}

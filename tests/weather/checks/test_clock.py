@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from _pvte_shared.errors import RefusalError
+from pvte_common.errors import RefusalError
 from tests.support import PLACE, greensboro_table
 from weather import light_on_module, read_weather
 

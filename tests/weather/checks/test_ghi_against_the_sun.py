@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import PLACE, greensboro_table
 from weather import light_on_module, pvgis_year, read_weather
-from weather._sources import download_cache, pvgis
+from weather.sources import download_cache, pvgis
 
 
 def east_and_west(weather):

@@ -7,7 +7,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from _pvte_shared.errors import RefusalError
+from pvte_common.errors import RefusalError
 from tests.support import GREENSBORO, PVLIB_DATA, ROOT
 from weather import light_on_module, read_weather
 

@@ -9,9 +9,9 @@ import pvlib
 import pytest
 
 from pipelines import simulate
-from pipelines._simulate.site_doubts import mount_doubts
-from pipelines._study.run_options import RunOptions
-from pipelines._study.study_file import load_study
+from pipelines.simulation.site_doubts import mount_doubts
+from pipelines.study.run_options import RunOptions
+from pipelines.study.study_file import load_study
 from pvte_core import InputError, load_design
 from tests.support import PLACE, greensboro_table
 from weather import light_on_module, read_weather

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from pvte_core import InputError
-from weather._interface.settings import ReadOptions
-from weather._interface.sources import read_log
+from weather.model.options import ReadOptions
+from weather.sources.logger_files import read_log
 
 LOG = """time,POA,Tamb,Temp,Power (load)
 ,W/m2,C,degF,mW

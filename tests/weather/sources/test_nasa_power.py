@@ -19,7 +19,7 @@ import pytest
 from pvte_core import InputError
 from tests.support import greensboro_table, stored
 from weather import DownloadError, light_on_module, nasa_power_years, pvgis_year
-from weather._sources import download, nasa_power
+from weather.sources import download, nasa_power
 
 pytestmark = pytest.mark.slow
 

@@ -9,11 +9,11 @@ from threading import Thread
 import numpy as np
 import pytest
 
-from pipelines._study.run_options import RunOptions
-from pipelines._study.study_file import load_study
+from pipelines.study.run_options import RunOptions
+from pipelines.study.study_file import load_study
 from tests.support import api, greensboro_table, stored
 from weather import DownloadError, pvgis_year
-from weather._sources import download
+from weather.sources import download
 
 SEA = "Location over the sea. Please, select another location"
 

@@ -1,1 +1,0 @@
-"""What pvte concludes, as data, and the words and tables for it. `_analysis` calculates it."""

@@ -1,0 +1,1 @@
+"""The three analyses: an optimum, a threshold, and the effect of uncertain inputs."""

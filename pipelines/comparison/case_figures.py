@@ -1,0 +1,144 @@
+"""Every figure of a comparison: for each case's mean year, and for each of its years."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pipelines.comparison import waterfall
+from pipelines.comparison.annual_figures import (
+    LOSSES,
+    group_numbers,
+    mean_years,
+    spread_of_years,
+    taken,
+)
+from pipelines.comparison.case_prices import at_own_prices
+from pipelines.comparison.site_differences import site_differences
+from pipelines.comparison.verdicts import verdict_columns
+from pipelines.money.bills import array_m2
+from pipelines.money.cash_flow import addon_ac_kwh, appraise, gain_over_flat_silicon, share
+from pipelines.money.ranking import best_position, score, site_ranks
+from pipelines.money.useful_heat import all_with_heat_sold, useful_heat
+from pipelines.study.economics import Economics
+from pipelines.study.plan import Plan
+from pvte_core.results.step_columns import Columns
+
+
+def case_figures(years: Columns, sets: list[Economics], studies: Mapping[str, Plan]) -> Columns:
+    cases = mean_years(years)
+    cases["is_best"] = _is_best(cases, studies)
+    cases = at_own_prices(cases, sets, _with_money)
+    cases["site_rank"] = _site_ranks(cases)
+    cases |= spread_of_years(years)
+    cases["flat_silicon_mount"] = _flat_silicon_mount(cases)
+    cases |= site_differences(cases)
+    return _with_totals(cases)
+
+
+def year_figures(years: Columns, cases: Columns, sets: list[Economics]) -> Columns:
+    """Give each year its own energies, and each whole one the money of its case's mean year."""
+    own = at_own_prices(years, sets, _with_energies)
+    of_case = taken(cases, group_numbers(years))
+    for name in appraise(taken(cases, np.arange(0)), sets[0]):
+        of_case[name] = np.where(years["partial"], np.nan, of_case[name])
+    return _with_totals(of_case | own)
+
+
+def _with_energies(rows: Columns, prices: Economics) -> Columns:
+    rows = all_with_heat_sold(_with_shares(rows, prices), prices)
+    return rows | {"addon_ac_kwh_m2": addon_ac_kwh(rows)}
+
+
+def _with_money(cases: Columns, prices: Economics) -> Columns:
+    cases = _with_energies(cases, prices)
+    for name, values in appraise(cases, prices).items():
+        cases[name] = np.where(cases["is_unpriced"], np.nan, values)
+    cases["break_even_per_m2"] = np.where(cases["has_layer"], cases["break_even_per_m2"], np.nan)
+    cases["currency"] = np.full(len(cases["site"]), prices.currency, dtype=object)
+    return cases | verdict_columns(cases, prices)
+
+
+def _with_shares(rows: Columns, prices: Economics) -> Columns:
+    reference = rows["plain_pv_kwh_m2"]
+    sink_only = rows["sink_only_kwh_m2"]
+    gain_kwh_m2 = waterfall.without_rounding_noise(rows["net_kwh_m2"] - reference)
+    has_water = ~np.isnan(rows["heat_recovered_kwh_m2"])
+    columns = {
+        "useful_heat_kwh_m2_aperture": np.where(has_water, useful_heat(rows, prices), np.nan),
+        "plain_gain_kwh_m2": gain_kwh_m2,
+        "gain_over_plain": share(gain_kwh_m2, reference),
+        "gain_over_sink": share(rows["te_gain_kwh_m2"], sink_only),
+        "gain_over_flat_silicon": gain_over_flat_silicon(rows),
+        "gain_at_best_current": share(rows["best_current_kwh_m2"], sink_only) - 1,
+        "plain_pv_kwh_m2_aperture": reference / rows["optics.concentration"],
+        "sink_only_kwh_m2_aperture": sink_only / rows["optics.concentration"],
+        "te_gain_kwh_m2_aperture": rows["te_gain_kwh_m2"] / rows["optics.concentration"],
+    }
+    for name in LOSSES:
+        columns[name.replace("kwh_m2", "share")] = share(rows[name], rows["loss_kwh_m2"])
+    for step, kwh in waterfall.from_reference(rows).items():
+        columns[f"step_{step}_kwh_m2_aperture"] = kwh
+    return rows | columns
+
+
+def _is_best(cases: Columns, studies: Mapping[str, Plan]) -> np.typing.NDArray[np.bool_]:
+    """Mark each site and design's best variant, by the objective and prices of its own run."""
+    group = group_numbers(cases, ("site", "design"))
+    sizes = np.bincount(group)
+    is_best = sizes[group] == 1
+    ends = np.cumsum(sizes)
+    for end, size in zip(ends[sizes > 1], sizes[sizes > 1], strict=True):
+        variants = taken(cases, np.arange(end - size, end))
+        study = studies[variants["run_id"][0]]
+        del variants["addon_quote"]  # so that the run's own counts
+        site, design = variants["site"][0], variants["design"][0]
+        prices = study.part_with(site, design).prices_of_trials(design)
+        scores = score(all_with_heat_sold(variants, prices), study.objective, prices)
+        is_best[end - size + best_position(scores, variants["case_id"])] = True
+    return np.asarray(is_best)
+
+
+def _site_ranks(cases: Columns) -> np.typing.NDArray[np.float64]:
+    ranks = np.full(len(cases["site"]), np.nan)
+    is_ranked = cases["is_best"] & cases["valid"]
+    for design in set(cases["design"][is_ranked]):
+        rows = is_ranked & (cases["design"] == design)
+        yields = cases["net_kwh_m2_aperture"][rows]
+        ranks[rows] = site_ranks(yields, cases["irradiation_uncertainty"][rows])
+    return ranks
+
+
+def _flat_silicon_mount(cases: Columns) -> np.typing.NDArray[np.object_]:
+    priced_ac = cases["flat_silicon_priced_ac_kwh_m2_aperture"]
+    mount = cases["mount.tracking"].copy()
+    mount[priced_ac == cases["fixed_silicon_ac_kwh_m2_aperture"]] = "fixed"
+    mount[np.isnan(priced_ac)] = None
+    return mount
+
+
+def _with_totals(rows: Columns) -> Columns:
+    """Add the totals of an array of a stated size, and of a panel of a stated area."""
+    concentration = rows["optics.concentration"]
+    apertures = {
+        "array": array_m2(rows),
+        "panel": np.where(rows["pv.area"] == 1, np.nan, rows["pv.area"] * concentration),
+    }
+    per_aperture = {
+        "m2": 1.0,
+        "rated_w": rows["rated_w_m2"] / concentration,
+        "dc_kwh": rows["net_kwh_m2_aperture"],
+        "te_kwh": (rows["te_generated_kwh_m2"] - rows["te_consumed_kwh_m2"]) / concentration,
+        "ac_kwh": rows["ac_kwh_m2_aperture"],
+        "te_gain_kwh": rows["te_gain_kwh_m2_aperture"],
+        "capital": rows["capital_per_m2"],
+        "npv": rows["npv_per_m2"],
+        "addon_ac_kwh": rows["addon_ac_kwh_m2"],
+        "addon_capital": rows["addon_capital_per_m2"],
+        "addon_npv": rows["addon_npv_per_m2"],
+    }
+    totals = {
+        f"{whole}_{name}": m2 * each
+        for whole, m2 in apertures.items()
+        for name, each in per_aperture.items()
+    }
+    return rows | totals

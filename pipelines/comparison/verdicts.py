@@ -1,0 +1,197 @@
+"""Whether each design's add-on, its heat sink and TE layer together, is worth its price."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pipelines.comparison import waterfall
+from pipelines.comparison.annual_figures import taken
+from pipelines.findings.design_words import compass_point
+from pipelines.findings.verdict import AddOn, Verdict
+from pipelines.money.cash_flow import (
+    Case,
+    Investment,
+    annuity_factor,
+    break_even_capex,
+    has_sink,
+    or_none,
+    share,
+)
+from pipelines.money.useful_heat import has_demand, layer_heat, useful_heat
+from pipelines.study.economics import Economics, price_of
+from pvte_core.results.step_columns import Columns
+
+ASSUMED_SINK = "Its heat sink is only an assumed factor, sink.effectiveness, and no real part."
+_OUTDATED = "An older pvte computed it, with models that have since been corrected."
+_NO_ENERGY = dict.fromkeys(("rival_ac_kwh", "extra_ac_kwh", "extra_share", "extra_heat_kwh"))
+_NO_MONEY = dict.fromkeys(
+    ("yearly_value", "extra_capex", "npv", "break_even_capex", "sink_npv", "heat_needed_kwh")
+)
+
+
+def verdict_columns(case: Columns, prices: Economics) -> Columns:
+    """Return each case's `verdict`, and the `rival` that it is judged against."""
+    has_layer = case["has_layer"]
+    needs_sink = case["valid"] & ~case["plain_pv_valid"]
+    rival = np.select(
+        [case["cell_technology"] == "none", needs_sink], ["nothing", "sink_only"], "reference"
+    )
+    npv = _by_rival(rival, case["npv_per_m2"], case["addon_npv_per_m2"], case["layer_npv_per_m2"])
+    pays = npv > 0
+    # Where the TE layer does not pay and the whole does, a cover over water has earned it as heat.
+    is_collector = (case["cover_area_share"] > 0) & (case["heat_recovered_kwh_m2"] > 0)
+    layer_loses = has_layer & (case["layer_npv_per_m2"] <= 0)
+    only_sink = layer_loses & sink_alone_pays(case)
+    best_npv = np.where(only_sink, case["sink_only_npv_per_m2"], case["npv_per_m2"])
+    earns_heat = prices.heat_price * useful_heat(case, prices) > 0
+    is_proven = only_sink | (case["recommendable"] & ~has_assumed_sink(case))
+    # A whole that pays is weighed against its own parts, and against flat silicon.
+    lacks_price = has_layer & np.isnan(case["layer_npv_per_m2"]) & case["sink_only_valid"]
+    has_silicon = ~np.isnan(case["flat_silicon_ac_kwh_m2_aperture"])
+    lacks_price |= has_silicon & np.isnan(case["flat_silicon_npv_per_m2"])
+    rules = {  # the first that holds decides
+        "": ~has_layer & ~has_sink(case),
+        "invalid": ~case["valid"],
+        "needed": (rival == "sink_only") & ~(has_layer & case["sink_only_valid"]),
+        "unpriced": np.isnan(npv) | (pays & lacks_price),
+        "no": ~pays & ~only_sink,
+        "unproven": ~is_proven | case["is_outdated"],
+        "silicon": case["flat_silicon_npv_per_m2"] > best_npv,
+        "if_heat_used": earns_heat & ~has_demand(case, prices),
+        "sink_only": only_sink | (layer_loses & is_collector),
+    }
+    verdict = np.select(list(rules.values()), list(rules), "yes").astype(object)
+    verdict[verdict == ""] = None
+    return {"verdict": verdict, "rival": rival.astype(object)}
+
+
+def has_assumed_sink(case: Any) -> Any:
+    return case["sink.effectiveness"] > 1
+
+
+def sink_alone_pays(case: Any) -> Any:
+    is_real = case["sink_only_recommendable"] & ~has_assumed_sink(case)
+    return has_sink(case) & is_real & (case["sink_npv_per_m2"] > 0)
+
+
+def verdicts(cases: Columns, price_sets: list[Economics]) -> list[Verdict]:
+    """Return a verdict for the best variant of each site and design that has an add-on."""
+    judged = taken(cases, cases["is_best"] & cases["verdict"].astype(bool))
+    rows = [dict(zip(judged, values, strict=True)) for values in zip(*judged.values(), strict=True)]
+    return [_verdict(case, price_sets[case["price_set"]]) for case in rows]
+
+
+def _verdict(case: Case, prices: Economics) -> Verdict:
+    area_m2 = or_none(case["array_m2"])
+    figures: dict[str, Any] = {**_NO_ENERGY, **_NO_MONEY, "steps_kwh": {}}
+    if case["verdict"] not in ("invalid", "needed"):
+        figures |= _energy(case, prices, area_m2 or 1.0)
+    if case["verdict"] not in ("invalid", "needed", "unpriced"):
+        figures |= _money(case, prices, area_m2 or 1.0, figures)
+    reasons = [case["exclusion_reason"]]
+    if has_assumed_sink(case):
+        reasons.append(ASSUMED_SINK)
+    if case["is_outdated"] and case["verdict"] == "unproven":
+        reasons.append(_OUTDATED)
+    has_cell = case["rival"] != "nothing"
+    azimuth = case["mount.azimuth"]
+    is_turned = case["mount.tracking"] == "fixed" and not math.isnan(azimuth)
+    return Verdict(
+        site=case["site"],
+        design=case["design"],
+        variant=case["variant"],
+        facing=compass_point(azimuth) if is_turned else None,
+        answer=case["verdict"],
+        rival=case["rival"],
+        addon=_addon(case),
+        area_m2=area_m2,
+        size_kw=or_none(case["system.size_kw"]) if has_cell else None,
+        currency=prices.currency,
+        is_quoted=has_cell and bool(area_m2) and not math.isnan(case["addon_quote"]),
+        reason=" ".join(filter(None, reasons)) or None,
+        rival_overheats=bool(case["recommendable"] and not case["plain_pv_recommendable"]),
+        hours_over_limit=or_none(case["cell_hours_over_limit"]),
+        rival_hours_over_limit=or_none(case["plain_pv_cell_hours_over_limit"]),
+        **figures,
+    )
+
+
+def _energy(case: Case, prices: Economics, area_m2: float) -> dict[str, Any]:
+    rival = case["rival"]
+    rival_ac = {
+        "nothing": 0.0,
+        "reference": case["plain_pv_ac_kwh_m2_aperture"],
+        "sink_only": case["sink_only_ac_kwh_m2_aperture"],
+    }[rival]
+    extra_ac = case["ac_kwh_m2_aperture"] - rival_ac
+    is_layer = rival == "sink_only"
+    heat = layer_heat(case, prices) if is_layer else useful_heat(case, prices)
+    steps = waterfall.from_sink_only(case) if is_layer else waterfall.from_reference(case)
+    steps["system"] = extra_ac - sum(steps.values())
+    steps_kwh = {name: float(area_m2 * kwh) for name, kwh in steps.items()}
+    return {
+        "rival_ac_kwh": float(area_m2 * rival_ac),
+        "extra_ac_kwh": float(area_m2 * extra_ac),
+        "extra_share": or_none(share(extra_ac, rival_ac)),
+        "extra_heat_kwh": float(area_m2 * heat) if prices.heat_price else 0.0,
+        "steps_kwh": {} if math.isnan(steps_kwh["system"]) else steps_kwh,
+    }
+
+
+def _money(
+    case: Case, prices: Economics, area_m2: float, energy: dict[str, Any]
+) -> dict[str, float | None]:
+    capex, npv = {
+        "nothing": (case["capital_per_m2"], case["npv_per_m2"]),
+        "reference": (case["addon_capital_per_m2"], case["addon_npv_per_m2"]),
+        "sink_only": (
+            case["layer_capital_per_m2"] / case["optics.concentration"],
+            case["layer_npv_per_m2"],
+        ),
+    }[case["rival"]]
+    ac_kwh, heat_kwh = energy["extra_ac_kwh"], energy["extra_heat_kwh"]
+    break_even = float(break_even_capex(Investment(0.0, ac_kwh, heat_kwh), prices))
+    sink_pays = case["has_layer"] and sink_alone_pays(case)
+    money = {
+        "yearly_value": price_of(prices, "price") * ac_kwh + prices.heat_price * heat_kwh,
+        "extra_capex": float(area_m2 * capex),
+        "npv": float(area_m2 * npv),
+        "break_even_capex": break_even if break_even > 0 else None,
+        "sink_npv": float(area_m2 * case["sink_npv_per_m2"]) if sink_pays else None,
+    }
+    if case["verdict"] != "if_heat_used":
+        return money
+    if sink_pays and case["sink_npv_per_m2"] >= npv:
+        npv = case["sink_npv_per_m2"]
+        heat_kwh = area_m2 * useful_heat(case, prices, of_sink_only=True)
+    spare_kwh = area_m2 * npv / (prices.heat_price * annuity_factor(prices))
+    return money | {"heat_needed_kwh": max(float(heat_kwh - spare_kwh), 0.0)}
+
+
+def _addon(case: Case) -> AddOn:
+    layer = None
+    if case["has_layer"]:
+        consumes = case["te_consumed_kwh_m2"] > case["te_generated_kwh_m2"]
+        layer = "TEC" if consumes or case["te.control"] == "setpoint" else "TEG"
+    optics = None
+    if layer and not math.isnan(case["splitter.cutoff"]):
+        optics = "splitter"
+    elif layer and case["cover_area_share"] > 0:
+        optics = "cover"
+    elif case["glazing_area_share"] > 0:
+        optics = "glazing"
+    has_pcm = bool(case["pcm_mass_kg_m2"] > 0)
+    is_bare = case["sink.effectiveness"] == 1 and not case["sink.ideal"]
+    sink = None
+    if has_sink(case) and not (is_bare and (has_pcm or optics == "glazing")):
+        sink = case["sink.model"] or "factor"
+    is_in_sink_only = optics == "glazing" or case["sink_only_has_optics"]
+    if case["rival"] == "sink_only" and is_in_sink_only:
+        optics = None  # the rival has it too, so it is not what is judged
+    return AddOn(layer, sink, optics, has_pcm)
+
+
+def _by_rival(rival: Any, of_nothing: Any, of_reference: Any, of_sink_only: Any) -> Any:
+    against_a_module = np.where(rival == "reference", of_reference, of_sink_only)
+    return np.where(rival == "nothing", of_nothing, against_a_module)

@@ -1,0 +1,1 @@
+"""What pvte concludes, as data, and the words and tables for it."""

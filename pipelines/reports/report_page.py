@@ -1,0 +1,253 @@
+"""A run as one HTML file that needs nothing else."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from pipelines import figures as draw
+from pipelines.charts.analysis_charts import frontier_rows, uncertain_gains
+from pipelines.charts.atomic_write import PAGE, require_replaceable
+from pipelines.charts.stack_drawing import stack_of_run
+from pipelines.charts.style import save
+from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
+from pipelines.findings import analyses, summary
+from pipelines.findings import summary_tables as tables
+from pipelines.findings import verdict as wording
+from pipelines.findings.design_words import in_words, module_in_words
+from pipelines.findings.finding import Finding
+from pipelines.findings.sites import SiteDifference
+from pipelines.findings.te_layer import NoLayerGains
+from pipelines.reports.template import drawn, rendered, write_page
+from pipelines.results import Results, Source, comparison_of, results_in
+from pipelines.simulation.cases import short_hash
+from pipelines.study.economics import Prices
+from pipelines.study.run_options import UNNAMED_RUN, PathLike
+from pvte_common.doubts import labelled
+from pvte_common.parameters import described
+from pvte_common.wording import first_few, written
+from pvte_core import ConvergenceError
+from pvte_core.design.overrides import DESIGN_FIELDS
+
+_MOST_MAPPED_DESIGNS = 10
+_MOST_DETAILED_SITES = 6
+_TITLE = "Is the add-on worth it?"
+
+
+def report(
+    out: Source = "results",
+    run: str = UNNAMED_RUN,
+    *,
+    file: PathLike | None = None,
+    figures: PathLike | None = None,
+    sites: Sequence[str] = (),
+    economics: Prices = None,
+    title: str | None = None,
+) -> Path:
+    """Write a run's report as one HTML file that needs nothing else.
+
+    Parameters
+    ----------
+    out : path, Run or Results, default "results"
+        The results folder, a run, or what `evaluate` returned.
+    run : str, default "last"
+        A run's id, "last", "previous", or "current" for each site and design's own last run.
+        With none named, a scheduled run stands for every site of its study.
+    file : path, optional
+        Where to write it. The default is report.html in `out`.
+    figures : path, optional
+        A folder to write each figure to as well, as SVG and PNG.
+    sites : sequence of str, optional
+        The sites to show in detail, when there are too many for all to be.
+    economics : Economics or mapping, optional
+        Prices by key, in place of the run's.
+    title : str, optional
+        The page's heading, such as the client's or the project's name.
+
+    Returns
+    -------
+    pathlib.Path
+        The file.
+
+    Examples
+    --------
+    >>> import pvte
+    >>> _ = pvte.run(sites=["beirut"], designs=["teg"], direct=True)
+    >>> pvte.report().as_posix()
+    'results/report.html'
+    """
+    results = results_in(out, run, economics)
+    path = Path(file) if file else Path(comparison_of(results).source.folder or ".", "report.html")
+    require_replaceable(path, PAGE)  # before any figure is drawn or saved
+    return write_page(path, report_html(results, figures, sites, title))
+
+
+def report_html(
+    results: Results,
+    figures: PathLike | None = None,
+    sites: Sequence[str] = (),
+    title: str | None = None,
+) -> str:
+    found = comparison_of(results)
+    detailed = list(sites) or _spread_of_sites(found)
+    found.require(detailed)
+
+    def embedded(picture: Figure, *names: Any) -> Markup:
+        if figures:
+            _save(picture, Path(figures), *names)
+        return drawn(picture)
+
+    def figure(function: Callable[..., Figure], *names: Any) -> Markup:
+        return embedded(function(results, *names), function.__name__, *names)
+
+    best = found.best
+    designs = found.designs[:_MOST_MAPPED_DESIGNS]
+    shown = best[best["site"].isin(detailed)]
+    mapped = shown[shown["design"].isin(designs)]
+    if figures:
+        _save_one_by_one(results, mapped, Path(figures))
+    stack = None
+    with suppress(ConvergenceError):  # the design may have no steady state at that point
+        for first in mapped.nlargest(1, "has_layer").itertuples():
+            stack = embedded(stack_of_run(results, first.site, first.design), "stack", first.design)
+    of_analyses = findings_of_analyses(found)
+    uncertainties = [each for each in of_analyses if isinstance(each, analyses.Uncertainty)]
+    return rendered(
+        "page",
+        title=title or _TITLE,
+        draw=draw,
+        figure=figure,
+        found=found,
+        **_first_screen(found, figure, mapped),
+        run_ids=sorted(filter(None, best["run_id"].unique())),
+        doubts=list(map(labelled, found.doubts)),
+        add_ons=tables.all_add_ons(found.by_prices(best), found.verdicts),
+        energies=tables.annual_energy(best),
+        differences=tables.site_differences(best),
+        totals=tables.all_totals(found.by_prices(best)),
+        performance=tables.performance(shown),
+        costs=[
+            (site, tables.plant_costs(part, prices))
+            for rows, prices in found.by_prices(shown[shown["capital_per_m2"].notna()])
+            for site, part in rows.groupby("site", sort=False)
+        ],
+        uncertainties=uncertainties,
+        has_uncertain_gains=len(uncertain_gains(found)),
+        thresholds=[each for each in of_analyses if each not in uncertainties],
+        has_frontier=len(frontier_rows(found)),
+        has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
+        has_losses=not best["is_unjudged"].any(),
+        is_older=best["is_older"].any(),
+        has_many_sites=len(found.sites) > _MOST_DETAILED_SITES,
+        years=tables.spread_of_years(best),
+        detailed=detailed,
+        designs=designs,
+        hybrids=list(mapped.loc[mapped["has_layer"], "design"].unique()),
+        stack=stack,
+        varied=mapped[mapped["variant"] != ""].to_dict("records"),
+        case_count=len(found.cases),
+        weathers=found.weather_records(),
+        parameters=_parameters(found),
+        versions=found.table("cases").filter(like="_version").iloc[0].to_dict(),
+    )
+
+
+def _first_screen(
+    found: Comparison, figure: Callable[..., Markup], shown: pd.DataFrame
+) -> dict[str, Any]:
+    """Return the answer, its chart, and the findings that follow them."""
+    answer, *others = findings_of(found)
+    verdict = answer if isinstance(answer, wording.Verdict) else None
+    is_priced = any(each.npv is not None for each in found.verdicts)
+    if verdict and verdict.steps_kwh:
+        chart = figure(draw.waterfall, verdict.site, verdict.design)
+    else:
+        chart = figure(draw.add_ons if is_priced and found.currency else draw.yields)
+    why = [] if verdict else [each for each in others if isinstance(each, NoLayerGains)]
+    elsewhere = (wording.Verdict, SiteDifference, *summary.CAVEATS)
+    names = set(zip(shown["site"], shown["design"], strict=True))
+    by_site: dict[str, list[Finding]] = {}
+    for each in found.verdicts:
+        if each is not verdict and (each.site, each.design) in names:
+            by_site.setdefault(each.site, []).append(each)
+    return {
+        "answer": answer,
+        "why": " ".join(map(str, why)),
+        "verdict": verdict,
+        "advice": verdict and wording.advice(verdict),
+        "grounds": verdict and list(wording.grounds(verdict)),
+        "verdict_caveats": verdict and list(wording.caveats(verdict)),
+        "main_chart": chart,
+        "is_priced": is_priced,
+        "findings": [
+            each for each in others if each not in why and not isinstance(each, elsewhere)
+        ],
+        "caveats": [each for each in others if isinstance(each, summary.CAVEATS)],
+        "verdicts_by_site": by_site,
+        **_designs_in_words(found),
+    }
+
+
+def _designs_in_words(found: Comparison) -> dict[str, Any]:
+    first = found.best.drop_duplicates("design")
+    by_id = found.source.designs(first["case_id"])
+    designs = {row.design: by_id[row.case_id] for row in first.itertuples()}
+    modules = Counter(map(module_in_words, designs.values())).most_common(1)
+    shared = next((module for module, count in modules if count > 1), "")
+    words = {name: in_words(design, shared) for name, design in designs.items()}
+    return {"shared_module": shared, "in_words": words}
+
+
+def _save_one_by_one(results: Results, shown: pd.DataFrame, folder: Path) -> None:
+    """Save what the page sets side by side as a file for each site and design."""
+    of_site = draw.monthly_yield, draw.energy_split, draw.exergy_split, draw.cell_temperatures
+    wanted: list[tuple[Any, ...]] = list(product(of_site, shown["site"].unique()))
+    for row in shown.itertuples():
+        maps = [
+            draw.loss_calendar,
+            draw.loss_regimes,
+            *([draw.te_calendar] if row.has_layer else []),
+        ]
+        wanted += [(function, row.site, row.design) for function in maps]
+    for function, *names in wanted:
+        _save(function(results, *names), folder, function.__name__, *names)
+
+
+def _save(picture: Figure, folder: Path, *names: Any) -> None:
+    save(picture, folder, "-".join(_file_name(name) for name in names if isinstance(name, str)))
+
+
+def _spread_of_sites(found: Comparison) -> list[str]:
+    """Choose all the sites, or else some from the sunniest to the dullest."""
+    if len(found.sites) <= _MOST_DETAILED_SITES:
+        return found.sites
+    ranked = found.sites_by_irradiation
+    return [ranked[round(place)] for place in np.linspace(0, len(ranked) - 1, 3)]
+
+
+def _file_name(name: str) -> str:
+    plain = re.sub(r"[^a-z0-9_-]+", "_", name)[:40]
+    return plain if plain == name else f"{plain}{short_hash(name)[:6]}"
+
+
+def _parameters(found: Comparison) -> list[dict[str, Any]]:
+    """List each parameter's value in each design, or its values if they differ between sites."""
+    cases = found.table("cases")
+    by_design = [cases[cases["design"] == design] for design in found.designs]
+    rows = []
+    for key, field in DESIGN_FIELDS.items():
+        values = [first_few(map(written, own[key].dropna().unique()), 6) for own in by_design]
+        if key.startswith("mount."):
+            values = [value or "auto" for value in values]
+        if any(values):
+            rows.append({"key": key, "unit": described(field, "unit"), "by_design": values})
+    return rows

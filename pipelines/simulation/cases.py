@@ -1,0 +1,94 @@
+"""Cases, their identity, and their batches."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from pipelines.study.analysis_settings import Search, Threshold
+from pipelines.study.economics import Economics
+from pvte_core import Design
+from pvte_core.design import derived
+from pvte_core.design.case_identity import identity
+from weather import Weather
+
+_CASES_IN_BATCH = 250
+_HOURLY_ROWS_IN_BATCH = 200_000
+
+
+class CaseLabel(NamedTuple):
+    """How a case stands in the record of a run."""
+
+    case_id: str | None  # None if it failed before it had one
+    design: str
+    variant: str
+
+
+class Case(NamedTuple):
+    case_id: str
+    design_name: str
+    variant: str  # the swept values, or ""
+    design: Design
+
+    @property
+    def label(self) -> CaseLabel:
+        return CaseLabel(self.case_id, self.design_name, self.variant)
+
+
+class SearchTask(NamedTuple):
+    """A search that makes its own cases, by varying one design."""
+
+    design_name: str
+    design: Design
+    settings: Search | Threshold
+    economics: Economics
+    is_twin: bool  # another search of the study makes the same cases
+    fixed: Mapping[str, float] = {}  # where on a frontier it is
+    heading: dict[str, Any] = {}  # noqa: RUF012 (what its rows of `thresholds` start with)
+
+    def case_id(self, batch: "Batch", design: Design) -> str:
+        shared = case_id(batch.weather, design)
+        return twin_id(shared, batch.site, self.design_name) if self.is_twin else shared
+
+
+class Batch:
+    """Cases of one site that are solved in one task and stored in one set of files.
+
+    It is no tuple or dataclass, because Prefect would search each design in it for futures.
+    """
+
+    def __init__(
+        self,
+        site: str,
+        weather: Weather,
+        cases: list[Case],
+        hourly: bool,
+        search: SearchTask | None = None,
+    ) -> None:
+        self.site, self.weather, self.cases = site, weather, cases
+        self.hourly, self.search = hourly, search
+
+
+def short_hash(*parts: str) -> str:
+    return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()[:20]
+
+
+def case_id(weather: Weather, design: Design) -> str:
+    values = identity(in_weather(design, weather))
+    return short_hash(weather.digest, repr(weather.irradiation_uncertainty), values)
+
+
+def in_weather(design: Design, weather: Weather) -> Design:
+    """Give a design its thermal mass if the weather's steps are short, unless that is set."""
+    return derived.in_steps_of(design, 60 * weather.step_minutes)
+
+
+def twin_id(shared_id: str, site: str, design_name: str) -> str:
+    """Return an id of its own for a case that equals another of the same study."""
+    return short_hash(shared_id, site, design_name)
+
+
+def batch_size(weather: Weather, hourly: bool, cases_in_run: int) -> int:
+    """Choose a size that makes few files and tasks, fits in memory, and leaves no core idle."""
+    steps_in_batch = _HOURLY_ROWS_IN_BATCH if hourly else _CASES_IN_BATCH * 8760
+    fitting = steps_in_batch // max(len(weather.table), 8760)
+    return max(1, min(fitting, max(25, cases_in_run // 8)))

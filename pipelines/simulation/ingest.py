@@ -1,0 +1,76 @@
+"""A site's weather, from wherever it comes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from weather._interface import sources
+
+from pipelines.simulation.site_doubts import mount_doubts
+from pipelines.store.kept_weather import is_kept_weather, read_kept_weather
+from pipelines.study.plan import Plan
+from pipelines.study.site import NASA_POWER, PVGIS, Site, require_file
+from pvte_common.errors import InputError, about
+from weather import Weather, bundled_year, synthetic_year
+from weather.model.download_period import LAST
+from weather.model.options import parse_timezone
+
+
+def download(site: Site) -> Path:
+    """Make one attempt to fetch a site's weather into the cache."""
+    if site.weather == NASA_POWER:
+        return sources.nasa_power.download(*site.coordinates, site.years or LAST)
+    return sources.pvgis.download(*site.coordinates)
+
+
+def _download_with_retries(site: Site) -> Path:
+    return sources.with_retries(lambda: download(site))
+
+
+def ingest(
+    name: str, site: Site, fetch: Callable[[Site], Path] = _download_with_retries
+) -> Weather:
+    weather = _weather_of(name, site, fetch)
+    if site.irradiation_uncertainty is None:
+        return weather
+    return replace(weather, irradiation_uncertainty=site.irradiation_uncertainty)
+
+
+def _weather_of(name: str, site: Site, fetch: Callable[[Site], Path]) -> Weather:
+    if site.weather == PVGIS:
+        return sources.pvgis.read_download(fetch(site), site)
+    if site.weather == NASA_POWER:
+        return sources.nasa_power.read_download(fetch(site), site.years or LAST, site)
+    if site.path:
+        require_file(site)
+        status = site.path.stat()
+        return _read(site.model_dump_json(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    if not site.climate:
+        return bundled_year(name)
+    offset = sources.standard_offset(parse_timezone(site.timezone)) if site.timezone else None
+    return synthetic_year(site.climate, *site.coordinates, site.altitude or 0.0, offset)
+
+
+# The one cache that outlives a batch: without it a run would read a long file twice, once to
+# refuse bad input before anything starts.
+@lru_cache(maxsize=1)
+def _read(site_json: str, *file_state: int) -> Weather:
+    site = Site.model_validate_json(site_json)
+    if site.path and is_kept_weather(site.path):
+        return read_kept_weather(site.path)
+    return sources.load(str(site.path), site)
+
+
+def require_usable_site(study: Plan) -> None:
+    """Refuse a study in which no site's weather can be read, before its run starts."""
+    errors = []
+    for part in study.each_part:
+        for name, site in part.sites.items():
+            try:
+                with about(f"Site {name!r}"):
+                    mount_doubts(part, ingest(name, site))
+                return
+            except InputError as error:
+                errors.append(error)
+    raise errors[0]

@@ -1,0 +1,60 @@
+"""A design's DC rating, and the AC power that its inverter makes of a year."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+from pvlib.inverter import pvwatts
+
+from pipelines.simulation.sums import Array
+from pvte_core import Design, baselines
+from pvte_core.design import derived
+from pvte_core.results.combined_stacks import solve_columns
+from pvte_core.results.step_columns import Columns
+from pvte_core.solver.step_inputs import Conditions, steps_of
+
+_RATING_CONDITIONS = Conditions(
+    beam=np.array([1000.0]),
+    diffuse=np.zeros(1),
+    temp_air=np.array([25.0]),
+    wind_speed=np.ones(1),
+    tilt=np.array([30.0]),
+    seconds=np.zeros(1),
+)
+
+
+def rated_w_m2(design: Design) -> float:
+    """Return the DC rating of one m² of cell, which also sizes the inverter.
+
+    A TE layer counts only where it is a main source: with no cell, a cover or a splitter.
+    """
+    is_main_source = not design.pv.efficiency or derived.has_cover_or_splitter(design)
+    of_layer = _te_rating_w_m2(design) if is_main_source and design.te.converts else 0.0
+    return derived.pv_rating_w_m2(design) + of_layer
+
+
+@lru_cache(1000)
+def _te_rating_w_m2(design: Design) -> float:
+    """Return its steady output at 1000 W/m², in air at 25 °C and 1 m/s of wind."""
+    steady = design.model_copy(update={"thermal": type(design.thermal)()})
+    steps_for = partial(steps_of, conditions=_RATING_CONDITIONS)
+    return max(float(solve_columns(steady, steps_for, ["of the rating"])["te_w_m2"][0]), 0.0)
+
+
+def parts_and_ratings(design: Design) -> dict[str, float | str]:
+    """Return the columns of `cases` by which a design and its baselines are priced."""
+    is_plain = design.pv.efficiency and not derived.has_cover_or_splitter(design)
+    reference = design if is_plain else baselines(design)[0]  # a baseline is slow to make
+    ratings = {"rated_w_m2": rated_w_m2(design), "plain_pv_rated_w_m2": rated_w_m2(reference)}
+    return derived.bill_of_materials(design) | ratings
+
+
+def ac_power(design: Design, steps: Columns) -> Array:
+    """Return the AC power [W/m² of cell]. What a cooler, fan or pump consumes counts in full."""
+    system = design.system
+    generated = steps["pv_w_m2"] + np.maximum(steps["te_w_m2"], 0)
+    consumed = generated - steps["net_w_m2"]
+    inverter_ac = max(rated_w_m2(design), 1e-9) / system.dc_ac_ratio
+    # Next to nothing gives no AC either, and spares pvlib its slow division around zeros.
+    reaching = np.maximum(generated, 1e-30) * (1 - system.losses)
+    sold = pvwatts(reaching, inverter_ac / system.inverter_efficiency, system.inverter_efficiency)
+    return np.asarray(sold - consumed)

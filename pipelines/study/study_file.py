@@ -1,0 +1,179 @@
+"""From a study file and the options of a command to the `Plan` that it runs."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from pipelines.study.design_tables import DesignTables, Tables, designs_in, material_path
+from pipelines.study.economics import Economics, changed_prices
+from pipelines.study.plan import Fitted, Plan
+from pipelines.study.run_options import Names, PathLike, RunOptions
+from pipelines.study.site import (
+    NASA_POWER,
+    PLACE_KEYS,
+    WAYS_TO_WEATHER,
+    Site,
+    make_site,
+    read_site_list,
+    require_site_count,
+    service_named,
+)
+from pipelines.study.sweep import read_sweep, require_case_count
+from pipelines.study.toml_file import read_toml, require_short_names
+from pvte_common.errors import InputError, about, suggest
+from pvte_common.parameters import Parameters, flatten, validate
+from pvte_core import Design
+from weather.sources.bundled_sites import bundled_sites
+
+DEFAULT_DESIGNS = ("pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water")
+
+
+class StudyFile(Parameters):
+    sites: Tables = Field(default={})
+    sites_csv: str | None = None
+    designs: DesignTables = Field(default={})
+    sweep: dict[str, Any] = Field(default={})
+    optimize: dict[str, Any] = Field(default={})
+    uncertainty: dict[str, Any] = Field(default={})
+    fitted: Fitted | None = None
+    economics: Economics = Economics()
+    hourly: bool | None = None
+
+
+def load_study(options: RunOptions) -> Plan:
+    file = study_file_of(options)
+    return unchecked_study(options, file).checked(options.overrides, file.designs)
+
+
+def study_file_of(options: RunOptions) -> StudyFile:
+    """Read the study, and add the designs that the call brings."""
+    file = read_study_file(options.study)
+    return file.model_copy(update={"designs": file.designs | _tables_in(options.designs)})
+
+
+def unchecked_study(options: RunOptions, file: StudyFile) -> Plan:
+    is_file = options.study and not isinstance(options.study, Mapping)
+    path = Path(str(options.study)).absolute() if is_file else None
+    folder = folder_of(path)
+    sites = _as_names(options.sites)
+    designs = _as_names(options.designs)
+    listed = _listed_sites(file, folder)
+    listed |= {name: (table, Path.cwd()) for name, table in _tables_in(options.sites).items()}
+    names = designs or file.designs or DEFAULT_DESIGNS
+    require_short_names([*sites, *listed, *names])
+    require_site_count(len(listed))
+    chosen = _choose_sites(listed, sites, options.weather, dict(options.weather_options or {}))
+    require_case_count(len(chosen) * len(names))  # before the designs are made
+    study = Plan(
+        path=str(path) if path else None,
+        sites=chosen,
+        designs=designs_in(names, file.designs, folder),
+        sweep=_with_full_material_paths(read_sweep(file.sweep), folder),
+        hourly=file.hourly if options.hourly is None else options.hourly,
+        economics=changed_prices(file.economics, options.economics),
+        fitted=file.fitted,
+        other_sites=tuple(listed) if sites else (),
+        other_designs=tuple(file.designs) if designs else (),
+        changes={
+            f"{name}: {key}": str(value)
+            for name in names
+            for key, value in typed_values(file, name).items()
+        },
+    ).with_overrides(options.overrides, options.economics)
+    extra = _with_full_material_paths(read_sweep(options.sweep or {}), Path.cwd())
+    if key := min(extra.keys() & flatten(options.overrides or {}).keys(), default=None):
+        raise InputError(f"{key} is both set and swept. Keep one.")
+    return study.model_copy(update={"sweep": study.sweep | extra})
+
+
+def _as_names(given: Names) -> list[str]:
+    return [given] if isinstance(given, str) else list(given or ())
+
+
+def _tables_in(given: Names) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        return {}
+    return {name: table for name, table in given.items() if table is not None}
+
+
+def typed_values(file: StudyFile, design: str) -> dict[str, Any]:
+    """Return the keys in a design's table. One that was given as an object has none."""
+    table = file.designs.get(design, {})
+    return {} if isinstance(table, Design) else flatten(table)
+
+
+def folder_of(study: PathLike | None) -> Path:
+    """Return the folder from which a study's relative paths start."""
+    return Path(study).absolute().parent if study else Path.cwd()
+
+
+def read_study_file(study: PathLike | Mapping[str, Any] | None) -> StudyFile:
+    """Read a study file. Without one, the study is empty."""
+    if not study:
+        return StudyFile()
+    if isinstance(study, Mapping):
+        return validate(StudyFile, study)
+    path = Path(study)
+    values = read_toml(path)
+    if not values:
+        raise InputError(
+            f"{path}: The study file is empty: it sets nothing. `pvte init` writes an example."
+        )
+    with about(path):
+        return validate(StudyFile, values)
+
+
+def _listed_sites(file: StudyFile, folder: Path) -> dict[str, tuple[dict[str, Any], Path]]:
+    """Return each site's values, and the folder that its paths start from."""
+    listed = {name: (values, folder) for name, values in file.sites.items()}
+    if file.sites_csv:
+        path = folder / file.sites_csv
+        for name, values in read_site_list(path).items():
+            if name in listed:
+                raise InputError(f"The site {name!r} is in both the study and {path}. Keep one.")
+            listed[name] = values, path.parent
+    return listed
+
+
+def _choose_sites(
+    listed: dict[str, tuple[dict[str, Any], Path]],
+    names: Sequence[str],
+    weather: PathLike | None,
+    options: dict[str, Any],
+) -> dict[str, Site]:
+    service = service_named(weather)
+    chosen = {}
+    if weather and (not service or "latitude" in options or "longitude" in options):
+        if len(names) > 1:
+            raise InputError("That weather is one site's. Give at most one --site, as its name.")
+        unnamed = Path(weather).stem
+        if service:
+            unnamed = f"{options.get('latitude')},{options.get('longitude')}"
+        chosen[names[0] if names else unnamed] = {"weather": os.fspath(weather)}, Path.cwd()
+    else:
+        if options.keys() & {"latitude", "longitude"} and not (service or listed):
+            raise InputError(f"Coordinates alone bring no weather. {WAYS_TO_WEATHER}")
+        for name in names or listed or bundled_sites():
+            if name not in listed and name.casefold() not in bundled_sites():
+                hint = suggest(name, [*listed, *bundled_sites()])
+                raise InputError(f"Unknown site {name!r}. {hint} {WAYS_TO_WEATHER}")
+            name = name if name in listed else name.casefold()
+            values, folder = listed.get(name, ({}, Path.cwd()))
+            if service:
+                kept = (*PLACE_KEYS, "years") if service == NASA_POWER else PLACE_KEYS
+                values = {key: values[key] for key in kept if key in values} | {"weather": service}
+            chosen[name] = values, folder
+    sites = {}
+    for name, (values, folder) in chosen.items():
+        with about(f"Site {name!r}"):
+            sites[name] = make_site(name, values | options, folder)
+    return sites
+
+
+def _with_full_material_paths(sweep: dict[str, list[Any]], folder: Path) -> dict[str, list[Any]]:
+    if "te.material" in sweep:
+        sweep["te.material"] = [material_path(name, folder) for name in sweep["te.material"]]
+    return sweep

@@ -1,0 +1,147 @@
+"""The commands serve, explore and prune."""
+
+import shlex
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from pvte.cli import flags
+from pvte_common.errors import InputError
+from pvte_common.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pipelines.server.server import Server
+
+
+def serve(
+    study: flags.Study = None,
+    out: flags.Out = flags.RESULTS,
+    port: Annotated[
+        int, Option(min=0, max=65535, help="Serve the Prefect UI on this port, if it is free.")
+    ] = 4200,
+) -> None:
+    """Run each site of a study on its schedule, and serve the Prefect UI."""
+    from pipelines.server.server import prefect_server
+    from pipelines.server.user_settings import settings_errors_explained
+    from pipelines.store.folder import require_writable
+    from pipelines.study.run_options import RunOptions
+    from pipelines.study.site import require_file
+    from pipelines.study.study_file import load_study
+
+    loaded = load_study(RunOptions(study))
+    require_writable(out)
+    for site in loaded.sites.values():
+        require_file(site)
+    with settings_errors_explained():
+        from pipelines.flows import site_yield
+        from pipelines.server import serve as serving
+        from pipelines.server.schedules import schedule_of
+
+    schedules = {name: schedule_of(name, site) for name, site in loaded.sites.items()}
+    with prefect_server(port) as server:
+
+        def announce(deployments: dict[str, str]) -> None:
+            for name, schedule in schedules.items():
+                when = f"at {schedule.cron!r} ({schedule.timezone})" if schedule else "on request"
+                print(f"Site {name} runs {when}, as the deployment {deployments[name]}.")
+            _print_access(server)
+            print(f"Results are stored in {out.absolute()}. Press Ctrl-C to stop.", flush=True)
+
+        serving.serve(site_yield, loaded, out.absolute(), server, announce)
+
+
+def _print_access(server: "Server") -> None:
+    """Say where the password is, and never what it is: a service's output goes to a log."""
+    if not server.port:
+        print(f"To use the prefect command, set PREFECT_API_URL={server.url}")
+        return
+    print(f"The Prefect UI is at http://127.0.0.1:{server.port}")
+    if server.password_file:
+        print(f"It asks for a password, which is the whole line in {server.password_file}")
+        password = f'"$(cat {shlex.quote(str(server.password_file))})"'
+    else:
+        print("It asks for the password that you set in PREFECT_SERVER_API_AUTH_STRING.")
+        password = "USER:PASSWORD"
+    print("To use the prefect command:")
+    print(f"  export PREFECT_API_URL={server.url}")
+    print(f"  export PREFECT_API_AUTH_STRING={password}")
+
+
+def prune(
+    runs: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="RUN", help="Remove these runs. Give each as its id, `last` or `previous`."
+        ),
+    ] = None,
+    older_than: Annotated[
+        float | None, Option(metavar="DAYS", help="Remove every run older than this.")
+    ] = None,
+    hourly: Annotated[
+        bool,
+        Option("--hourly", help="Remove only the hourly rows, of the chosen runs or else of all."),
+    ] = False,
+    yes: Annotated[bool, Option("--yes", help="Remove without asking first.")] = False,
+    out: flags.Out = flags.RESULTS,
+) -> None:
+    """Remove stored runs or their hourly rows, after asking.
+
+    A case is removed only if no remaining run uses it. Small files are merged in any event.
+    """
+    from pipelines.store import pruning as pruning
+    from pipelines.store.pruning import Request, runs_begun
+    from pvte.cli import show
+
+    request = Request(runs or None, older_than, hourly)
+    chosen = pruning.chosen_runs(out, request)
+    planned = pruning.planned(out, chosen, hourly)
+    if runs_begun(out, request):
+        print("This prune was interrupted before. It now finishes with the same runs.")
+    elif planned.empty or (hourly and not planned["cases"].any()):
+        pruning.prune(out=out)
+        print("Nothing to remove was found. Any small files have been merged.")
+        if not hourly and older_than is None:
+            print("To remove something, name a run, or give --older-than DAYS or --hourly.")
+        return
+    sizes = show.numbers(planned["megabytes"], ".1f")
+    show.table({"Run": planned["run_id"], "Cases": planned["cases"], "Size (MB)": sizes})
+    if not yes and not _confirm(f"Remove {_describe_removal(planned, hourly)}?"):
+        print("Nothing was removed.")
+        return
+    with pruning.pruned(out, request, chosen) as removed:
+        print(f"Removed {_describe_removal(removed, hourly)}.", flush=True)
+
+
+def _describe_removal(rows: "pd.DataFrame", hourly: bool) -> str:
+    what = "the hourly rows of" if hourly else f"{counted(len(rows), 'run')} and"
+    return f"{what} {counted(rows['cases'].sum(), 'case')}, about {rows['megabytes'].sum():.1f} MB"
+
+
+def _confirm(question: str) -> bool:
+    try:
+        return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+    except EOFError:
+        print()
+        raise InputError(
+            "No answer was given, so nothing was removed. The option --yes does not ask."
+        ) from None
+
+
+def explore(
+    study: flags.Study = None,
+    port: Annotated[int, Option(min=0, max=65535, help="The page's port; 0 takes a free one.")] = 0,
+    browser: Annotated[bool, Option(help="Open the page in the browser.")] = True,
+    out: flags.Out = flags.RESULTS,
+) -> None:
+    """Open a page on which the year follows each change."""
+    if not find_spec("shiny"):
+        raise InputError(
+            "The page needs the extra explore. In pvte's folder, run `make explore`, or "
+            '`pip install ".[explore]"`.'
+        )
+    from pvte.explore import app
+
+    app.explore(study, port, browser, out)

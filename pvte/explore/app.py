@@ -1,0 +1,124 @@
+"""The page, and the server that gives it to one machine's browser."""
+
+import secrets
+import socket
+import webbrowser
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+import uvicorn
+from htmltools import HTMLDependency
+from shiny import App, Inputs, Outputs, Session, ui
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse
+from starlette.routing import Mount, Route
+
+from pipelines.reports.template import rendered
+from pvte.explore.choices import AT_THE_START
+from pvte.explore.curves import GAINS
+from pvte.explore.form import groups_of, kinds_of_addon
+from pvte.explore.guard import UPLOAD_PATH, OnlyOwnPage, own_token
+from pvte.explore.session import Tab
+from pvte.explore.stopping import ServerWithoutSignals, folder_until_stopped
+from pvte.explore.study_files import Opened, open_study
+from pvte.explore.uploads import Uploads
+from pvte.explore.views import answer_to, take_over_warnings, view
+from pvte_common.errors import InputError
+
+_LOOPBACK = "127.0.0.1"
+_UNUSED_PARTS_OF_SHINY = "bootstrap-datepicker", "shiny-busy-indicators"
+_LARGEST_MESSAGE = 1 << 20  # bytes; choices are a few thousand
+
+
+def explore(study: Path | None, port: int, opens_browser: bool, out: Path) -> None:
+    """Serve the page until Ctrl-C, which ends the process."""
+    token = own_token()
+    with folder_until_stopped() as folder:
+        uploads = Uploads(folder)
+        start = Opened(AT_THE_START, [])
+        if study:  # the user's own, so it may name any file
+            start = open_study(study, uploads, lambda name: _beside(study, name))
+        take_over_warnings()
+        with _listening(port) as listener:
+            port = listener.getsockname()[1]
+            address = f"http://{_LOOPBACK}:{port}/{token}/"
+            Thread(target=_warm_up, args=(start, uploads), daemon=True).start()
+            print(f"The page is at {address} until you press Ctrl-C.", flush=True)
+            if opens_browser:
+                Thread(target=_open_in_browser, args=(address, folder), daemon=True).start()
+            config = uvicorn.Config(
+                _application(start, uploads, out.absolute(), port, token),
+                log_level="error",
+                ws_max_size=_LARGEST_MESSAGE,
+            )
+            ServerWithoutSignals(config).run([listener])
+
+
+def _open_in_browser(address: str, private_folder: Path) -> None:
+    """Go by way of a file, since other users can read the browser's command line."""
+    file = private_folder / "open.html"
+    file.write_text(f'<!doctype html><meta http-equiv="refresh" content="0; url={address}">')
+    webbrowser.open(file.as_uri())
+
+
+def _beside(study: Path, name: str) -> Path:
+    return (study.parent / Path(name).expanduser()).absolute()
+
+
+def _listening(port: int) -> socket.socket:
+    try:
+        return socket.create_server((_LOOPBACK, port))
+    except OSError as error:
+        raise InputError(
+            f"Cannot use port {port}: {error.strerror}. Give another --port."
+        ) from None
+
+
+def _warm_up(start: Opened, uploads: Uploads) -> None:
+    """Load the solver and Matplotlib while the browser opens."""
+    answer = answer_to(start.typed, uploads)
+    if answer.results:
+        view("verdict", answer, {})
+
+
+def _application(start: Opened, uploads: Uploads, out: Path, port: int, token: str) -> Starlette:
+    def serve(inputs: Inputs, _: Outputs, session: Session) -> None:
+        Tab(session, uploads, out).serve(inputs)
+
+    async def upload(request: Request) -> JSONResponse:
+        try:
+            uploads.require_room(int(request.headers.get("content-length", 0)))
+            kept = await uploads.receive(request.query_params.get("name", ""), request.stream())
+        except (InputError, OSError, ClientDisconnect) as error:
+            return JSONResponse({"error": str(error)}, 400)
+        return JSONResponse({"token": kept})
+
+    page = App(_page(start), serve, static_assets={"/assets": Path(__file__).with_name("assets")})
+    routes = [Route(UPLOAD_PATH, upload, methods=["POST"]), Mount("/", page)]
+    guard = Middleware(OnlyOwnPage, port=port, token=token)
+    return Starlette(routes=[Mount(f"/{token}", routes=routes)], middleware=[guard])
+
+
+def _page(start: Opened) -> Any:
+    body = rendered(
+        "explorer",
+        groups_of=groups_of,
+        kinds_of_addon=kinds_of_addon(),
+        gains=GAINS,
+        start=list(start.typed.items()),
+        notes=" ".join(start.notes),
+        launch=secrets.token_hex(8),  # so that a reload keeps its choices, and a new start does not
+    )
+    head = ui.head_content(
+        ui.tags.link(rel="icon", href="data:,"),
+        ui.tags.link(rel="stylesheet", href="assets/explorer.css"),
+        ui.tags.script(src="assets/explorer.js", defer=True),
+    )
+    # A later version of a name takes its place, and these would need scripts within the page.
+    unused = [HTMLDependency(name, "999") for name in _UNUSED_PARTS_OF_SHINY]
+    return ui.page_bootstrap(
+        head, *unused, ui.HTML(body), title="pvte: is the add-on worth it?", lang="en"
+    )

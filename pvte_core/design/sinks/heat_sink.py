@@ -1,0 +1,122 @@
+"""What the rest of pvte asks of a heat sink."""
+
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pvte_core.design.component import Component
+from pvte_core.physics.constants import ALUMINIUM_SPECIFIC_HEAT
+from pvte_core.physics.stack_parameters import Array, Rear, Steps
+
+if TYPE_CHECKING:
+    from pvte_core.solver.step_block import Flows
+
+Flags = NDArray[np.bool_]
+
+
+class Placement(NamedTuple):
+    """Where a sink sits on the PV module."""
+
+    panel_area: float  # m²
+    covered: float  # the share of the back that the sink covers; the rest is bare
+    length: float  # m, of one unbroken sink
+    has_bypass: bool  # see `surfaces.fin_convection`
+    is_per_module: bool  # each TE module has a sink of its own
+    exposure: float  # the share of an open rack's loss to the air that the mount leaves
+
+
+class Surroundings(NamedTuple):
+    """The weather at a sink. Each array has a value for every step, or one for all."""
+
+    is_lit: Flags
+    temp_air: Array  # K
+    wind_speed: Array  # m/s, at 10 m
+    tilt: Array  # °
+    heat_load: Array  # W/m² of cell: what the module absorbs, less its power at 25 °C
+
+
+class SinkInputs(NamedTuple):
+    """What a sink gives the solver. Each array has a value for every step, or one for all.
+
+    A field that is left out is zero, except for `temp_sink`, which is then the air's.
+    """
+
+    sink_conductance: Array | None = None  # W/m²/K, from the rear to `temp_sink`
+    temp_sink: Array | None = None  # K
+    sink_power: Array | None = None  # W/m², of its fan or pump
+    fin_speed: Array | None = None  # m/s, in the channel model of fins
+    fin_nusselt: Array | None = None  # of forced flow, in their bypass model
+    sin_tilt: Array | None = None  # of the fins
+    sink_wind_speed: Array | None = None  # m/s, at which a curve was read
+
+
+class HeatSink(Component):
+    """A sink must give its mass and its `step_inputs`. All else is optional.
+
+    It is priced by its mass, and for a fan or a pump if it consumes any power.
+    """
+
+    label: ClassVar[str] = "Heat sink"  # in the drawing of the stack
+    has_own_loss: ClassVar[bool] = False  # its heat is `loss_sink`, and not the rear face's
+    recovers_heat: ClassVar[bool] = False
+
+    @property
+    def needs_air(self) -> bool:
+        """Whether an insulated back would stop it."""
+        return False
+
+    def in_words(self) -> str | None:
+        """Name it as in "PV with ...", or return None if it is no sink at all."""
+        return "a heat sink"
+
+    def mass_per_m2(self, place: Placement) -> float:
+        """Return its aluminium [kg for each m² of cell]."""
+        raise NotImplementedError
+
+    def step_inputs(self, place: Placement, weather: Surroundings) -> SinkInputs:
+        """Return how it cools, and what it consumes, in each step's weather."""
+        raise NotImplementedError
+
+    def resolved(self, is_per_module: bool) -> Self:
+        """Return it with a number for each value whose "auto" depends on the TE device."""
+        return self
+
+    def rear(self, place: Placement, exposed_area: float) -> Rear:
+        """Return the surfaces that it shows to the air, on `exposed_area` of each m² of cell."""
+        return Rear()
+
+    def drive_power(self, steps: Steps, flows: "Flows") -> Array:
+        """Return what its fan or pump consumes in each step [W/m²]."""
+        return steps["sink_power"] + np.zeros(len(flows.pv))
+
+    def outlet_temperature(self, steps: Steps, flows: "Flows") -> Array | None:
+        """Return the temperature [K] of the water that leaves it, with NaN where none flows."""
+        return None
+
+    def heat_capacity(self, place: Placement) -> float:
+        """Return its heat capacity [J/K for each m² of cell]."""
+        return ALUMINIUM_SPECIFIC_HEAT * self.mass_per_m2(place)
+
+    def out_of_range(self, place: Placement, steps: Steps, flows: "Flows") -> Flags | bool:
+        """Flag the steps that leave `range_of_validity`."""
+        return False
+
+    def range_of_validity(self, place: Placement) -> str | None:
+        """Name its model's range, to follow the word "outside"."""
+        return None
+
+    @property
+    def supply_temperature_c(self) -> float | None:
+        """The temperature of a coolant that something outside the design has to keep."""
+        return None
+
+    def cooler_conductance(self, rated_heat: float) -> float:
+        """Return the size [W/K] of the dry cooler that sheds a rated heat [W], if it has one."""
+        return 0.0
+
+
+class RealSink(HeatSink):
+    """Any sink but the factor, which alone can be `ideal`. A new sink derives from this."""
+
+    ideal: ClassVar[bool] = False

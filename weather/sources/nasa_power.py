@@ -1,0 +1,160 @@
+"""Download real years from NASA POWER. Each year is cached, and only new days are fetched."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pvte_common.doubts import noted
+from pvte_common.parameters import validate
+from weather.model.download_period import LAST, parse_years, today
+from weather.model.options import ReadOptions
+from weather.model.weather import Weather
+from weather.sources.download import DownloadError, Service, as_weather, with_retries
+from weather.sources.download_cache import cache_path, read_cache, write_cache
+
+POWER = Service("NASA POWER", "https://power.larc.nasa.gov/api/temporal/hourly/point")
+_NEEDED = ["ghi", "temp_air", "wind_speed"]
+_PARAMETERS = {
+    "ALLSKY_SFC_SW_DWN": "ghi",
+    "T2M": "temp_air",
+    "WS10M": "wind_speed",
+    "ALLSKY_SFC_SW_DNI": "dni",
+    "ALLSKY_SFC_SW_DIFF": "dhi",
+    "T2MDEW": "temp_dew",
+    "ALLSKY_SFC_LW_DWN": "longwave_down",
+}
+_DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
+_YEARS_BEHIND = 3  # how far back to look for the latest irradiance
+
+
+def nasa_power_years(
+    latitude: float, longitude: float, years: str | int = LAST, **options: Any
+) -> Weather:
+    """Return NASA POWER's hourly weather of real years for a site, from the cache or the network.
+
+    A busy server or a broken reply is tried again after 1, 3 and 9 seconds, or later if the server
+    asks for that. Where its DNI and DHI do not add up to its GHI, they are scaled to the GHI.
+
+    Parameters
+    ----------
+    latitude, longitude : float
+        In degrees north and east.
+    years : int or str, default "last"
+        A year from 2001 on, a span such as "2015-2024", or "last" for the latest twelve whole
+        months.
+    **options
+        The options of `read_weather`, such as `altitude` in m.
+
+    Returns
+    -------
+    Weather
+        Hourly rows in UTC.
+
+    Raises
+    ------
+    DownloadError
+        If the service cannot be reached, refuses, or has no data for those years yet.
+
+    Examples
+    --------
+    >>> from pvte import InputError, nasa_power_years
+    >>> weather = nasa_power_years(33.87, 35.50, "2015-2024")  # doctest: +SKIP
+
+    The years are checked before any request is made:
+
+    >>> try:
+    ...     nasa_power_years(33.87, 35.50, 1995)
+    ... except InputError as error:
+    ...     print(str(error).partition(" to ")[0])
+    Give years as a year or a span from 2001
+    """
+    checked = validate(ReadOptions, {"latitude": latitude, "longitude": longitude, **options})
+    return read_download(with_retries(lambda: download(latitude, longitude, years)), years, checked)
+
+
+def download(latitude: float, longitude: float, years: str | int) -> Path:
+    """Make one attempt to fill the cache, and return the site's folder in it."""
+    folder = cache_path("nasa-power", POWER.url, latitude, longitude)
+    span = parse_years(years)
+    # "last" can use nothing of the month that is running.
+    until = (today() if span else today().replace(day=1)) - _DAY
+    _gather(span, lambda year: _updated(folder, year, until, latitude, longitude))
+    return folder
+
+
+def read_download(folder: Path, years: str | int, options: ReadOptions) -> Weather:
+    span = parse_years(years)
+    data = _gather(span, lambda year: read_cache(folder / f"{year}.parquet"))
+    period = f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"
+    weather = as_weather(data.set_axis(data.index + _HOUR / 2), options)
+    if span and data.index[-1].date() < date(span[-1], 12, 31):
+        weather.notes.doubts.append(
+            noted("download_incomplete", f"NASA POWER so far has data only from {period}.")
+        )
+    origin = f"NASA Langley Research Center's POWER project, {period}."
+    return replace(weather, format="nasa-power", source="nasa-power", origin=origin)
+
+
+def _gather(span: range | None, year_of: Callable[[int], pd.DataFrame | None]) -> pd.DataFrame:
+    """Join the rows of a span of years, or else of the latest twelve whole months."""
+    if span:
+        if found := [data for year in span if (data := year_of(year)) is not None]:
+            return pd.concat(found)
+        raise DownloadError(
+            f"NASA POWER has no hourly irradiance for {span[0]} yet. Choose other years."
+        )
+    found = []
+    for year in range(today().year, today().year - _YEARS_BEHIND - 1, -1):
+        if (data := year_of(year)) is not None:
+            found.insert(0, data)
+            rows = pd.concat(found)
+            end = (rows.index[-1] + _HOUR).normalize().replace(day=1)
+            if rows.index[0] <= (start := end - pd.DateOffset(years=1)):
+                return rows[(rows.index >= start) & (rows.index < end)]
+    raise DownloadError('NASA POWER has no twelve recent months. Give years such as "2015-2024".')
+
+
+def _updated(
+    folder: Path, year: int, until: date, latitude: float, longitude: float
+) -> pd.DataFrame | None:
+    """Return a year's days with data: those in the cache, and any that have come since."""
+    path = folder / f"{year}.parquet"
+    known = read_cache(path)
+    first = date(year, 1, 1) if known is None else known.index[-1].date() + _DAY
+    last = min(date(year, 12, 31), until)
+    if first > last:
+        return known
+    where = f"{latitude:g}, {longitude:g} in {year}"
+    query = {
+        "latitude": latitude,
+        "longitude": longitude,
+        "start": f"{first:%Y%m%d}",
+        "end": f"{last:%Y%m%d}",
+        "community": "re",
+        "parameters": ",".join(_PARAMETERS),
+        "format": "json",
+        "header": True,
+        "time-standard": "utc",
+    }
+    new = POWER.get(POWER.url, query, lambda reply: _days_with_data(reply, first, last), where)
+    if new.empty:
+        return known
+    write_cache(known := pd.concat([known, new]), path)
+    return known
+
+
+def _days_with_data(reply: str, first: date, last: date) -> pd.DataFrame:
+    """Parse a reply, without its latest days, whose irradiance is still a missing-value code."""
+    content = json.loads(reply)
+    data = pd.DataFrame(content["properties"]["parameter"]).filter(_PARAMETERS).astype(float)
+    data = data.rename(columns=_PARAMETERS).replace(content["header"]["fill_value"], float("nan"))
+    hours = pd.date_range(first, last + _DAY, freq="h", tz="UTC", inclusive="left")
+    data = data.set_axis(pd.to_datetime(data.index, format="%Y%m%d%H", utc=True)).reindex(hours)
+    is_filled = data[_NEEDED].notna().all(axis="columns").groupby(hours.date).transform("all")
+    before_tail = is_filled[::-1].cummax()[::-1]
+    return data[before_tail].assign(altitude=content["geometry"]["coordinates"][2])
