@@ -51,7 +51,7 @@ soak: .venv/.dev
 # Change operators and numbers one at a time; the tests must catch 90 %. SAMPLE=0 takes them all.
 SAMPLE ?= 200
 mutants: .venv/.dev
-	for part in physics simulate analysis; do $(BIN)/python -m tests.mutation $$part $(SAMPLE) || exit 1; done
+	for part in physics simulation money comparison analyses; do $(BIN)/python -m tests.mutation $$part $(SAMPLE) || exit 1; done
 
 # Pin the newest versions that fit pyproject.toml, for every platform and Python.
 constraints: $(BIN)/uv

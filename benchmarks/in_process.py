@@ -14,7 +14,7 @@ from benchmarks.timing import GREENSBORO, agree, at_most, faster, show, side_by_
 from pipelines import evaluate, fit, simulate
 from pipelines.simulation.batch_solver import solve as solve_batch
 from pipelines.simulation.cases import Batch, Case
-from pipelines.simulation.result_tables import aggregate
+from pipelines.store.batch_files import aggregate
 from pvte_core import load_design, solve
 from tests.reference_model import solve_point
 from tests.reference_modelchain import modelchain_kwh_m2

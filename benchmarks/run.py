@@ -5,7 +5,7 @@ import platform
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import beside_release, explorer, in_process, processes, small_runs
+from benchmarks import explorer, in_process, processes, small_runs
 from benchmarks.timing import at_most
 
 if __name__ == "__main__":
@@ -29,5 +29,4 @@ if __name__ == "__main__":
     for work, times in zip(("run", "query"), small_runs.late_and_first(), strict=True):
         at_most(f"the 200th small {work}, beside the first", *times, 1.5)
     explorer.measure()
-    beside_release.measure("run")
     print("All answers agree.")

@@ -12,6 +12,7 @@ from .findings.finding import Finding as Finding
 from .findings.optimum import Optimum as Optimum
 from .findings.verdict import Verdict as Verdict
 from .in_memory import evaluate as evaluate
+from .in_memory import simulate as simulate
 from .reports.plotting import plot as plot
 from .reports.report_page import report as report
 from .reports.workbook import export as export
@@ -21,7 +22,6 @@ from .rig.check import check as check
 from .rig.fit import fit as fit
 from .rig.rig_results import Check as Check
 from .rig.rig_results import Fit as Fit
-from .simulation.result_tables import simulate as simulate
 from .store.pruning import prune as prune
 from .store.run_list import runs as runs
 from .study.economics import Economics as Economics

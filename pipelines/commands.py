@@ -1,11 +1,11 @@
 """The functions that compute, for Python and for the command line."""
 
+import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from pydantic import BaseModel
 
 from pipelines.runner import plans
 from pipelines.runner.progress import Progress, report_wait, reporting_compilation, reporting_to
@@ -90,7 +90,7 @@ def run(
     >>> round(done.annual["specific_yield_kwh_kwp"].item(), -1)  # kWh/kWp
     1830.0
     """
-    return _launch("run", **locals())
+    return _launch(run, locals())
 
 
 def rerun(
@@ -131,7 +131,7 @@ def rerun(
         out, run = stored_run(run, UNNAMED_RUN)
     if run != CURRENT:
         run = find_run(Path(out), run)
-    return _launch("rerun", **locals())
+    return _launch(rerun, locals())
 
 
 def optimize(
@@ -156,7 +156,7 @@ def optimize(
     Parameters
     ----------
     study : path or Study, optional
-        A study. With no design named or listed, `teg` is taken.
+        A study. With no design named or listed, `teg-fins` is taken.
     bounds : mapping, optional
         The lowest and highest value by design key. The default varies the legs' length and fill.
     objective : {"net", "gain", "cost", "npv"}, optional
@@ -182,7 +182,7 @@ def optimize(
     >>> round(best.values["mount.tilt"])
     25
     """
-    return _launch("optimize", **locals())
+    return _launch(optimize, locals())
 
 
 def threshold(
@@ -208,7 +208,7 @@ def threshold(
     Parameters
     ----------
     study : path or Study, optional
-        A study. With no design named or listed, `teg` is taken.
+        A study. With no design named or listed, `teg-fins` is taken.
     bounds : mapping, optional
         The lowest and highest value of one key. With two keys, the first is found at `points`
         values of the second. The default sets ZT against the cell's temperature coefficient.
@@ -238,7 +238,7 @@ def threshold(
        holds  value  valid
     0  above    5.1   True
     """
-    return _launch("threshold", **locals())
+    return _launch(threshold, locals())
 
 
 def uncertainty(
@@ -264,7 +264,7 @@ def uncertainty(
     Parameters
     ----------
     study : path or Study, optional
-        A study. With no design named or listed, `teg` is taken.
+        A study. With no design named or listed, `teg-fins` is taken.
     inputs : mapping, optional
         A distribution by key: the two ends of a uniform one, or text such as "normal:1:0.1".
     with_defaults : bool, default False
@@ -293,42 +293,24 @@ def uncertainty(
        ac_p50  ac_p90
     0   360.0   340.0
     """
-    return _launch("uncertainty", **locals())
+    return _launch(uncertainty, locals())
 
 
-def _serialisable(value: Any) -> Any:
-    """Turn paths into text and arrays into lists, as a flow's parameters must be."""
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if isinstance(value, Mapping):
-        return {key: _serialisable(each) for key, each in value.items()}
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, Iterable) and not isinstance(value, str | BaseModel):
-        return [_serialisable(each) for each in value]
-    return value
-
-
-def _launch(command: str, /, direct: bool, progress: Progress | None, **arguments: Any) -> "Run":
-    """Run a command with all the arguments of its public function, which are its flow's too."""
+def _launch(function: Callable[..., "Run"], given: dict[str, Any]) -> "Run":
+    """Run a command with all the arguments of its public function."""
     # The slow imports wait until the input is checked and the server or the workers are starting.
-    if not isinstance(arguments["out"], str | os.PathLike):
-        raise InputError(f"out takes a folder's path, not a {type(arguments['out']).__name__}.")
-    out = Path(arguments["out"])
-    weather_files: dict[Path, bytes] = {}
-
-    def file_for(weather: "Weather") -> str:
-        from pipelines.store.kept_weather import weather_file
-
-        path, content = weather_file(out, weather)
-        weather_files[path] = content
-        return str(path)
-
-    arguments = _serialisable(as_tables(arguments, file_for))
+    if not isinstance(given["out"], str | os.PathLike):
+        raise InputError(f"out takes a folder's path, not a {type(given['out']).__name__}.")
+    command, out, direct = function.__name__, Path(given["out"]), given["direct"]
+    arguments = as_tables({name: given[name] for name in given.keys() - {"direct", "progress"}})
     options = RunOptions(**arguments)
     study = plans.plan_for(command, options)
-    with workers_for(study.case_count if direct else 0) as workers, reporting_to(progress):
-        _refuse_early(study, out, direct, options.dask, weather_files)
+    with workers_for(study.case_count if direct else 0) as workers, reporting_to(given["progress"]):
+        _refuse_early(study, out, direct, options.dask)
+        if any(site.held for site in study.sites.values()):
+            from pipelines.store.kept_weather import kept
+
+            study = study.with_sites(partial(kept, folder=out))
         if direct:
             from pipelines.runner.direct import run_directly
             from pipelines.runner.job_kinds import job_for
@@ -336,30 +318,23 @@ def _launch(command: str, /, direct: bool, progress: Progress | None, **argument
             with reporting_compilation():
                 return run_directly(job_for(study, out, command, options.force), workers)
         report_wait("Starting Prefect")
-        with prefect_server() as server, plans.already_made(study), reporting_compilation():
-            from pipelines import flows
+        with prefect_server() as server, reporting_compilation():
+            from pipelines.server.as_flow import as_flow
             from pipelines.server.connection import call_flow
 
-            flow = getattr(flows, "annual_yield" if command == "run" else command)
-            return call_flow(server, flow, **arguments)
+            record = json.loads(json.dumps(arguments, default=lambda each: type(each).__name__))
+            return call_flow(server, as_flow(function, command, planned=study), **record)
 
 
-def _refuse_early(
-    study: Plan, out: Path, direct: bool, dask: str | None, weather_files: dict[Path, bytes]
-) -> None:
+def _refuse_early(study: Plan, out: Path, direct: bool, dask: str | None) -> None:
     if dask and direct:
         raise InputError("Dask runs through Prefect: give --dask or --direct, not both.")
     if dask:
         plans.require_dask()
     require_writable(out)
     for site in study.sites.values():
-        if site.path not in weather_files:
-            require_file(site)
-    for path, content in weather_files.items():
-        from pipelines.store.kept_weather import keep
-
-        keep(path, content)
-    if all(site.path or site.climate for site in study.sites.values()):
+        require_file(site)
+    if all(site.held or site.path or site.climate for site in study.sites.values()):
         from pipelines.simulation.ingest import require_usable_site
 
         require_usable_site(study)

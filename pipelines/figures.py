@@ -1,4 +1,7 @@
-"""The figures of a run, or of a design. Each function returns a Matplotlib figure."""
+"""The figures of a run, or of a design. Each function returns a Matplotlib figure.
+
+This list is also that of the kinds which `plot` draws.
+"""
 
 from pipelines.charts.analysis_charts import chances, fitted_rig, frontier, years
 from pipelines.charts.climate_chart import climates

@@ -1,33 +1,42 @@
-"""`evaluate`: a comparison in memory, with no results folder, Prefect or DuckDB."""
+"""`evaluate` and `simulate`: the path of a run, without the store and without Prefect."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from pipelines.comparison.comparison import Comparison
-from pipelines.money.price_checks import require_sound_prices
-from pipelines.results import Results, results_of
-from pipelines.simulation.batch_solver import Solved, Solver
+import pandas as pd
+
+from pipelines.results import Results
+from pipelines.runner.plans import plan_for
+from pipelines.simulation.batch_solver import Solver, solve
 from pipelines.simulation.case_source import failure
-from pipelines.simulation.cases import Batch, Case, case_id, twin_id
+from pipelines.simulation.cases import (
+    Batch,
+    Case,
+    CaseLabel,
+    Identities,
+    case_id,
+    cases_of,
+)
+from pipelines.simulation.columns import schema
 from pipelines.simulation.ingest import ingest
 from pipelines.simulation.memory_cases import MemoryCases
+from pipelines.simulation.result_tables import build_tables
 from pipelines.simulation.site_doubts import site_doubts
 from pipelines.study.economics import Prices
-from pipelines.study.plan import Plan, variant_of
+from pipelines.study.plan import variant_of
 from pipelines.study.run_options import PathLike, RunOptions
-from pipelines.study.site import SERVICES, Site
+from pipelines.study.site import Site
 from pipelines.study.study import Designs, Sites, Study, as_tables
-from pipelines.study.study_file import study_file_of, unchecked_study
-from pipelines.study.sweep import variant_label, variants
 from pvte_common.doubts import Doubt
 from pvte_common.errors import InputError, about
-from pvte_core import ConvergenceError
+from pvte_core import Design, load_design
 from weather import Weather
+from weather.irradiance.mount_irradiance import irradiance_notes
 
-Failures = dict[tuple[str, str], Exception]  # the first, by site and design
 _WEATHERS_KEPT = 6  # each with the irradiance on its last mounts, and its baselines
 
 
@@ -77,66 +86,78 @@ def evaluate(
     >>> print(found.verdicts[0])  # doctest: +ELLIPSIS
     Do not buy the TEG and fins (teg-fins at roof). On this 5 kWp array the add-on gains 52 kWh...
     """
-    arguments = dict(locals())
-    given: dict[str, Weather] = {}
-
-    def name_for(weather: Weather) -> str:
-        given[f"weather-{len(given)}-in-memory"] = weather
-        return list(given)[-1]
-
-    options = RunOptions(**as_tables(arguments, name_for))
-    file = study_file_of(options)
-    plan = unchecked_study(options, file).checked(options.overrides, file.designs)
-    require_sound_prices(plan)
-
-    solved = []
+    plan = plan_for("run", RunOptions(**as_tables(locals())))
+    identities = Identities(plan, {})
+    failures: dict[tuple[str, str], Exception] = {}  # the first, by site and design
     doubts: list[Doubt] = []
-    failures: Failures = {}
-    taken_ids: set[str] = set()
+    solved = []
     for name, site in plan.sites.items():
         with about(f"Site {name!r}"):
-            in_memory = given.get(site.path.name) if site.path else None
-            weather = in_memory or _weather_of(name, site)
+            solver, weather = _solver_for(_Content.of(_weather_of(name, site)))
             doubts += [each for own in site_doubts(plan, name, weather).values() for each in own]
-        solved.append(_solve_site(plan, name, weather, taken_ids, failures))
-    solved = [site for site in solved if site.cases]
+        note = partial(_note_failure, failures, name)
+        cases = list(cases_of(plan, name, weather, identities, note))
+        of_site = solve(Batch(name, weather, cases, plan.writes_hourly), solver)
+        for case in cases:
+            if case.case_id in of_site.failures:
+                note(case.label, of_site.failures[case.case_id])
+        if of_site.cases:
+            solved.append(of_site)
     if not solved:
         raise next(iter(failures.values()))
     doubts += [failure(site, design, str(error)) for (site, design), error in failures.items()]
-    return results_of(Comparison(MemoryCases(plan, solved, doubts)))
+    return Results(MemoryCases(plan, solved, doubts))
 
 
-def _solve_site(
-    plan: Plan, site: str, weather: Weather, taken_ids: set[str], failures: Failures
-) -> Solved:
-    solver, weather = _solver_for(_Content.of(weather))
-    solved = Solved(Batch(site, weather, [], plan.writes_hourly))
-    for name, changes in _variants(plan):
-        try:
-            design = variant_of(plan.designs[name], changes)
-            identity = case_id(weather, design)
-            if identity in taken_ids:
-                identity = twin_id(identity, site, name)
-            if identity in taken_ids:  # two spellings of one value
-                continue
-            case = Case(identity, name, variant_label(changes), design)
-            solved.cases.append(solver.solve(case, plan.writes_hourly))
-        except (ConvergenceError, InputError) as error:
-            failures.setdefault((site, name), error)
-        else:
-            solved.batch.cases.append(case)
-            taken_ids.add(identity)
-    return solved
+def _note_failure(
+    failures: dict[tuple[str, str], Exception], site: str, label: CaseLabel, error: Exception
+) -> None:
+    failures.setdefault((site, label.design), error)
 
 
-def _variants(plan: Plan) -> Iterator[tuple[str, dict[str, Any]]]:
-    for name, design in plan.designs.items():
-        for changes in variants(design, plan.sweep):
-            yield name, changes
+def simulate(
+    weather: Weather, design: Design | str, hourly: bool = True
+) -> dict[str, pd.DataFrame]:
+    """Simulate one design in one weather, in memory and without Prefect.
+
+    Parameters
+    ----------
+    weather : Weather
+        From `read_weather`, `bundled_year` or another source.
+    design : Design or str
+        From `load_design`, or a preset's name.
+    hourly : bool, default True
+        Whether to return every step too.
+
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The tables that a run would store, such as ``"annual"``, ``"monthly"`` and ``"hourly"``.
+        A column's name ends in its unit.
+
+    Examples
+    --------
+    >>> import pvte
+    >>> year = pvte.simulate(pvte.bundled_year("madinah"), "teg")["annual"].iloc[0]
+    >>> print(f"{year.net_kwh_m2:.0f} kWh/m², with a net TE gain of {year.te_gain_kwh_m2:+.1f}")
+    455 kWh/m², with a net TE gain of -1.8
+    """
+    if not isinstance(weather, Weather):
+        raise InputError("simulate takes a Weather. Make one with pvte.read_weather(path).")
+    design = variant_of(load_design(design), {})
+    mount = design.mount
+    for note in irradiance_notes(weather, mount.tilt, mount.azimuth, mount.tracking):
+        warnings.warn(str(note), stacklevel=2)
+    case = Case(case_id(weather, design), "design", "", design)
+    solved = solve(Batch(weather.origin, weather, [case], hourly))
+    if solved.failures:
+        raise solved.failures[case.case_id]
+    tables = build_tables(solved)
+    return {name: table.cast(schema(name)).to_pandas() for name, table in tables.items()}
 
 
 def _weather_of(name: str, site: Site) -> Weather:
-    if site.path or site.weather in SERVICES:  # a file or a download can change
+    if site.held or site.weather:  # an object, a file or a download can change
         return ingest(name, site)
     return _synthetic_year(name, site.model_dump_json())
 

@@ -1,6 +1,5 @@
 """What users hold: the `Results` of a comparison, and the `Run` that computed them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -13,21 +12,19 @@ from pipelines.comparison.comparison_findings import findings_of, findings_of_an
 from pipelines.comparison.tables import against_what_it_repeats, compare
 from pipelines.findings.finding import Finding
 from pipelines.findings.optimum import Optimum
-from pipelines.findings.verdict import Verdict
+from pipelines.simulation.case_source import CaseSource
 from pipelines.store.selection import Selection
-from pipelines.store.sql import plain_records, select
-from pipelines.store.stored_cases import analyses_of_run, load_comparison
-from pipelines.study.economics import Economics, Prices, changed_prices
+from pipelines.store.sql import select
+from pipelines.store.stored_cases import analyses_of_run, stored_cases
+from pipelines.study.economics import Prices
 from pipelines.study.run_options import UNNAMED_RUN, PathLike, StoredRun
-from pipelines.study.sweep import TRIAL_OR_SAMPLE
-from pvte_common.doubts import Doubt
-from pvte_common.errors import InputError, RunError
+from pvte_common.errors import RunError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Results:
+class Results(Comparison):
     """Sites and designs side by side: their table, findings, figures, report and workbook.
 
     `evaluate` returns one that is in memory. Of a sweep or an optimisation, the findings and the
@@ -43,6 +40,15 @@ class Results:
     economics : Economics or mapping, optional
         Prices by key, in place of the run's.
 
+    Attributes
+    ----------
+    sites, designs : list of str
+        Their names.
+    verdicts : list of Verdict
+        For each site and design that has an add-on: whether that is worth it.
+    doubts : list of Doubt
+        All that was corrected, withheld or noted, and any case that failed.
+
     Examples
     --------
     >>> import pvte
@@ -53,48 +59,48 @@ class Results:
 
     def __init__(
         self,
-        out: PathLike | StoredRun = "results",
+        out: PathLike | StoredRun | CaseSource = "results",
         run: str = UNNAMED_RUN,
         economics: Prices = None,
     ) -> None:
-        from pipelines.store.stored_cases import load_comparison  # `evaluate` needs no DuckDB
-
-        self._comparison = load_comparison(out, run, economics).require_cases()
-
-    @property
-    def sites(self) -> list[str]:
-        """The names of the sites."""
-        return list(self._comparison.sites)
-
-    @property
-    def designs(self) -> list[str]:
-        """The names of the designs."""
-        return list(self._comparison.designs)
+        super().__init__(out if isinstance(out, CaseSource) else stored_cases(out, run), economics)
+        self.require_cases()
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each case and year, as `compare` returns it."""
-        return self._comparison.public_table()
-
-    @property
-    def verdicts(self) -> list[Verdict]:
-        """For each site and design that has an add-on: whether that is worth it."""
-        return list(self._comparison.verdicts)
+        return self.public_table()
 
     @cached_property
     def findings(self) -> list[Finding]:
         """Every conclusion, with the answer first."""
-        return [*findings_of(self._comparison), *findings_of_analyses(self._comparison)]
-
-    @property
-    def doubts(self) -> list[Doubt]:
-        """All that was corrected, withheld or noted, and any case that failed."""
-        return list(self._comparison.doubts)
+        return [*findings_of(self.require_cases()), *findings_of_analyses(self)]
 
     @property
     def warnings(self) -> list[str]:
-        """Those doubts as sentences."""
+        """Its doubts as sentences."""
         return list(map(str, self.doubts))
+
+    def compare(self, economics: Prices = None) -> pd.DataFrame:
+        """Return its cases side by side, as `pvte.compare` does.
+
+        Parameters
+        ----------
+        economics : Economics or mapping, optional
+            Prices in place of its own.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each case and year.
+
+        Examples
+        --------
+        >>> import pvte
+        >>> pvte.evaluate(["beirut"], ["teg"]).compare({"price": 0.3})["verdict"].tolist()
+        ['no']
+        """
+        return compare(self, economics=economics)
 
     def plot(self, kind: str, **options: Any) -> "Figure":
         """Draw one figure.
@@ -174,68 +180,19 @@ class Results:
         return f"<Results of {self.designs} at {self.sites}>"
 
     def __str__(self) -> str:
-        from pipelines.reports.short_view import as_text
+        from pipelines.reports.short_view import as_text  # the outputs are slow to import
 
-        return as_text(self._comparison)
+        return as_text(self) if self.sites else repr(self)
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         from pipelines.reports.short_view import as_html
 
-        return as_html(self._comparison)
-
-
-Source = PathLike | StoredRun | Results  # what a report, a workbook or a figure is made of
-
-
-def results_of(comparison: Comparison) -> Results:
-    results = Results.__new__(Results)
-    results._comparison = comparison
-    return results
-
-
-def results_in(out: Source, run: str, economics: Prices = None) -> Results:
-    if not isinstance(out, Results):
-        return Results(out, run, economics)
-    return repriced(out, economics) if economics else out
-
-
-def repriced(results: Results, economics: Prices, is_curve: bool = False) -> Results:
-    """Change prices beyond any that these results have changed already."""
-    found = results._comparison
-    if isinstance(found.changes, Economics):
-        economics = changed_prices(found.changes, economics)
-    elif found.changes and isinstance(economics, Mapping):
-        economics = {**found.changes, **economics}
-    return results_of(Comparison(found.source, economics, is_curve))
-
-
-def comparison_of(results: Results) -> Comparison:
-    if isinstance(results, StoredRun):
-        results = Results(results)
-    if not isinstance(results, Results):
-        raise InputError(
-            f"A figure takes the Results of pvte.evaluate or pvte.Results, or a Run, not a "
-            f"{type(results).__name__}."
-        )
-    return results._comparison
-
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_SUMMARY = f"""
-    SELECT site, design, variant, weather_source, year, partial,
-        round(net_kwh_m2_aperture, 2) AS net_kwh_m2_aperture, round(te_share, 5) AS te_share,
-        round(net_kwh_m2 - plain_pv_kwh_m2, 3) AS gain_over_plain_kwh_m2,
-        round(te_gain_kwh_m2, 3) AS te_gain_kwh_m2, dominant_loss, hours_over_limit, valid,
-        exclusion_reason
-    FROM annual WHERE NOT regexp_matches(variant, '{TRIAL_OR_SAMPLE}')
-    ORDER BY site, valid DESC, net_kwh_m2_aperture DESC LIMIT 100"""
+        return as_html(self) if self.sites else None
 
 
 @dataclass
-class Run:
-    """What a run did, and its results.
+class Run(Results):
+    """The `Results` of one run, which also know what that run did.
 
     Attributes
     ----------
@@ -270,14 +227,14 @@ class Run:
     optima: list[Optimum] = field(default_factory=list)
 
     @cached_property
-    def doubts(self) -> list[Doubt]:
-        """All that a reader must know before trusting its results."""
-        return load_comparison(self, self.run_id).doubts
+    def source(self) -> CaseSource:  # type: ignore[override]
+        """Its cases, which are read only when something is asked of them."""
+        return stored_cases(self.out, self.run_id)
 
     @property
     def warnings(self) -> list[str]:
         """Its doubts as sentences, and then its incidents."""
-        return [*map(str, self.doubts), *self.incidents]
+        return [*super().warnings, *self.incidents]
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -299,103 +256,8 @@ class Run:
         """Of a rerun: its results beside those that it repeats, as `compare_runs` gives them."""
         return against_what_it_repeats(self.out, self.run_id)
 
-    def compare(self, economics: Prices = None) -> pd.DataFrame:
-        """Return its cases side by side, as `pvte.compare` does.
-
-        Parameters
-        ----------
-        economics : Economics or mapping, optional
-            Prices in place of the run's.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each case and year.
-
-        Examples
-        --------
-        >>> import pvte
-        >>> done = pvte.run(sites=["beirut"], designs=["teg"], direct=True)
-        >>> done.compare()["verdict"].tolist()
-        ['no']
-        """
-        return compare(self, economics=economics)
-
-    def report(self, **options: Any) -> Path:
-        """Write its report.
-
-        Parameters
-        ----------
-        **options
-            The keywords of `pvte.report`.
-
-        Returns
-        -------
-        pathlib.Path
-            The file.
-
-        Examples
-        --------
-        >>> import pvte
-        >>> done = pvte.run(sites=["beirut"], designs=["teg"], direct=True)
-        >>> done.report().name
-        'report.html'
-        """
-        from pipelines.reports.report_page import report
-
-        return report(self, **options)
-
-    def plot(self, kind: str, **options: Any) -> "Figure":
-        """Draw one of its figures.
-
-        Parameters
-        ----------
-        kind : str
-            The name of a function of `pvte.figures`.
-        **options
-            The keywords of `pvte.plot`.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure.
-
-        Examples
-        --------
-        >>> import pvte
-        >>> done = pvte.run(sites=["beirut"], designs=["teg"], direct=True)
-        >>> figure = done.plot("waterfall")
-        """
-        from pipelines.reports.plotting import plot
-
-        return plot(kind, self, **options)
-
-    def export(self, **options: Any) -> Path:
-        """Write it as an Excel workbook.
-
-        Parameters
-        ----------
-        **options
-            The keywords of `pvte.export`.
-
-        Returns
-        -------
-        pathlib.Path
-            The file.
-
-        Examples
-        --------
-        >>> import pvte
-        >>> done = pvte.run(sites=["beirut"], designs=["teg"], direct=True)
-        >>> done.export().name
-        'results.xlsx'
-        """
-        from pipelines.reports.workbook import export
-
-        return export(self, **options)
-
     @property
-    def _counts(self) -> str:
+    def counts(self) -> str:
         return f"{self.computed} computed, {self.reused} reused, {self.failed} failed"
 
 
@@ -422,8 +284,3 @@ class CasesFailedError(RunError):
 
     def __str__(self) -> str:
         return " ".join(self.run.failures)
-
-
-def summary_rows(run: Run) -> list[dict[str, Any]]:
-    """Return the head of a run's results, in values that JSON can hold."""
-    return plain_records(select(_SUMMARY, run.out, Selection(run.run_id)))

@@ -24,11 +24,14 @@ import coverage
 import pytest
 
 ROOT = Path(__file__).parents[1]
-RUNS = "tests/pipelines/run/test_run.py", "tests/pipelines/run/test_optimize.py"
+RUNS = "tests/pipelines/runner/test_run.py", "tests/pipelines/runner/test_optimize.py"
+COMPARISONS = "tests/pipelines/comparison"
 PARTS = {
     "physics": ("pvte_core/physics", ["tests/pvte_core"]),
-    "simulate": ("pipelines/_simulate", ["tests/pipelines/simulate", "tests/pipelines/analysis"]),
-    "analysis": ("pipelines/_analysis", ["tests/pipelines/analysis", *RUNS]),
+    "simulation": ("pipelines/simulation", ["tests/pipelines/simulation", COMPARISONS]),
+    "money": ("pipelines/money", [COMPARISONS]),
+    "comparison": ("pipelines/comparison", [COMPARISONS, *RUNS]),
+    "analyses": ("pipelines/analyses", [COMPARISONS, *RUNS]),
 }
 OPTIONS = ["-q", "--no-header", "-p", "no:cacheprovider", "-m", "not process"]
 LEAST_CAUGHT, SECONDS_FOR_EACH = 0.9, float(os.environ.get("SECONDS_FOR_EACH", "60"))

@@ -95,7 +95,7 @@ def test_the_contributors_heat_sink_works_in_a_run():
     write_project()
     [command] = (text for kind, text in blocks("CONTRIBUTING.md") if kind == "console")
     uncompiled = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    arguments = [sys.executable, "-m", "pipelines", *command.split()[2:], "s.toml"]
+    arguments = [sys.executable, "-m", "pvte", *command.split()[2:], "s.toml"]
     subprocess.run(arguments, env=uncompiled, check=True)
 
     rows = stored("hourly").merge(stored("cases"), on="case_id").query("poa_w_m2 > 500")

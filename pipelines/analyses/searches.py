@@ -2,7 +2,7 @@
 
 from pipelines.simulation.batch_solver import Solved, solve
 from pipelines.simulation.cases import Batch
-from pipelines.simulation.result_tables import BatchTables, aggregate
+from pipelines.store.batch_files import BatchTables, aggregate
 from pipelines.study.analysis_settings import Threshold
 
 

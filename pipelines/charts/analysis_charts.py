@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pipelines.charts import style
-from pipelines.charts.column_headers import axis_title, axis_unit, header_of
 from pipelines.charts.style import label, legend, new_figure, title_for
 from pipelines.comparison.analysis_findings import bundled_values
-from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.comparison import Comparison, comparison_of
 from pipelines.findings.analyses import CLAIMS
-from pipelines.results import Results, comparison_of
+from pipelines.findings.design_words import axis_title, axis_unit
+from pipelines.simulation.columns import header_of
 from pipelines.study.bounds import Bounds
 from pvte_common.errors import InputError
 from pvte_common.parameters import unit_of_difference
@@ -55,7 +55,7 @@ def frontier_rows(found: Comparison) -> pd.DataFrame:
     return rows[rows["other_key"].notna() & rows["valid"].fillna(False)]
 
 
-def chances(results: Results) -> Figure:
+def chances(results: Comparison) -> Figure:
     """Draw the uncertainty of the net TE gain, and the inputs that it depends on most.
 
     Parameters
@@ -94,7 +94,7 @@ def chances(results: Results) -> Figure:
     return figure
 
 
-def frontier(results: Results) -> Figure:
+def frontier(results: Comparison) -> Figure:
     """Draw the last frontier that `threshold` found, with the bundled cells and materials.
 
     Parameters
@@ -173,7 +173,7 @@ def _mark(axes: Axes, key: str, ends: Bounds, which: str) -> None:
         edge.minorticks_off()
 
 
-def years(results: Results) -> Figure:
+def years(results: Comparison) -> Figure:
     """Draw each whole year's DC energy and net TE gain.
 
     Parameters
@@ -216,7 +216,7 @@ def years(results: Results) -> Figure:
     return figure
 
 
-def fitted_rig(results: Results) -> Figure:
+def fitted_rig(results: Comparison) -> Figure:
     """Draw a fitted design against its measurements, on days that were kept out of the fit.
 
     Parameters

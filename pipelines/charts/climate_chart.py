@@ -4,8 +4,7 @@ from matplotlib.figure import Figure
 
 from pipelines.charts import style
 from pipelines.charts.style import label, legend, new_figure, title_for
-from pipelines.comparison.comparison import Names, as_list
-from pipelines.results import Results, comparison_of
+from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
 from pvte_common.errors import InputError
 
 _PANELS = {
@@ -15,7 +14,7 @@ _PANELS = {
 }
 
 
-def climates(results: Results, site: Names | None = None) -> Figure:
+def climates(results: Comparison, site: Names | None = None) -> Figure:
     """Draw the sites' monthly irradiation, air temperature and wind speed side by side.
 
     Parameters

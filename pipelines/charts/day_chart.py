@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 
 from pipelines.charts import style
 from pipelines.charts.style import label, legend, new_figure, title_for
-from pipelines.comparison.comparison import Comparison, Names
-from pipelines.results import Results, comparison_of
+from pipelines.comparison.comparison import Comparison, Names, comparison_of
 from pvte_common.errors import InputError
 
 Day = str | dt.date | None
@@ -25,7 +24,7 @@ _DAY = pd.Timedelta(days=1)
 
 
 def day(
-    results: Results, site: str, design: Names | None = None, start: Day = None, end: Day = None
+    results: Comparison, site: str, design: Names | None = None, start: Day = None, end: Day = None
 ) -> Figure:
     """Draw irradiance, temperatures, and PV and TE power over a day or a span of days.
 

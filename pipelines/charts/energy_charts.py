@@ -11,8 +11,7 @@ from matplotlib.patches import Patch
 
 from pipelines.charts import style
 from pipelines.charts.style import PANEL, label, legend, new_figure, site_panels, title_for
-from pipelines.comparison.comparison import Comparison, Names, as_list
-from pipelines.results import Results, comparison_of
+from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
 from pvte_common.errors import InputError
 
 Parts = dict[str, tuple[pd.Series, str]]  # each part by design, and its colour
@@ -28,7 +27,7 @@ _EXERGY = {
 }
 
 
-def yields(results: Results) -> Figure:
+def yields(results: Comparison) -> Figure:
     """Draw the annual DC energy of each site and design.
 
     Parameters
@@ -55,7 +54,7 @@ def yields(results: Results) -> Figure:
     return figure
 
 
-def gains(results: Results) -> Figure:
+def gains(results: Comparison) -> Figure:
     """Draw the net TE gain of each site and design.
 
     Parameters
@@ -87,7 +86,7 @@ def gains(results: Results) -> Figure:
     return figure
 
 
-def monthly_yield(results: Results, site: Names) -> Figure:
+def monthly_yield(results: Comparison, site: Names) -> Figure:
     """Draw each design's DC energy by month, averaged over the years.
 
     Parameters
@@ -128,7 +127,7 @@ def monthly_yield(results: Results, site: Names) -> Figure:
     return figure
 
 
-def energy_split(results: Results, site: Names) -> Figure:
+def energy_split(results: Comparison, site: Names) -> Figure:
     """Draw where the sunlight on the aperture goes. What a cooler consumes leaves as heat too.
 
     Parameters
@@ -164,7 +163,7 @@ def energy_split(results: Results, site: Names) -> Figure:
     return _stacked(found, site, "annual", split, "the sunlight")
 
 
-def exergy_split(results: Results, site: Names) -> Figure:
+def exergy_split(results: Comparison, site: Names) -> Figure:
     """Draw where the sunlight's exergy, its capacity for work, is delivered or lost.
 
     Parameters
@@ -193,7 +192,7 @@ def exergy_split(results: Results, site: Names) -> Figure:
     return _stacked(found, site, "exergy", split, "the sunlight's exergy")
 
 
-def cell_temperatures(results: Results, site: Names) -> Figure:
+def cell_temperatures(results: Comparison, site: Names) -> Figure:
     """Draw for how long the cell is above each temperature.
 
     Parameters
@@ -219,7 +218,7 @@ def cell_temperatures(results: Results, site: Names) -> Figure:
     figure, grid = site_panels(
         sites, _with_legend(found), title_for(found, "Cell temperature", site)
     )
-    cases = {name: found.table("cases", name).set_index("design") for name in sites}
+    cases = {name: found.rows_of("cases", name).set_index("design") for name in sites}
     shown = found.best[found.best["site"].isin(sites)]
     hourly = found.source.rows(
         "hourly", shown["case_id"], ["site", "design", "poa_w_m2", "temp_cell_c"]
@@ -228,7 +227,7 @@ def cell_temperatures(results: Results, site: Names) -> Figure:
     has_steps = len(steps) == len(shown)
     shares = np.linspace(0, 1, 60) ** 2  # the hottest hours matter most
     for axes, name in zip(grid, sites, strict=True):
-        highest = found.table("annual", name).groupby("design")["temp_cell_max_c"].max()
+        highest = found.rows_of("annual", name).groupby("design")["temp_cell_max_c"].max()
         for design in _designs_in(found, cases[name].index):
             look, place = style.look_of(design, found.designs), found.designs.index(design)
             if has_steps:

@@ -6,9 +6,8 @@ from matplotlib.figure import Figure
 
 from pipelines.charts import style
 from pipelines.charts.style import label, title_for
-from pipelines.comparison.comparison import Names
+from pipelines.comparison.comparison import Comparison, Names, comparison_of
 from pipelines.comparison.tables import loss_steps
-from pipelines.results import Results, comparison_of
 from pvte_common.errors import InputError
 from pvte_common.number_formats import change, energy, percent
 
@@ -16,7 +15,7 @@ _OF_SUNLIGHT = "irradiation", "shading", "reflection", "optics"
 _NO_ENERGY = 1e-6  # kWh/m²
 
 
-def losses(results: Results, site: str, design: Names | None = None) -> Figure:
+def losses(results: Comparison, site: str, design: Names | None = None) -> Figure:
     """Draw the loss diagram, from plane-of-array irradiation to AC energy.
 
     Parameters

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from pipelines.charts import style
 from pipelines.charts.style import PANEL, label, legend, new_figure, title_for
-from pipelines.comparison.comparison import Comparison, Names, as_list
-from pipelines.results import Results, comparison_of
+from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
 from pipelines.simulation.sums import IRRADIANCE_BIN, WIND_EDGES
 from pvte_common.number_formats import total
 from pvte_core.physics.constants import LOSSES, MECHANISMS
@@ -65,7 +64,7 @@ _AXES = {  # down, and across
 }
 
 
-def loss_calendar(results: Results, site: Names, design: Names) -> Figure:
+def loss_calendar(results: Comparison, site: Names, design: Names) -> Figure:
     """Map the dominant heat loss by month and local hour, in sunlit hours.
 
     Parameters
@@ -90,7 +89,7 @@ def loss_calendar(results: Results, site: Names, design: Names) -> Figure:
     return _loss_sheet(found, "loss_calendar", site, design)
 
 
-def loss_regimes(results: Results, site: Names, design: Names) -> Figure:
+def loss_regimes(results: Comparison, site: Names, design: Names) -> Figure:
     """Map the dominant heat loss by wind speed and irradiance, over all air temperatures.
 
     Parameters
@@ -163,7 +162,9 @@ def _pitch(bins: int, bins_for_each_of_gap: int) -> int:
 
 
 def loss_overview(
-    results: Results, design: str, table: Literal["loss_calendar", "loss_regimes"] = "loss_calendar"
+    results: Comparison,
+    design: str,
+    table: Literal["loss_calendar", "loss_regimes"] = "loss_calendar",
 ) -> Figure:
     """Map one design's dominant heat loss at every site at once.
 
@@ -188,7 +189,7 @@ def loss_overview(
     >>> pvte.figures.loss_overview(results, "teg").savefig("figure.png")
     """
     found = comparison_of(results)
-    rows = found.table(table)
+    rows = found.rows_of(table)
     by_site = dict(list(rows[rows["design"] == design].groupby("site")))
     sites, (down, across) = [site for site in found.sites if site in by_site], _AXES[table]
     columns = max(1, min(len(sites), _SITES_ACROSS))
@@ -222,7 +223,7 @@ def _repeat_ticks(drawn: Axis, axis: _Axis, starts: NDArray[Any]) -> None:
     drawn.set_label_text(axis.title)
 
 
-def te_calendar(results: Results, site: Names, design: Names) -> Figure:
+def te_calendar(results: Comparison, site: Names, design: Names) -> Figure:
     """Map the TE layer's mean power by month and local hour, in sunlit hours.
 
     Parameters
@@ -271,7 +272,7 @@ def te_calendar(results: Results, site: Names, design: Names) -> Figure:
 
 def _rows(found: Comparison, table: str, site: str, design: str) -> pd.DataFrame:
     found.require(designs=design)
-    rows = found.table(table, site)
+    rows = found.rows_of(table, site)
     return rows[rows["design"] == design]
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pipelines.charts.loss_maps import COLOURS, LOSS_COLUMNS, mechanism_name
 from pipelines.charts.style import label, legend, new_figure, title_for
-from pipelines.results import Results, comparison_of
+from pipelines.comparison.comparison import Comparison, comparison_of
 from pipelines.study.bounds import Bounds
 from pvte_core.results.dominant_loss import dominant_codes
 
@@ -23,7 +23,7 @@ _SEA = 255  # its code for no land
 _MOST_PIXELS = 700
 
 
-def loss_positions(results: Results, design: str) -> Figure:
+def loss_positions(results: Comparison, design: str) -> Figure:
     """Draw one design's dominant heat loss over the year at each site's position.
 
     Parameters
@@ -47,7 +47,7 @@ def loss_positions(results: Results, design: str) -> Figure:
     found = comparison_of(results)
     rows = found.of_counted_years("annual").query("design == @design")
     sums = rows.groupby("case_id")[LOSS_COLUMNS].sum(min_count=1)
-    places = found.table("cases").set_index("case_id").loc[sums.index]
+    places = found.rows_of("cases").set_index("case_id").loc[sums.index]
     codes = dominant_codes(sums, "kwh_m2")
     title = title_for(found, f"Dominant loss by position: {label(design)}")
     across = _around(places["longitude"].to_numpy(), 180)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrow, Rectangle
 
 from pipelines.charts import style
-from pipelines.results import Results, comparison_of
+from pipelines.comparison.comparison import Comparison, comparison_of
 from pvte_core import Design, load_design, solve
 from pvte_core.design import derived
 from pvte_core.design.receiver_parts import absorber_part, cell_part
@@ -111,7 +111,7 @@ def _width_of_sink(design: Design) -> float:
     return _RIGHT if derived.sink_placement(design).covered > 0.999 else 0.36 * _RIGHT
 
 
-def stack_of_run(results: Results, site: str, design: str) -> Figure:
+def stack_of_run(results: Comparison, site: str, design: str) -> Figure:
     """Draw a stored design at a usual operating point."""
     found = comparison_of(results)
     [stored] = found.source.designs(found.best_at(site, design)["case_id"]).values()

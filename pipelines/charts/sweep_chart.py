@@ -11,13 +11,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from pipelines.charts.column_headers import axis_title, axis_unit, header_of
 from pipelines.charts.style import label, legend, new_figure, title_for
-from pipelines.comparison.comparison import Comparison, as_list
-from pipelines.findings.design_words import is_fraction
+from pipelines.comparison.comparison import Comparison, as_list, comparison_of
+from pipelines.findings.design_words import axis_title, axis_unit, is_fraction
 from pipelines.money.ranking import score
-from pipelines.results import Results, comparison_of
-from pipelines.simulation.columns import schema
+from pipelines.simulation.columns import header_of, schema
 from pipelines.simulation.sums import year_weights
 from pipelines.study.bounds import Bounds
 from pvte_common.errors import InputError, suggest
@@ -35,7 +33,7 @@ _STAR: dict[str, Any] = {"color": "white", "mec": "black", "markersize": 12, "cl
 
 
 def sweep(
-    results: Results, site: str, design: str, quantity: str = "net", by: Sequence[str] = ()
+    results: Comparison, site: str, design: str, quantity: str = "net", by: Sequence[str] = ()
 ) -> Figure:
     """Draw an annual figure against one or two of the parameters that a run varied.
 

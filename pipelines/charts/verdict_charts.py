@@ -8,16 +8,15 @@ from matplotlib.figure import Figure
 
 from pipelines.charts import style
 from pipelines.charts.style import PANEL, label, legend, new_figure, title_for
-from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.comparison import Comparison, comparison_of
 from pipelines.findings.verdict import Verdict, basis, rival_name, waterfall_rows
-from pipelines.results import Results, comparison_of
 from pvte_common.errors import InputError
 from pvte_common.number_formats import alike, total
 
 _MOST_NAMED_SITES = len(style.SITE_COLOURS)
 
 
-def waterfall(results: Results, site: str, design: str) -> Figure:
+def waterfall(results: Comparison, site: str, design: str) -> Figure:
     """Draw what each part of a design's add-on gains or loses, and their sum.
 
     Parameters
@@ -74,7 +73,7 @@ def waterfall(results: Results, site: str, design: str) -> Figure:
     return figure
 
 
-def add_ons(results: Results) -> Figure:
+def add_ons(results: Comparison) -> Figure:
     """Draw the net present value (NPV) of each design's add-on at each site.
 
     Parameters
@@ -143,7 +142,7 @@ def _mark_zero(axes: Axes, values: list[float], right_margin: float) -> None:
 
 
 def npv_against_price(
-    results: Results, verdicts: Mapping[float, Verdict], price_title: str
+    results: Comparison, verdicts: Mapping[float, Verdict], price_title: str
 ) -> Figure:
     """Draw one design's verdicts, given by their place on the axis of the price."""
     first = next(iter(verdicts.values()))

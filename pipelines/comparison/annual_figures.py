@@ -48,6 +48,9 @@ def year_columns(
         years[name] = _objects([text and HeatCurve.from_json(text) for text in texts])
     stated = years["validity_if_heat_used"]
     years["validity_if_heat_used"] = _objects([text and json.loads(text) for text in stated])
+    bills = [json.loads(text or "{}") for text in years.pop("bills")]
+    for item in set().union(*bills):
+        years[item] = np.array([bill.get(item, 0.0) for bill in bills])
     return years | {
         "radiation_kwh_m2": _both_faces(years, "radiation"),
         "forced_convection_kwh_m2": _both_faces(years, "forced"),

@@ -1,12 +1,13 @@
 """Cases side by side: priced, ranked, and with what must be said of them.
 
-It is the same whether its tables come from a results folder or from memory.
+It is the same whether its tables come from a results folder or from memory. `Results` adds the
+findings and the outputs, and `Run` what was computed.
 """
 
 import json
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -19,8 +20,10 @@ from pipelines.findings.verdict import Verdict
 from pipelines.money.price_checks import unconverted_prices
 from pipelines.simulation.case_source import CaseSource
 from pipelines.simulation.columns import COMPARE_COLUMNS
-from pipelines.study.economics import Economics, Prices
-from pipelines.study.plan import Fitted
+from pipelines.store.stored_cases import stored_cases
+from pipelines.study.economics import Economics, Prices, changed_prices
+from pipelines.study.plan import Fitted, Plan
+from pipelines.study.run_options import PathLike, StoredRun
 from pvte_common.doubts import Doubt, merged
 from pvte_common.errors import InputError, suggest
 from pvte_common.number_formats import some_names
@@ -37,21 +40,41 @@ def as_list(names: Names) -> list[str]:
 class Comparison:
     """Each case has the prices of its own run, changed by `economics`."""
 
+    source: CaseSource
+    changes: Prices = None
+    _is_curve = False
+
     def __init__(
         self, source: CaseSource, economics: Prices = None, is_curve: bool = False
     ) -> None:
-        self.source = source
-        self.changes = economics
-        self.studies = source.studies
-        self.study = self.studies[max(self.studies)]
-        stored = source.years()
-        self._prices = CasePrices(source, stored, economics, is_curve)
-        self.price_sets = self._prices.sets
-        sites = _order(stored["site"], list(self.study.sites), self.study.other_sites)
-        designs = _order(stored["design"], list(self.study.designs), self.study.other_designs)
-        self._years = year_columns(stored | self._prices.columns, sites, designs or preset_names())
-        self.columns = case_figures(self._years, self.price_sets, self.studies)  # of each case
-        self._tables: dict[str, pd.DataFrame] = {}
+        self.source, self.changes, self._is_curve = source, economics, is_curve
+        _ = self._prices  # which refuses a slip in them at once
+
+    def repriced(self, economics: Prices, is_curve: bool = False) -> "Comparison":
+        """Change prices beyond any that this has changed already."""
+        if isinstance(self.changes, Economics):
+            economics = changed_prices(self.changes, economics)
+        elif self.changes and isinstance(economics, Mapping):
+            economics = {**self.changes, **economics}
+        return Comparison(self.source, economics, is_curve)
+
+    @property
+    def studies(self) -> dict[str, Plan]:
+        return self.source.studies
+
+    @property
+    def study(self) -> Plan:
+        """The newest of them."""
+        return self.studies[max(self.studies)]
+
+    @property
+    def price_sets(self) -> list[Economics]:
+        return self._prices.sets
+
+    @cached_property
+    def columns(self) -> Columns:
+        """The figures of each case's mean year."""
+        return case_figures(self._years, self.price_sets, self.studies)
 
     @cached_property
     def cases(self) -> pd.DataFrame:
@@ -173,7 +196,7 @@ class Comparison:
             raise InputError("The run has no case of that design at that site. See `pvte runs`.")
         return cases
 
-    def table(self, name: str, site: str | None = None) -> pd.DataFrame:
+    def rows_of(self, name: str, site: str | None = None) -> pd.DataFrame:
         """Return a stored table's rows of the best variants."""
         self.require(() if site is None else site)
         if name not in self._tables:
@@ -183,8 +206,13 @@ class Comparison:
 
     def weather_records(self) -> list[dict[str, Any]]:
         """Return what was read of each site's weather, as `Weather.summary` gives it."""
-        stored = self.table("cases").drop_duplicates("site").set_index("site")["weather_record"]
+        stored = self.rows_of("cases").drop_duplicates("site").set_index("site")["weather_record"]
         return [json.loads(stored[site]) | {"site": site} for site in self.sites if site in stored]
+
+    def has_rows_in(self, table: str) -> bool:
+        """Tell whether a table has every best variant."""
+        case_ids = set(self.best["case_id"])
+        return self.source.count(table, case_ids)[1] == len(case_ids)
 
     def why_no_steps(self) -> str:
         """Say why some cases have no hourly rows, to follow "The hourly rows of ..."."""
@@ -197,7 +225,7 @@ class Comparison:
         """Return a table's rows of the years that enter the annual figures."""
         years = self.years
         counted = years.loc[~years["partial"] | (years["whole_years"] == 0), ["case_id", "year"]]
-        return self.table(name, site).merge(counted.drop_duplicates())
+        return self.rows_of(name, site).merge(counted.drop_duplicates())
 
     def analyses(self, table: str) -> pd.DataFrame:
         """Return what any run has stored in `thresholds` or `uncertainties` about these cases."""
@@ -216,8 +244,45 @@ class Comparison:
         return fitted if is_same else None
 
     @cached_property
+    def _stored(self) -> Columns:
+        return self.source.years()
+
+    @cached_property
+    def _prices(self) -> CasePrices:
+        return CasePrices(self.source, self._stored, self.changes, self._is_curve)
+
+    @cached_property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    @cached_property
+    def _years(self) -> Columns:
+        stored, study = self._stored, self.study
+        sites = _order(stored["site"], list(study.sites), study.other_sites)
+        designs = _order(stored["design"], list(study.designs), study.other_designs)
+        return year_columns(stored | self._prices.columns, sites, designs or preset_names())
+
+    @cached_property
     def _year_figures(self) -> Columns:
         return year_figures(self._years, self.columns, self.price_sets)
+
+
+Source = PathLike | StoredRun | Comparison  # what a table, a report or a figure is made of
+
+
+def comparison_in(out: Source, run: str | StoredRun, economics: Prices = None) -> Comparison:
+    if isinstance(out, Comparison) and not isinstance(run, StoredRun):
+        return out.repriced(economics) if economics else out
+    return Comparison(stored_cases(cast(PathLike, out), run), economics)
+
+
+def comparison_of(results: object) -> Comparison:
+    if not isinstance(results, Comparison):
+        raise InputError(
+            f"A figure takes the Results of pvte.evaluate or pvte.Results, or a Run, not a "
+            f"{type(results).__name__}."
+        )
+    return results.require_cases()
 
 
 def _order(present: Collection[str], chosen: list[str], listed: Sequence[str]) -> list[str]:

@@ -103,18 +103,18 @@ def _against_silicon(best: pd.DataFrame, currency: str) -> Iterator[Finding]:
     for group in groups:
         rows = rivals[rivals["design"].isin(group)]
         is_priced = len(group) == 1 and (rows["cost_per_kwh"] > 0).all()
-        # An older pvte set every design against a fixed mount.
-        is_same_mount = ~rows["is_older"] | (rows["mount.tracking"] == "fixed")
-        if is_same_mount.all():
-            yield AgainstSilicon(
-                cases=groups_of(rows, best),
-                gain=Span.of(rows["gain_over_flat_silicon"]),
-                mount=_only(rows["mount.tracking"]),
-                lcoe=Span.of(rows["cost_per_kwh"]) if is_priced else None,
-                silicon_lcoe=Span.if_known(rows["flat_silicon_cost_per_kwh"]),
-                silicon_mount=_only(rows["flat_silicon_mount"]),
-                currency=currency,
-            )
+        own, fixed = (rows[f"{kind}_silicon_ac_kwh_m2_aperture"] for kind in ("flat", "fixed"))
+        if ((own == fixed) & (rows["mount.tracking"] != "fixed")).any():
+            continue  # silicon on a fixed mount is no rival for a tracker
+        yield AgainstSilicon(
+            cases=groups_of(rows, best),
+            gain=Span.of(rows["gain_over_flat_silicon"]),
+            mount=_only(rows["mount.tracking"]),
+            lcoe=Span.of(rows["cost_per_kwh"]) if is_priced else None,
+            silicon_lcoe=Span.if_known(rows["flat_silicon_cost_per_kwh"]),
+            silicon_mount=_only(rows["flat_silicon_mount"]),
+            currency=currency,
+        )
 
 
 def _heat(best: pd.DataFrame, prices: Economics) -> Iterator[Finding]:

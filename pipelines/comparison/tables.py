@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_doubts import mixed_weather, namesakes
-from pipelines.money.cash_flow import share
+from pipelines.money.bills import share
 from pipelines.simulation.columns import LOSS_DIAGRAM
 from pipelines.simulation.sums import year_weights
 from pipelines.store.selection import Selection, current
-from pipelines.store.stored_cases import StoredCases, load_comparison
+from pipelines.store.stored_cases import StoredCases
 from pipelines.store.stored_studies import stored_study
 from pipelines.study.economics import Prices
 from pipelines.study.run_options import CURRENT, UNNAMED_RUN, PathLike, StoredRun
@@ -26,7 +26,7 @@ _COMPARED += ["valid", "exclusion_reason", "te_gain_kwh_m2_aperture"]
 
 
 def compare(
-    out: PathLike | StoredRun = "results",
+    out: Source = "results",
     run: str = CURRENT,
     economics: Prices = None,
 ) -> pd.DataFrame:
@@ -58,10 +58,10 @@ def compare(
     0     pv   True         0.039
     1    teg   True         0.212
     """
-    return load_comparison(out, run, economics).public_table()
+    return comparison_in(out, run, economics).public_table()
 
 
-def loss_diagram(out: PathLike | StoredRun = "results", run: str = UNNAMED_RUN) -> pd.DataFrame:
+def loss_diagram(out: Source = "results", run: str = UNNAMED_RUN) -> pd.DataFrame:
     """List the steps from plane-of-array irradiation to AC energy, as a PVsyst loss diagram does.
 
     Parameters
@@ -88,7 +88,7 @@ def loss_diagram(out: PathLike | StoredRun = "results", run: str = UNNAMED_RUN) 
     >>> print(f"{100 * steps.loc['temperature', 'change']:.1f} %")
     -8.7 %
     """
-    found = load_comparison(out, run).require_cases()
+    found = comparison_in(out, run).require_cases()
     for doubt in found.doubts:
         warnings.warn(str(doubt), stacklevel=2)
     return loss_steps(found)
@@ -122,7 +122,7 @@ def compare_runs(
       design  change
     0    teg  0.0026
     """
-    return _side_by_side(load_comparison(out, old), load_comparison(out, new))
+    return _side_by_side(comparison_in(out, old), comparison_in(out, new))
 
 
 def against_what_it_repeats(folder: Path, run_id: str) -> pd.DataFrame | None:
@@ -146,9 +146,6 @@ def _side_by_side(old: Comparison, new: Comparison) -> pd.DataFrame:
     rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
     rows["change"] = share(rows["net_kwh_m2_aperture_new"], rows["net_kwh_m2_aperture_old"]) - 1
     rows["change"] = rows["change"].where(rows["partial_new"] == rows["partial_old"])
-    later = list(rows.filter(regex="^(valid|exclusion_reason)_"))  # released columns stay in place
-    later += list(rows.filter(like="te_gain_kwh_m2_aperture"))
-    rows = rows[[*rows.columns.drop(later), *later]]
     differences = list(namesakes(_designs_of(old, new)))
     sources = pd.concat([before, after])["weather_source"]
     doubts = merged([*old.doubts, *new.doubts, *mixed_weather(sources), *differences])
@@ -178,12 +175,12 @@ _CASE = ["site", "design", "case_id"]
 
 def loss_steps(found: Comparison) -> pd.DataFrame:
     best = found.best[[*_CASE, "variant", "valid"]]
-    if found.best["is_unjudged"].any():
+    if not found.has_rows_in("loss_diagram"):
         raise InputError(
             "These results are older than the loss diagram. `pvte rerun` computes it for a run."
         )
     te_effect = found.years[[*_CASE, "year", "step_te_effect_kwh_m2_aperture"]]
-    years = best[_CASE].merge(found.table("loss_diagram")).merge(te_effect)
+    years = best[_CASE].merge(found.rows_of("loss_diagram")).merge(te_effect)
     years = years.rename(columns=lambda name: name.removesuffix("_kwh_m2_aperture"))
     years = years.rename(columns={"step_te_effect": "te_effect"})
     # An older case has its shading in the irradiation, and may not tell its TE layer's effect.

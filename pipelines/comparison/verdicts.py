@@ -9,15 +9,8 @@ from pipelines.comparison import waterfall
 from pipelines.comparison.annual_figures import taken
 from pipelines.findings.design_words import compass_point
 from pipelines.findings.verdict import AddOn, Verdict
-from pipelines.money.cash_flow import (
-    Case,
-    Investment,
-    annuity_factor,
-    break_even_capex,
-    has_sink,
-    or_none,
-    share,
-)
+from pipelines.money.bills import Case, has_sink, or_none, share
+from pipelines.money.cash_flow import Investment, annuity_factor, break_even_capex
 from pipelines.money.useful_heat import has_demand, layer_heat, useful_heat
 from pipelines.study.economics import Economics, price_of
 from pvte_core.results.step_columns import Columns

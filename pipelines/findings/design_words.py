@@ -1,16 +1,18 @@
 """Designs and their parameters as people speak of them: in a sentence, in mm and in %."""
 
 import re
-from collections.abc import Iterator
+from textwrap import fill
 from typing import NamedTuple
 
 from pydantic.fields import FieldInfo
 
+from pipelines.study.analysis_settings import ZT, unit_of
 from pvte_common.number_formats import MOUNTS
 from pvte_common.parameters import described, limits
 from pvte_common.wording import listed
 from pvte_core import Design
 from pvte_core.design import derived
+from pvte_core.design.overrides import DESIGN_FIELDS
 
 _CELLS = {"a-si": "a-Si", "cdte": "CdTe", "cigs": "CIGS", "iii-v": "III-V"}
 COMPASS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
@@ -27,7 +29,8 @@ def compass_point(azimuth: float) -> str:
 
 def in_words(design: Design, usual_module: str = "") -> str:
     """Describe a design, leaving out its module and mount if they are the `usual_module`."""
-    parts = list(_add_ons(design))
+    sections = design.te, design.splitter, design.cover, design.pcm, design.sink
+    parts = [words for section in sections if (words := section.in_words())]
     add_ons = f"with {listed(parts)}" if parts else "with no add-on"
     module = module_in_words(design)
     return f"{add_ons}." if module == usual_module else f"{module}, {add_ons}."
@@ -58,28 +61,6 @@ def _mount(design: Design) -> str:
     return _REARS[mount.rear] + tilt + facing
 
 
-def _add_ons(design: Design) -> Iterator[str]:
-    if design.te.converts:
-        control = getattr(design.te, "control", "")
-        if control in ("setpoint", "current") or design.te.model == "rated_cooler":
-            yield "a thermoelectric cooler (TEC)"
-        elif control == "best_power":
-            yield "a thermoelectric layer that cools or generates"
-        else:
-            yield "a thermoelectric generator (TEG)"
-    if design.splitter.cutoff:
-        yield "a spectrum splitter"
-    if design.cover.is_present:
-        yield "glazing" if design.cover.model == "air" else "an evacuated cover"
-    pcm = design.pcm
-    if pcm.is_present:
-        melting_c = (pcm.melt_start + pcm.melt_end) / 2
-        yield f"{1000 * pcm.thickness:.3g} mm of phase-change material (PCM, {melting_c:.0f} °C)"
-    sink = design.sink.in_words()
-    if sink:
-        yield sink
-
-
 _FRACTIONS = re.compile(r"te_share|\w+_share|\w*efficiency|gain_(over|at)_\w+")
 _LONGEST_IN_MM = 2.0  # m
 
@@ -106,3 +87,16 @@ def unit_of_field(field: FieldInfo) -> Unit:
 def is_fraction(column: str) -> bool:
     """Tell whether a column of results is best read in %."""
     return bool(_FRACTIONS.fullmatch(column))
+
+
+def axis_unit(key: str) -> Unit:
+    return unit_of_field(DESIGN_FIELDS[key]) if key in DESIGN_FIELDS else Unit(unit_of(key))
+
+
+def axis_title(key: str) -> str:
+    """Name a parameter on an axis, by its meaning and then its key and `axis_unit`."""
+    if key not in DESIGN_FIELDS:
+        return "The material's ZT at 25 °C" if key == ZT else key
+    meaning = fill(re.split("[;:]", DESIGN_FIELDS[key].description or "")[0], 48)
+    unit = axis_unit(key).name
+    return f"{meaning}\n{key} ({unit})" if unit else f"{meaning}\n{key}"

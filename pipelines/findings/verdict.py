@@ -8,8 +8,8 @@ from typing import Literal
 from pipelines.findings.finding import Finding, Groups, named
 from pvte_common.number_formats import percent, some_names, total
 from pvte_common.wording import counted, listed
+from pvte_core.design.sinks import sink_class
 
-_SINKS = {"fins": "fins", "water": "water cooling"}
 _RIVALS = {
     "reference": "without the add-on",
     "sink_only": "with the heat sink only",
@@ -28,7 +28,7 @@ class AddOn:
     @property
     def sink_parts(self) -> list[str]:
         parts = ["PCM layer"] if self.has_pcm else []
-        return [*parts, _SINKS.get(self.sink, "heat sink")] if self.sink else parts
+        return [*parts, sink_class(self.sink).short_name] if self.sink else parts
 
     @property
     def sink_name(self) -> str:

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from pipelines.money.bills import array_m2
-from pipelines.money.cash_flow import Case, addon_bills, cost_of, prices_in_use
+from pipelines.money.bills import Case, addon_bills, array_m2, cost_of, prices_in_use
 from pipelines.simulation.ratings import parts_and_ratings
 from pipelines.study.economics import Economics, price_of, quote_of
 from pipelines.study.plan import Plan
@@ -67,6 +66,5 @@ def _low_quotes(prices: Economics, designs: Mapping[str, Design]) -> Iterator[Do
 
 
 def _as_case(design: Design) -> dict[str, Any]:
-    """Describe a design before it is solved, when nothing is known of its fans and its rivals."""
-    unsolved = {"sink_power_kwh_m2": 0.0, "sink_only_has_optics": False}
-    return design.parameters() | parts_and_ratings(design) | unsolved
+    """Describe a design before it is solved, when nothing is known of its rivals."""
+    return design.parameters() | parts_and_ratings(design) | {"sink_only_has_optics": False}

@@ -3,49 +3,25 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
+from inspect import signature
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from pipelines.charts import analysis_charts, energy_charts, loss_maps
-from pipelines.charts.climate_chart import climates
-from pipelines.charts.day_chart import Day, day
-from pipelines.charts.loss_diagram_chart import losses
-from pipelines.charts.position_map import loss_positions
+from pipelines import figures
+from pipelines.charts.day_chart import Day
 from pipelines.charts.stack_drawing import stack_of_run
 from pipelines.charts.style import require_picture_name, save_as
-from pipelines.charts.sweep_chart import sweep
-from pipelines.charts.verdict_charts import add_ons, waterfall
-from pipelines.comparison.comparison import Names, as_list
-from pipelines.results import Source, comparison_of, results_in
+from pipelines.comparison.comparison import Names, Source, as_list, comparison_in
 from pipelines.study.run_options import UNNAMED_RUN, PathLike
-from pvte_common.errors import InputError, suggest
+from pvte_common.errors import InputError
+from pvte_common.wording import listed
 
-# Each kind's function, and how many sites and designs it takes: "none", "one" or "many".
-_KINDS: dict[str, tuple[Callable[..., Figure], str, str]] = {
-    "waterfall": (waterfall, "one", "one"),
-    "add_ons": (add_ons, "none", "none"),
-    "climates": (climates, "many", "none"),
-    "day": (day, "one", "many"),
-    "losses": (losses, "one", "many"),
-    "sweep": (sweep, "one", "one"),
-    "stack": (stack_of_run, "one", "one"),
-    "yields": (energy_charts.yields, "none", "none"),
-    "gains": (energy_charts.gains, "none", "none"),
-    "monthly_yield": (energy_charts.monthly_yield, "many", "none"),
-    "energy_split": (energy_charts.energy_split, "many", "none"),
-    "exergy_split": (energy_charts.exergy_split, "many", "none"),
-    "cell_temperatures": (energy_charts.cell_temperatures, "many", "none"),
-    "loss_calendar": (loss_maps.loss_calendar, "many", "many"),
-    "loss_regimes": (loss_maps.loss_regimes, "many", "many"),
-    "te_calendar": (loss_maps.te_calendar, "many", "many"),
-    "loss_overview": (loss_maps.loss_overview, "none", "one"),
-    "loss_positions": (loss_positions, "none", "one"),
-    "chances": (analysis_charts.chances, "none", "none"),
-    "frontier": (analysis_charts.frontier, "none", "none"),
-    "years": (analysis_charts.years, "none", "none"),
-    "fitted_rig": (analysis_charts.fitted_rig, "none", "none"),
+# `figures.stack` takes a design and one moment's weather, so a run has a stand-in for it.
+_KINDS: dict[str, Callable[..., Figure]] = {
+    name: getattr(figures, name) for name in figures.__all__
 }
+_KINDS["stack"] = stack_of_run
 _MOST_BY_DEFAULT = 6
 
 
@@ -97,20 +73,20 @@ def plot(
     """
     kind = kind.replace("-", "_")
     if kind not in _KINDS:
-        raise InputError(f"Unknown kind of figure {kind!r}. {suggest(kind, _KINDS)}")
-    draw, of_sites, of_designs = _KINDS[kind]
+        hint = f"The kinds are {listed(list(_KINDS))}."
+        raise InputError(f"Unknown kind of figure {kind!r}. {hint}")
+    draw = _KINDS[kind]
     if kind == "day":
-        draw = partial(day, start=start, end=end)
+        draw = partial(draw, start=start, end=end)
     elif start or end:
         raise InputError(f"--day and --until are for the figure day, and {kind} has no days.")
     if kind == "sweep":
-        draw = partial(sweep, quantity=column or "net", by=by)
+        draw = partial(draw, quantity=column or "net", by=by)
     elif column or by:
         raise InputError(f"--column and --by are for the figure sweep, and not for {kind}.")
     if file is not None:
         require_picture_name(Path(file))
-    results = results_in(out, run)
-    found = comparison_of(results)
+    found = comparison_in(out, run).require_cases()
     found.require(site or (), design or ())
     cases = found.best
     if kind == "waterfall" and cases["verdict"].notna().any():
@@ -124,17 +100,19 @@ def plot(
     if design and (of_those := cases["design"].isin(as_list(design))).any():
         cases = cases[of_those]
     names = [
-        *_chosen(kind, "site", of_sites, site, list(cases["site"].unique())),
-        *_chosen(kind, "design", of_designs, design, list(cases["design"].unique())),
+        *_chosen(kind, "site", site, list(cases["site"].unique())),
+        *_chosen(kind, "design", design, list(cases["design"].unique())),
     ]
-    figure = draw(results, *names)
+    figure = draw(found, *names)
     if file is not None:
         save_as(figure, Path(file))
     return figure
 
 
-def _chosen(kind: str, what: str, takes: str, given: Names | None, known: list[str]) -> list[Names]:
+def _chosen(kind: str, what: str, given: Names | None, known: list[str]) -> list[Names]:
     """Return the argument that a kind of figure takes for its sites or its designs, if any."""
+    parameter = signature(_KINDS[kind]).parameters.get(what)
+    takes = "none" if parameter is None else "one" if parameter.annotation is str else "many"
     names = as_list(given or ())
     if takes == "none" and names:
         raise InputError(f"The figure {kind} shows every {what}. Leave --{what} out.")

@@ -18,7 +18,7 @@ from pipelines.charts.analysis_charts import frontier_rows, uncertain_gains
 from pipelines.charts.atomic_write import PAGE, require_replaceable
 from pipelines.charts.stack_drawing import stack_of_run
 from pipelines.charts.style import save
-from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.comparison import Comparison, Source, comparison_in, comparison_of
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
 from pipelines.findings import analyses, summary
 from pipelines.findings import summary_tables as tables
@@ -28,7 +28,6 @@ from pipelines.findings.finding import Finding
 from pipelines.findings.sites import SiteDifference
 from pipelines.findings.te_layer import NoLayerGains
 from pipelines.reports.template import drawn, rendered, write_page
-from pipelines.results import Results, Source, comparison_of, results_in
 from pipelines.simulation.cases import short_hash
 from pipelines.study.economics import Prices
 from pipelines.study.run_options import UNNAMED_RUN, PathLike
@@ -85,14 +84,14 @@ def report(
     >>> pvte.report().as_posix()
     'results/report.html'
     """
-    results = results_in(out, run, economics)
-    path = Path(file) if file else Path(comparison_of(results).source.folder or ".", "report.html")
+    results = comparison_in(out, run, economics).require_cases()
+    path = Path(file) if file else Path(results.source.folder or ".", "report.html")
     require_replaceable(path, PAGE)  # before any figure is drawn or saved
     return write_page(path, report_html(results, figures, sites, title))
 
 
 def report_html(
-    results: Results,
+    results: Comparison,
     figures: PathLike | None = None,
     sites: Sequence[str] = (),
     title: str | None = None,
@@ -145,8 +144,8 @@ def report_html(
         thresholds=[each for each in of_analyses if each not in uncertainties],
         has_frontier=len(frontier_rows(found)),
         has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
-        has_losses=not best["is_unjudged"].any(),
-        is_older=best["is_older"].any(),
+        has_losses=found.has_rows_in("loss_diagram"),
+        explains_sites=best["plain_pv_at_25_c_kwh_m2"].notna().all(),
         has_many_sites=len(found.sites) > _MOST_DETAILED_SITES,
         years=tables.spread_of_years(best),
         detailed=detailed,
@@ -157,7 +156,7 @@ def report_html(
         case_count=len(found.cases),
         weathers=found.weather_records(),
         parameters=_parameters(found),
-        versions=found.table("cases").filter(like="_version").iloc[0].to_dict(),
+        versions=found.rows_of("cases").filter(like="_version").iloc[0].to_dict(),
     )
 
 
@@ -207,7 +206,7 @@ def _designs_in_words(found: Comparison) -> dict[str, Any]:
     return {"shared_module": shared, "in_words": words}
 
 
-def _save_one_by_one(results: Results, shown: pd.DataFrame, folder: Path) -> None:
+def _save_one_by_one(results: Comparison, shown: pd.DataFrame, folder: Path) -> None:
     """Save what the page sets side by side as a file for each site and design."""
     of_site = draw.monthly_yield, draw.energy_split, draw.exergy_split, draw.cell_temperatures
     wanted: list[tuple[Any, ...]] = list(product(of_site, shown["site"].unique()))
@@ -241,7 +240,7 @@ def _file_name(name: str) -> str:
 
 def _parameters(found: Comparison) -> list[dict[str, Any]]:
     """List each parameter's value in each design, or its values if they differ between sites."""
-    cases = found.table("cases")
+    cases = found.rows_of("cases")
     by_design = [cases[cases["design"] == design] for design in found.designs]
     rows = []
     for key, field in DESIGN_FIELDS.items():

@@ -7,14 +7,12 @@ from typing import Any
 import pandas as pd
 
 from pipelines.charts.atomic_write import WORKBOOK, written_whole
-from pipelines.charts.column_headers import header_of
-from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
 from pipelines.comparison.tables import loss_steps
-from pipelines.money.cash_flow import share
+from pipelines.money.bills import share
 from pipelines.reports.excel_file import EXCEL_ROWS, excel_file
-from pipelines.results import Source, comparison_of, results_in
-from pipelines.simulation.columns import HEAT_COLUMNS
+from pipelines.simulation.columns import HEAT_COLUMNS, header_of
 from pipelines.store.moved_projects import files_read
 from pipelines.study.analysis_settings import unit_of
 from pipelines.study.economics import SINGLE_VALUES, SOURCES, Prices, is_given, values_in_use
@@ -101,7 +99,7 @@ def export(
     """
     if file and Path(file).suffix.lower() != ".xlsx":
         raise InputError(f"{file} is not the name of a workbook. End it in .xlsx.")
-    found = comparison_of(results_in(out, run, economics))
+    found = comparison_in(out, run, economics).require_cases()
     sheets = sheets_of(found, hourly)
     path = Path(file) if file else Path(found.source.folder or ".", "results.xlsx")
     inputs = [each for study in found.studies.values() for each in files_read(study)]
@@ -118,7 +116,7 @@ def sheets_of(found: Comparison, hourly: bool = False) -> dict[str, pd.DataFrame
     if found.verdicts:
         sheets["Verdicts"] = _verdicts(found)
     sheets |= {table.capitalize(): _stored(found, table) for table in tables}
-    if not found.best["is_unjudged"].any():
+    if found.has_rows_in("loss_diagram"):
         steps = loss_steps(found)[[*_NAMES, *_LOSS_HEADERS]].rename(columns=_LOSS_HEADERS)
         sheets["Loss diagram"] = steps.rename(columns={name: header_of(name) for name in _NAMES})
     sheets["Parameters"] = _parameters(found)
@@ -218,7 +216,7 @@ def _stored(found: Comparison, table: str) -> pd.DataFrame:
 
 def _parameters(found: Comparison) -> pd.DataFrame:
     """List the parameters of each site and design's best variant, a column for each."""
-    cases = found.best[["site", "design"]].merge(found.table("cases"))
+    cases = found.best[["site", "design"]].merge(found.rows_of("cases"))
     # A tilt or an azimuth that follows the site is stored as null.
     cases = cases.astype(object).fillna({"mount.tilt": "auto", "mount.azimuth": "auto"})
     values = cases[list(DESIGN_FIELDS)].dropna(axis="columns", how="all")
@@ -248,12 +246,12 @@ def _assumptions(found: Comparison) -> Iterator[tuple[Any, ...]]:
     for record in found.weather_records():
         for text in [record["origin"], *record["assumed"], *record["repaired"]]:
             yield "Weather", record["site"], record["source"], None, text
-    for site in found.table("cases").drop_duplicates("site").itertuples():
+    for site in found.rows_of("cases").drop_duplicates("site").itertuples():
         yield "Site", f"{site.site}: latitude", site.latitude, "° north", None
         yield "Site", f"{site.site}: longitude", site.longitude, "° east", None
     for text in _LIMITS:
         yield "Model", None, None, None, text
-    for name, version in found.table("cases").filter(like="_version").iloc[0].items():
+    for name, version in found.rows_of("cases").filter(like="_version").iloc[0].items():
         yield "Version", str(name).removesuffix("_version"), version, None, None
 
 

@@ -9,7 +9,7 @@ from pipelines.runner.job import Job
 from pipelines.runner.workers import CORES, Worker
 from pipelines.simulation.cases import Batch
 from pipelines.simulation.ingest import ingest
-from pipelines.simulation.result_tables import BatchTables
+from pipelines.store.batch_files import BatchTables
 
 
 def run_directly(job: Job, workers: Iterable[Worker]) -> Run:

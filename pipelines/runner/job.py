@@ -10,18 +10,24 @@ from typing import Any, Protocol
 from pipelines.runner.interrupts import Interrupts
 from pipelines.runner.progress import report_progress
 from pipelines.runner.run_record import RunRecord, Status
-from pipelines.simulation.cases import Batch, Case, CaseLabel, batch_size, case_id, twin_id
+from pipelines.simulation.cases import (
+    Batch,
+    Case,
+    CaseLabel,
+    Identities,
+    batch_size,
+    cases_of,
+)
 from pipelines.simulation.columns import CASE_TABLES
-from pipelines.simulation.result_tables import BatchTables
 from pipelines.simulation.site_doubts import site_doubts
+from pipelines.store.batch_files import BatchTables
 from pipelines.store.folder import require_writable
 from pipelines.store.parquet import encode_rows
 from pipelines.store.store import Store
-from pipelines.study.plan import Plan, variant_of
+from pipelines.study.plan import Plan
 from pipelines.study.site import SERVICES, Site
-from pipelines.study.sweep import variant_label, variants
+from pipelines.study.sweep import variant_label
 from pvte_common.errors import InputError, RunError
-from pvte_core import Design
 from weather import DownloadError, Weather
 
 Ingest = Callable[[str, Site], Weather]
@@ -44,6 +50,7 @@ class Job:
         self._part = study  # the one whose batches are being made
         self._force = force
         self._store = Store(out)
+        self._identities = Identities(study, self._store.names)
         self._record = RunRecord(self._store, study, command)
         self.run = self._record.run
         self._under_way: deque[tuple[Batch, Future, Then]] = deque()
@@ -81,7 +88,7 @@ class Job:
                 weather = ingest(name, site)
             doubts = site_doubts(self._part, name, weather)
         except (InputError, DownloadError, OSError) as error:
-            labels = [CaseLabel(None, d, variant_label(keys)) for d, keys in self._variants()]
+            labels = [CaseLabel(None, d, variant_label(keys)) for d, keys in self._part.variants()]
             self._record.add_failed_site(name, labels, str(error))
             self._report(name)
             return None
@@ -119,7 +126,11 @@ class Job:
         then(self, rows)
 
     def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
-        return self._lacking(site, weather, self._swept_cases(site, weather))
+        def refuse(label: CaseLabel, error: InputError) -> None:
+            self._record.add(site, label, "failed", str(error))
+
+        cases = cases_of(self._part, site, weather, self._identities, refuse)
+        return self._lacking(site, weather, cases)
 
     def _finish(self) -> None:
         """Do what is left once every batch is stored."""
@@ -137,7 +148,7 @@ class Job:
         """Return the first columns of an analysis's rows. Their case is the design as it stands."""
         return {
             "run_id": self.run.run_id,
-            "case_id": self._identify(site, weather, name, self.study.designs[name]),
+            "case_id": self._identities.of(site, weather, name, self.study.designs[name]),
             "site": site,
             "design": name,
             "weather_source": weather.source,
@@ -148,31 +159,13 @@ class Job:
         if rows:
             self._store.commit({table: encode_rows(table, rows)})
 
-    def _variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        for name, design in self._part.designs.items():
-            yield from ((name, changes) for changes in variants(design, self._part.sweep))
-
-    def _swept_cases(self, site: str, weather: Weather) -> Iterator[Case]:
-        for name, changes in self._variants():
-            variant = variant_label(changes)
-            try:
-                design = variant_of(self._part.designs[name], changes)
-            except InputError as error:
-                self._record.add(site, CaseLabel(None, name, variant), "failed", str(error))
-            else:
-                yield Case(self._identify(site, weather, name, design), name, variant, design)
-
     def _lacking(self, site: str, weather: Weather, wanted: Iterable[Case]) -> Iterator[Batch]:
         """Yield batches of the cases that the store lacks, and record the others as reused."""
         hourly = self._part.writes_hourly
         cases = []
-        seen = set()
         size = batch_size(weather, hourly, self._total)
         for case in wanted:
             self._interrupts.check()
-            if case.case_id in seen:  # such as two spellings of one value
-                continue
-            seen.add(case.case_id)
             if self._force or self._store.lacks(case.case_id, hourly):
                 cases.append(case)
             else:
@@ -186,20 +179,11 @@ class Job:
         if cases:
             yield Batch(site, weather, cases, hourly)
 
-    def _identify(self, site: str, weather: Weather, name: str, design: Design) -> str:
-        """Return a case's id. Names are no part of it, but equal designs of one study get two."""
-        identity = case_id(weather, design)
-        owner = self._store.names.setdefault(identity, (site, name))
-        is_twin = owner != (site, name) and self.study.lists(*owner)
-        return twin_id(identity, site, name) if is_twin else identity
-
     def _status(self, label: CaseLabel, rows: BatchTables) -> tuple[Status, str | None]:
         if label.case_id is None or label.case_id in rows.failures:
             return "failed", rows.failures[label.case_id]
         lacking = self._store.lacks(label.case_id, "hourly" in rows.files)
         if not lacking:  # forced, or another run has stored it meanwhile
             return ("computed", "forced") if self._force else ("reused", None)
-        if any(label.case_id in self._store.index.incomplete[table] for table in lacking):
-            return "computed", "an older pvte stored it without today's columns"
         is_new = set(lacking) >= set(CASE_TABLES) - {"hourly"}
         return "computed", None if is_new else f"missing from {', '.join(lacking)}"

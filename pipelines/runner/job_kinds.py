@@ -9,7 +9,7 @@ import numpy as np
 
 from pipelines.runner.job import Job
 from pipelines.simulation.cases import Batch, SearchTask, case_id, short_hash
-from pipelines.simulation.result_tables import BatchTables
+from pipelines.store.batch_files import BatchTables
 from pipelines.store.sql import plain_records, select
 from pipelines.study.analysis_settings import Search, Threshold
 from pipelines.study.bounds import Bounds
@@ -47,7 +47,7 @@ class SearchJob(Job):
         self, site: str, weather: Weather, name: str, probe: Design, settings: Search | Threshold
     ) -> SearchTask:
         """Describe one search. `probe` is a design by which its twins are recognised."""
-        is_twin = self._identify(site, weather, name, probe) != case_id(weather, probe)
+        is_twin = self._identities.of(site, weather, name, probe) != case_id(weather, probe)
         prices = self.study.prices_of_trials(name)
         return SearchTask(name, self.study.designs[name], settings, prices, is_twin)
 
@@ -72,11 +72,10 @@ class ThresholdJob(SearchJob):
 
     @cached_property
     def _known(self) -> dict[str, list[dict[str, Any]]]:
-        """The stored results by `question_id`, but for those whose validity was never checked."""
+        """The stored results by `question_id`."""
         if self._force:
             return {}
-        sql = """FROM thresholds WHERE valid IS NOT NULL
-            QUALIFY run_id = max(run_id) OVER (PARTITION BY question_id)"""
+        sql = "FROM thresholds QUALIFY run_id = max(run_id) OVER (PARTITION BY question_id)"
         by_id = select(sql, self.run.out).groupby("question_id")
         return {str(analysis_id): plain_records(rows) for analysis_id, rows in by_id}
 

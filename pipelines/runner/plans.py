@@ -1,9 +1,7 @@
 """From a command and its options to the study that it runs. Nothing here imports a solver."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -44,7 +42,10 @@ def _for_rerun(options: RunOptions) -> Plan:
     else:
         repeats = find_run(folder, options.run)
         study = followed(study_to_repeat(folder, repeats), folder, repeats)
-    study = study.model_copy(update={"repeats": repeats}).with_prices(options.economics)
+    from pipelines.store.kept_weather import holding_what_was_kept  # pandas is slow to import
+
+    study = study.with_sites(holding_what_was_kept).model_copy(update={"repeats": repeats})
+    study = study.with_prices(options.economics)
     study = study.with_overrides(overrides, options.economics).checked(overrides)
     materials = {getattr(design.te, "material", "") for design in study.designs.values()}
     files = sorted(materials - {"", *bundled_materials()})
@@ -61,24 +62,6 @@ _PLANS: dict[str, Callable[[RunOptions], Plan]] = {
     "threshold": for_threshold,
     "uncertainty": for_uncertainty,
 }
-
-
-_MADE: ContextVar[list[Plan] | None] = ContextVar("plan", default=None)
-
-
-@contextmanager
-def already_made(study: Plan) -> Iterator[None]:
-    """Hand a checked study to the flow that is called next, which would make it again."""
-    token = _MADE.set([study])
-    try:
-        yield
-    finally:
-        _MADE.reset(token)
-
-
-def plan_for_flow(command: str, options: RunOptions) -> Plan:
-    made = _MADE.get()
-    return made.pop() if made else plan_for(command, options)
 
 
 def require_dask() -> None:

@@ -66,14 +66,17 @@ class UncertaintyJob(Job):
     ) -> Iterator[Case]:
         design = self.study.designs[name]
         prices = self.study.prices_of_trials(name)
+        seen = set()  # samples that differ only in their prices are one case
         for sample in samples:
             label = f"{SAMPLE} {variant_label(sample.values)}"
             try:
                 variant, sample.prices = applied(design, prices, sample.values)
-                sample.case_id = self._identify(site, weather, name, variant_of(variant, {}))
+                sample.case_id = self._identities.of(site, weather, name, variant_of(variant, {}))
             except InputError as error:
                 self._record.add(site, CaseLabel(None, name, label), "failed", str(error))
-            else:
+                continue
+            if sample.case_id not in seen:
+                seen.add(sample.case_id)
                 yield Case(sample.case_id, name, label, variant)
 
     def _finish(self) -> None:

@@ -75,7 +75,7 @@ class Solved:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self.cases: list[SolvedCase] = []
-        self.failures: dict[str | None, str] = {}  # reasons by case_id
+        self.failures: dict[str, Exception] = {}  # by case_id
         self.optimum: Any = None
         self.thresholds: list[dict[str, Any]] = []
 
@@ -86,13 +86,15 @@ class Solved:
         return solved
 
 
-def solve(batch: Batch) -> Solved:
-    solver, solved = Solver(batch.weather), Solved(batch)
+def solve(batch: Batch, solver: "Solver | None" = None) -> Solved:
+    """Solve a batch's cases. A `solver` of its weather brings what it has computed before."""
+    solver = solver or Solver(batch.weather)
+    solved = Solved(batch)
     for case in batch.cases:
         try:
             solved.cases.append(solver.solve(case, batch.hourly))
         except (ConvergenceError, InputError) as error:
-            solved.failures[case.case_id] = str(error)
+            solved.failures[case.case_id] = error.with_traceback(None)
     return solved
 
 

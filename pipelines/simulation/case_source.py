@@ -22,7 +22,7 @@ class CaseSource(ABC):
 
     @abstractmethod
     def years(self, with_trials: bool = False) -> Columns:
-        """Return `annual` with `run_id`, `OF_DESIGN` of `cases`, and three marks of older cases.
+        """Return `annual` with `run_id`, `OF_DESIGN` of `cases`, and `is_outdated`.
 
         Text is in arrays of objects, with None for what is null.
         """
@@ -58,9 +58,8 @@ def failure(site: str, design: str, reason: str) -> Doubt:
 
 
 # What `cases` knows of a design's prices, size and kind.
-OF_DESIGN = """optics.concentration mount.tracking system.dc_ac_ratio system.size_m2 system.size_kw
-    pv.area sink.effectiveness rated_w_m2 cell_technology layer_aluminium_kg_m2 leg_mass_kg_m2
-    bought_modules_per_m2 plain_pv_rated_w_m2 layer_area_share cover_area_share absorber_area_share
-    splitter.cutoff sink_mass_kg_m2 te.model te.control sink.model sink.ideal
-    irradiation_uncertainty cover.model pcm_mass_kg_m2 pcm_area_share glazing_area_share
-    heat_pipe_area_share sink_keeps_spreader sink.back_loss cooler_w_k_m2 mount.azimuth""".split()  # noqa: SIM905
+OF_DESIGN = """optics.concentration mount.tracking mount.azimuth system.dc_ac_ratio system.size_m2
+    system.size_kw pv.area te.model te.control sink.model sink.effectiveness sink.ideal
+    sink.back_loss splitter.cutoff irradiation_uncertainty cell_technology rated_w_m2
+    plain_pv_rated_w_m2 bills sink_mass_kg_m2 pcm_mass_kg_m2 layer_area_share cover_area_share
+    glazing_area_share""".split()  # noqa: SIM905

@@ -1,11 +1,14 @@
 """Cases, their identity, and their batches."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pipelines.study.analysis_settings import Search, Threshold
 from pipelines.study.economics import Economics
+from pipelines.study.plan import Plan, variant_of
+from pipelines.study.sweep import variant_label
+from pvte_common.errors import InputError
 from pvte_core import Design
 from pvte_core.design import derived
 from pvte_core.design.case_identity import identity
@@ -75,6 +78,42 @@ def short_hash(*parts: str) -> str:
 def case_id(weather: Weather, design: Design) -> str:
     values = identity(in_weather(design, weather))
     return short_hash(weather.digest, repr(weather.irradiation_uncertainty), values)
+
+
+class Identities:
+    """Gives each case its id. Names are no part of it, but equal designs of one study get two."""
+
+    def __init__(self, study: Plan, owners: dict[str, tuple[str, ...]]) -> None:
+        self._study = study
+        self._owners = owners  # by id: the site and the design that had it first
+
+    def of(self, site: str, weather: Weather, name: str, design: Design) -> str:
+        shared = case_id(weather, design)
+        owner = self._owners.setdefault(shared, (site, name))
+        is_twin = owner != (site, name) and self._study.lists(*owner)
+        return twin_id(shared, site, name) if is_twin else shared
+
+
+def cases_of(
+    study: Plan,
+    site: str,
+    weather: Weather,
+    identities: Identities,
+    on_refusal: Callable[[CaseLabel, InputError], object],
+) -> Iterator[Case]:
+    """Yield a site's case of each design and variant. Two spellings of one value give one."""
+    seen = set()
+    for name, changes in study.variants():
+        variant = variant_label(changes)
+        try:
+            design = variant_of(study.designs[name], changes)
+        except InputError as error:
+            on_refusal(CaseLabel(None, name, variant), error)
+            continue
+        identity = identities.of(site, weather, name, design)
+        if identity not in seen:
+            seen.add(identity)
+            yield Case(identity, name, variant, design)
 
 
 def in_weather(design: Design, weather: Weather) -> Design:

@@ -1,5 +1,6 @@
-"""The columns of the stored tables. docs/tables.md explains each."""
+"""The columns of every table, with their types and labels. docs/tables.md explains each."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from typing import get_args
@@ -36,9 +37,9 @@ _MOMENT = pa.timestamp("us", tz="UTC")
 # A column has one type in every table. One that is not listed here is a number.
 _NAMES_BY_TYPE = {
     pa.string(): """case_id site design weather_source dominant_loss exclusion_reason weather_hash
-        weather_format weather_record cell_technology design_json run_id question_id criterion key
-        holds other_key inputs sensitivity first_order yield_sensitivity ac_sensitivity command
-        study variant status reason doubts exclusions""",
+        weather_format weather_record cell_technology design_json bills run_id question_id criterion
+        key holds other_key inputs sensitivity first_order yield_sensitivity ac_sensitivity
+        command study variant status reason doubts exclusions""",
     pa.bool_(): """partial valid recommendable plain_pv_valid plain_pv_recommendable sink_only_valid
         sink_only_recommendable cell_over_limit te_over_limit setpoint_missed out_of_range
         legs_optimized within_limits beats_plain sink_only_has_optics sink_keeps_spreader""",
@@ -76,17 +77,9 @@ _ENERGIES = f"""poa_kwh_m2 sunlight_kwh_m2 absorbed_kwh_m2 pv_kwh_m2 te_generate
     sink_only_heat_kwh_m2 specific_yield_kwh_kwp performance_ratio te_heat_kwh_m2 te_efficiency cop
     te_delta_t_mean_k flat_silicon_kwh_m2_aperture flat_silicon_ac_kwh_m2_aperture"""
 _WEATHER = "ghi_kwh_m2 temp_air_mean_c wind_speed_mean_m_s"
-# Programs may count on the places of the released columns, so these follow them.
 _LEVELS = """plain_pv_at_25_c_kwh_m2 optics_only_kwh_m2 without_layer_kwh_m2
-    pv_without_layer_kwh_m2    fixed_silicon_ac_kwh_m2_aperture thermal_efficiency
+    pv_without_layer_kwh_m2 fixed_silicon_ac_kwh_m2_aperture thermal_efficiency
     temp_outlet_mean_c pcm_days_unfrozen te_hours_delivering te_hours_at_night"""
-_KEYS_OF_FORMAT_4 = (
-    *("pcm.", "cover.gap", "te.spreader.model", "te.start_voltage", "te.both_polarities"),
-    *("sink.pump_control", "sink.back_loss", "sink.resistance_curve", "sink.power_curve"),
-    "sink.curve_wind_share",
-)
-_EARLIER_KEYS = " ".join(key for key in DESIGN_FIELDS if not key.startswith(_KEYS_OF_FORMAT_4))
-_LATER_KEYS = " ".join(key for key in DESIGN_FIELDS if key.startswith(_KEYS_OF_FORMAT_4))
 _STEPS = """irradiation reflection optics conversion low_light temperature te_layer fans_and_pumps
     system inverter ac shading"""  # `temperature` holds the TE layer's effect on the cell too
 
@@ -107,12 +100,12 @@ _COLUMNS = {
     "exergy": f"""{_YEAR} exergy_input_kwh_m2 exergy_optical_kwh_m2 exergy_conversion_kwh_m2
         exergy_surfaces_kwh_m2 exergy_te_kwh_m2 exergy_output_kwh_m2 exergy_efficiency
         exergy_heat_kwh_m2""",
-    "cases": f"""{_CASE} latitude longitude altitude_m step_minutes weather_hash weather_format
-        weather_record {_EARLIER_KEYS} rated_w_m2 sink_mass_kg_m2 layer_aluminium_kg_m2
-        leg_mass_kg_m2 bought_modules_per_m2 plain_pv_rated_w_m2 layer_area_share cover_area_share
-        absorber_area_share cell_technology design_json model_version
-        {_each("{}_version", LIBRARIES)} irradiation_uncertainty {_LATER_KEYS} pcm_mass_kg_m2
-        pcm_area_share glazing_area_share heat_pipe_area_share sink_keeps_spreader cooler_w_k_m2""",
+    "cases": f"""{_CASE} latitude longitude altitude_m step_minutes irradiation_uncertainty
+        weather_hash weather_format weather_record {" ".join(DESIGN_FIELDS)} cell_technology
+        rated_w_m2 plain_pv_rated_w_m2 bills sink_mass_kg_m2 layer_aluminium_kg_m2 leg_mass_kg_m2
+        bought_modules_per_m2 layer_area_share cover_area_share glazing_area_share
+        absorber_area_share heat_pipe_area_share pcm_mass_kg_m2 pcm_area_share sink_keeps_spreader
+        design_json model_version {_each("{}_version", LIBRARIES)}""",
     "annual": f"""{_YEAR} {_WEATHER} {_ENERGIES} temp_cell_max_c
         temp_absorber_max_c {_VALIDITY} plain_pv_valid plain_pv_recommendable sink_only_valid
         sink_only_recommendable {_LEVELS} sink_only_has_optics {" ".join(HEAT_COLUMNS)}
@@ -128,11 +121,6 @@ _COLUMNS = {
 TABLES = tuple(_COLUMNS)
 ANALYSIS_TABLES = ("thresholds", "uncertainties")  # like `runs`, their rows belong to a run
 CASE_TABLES = tuple(name for name in TABLES if name not in (*ANALYSIS_TABLES, "runs"))
-
-
-@cache
-def schema(table: str) -> pa.Schema:
-    return pa.schema((name, _TYPES.get(name, pa.float64())) for name in _COLUMNS[table].split())
 
 
 COMPARE_COLUMNS = """
@@ -168,3 +156,95 @@ COMPARE_COLUMNS = """
     useful_heat_kwh_m2_aperture thermal_efficiency temp_outlet_mean_c pcm_days_unfrozen
     te_night_kwh_m2 te_hours_delivering te_hours_at_night
 """.split()  # noqa: SIM905
+
+_UNITS = {  # by the end of a column's name, the longest first
+    "_kwh_m2_aperture": "kWh/m² of aperture",
+    "_kwh_kwp": "kWh/kWp",
+    "_kwh_m2": "kWh/m²",
+    "_w_m2": "W/m²",
+    "_a_m2": "A/m²",
+    "_modules_per_m2": "modules/m²",
+    "_m_s": "m/s",
+    "_c": "°C",
+    "_k": "K",
+    "_v": "V",
+    "_a": "A",
+}
+_FRACTIONS = re.compile(
+    "te_share|performance_ratio|te_efficiency|thermal_efficiency|pcm_liquid_fraction|gain_over_.*"
+)
+_WHOLE_NAMES = {
+    "case_id": "Case id",
+    "time": "Time (UTC)",
+    "local_time": "Local standard time",
+    "partial": "Partial year",
+    "hours": "Weather (h)",
+    "net": "Net DC energy",
+    "ac": "AC energy",
+    "pv": "PV output",
+    "te": "TE output",
+    "p_dc": "PV DC power",
+    "poa": "Plane of array",
+    "sunlight": "Sunlight on the aperture, per m² of cell",
+    "loss": "Total loss",
+    "stored": "Stored heat",
+    "plain_pv": "Reference PV module, DC",
+    "sink_only": "PV with heat sink only, DC",
+    "te_gain": "Net TE gain",
+    "gain_over_sink": "Net TE gain",
+    "gain_over_plain": "Gain over the reference PV module",
+    "array_addon_ac_kwh": "Add-on AC energy of the array (kWh a year)",
+    "array_addon_npv": "Add-on NPV of the array",
+    "array_ac_kwh": "AC energy of the array (kWh a year)",
+    "array_npv": "NPV of the array",
+    "layer_npv_per_m2": "TE layer's NPV per m² of aperture",
+    "cost_per_kwh": "LCOE (per kWh)",
+    "flat_silicon": "Flat silicon module, DC",
+    "flat_silicon_ac": "Flat silicon module, AC",
+    "plain_pv_at_25_c": "Reference PV module at 25 °C, DC",
+    "optics_only": "Reference PV module under the cover or splitter, DC",
+    "without_layer": "Design without its TE layer, net DC",
+    "pv_without_layer": "Design without its TE layer, PV output",
+    "fixed_silicon_ac": "Flat silicon on a fixed mount, AC",
+    "pcm_days_unfrozen": "Days on which the PCM fails to freeze",
+    "te_hours_delivering": "TEG delivering (h)",
+    "te_hours_at_night": "TEG delivering at night (h)",
+    "te_night": "TE output at night",
+    "te_share": "TE share of the generation",
+    "te_heat": "Heat into the TE layer",
+    "best_current": "Net DC energy at the best current",
+    "sink_power": "Fans and pumps",
+    "temp_hot": "Junction temperature, cell side",
+    "temp_cold": "Junction temperature, sink side",
+}
+_PHRASES = [
+    (r"^temp_(\w+?)(_mean|_max|)$", r"\1 temperature\2"),
+    (r"_(mean|max)$", r", \1"),
+    (r"^hours_(.*)", r"\1 (h)"),
+    (r"^loss_(front|rear)_(forced|natural)", r"loss, \1 \2 convection"),
+    (r"^loss_", "loss, "),
+    ("plain_pv_?", "reference PV module: "),
+    ("sink_only_?", "PV with heat sink only: "),
+    ("delta_t", "ΔT"),
+    ("_", " "),
+    (r"\baddon\b", "add-on"),
+    (r" per m2$", " per m²"),
+    (r"\b(ghi|dni|dhi|te|pv|ac|cop|pcm|npv)\b", lambda match: match[0].upper()),
+]
+
+
+@cache
+def schema(table: str) -> pa.Schema:
+    return pa.schema((name, _TYPES.get(name, pa.float64())) for name in _COLUMNS[table].split())
+
+
+def header_of(column: str) -> str:
+    """Turn a name such as `te_gain_kwh_m2` into "Net TE gain (kWh/m²)"."""
+    ending = next((ending for ending in _UNITS if column.endswith(ending)), "")
+    name, unit = column.removesuffix(ending), _UNITS.get(ending, "")
+    text = "Net DC power" if column == "net_w_m2" else _WHOLE_NAMES.get(name, name)
+    if name not in _WHOLE_NAMES:
+        for pattern, replacement in _PHRASES:
+            text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+    unit = "fraction" if _FRACTIONS.fullmatch(column) else unit
+    return text[0].upper() + text[1:] + (f" ({unit})" if unit else "")

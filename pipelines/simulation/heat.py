@@ -12,7 +12,6 @@ from pvte_core import Design
 from pvte_core.results.step_columns import Columns
 from weather import Weather
 
-Array = NDArray[np.float64]
 _BINS = 101  # of 1 K each from 0 °C; the last also takes what is hotter
 MONTHS = 12
 

@@ -5,27 +5,28 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from weather._interface import sources
-
 from pipelines.simulation.site_doubts import mount_doubts
-from pipelines.store.kept_weather import is_kept_weather, read_kept_weather
 from pipelines.study.plan import Plan
 from pipelines.study.site import NASA_POWER, PVGIS, Site, require_file
 from pvte_common.errors import InputError, about
 from weather import Weather, bundled_year, synthetic_year
+from weather.checks.time_grid import standard_offset
 from weather.model.download_period import LAST
 from weather.model.options import parse_timezone
+from weather.sources import nasa_power, pvgis
+from weather.sources.download import with_retries
+from weather.sources.weather_files import load
 
 
 def download(site: Site) -> Path:
     """Make one attempt to fetch a site's weather into the cache."""
     if site.weather == NASA_POWER:
-        return sources.nasa_power.download(*site.coordinates, site.years or LAST)
-    return sources.pvgis.download(*site.coordinates)
+        return nasa_power.download(*site.coordinates, site.years or LAST)
+    return pvgis.download(*site.coordinates)
 
 
 def _download_with_retries(site: Site) -> Path:
-    return sources.with_retries(lambda: download(site))
+    return with_retries(lambda: download(site))
 
 
 def ingest(
@@ -38,17 +39,19 @@ def ingest(
 
 
 def _weather_of(name: str, site: Site, fetch: Callable[[Site], Path]) -> Weather:
+    if site.held:
+        return site.held
     if site.weather == PVGIS:
-        return sources.pvgis.read_download(fetch(site), site)
+        return pvgis.read_download(fetch(site), site)
     if site.weather == NASA_POWER:
-        return sources.nasa_power.read_download(fetch(site), site.years or LAST, site)
+        return nasa_power.read_download(fetch(site), site.years or LAST, site)
     if site.path:
         require_file(site)
         status = site.path.stat()
         return _read(site.model_dump_json(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     if not site.climate:
         return bundled_year(name)
-    offset = sources.standard_offset(parse_timezone(site.timezone)) if site.timezone else None
+    offset = standard_offset(parse_timezone(site.timezone)) if site.timezone else None
     return synthetic_year(site.climate, *site.coordinates, site.altitude or 0.0, offset)
 
 
@@ -57,9 +60,7 @@ def _weather_of(name: str, site: Site, fetch: Callable[[Site], Path]) -> Weather
 @lru_cache(maxsize=1)
 def _read(site_json: str, *file_state: int) -> Weather:
     site = Site.model_validate_json(site_json)
-    if site.path and is_kept_weather(site.path):
-        return read_kept_weather(site.path)
-    return sources.load(str(site.path), site)
+    return load(str(site.path), site)
 
 
 def require_usable_site(study: Plan) -> None:

@@ -86,8 +86,7 @@ def _years_of(tables: CaseTables) -> Columns:
     for field in schema("annual"):
         if field.name not in years:
             years[field.name] = _typed(annual[field.name], field.type)
-    never = np.zeros(len(of_years), dtype=bool)
-    return years | {"is_older": never, "is_unjudged": never, "is_outdated": never}
+    return years | {"is_outdated": np.zeros(len(of_years), dtype=bool)}
 
 
 def _typed(values: Any, kind: pa.DataType) -> NDArray[Any]:

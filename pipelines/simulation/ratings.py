@@ -1,5 +1,6 @@
 """A design's DC rating, and the AC power that its inverter makes of a year."""
 
+import json
 from functools import lru_cache, partial
 
 import numpy as np
@@ -8,6 +9,7 @@ from pvlib.inverter import pvwatts
 from pipelines.simulation.sums import Array
 from pvte_core import Design, baselines
 from pvte_core.design import derived
+from pvte_core.design.bills import Bills, bills_of, sink_keeps_spreader
 from pvte_core.results.combined_stacks import solve_columns
 from pvte_core.results.step_columns import Columns
 from pvte_core.solver.step_inputs import Conditions, steps_of
@@ -41,11 +43,42 @@ def _te_rating_w_m2(design: Design) -> float:
 
 
 def parts_and_ratings(design: Design) -> dict[str, float | str]:
-    """Return the columns of `cases` by which a design and its baselines are priced."""
+    """Return the columns of `cases` by which a design and its baselines are priced.
+
+    `bills` is JSON, whose amounts stand beside it too, each under a name such as "sink:pcm_price".
+    """
     is_plain = design.pv.efficiency and not derived.has_cover_or_splitter(design)
     reference = design if is_plain else baselines(design)[0]  # a baseline is slow to make
     ratings = {"rated_w_m2": rated_w_m2(design), "plain_pv_rated_w_m2": rated_w_m2(reference)}
-    return derived.bill_of_materials(design) | ratings
+    bills = bills_of(design)
+    amounts = {
+        f"{part}:{price}": float(amount)
+        for part, bill in bills._asdict().items()
+        for price, amount in bill.items()
+        if amount
+    }
+    of_cell = {"cell_technology": derived.cell_technology(design), "bills": json.dumps(amounts)}
+    return of_cell | ratings | amounts | _main_amounts(design, bills)
+
+
+def _main_amounts(design: Design, bills: Bills) -> dict[str, float]:
+    """Return the amounts that have columns of their own."""
+    has_glazing = derived.has_glazing(design)
+    layer_area = design.absorber.area_ratio if design.splitter.cutoff else 1.0
+    return {
+        "sink_mass_kg_m2": bills.sink.get("sink_price", 0.0),
+        "layer_aluminium_kg_m2": bills.layer.get("sink_price", 0.0),
+        "leg_mass_kg_m2": bills.total("leg_price"),
+        "bought_modules_per_m2": bills.total("te_module_price"),
+        "pcm_mass_kg_m2": bills.total("pcm_price"),
+        "pcm_area_share": bills.total("pcm_container_price"),
+        "heat_pipe_area_share": bills.total("heat_pipe_price"),
+        "absorber_area_share": bills.total("absorber_price"),
+        "cover_area_share": bills.total("glazing_price") + bills.total("cover_price") - has_glazing,
+        "glazing_area_share": float(has_glazing),
+        "layer_area_share": layer_area * design.te.converts,
+        "sink_keeps_spreader": sink_keeps_spreader(design),
+    }
 
 
 def ac_power(design: Design, steps: Columns) -> Array:

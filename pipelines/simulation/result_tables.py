@@ -1,7 +1,6 @@
 """From solved cases to the rows of the stored tables."""
 
 import json
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib.metadata import version
@@ -13,91 +12,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pipelines.simulation.batch_solver import Solved, SolvedCase, Solver, steps_in_pieces
-from pipelines.simulation.cases import Batch, Case, CaseLabel, case_id
+from pipelines.simulation.batch_solver import Solved, SolvedCase, steps_in_pieces
 from pipelines.simulation.columns import CASE_TABLES, HEAT_COLUMNS, LIBRARIES, schema
 from pipelines.simulation.pieces import is_long
 from pipelines.simulation.ratings import parts_and_ratings, rated_w_m2
 from pipelines.simulation.sums import SUNLIT_SUMS, Array, named
 from pipelines.simulation.validity import OF_A_PARTIAL_YEAR, VALIDITY_COLUMNS
-from pipelines.store.parquet import encode, encode_large
-from pipelines.study.plan import variant_of
-from pvte_common.errors import InputError
-from pvte_core import Design, load_design
+from pvte_core import Design
 from pvte_core.design import derived
 from pvte_core.design.receiver_parts import cell_part
 from pvte_core.physics.constants import MECHANISMS, MODEL_VERSION
 from pvte_core.results.dominant_loss import dominant_codes
 from pvte_core.results.step_columns import NO_FLOW, Columns, te_figures
 from weather import Weather
-from weather.irradiance.mount_irradiance import irradiance_notes
-
-
-class BatchTables:
-    """A batch's Parquet files, in memory: a worker needs no disk."""
-
-    def __init__(self, solved: Solved, files: dict[str, Any]) -> None:
-        self.site, self.weather_source = solved.batch.site, solved.batch.weather.source
-        self.labels = [case.label for case in solved.batch.cases]
-        self.files, self.failures = files, solved.failures
-        self.optimum, self.thresholds = solved.optimum, solved.thresholds
-        self.is_search = bool(self.optimum or self.thresholds or solved.batch.search)
-
-    @classmethod
-    def failed(cls, batch: Batch, reason: str) -> "BatchTables":
-        rows = cls(Solved(batch), {})
-        if batch.search:
-            rows.labels = [CaseLabel(None, batch.search.design_name, "")]
-        rows.failures = {label.case_id: reason for label in rows.labels}
-        return rows
-
-
-def aggregate(solved: Solved) -> BatchTables:
-    is_large = bool(solved.cases) and solved.batch.hourly and is_long(solved.batch.weather)
-    tables = build_tables(solved, with_hourly=not is_large) if solved.cases else {}
-    names = {one.case.case_id: [solved.batch.site, one.case.design_name] for one in solved.cases}
-    large = {"hourly": encode_large(_hourly_in_pieces(solved), names)} if is_large else {}
-    return BatchTables(solved, {name: encode(t, names) for name, t in tables.items()} | large)
-
-
-def simulate(
-    weather: Weather, design: Design | str, hourly: bool = True
-) -> dict[str, pd.DataFrame]:
-    """Simulate one design in one weather, in memory and without Prefect.
-
-    Parameters
-    ----------
-    weather : Weather
-        From `read_weather`, `bundled_year` or another source.
-    design : Design or str
-        From `load_design`, or a preset's name.
-    hourly : bool, default True
-        Whether to return every step too.
-
-    Returns
-    -------
-    dict of pandas.DataFrame
-        The tables that a run would store, such as ``"annual"``, ``"monthly"`` and ``"hourly"``.
-        A column's name ends in its unit.
-
-    Examples
-    --------
-    >>> import pvte
-    >>> year = pvte.simulate(pvte.bundled_year("madinah"), "teg")["annual"].iloc[0]
-    >>> print(f"{year.net_kwh_m2:.0f} kWh/m², with a net TE gain of {year.te_gain_kwh_m2:+.1f}")
-    455 kWh/m², with a net TE gain of -1.8
-    """
-    if not isinstance(weather, Weather):
-        raise InputError("simulate takes a Weather. Make one with pvte.read_weather(path).")
-    design = variant_of(load_design(design), {})
-    mount = design.mount
-    for note in irradiance_notes(weather, mount.tilt, mount.azimuth, mount.tracking):
-        warnings.warn(str(note), stacklevel=2)
-    case = Case(case_id(weather, design), "design", "", design)
-    solved = Solved(Batch(weather.origin, weather, [case], hourly))
-    solved.cases.append(Solver(weather).solve(case, hourly))
-    tables = build_tables(solved)
-    return {name: table.cast(schema(name)).to_pandas() for name, table in tables.items()}
 
 
 def build_tables(solved: Solved, with_hourly: bool = True) -> dict[str, pa.Table]:
@@ -117,7 +44,7 @@ class CaseTables:
 
     def table(self, name: str) -> pa.Table:
         if name == "hourly" and is_long(self.solved.batch.weather):
-            return pa.concat_tables(_hourly_in_pieces(self.solved))
+            return pa.concat_tables(hourly_in_pieces(self.solved))
         return _as_table(name, self.columns(name), self.solved)
 
     def columns(self, name: str) -> Mapping[str, Any]:
@@ -277,7 +204,7 @@ def _hourly(cases: list[SolvedCase], weather: Weather) -> Columns:
     }
 
 
-def _hourly_in_pieces(solved: Solved) -> Iterator[pa.Table]:
+def hourly_in_pieces(solved: Solved) -> Iterator[pa.Table]:
     for part in steps_in_pieces(solved):
         yield _as_table("hourly", _hourly(part.cases, part.batch.weather), part)
 

@@ -22,7 +22,6 @@ class CaseIndex:
         self._cases: dict[str, dict[Path, list[str]]] = {table: {} for table in TABLES}
         self._holder: dict[str, dict[str, Path]] = {table: {} for table in TABLES}
         self._checked: set[Path] = set()
-        self.incomplete: dict[str, set[str]] = {table: set() for table in TABLES}
 
     def files(self, table: str) -> list[Path]:
         return sorted(self._cases[table])
@@ -68,16 +67,13 @@ class CaseIndex:
         self._cases[table][path] = case_ids
         self._holder[table] |= dict.fromkeys(case_ids, path)
         for case_id in case_ids:
-            site, design, *marks = cases[case_id]
+            site, design, *_ = cases[case_id]
             self.names.setdefault(case_id, (site, design))
-            if parquet.INCOMPLETE in marks:
-                self.incomplete[table].add(case_id)
 
     def _forget(self, path: Path) -> None:
         self._checked.discard(path)
         for case_id in self._cases[path.parent.name].pop(path, ()):
             self._holder[path.parent.name].pop(case_id, None)
-            self.incomplete[path.parent.name].discard(case_id)
 
     def _set_aside(self, path: Path) -> None:
         table = path.parent.name

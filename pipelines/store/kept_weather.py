@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pipelines.study.site import Site, require_file
 from pvte_common.doubts import doubt_from_dict, noted
 from pvte_common.errors import InputError
 from weather import Weather
@@ -22,7 +23,23 @@ _SUFFIX = ".pvte-weather"
 _KEY = b"pvte.weather"
 
 
-def weather_file(folder: Path, weather: Weather) -> tuple[Path, bytes]:
+def kept(site: Site, folder: Path) -> Site:
+    """Write the weather that a site holds, and give the site that file as its path."""
+    if site.held is None or site.path:
+        return site
+    path, content = _weather_file(folder, site.held)
+    _write_whole(path, content)
+    return site.model_copy(update={"weather": str(path)})
+
+
+def holding_what_was_kept(site: Site) -> Site:
+    if not (site.path and is_kept_weather(site.path)):
+        return site
+    require_file(site)
+    return site.holding(_read(site.path))
+
+
+def _weather_file(folder: Path, weather: Weather) -> tuple[Path, bytes]:
     """Return the file that keeps some weather, and its content, after which it is named."""
     values = {field.name: getattr(weather, field.name) for field in fields(weather)}
     del values["table"]
@@ -37,8 +54,7 @@ def weather_file(folder: Path, weather: Weather) -> tuple[Path, bytes]:
     return folder.absolute() / FOLDER / _name(content), content
 
 
-def keep(path: Path, content: bytes) -> None:
-    """Write the file whole or not at all."""
+def _write_whole(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex}")
     try:
@@ -52,7 +68,7 @@ def is_kept_weather(path: Path) -> bool:
     return path.suffix == _SUFFIX
 
 
-def read_kept_weather(path: Path) -> Weather:
+def _read(path: Path) -> Weather:
     content = path.read_bytes()
     if path.name != _name(content):
         raise InputError(f"{path} is damaged. Run the study again with its Weather.")

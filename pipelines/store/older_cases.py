@@ -25,32 +25,38 @@ from weather.model.weather import UNCERTAINTY_OF_AN_ESTIMATE, USUAL_UNCERTAINTY
 from weather.sources.bundled_sites import is_superseded
 
 _FLAGS = [name for name in VALIDITY_COLUMNS if name.endswith(("valid", "recommendable"))]
-_LATER_PARTS = "pcm_mass_kg_m2", "pcm_area_share", "glazing_area_share", "heat_pipe_area_share"
+_OF_THE_PARTS = """bills cell_technology rated_w_m2 plain_pv_rated_w_m2 sink_mass_kg_m2
+    pcm_mass_kg_m2 layer_area_share cover_area_share glazing_area_share""".split()  # noqa: SIM905
 _USUAL_AIR_ABOVE_MEAN_K = 15.0  # the warmest sunlit hour of a year, where it was not stored
 
 
 def completed(years: pd.DataFrame) -> pd.DataFrame:
-    """Fill in the validity and the levels of the waterfall, and mark the rows that lacked them."""
+    """Fill in the validity and the levels of the waterfall, and mark what is outdated."""
     rows = years.astype(
-        dict.fromkeys(
-            [*_FLAGS, "exclusion_reason", "cell_technology", "sink_keeps_spreader"], object
-        )
+        dict.fromkeys([*_FLAGS, "exclusion_reason", "cell_technology", "bills"], object)
     ).copy()  # in one piece, or pandas warns of each column that is added
-    rows["is_unjudged"] = rows["valid"].isna()
     rows["is_outdated"] = rows["model_version"] < MODEL_VERSION
-    rows["cooler_w_k_m2"] = rows["cooler_w_k_m2"].fillna(0.0)
-    rows["is_older"] = rows["plain_pv_at_25_c_kwh_m2"].isna()
-    for _, case in rows[rows["unjudged_design"].notna()].groupby("case_id"):
+    _add_bills(rows)
+    is_before_format_4 = rows["plain_pv_at_25_c_kwh_m2"].isna()
+    for _, case in rows[rows["valid"].isna() & rows["older_design"].notna()].groupby("case_id"):
         found = _judged(case)
         rows.loc[case.index, list(found)] = list(found.values())
         if found["valid"]:
             of_part = [OF_A_PARTIAL_YEAR[name] for name in VALIDITY_COLUMNS]
             rows.loc[case.index[case["partial"]], VALIDITY_COLUMNS] = of_part
-    for name in (*_FLAGS, "sink_only_has_optics", "sink.ideal", "sink_keeps_spreader"):
+    for name in (*_FLAGS, "sink_only_has_optics", "sink.ideal"):
         rows[name] = rows[name].astype(object).eq(True)
-    if rows["is_older"].any():
+    if is_before_format_4.any():
         rows = rows.fillna(_stand_ins(rows))
-    return rows.drop(columns=["unjudged_design", "older_weather", "model_version"])
+    return rows.drop(columns=["older_design", "older_weather", "model_version"])
+
+
+def _add_bills(rows: pd.DataFrame) -> None:
+    """Before format 5 no bills were stored, but they follow from the design."""
+    texts = rows["older_design"].dropna()
+    parts = {text: parts_and_ratings(stored_design(text)) for text in set(texts)}
+    for name in _OF_THE_PARTS if parts else ():
+        rows[name] = rows[name].fillna(texts.map({text: parts[text][name] for text in parts}))
 
 
 def _stand_ins(rows: pd.DataFrame) -> dict[str, Any]:
@@ -65,13 +71,12 @@ def _stand_ins(rows: pd.DataFrame) -> dict[str, Any]:
         # Flat silicon was then always on a fixed mount.
         "fixed_silicon_ac_kwh_m2_aperture": rows["flat_silicon_ac_kwh_m2_aperture"],
         "irradiation_uncertainty": uncertainty,
-        **dict.fromkeys(_LATER_PARTS, 0.0),
     }
 
 
 def _judged(years: pd.DataFrame) -> dict[str, object]:
     """Judge a case from before validity was stored."""
-    design = stored_design(years["unjudged_design"].iloc[0])
+    design = stored_design(years["older_design"].iloc[0])
     hours = years["hours_over_limit"].sum() / max((~years["partial"]).sum(), 1)
     hottest_c = years["temp_cell_max_c"].max()
     evidence = Evidence(
@@ -93,7 +98,7 @@ def _judged(years: pd.DataFrame) -> dict[str, object]:
         judge(design, evidence), judge(reference, uncooled), judge(sink_only, evidence)
     )
     judged = [name for name in VALIDITY_COLUMNS if not name.endswith("hours_over_limit")]
-    return {name: validity[name] for name in judged} | parts_and_ratings(design)
+    return {name: validity[name] for name in judged}
 
 
 def corrected_climates(years: pd.DataFrame) -> Iterator[Doubt]:

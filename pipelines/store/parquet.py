@@ -51,7 +51,6 @@ def chunks_of(content: Content) -> Iterator[bytes]:
 
 _NAME = re.compile(r"[0-9T]+-[0-9a-f]+-([0-9a-f]{8})\.parquet")
 _CASES_KEY = b"pvte.cases"
-INCOMPLETE = "incomplete"  # marks a case that was stored before some of the columns existed
 Names = Mapping[str, list[str]]  # site, design and perhaps that mark, by case_id
 _Content = TypeVar("_Content", bound=Content)
 

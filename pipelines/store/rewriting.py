@@ -9,20 +9,15 @@ import pyarrow.parquet as pq
 from pipelines.simulation.columns import schema
 from pipelines.store import parquet
 
+_TINY_BYTES, _SMALL_BYTES, _MERGED_BYTES = 100_000, 2_000_000, 16_000_000
+
 
 def widened(table: str, content: bytes) -> bytes:
     wanted, file = schema(table), pq.ParquetFile(pa.BufferReader(content))
     if set(wanted.names) <= set(file.schema_arrow.names):
         return content
     columns = pa.concat_tables([wanted.empty_table(), file.read()], promote_options="default")
-    marked = {
-        case_id: [site, design, parquet.INCOMPLETE]
-        for case_id, (site, design, *_) in parquet.cases_in(content).items()
-    }
-    return parquet.encode(columns.select(wanted.names), marked)
-
-
-_TINY_BYTES, _SMALL_BYTES, _MERGED_BYTES = 100_000, 2_000_000, 16_000_000
+    return parquet.encode(columns.select(wanted.names), parquet.cases_in(content))
 
 
 def groups(files: list[Path], fewest: int) -> Iterator[list[Path]]:

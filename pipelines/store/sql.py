@@ -5,9 +5,8 @@ import warnings
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import duckdb
 import pandas as pd
 
 from pipelines.simulation.columns import ANALYSIS_TABLES, CASE_TABLES, TABLES
@@ -16,6 +15,9 @@ from pipelines.store.selection import Selection
 from pipelines.store.snapshots import Snapshot, read
 from pvte_common.doubts import Doubt
 from pvte_common.errors import InputError
+
+if TYPE_CHECKING:
+    import duckdb
 
 MAIN = "main"  # DuckDB's name for the schema of tables that are named with none
 _CASES_OF_EACH = "SELECT run_id, list(case_id) FROM {} WHERE status != 'failed' GROUP BY run_id"
@@ -62,6 +64,8 @@ def scopes_of(table: str, sql: str) -> set[str]:
 def _execute(
     folder: Path, sql: str, scopes: Scopes, tables: list[str], added: Added, seen: Snapshot
 ) -> tuple[pd.DataFrame, list[Doubt]]:
+    import duckdb  # only now, since `evaluate` needs none
+
     doubts = seen.doubts
     with duckdb.connect(config=_OFFLINE) as connection:
         try:
@@ -88,7 +92,7 @@ def _execute(
 
 
 def _add_views(
-    connection: duckdb.DuckDBPyConnection,
+    connection: "duckdb.DuckDBPyConnection",
     scope: str,
     selection: Selection | None,
     tables: list[str],

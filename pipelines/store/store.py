@@ -9,9 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipelines.simulation.columns import CASE_TABLES, TABLES
-from pipelines.store import parquet
-from pipelines.store import rewriting as merging
-from pipelines.store import rewriting as migration
+from pipelines.store import parquet, rewriting
 from pipelines.store.case_index import CaseIndex
 from pipelines.store.folder import (
     FORMAT_FILE,
@@ -74,16 +72,12 @@ class Store:
                 self.journal.change({file: run_id.encode() for file in files if file.exists()})
 
     def lacks(self, case_id: str, hourly: bool) -> list[str]:
-        """List the tables in which a case is missing, damaged, or without its newer columns."""
+        """List the tables in which a case is missing or damaged."""
         tables = [table for table in CASE_TABLES if hourly or table != "hourly"]
         if self.index.unchecked(case_id, tables):
             with self.locked():
                 self.index.intact(self.index.unchecked(case_id, tables))
-        return [
-            table
-            for table in tables
-            if not self.index.has(table, case_id) or case_id in self.index.incomplete[table]
-        ]
+        return [table for table in tables if not self.index.has(table, case_id)]
 
     def commit(self, files: Mapping[str, Content], replace: bool = False) -> None:
         """Add a file to some tables, less the cases that each has by now, or in place of them."""
@@ -94,7 +88,7 @@ class Store:
                 cases = parquet.cases_in(files[table])
                 self.index.intact(self.index.holding(table, cases))
                 held = {case_id for case_id in cases if self.index.has(table, case_id)}
-                replaced = held if replace else held & self.index.incomplete[table]
+                replaced = held if replace else set()
                 kept, holding = held - replaced, self.index.holding(table, replaced)
                 contents = [parquet.without(files[table], kept) if kept else files[table]]
                 shared = [path for path in holding if parquet.cases_in(path).keys() - replaced]
@@ -118,7 +112,7 @@ class Store:
         """Migrate the folder. Its marker is written last, so a killed migration resumes."""
         if format_of(self.folder) < FORMAT_VERSION:
             for table in TABLES:
-                self.rewrite(table, self.index.files(table), partial(migration.widened, table))
+                self.rewrite(table, self.index.files(table), partial(rewriting.widened, table))
         texts = {**texts, self.folder / FORMAT_FILE: json.dumps({"format_version": FORMAT_VERSION})}
         new = {path: text.encode() for path, text in texts.items()}
         for table in (table for table in TABLES if not self.index.files(table)):
@@ -143,12 +137,12 @@ class Store:
 
     def merge(self, fewest: int, only_in_one_step: bool = False) -> None:
         """Join the small files of each table that has at least so many."""
-        found = [g for table in TABLES for g in merging.groups(self.index.files(table), fewest)]
+        found = [g for table in TABLES for g in rewriting.groups(self.index.files(table), fewest)]
         if not found or (only_in_one_step and not self.journal.can_swap()):
             return
         for group in map(self.index.intact, found):
             if len(group) > 1:
-                content = merging.merged(group)
+                content = rewriting.merged(group)
                 name = parquet.renamed(group[0].name, content)
                 self.journal.change({group[0].with_name(name): content}, group)
         self._refresh()

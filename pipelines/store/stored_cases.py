@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipelines.comparison.comparison import Comparison
 from pipelines.simulation.case_source import OF_DESIGN, CaseSource, failure
 from pipelines.store.interrupted_runs import unfinished_doubts
 from pipelines.store.older_cases import completed, corrected_climates
@@ -19,7 +18,6 @@ from pipelines.store.selection import Selection, choose
 from pipelines.store.snapshots import read
 from pipelines.store.sql import MAIN, select, select_in
 from pipelines.store.stored_studies import stored_study
-from pipelines.study.economics import Prices
 from pipelines.study.plan import Plan
 from pipelines.study.run_options import PathLike, StoredRun, stored_run
 from pipelines.study.sweep import TRIAL_OR_SAMPLE
@@ -30,7 +28,7 @@ from pvte_core.results.step_columns import Columns
 
 _YEARS = f"""
     SELECT a.*, run_id, model_version, {", ".join(f'c."{name}"' for name in OF_DESIGN)},
-        if(valid IS NULL, design_json, NULL) AS unjudged_design,
+        if(bills IS NULL, design_json, NULL) AS older_design,
         if(plain_pv_at_25_c_kwh_m2 IS NULL, weather_record, NULL) AS older_weather
     FROM annual a
     LEFT JOIN cases c USING (case_id, site, design, variant)
@@ -106,11 +104,9 @@ class StoredCases(CaseSource):
         return select(sql, self.folder, self._selection)
 
 
-def load_comparison(
-    out: PathLike | StoredRun, run: str | StoredRun, economics: Prices = None
-) -> Comparison:
+def stored_cases(out: PathLike | StoredRun, run: str | StoredRun) -> StoredCases:
     folder, name = stored_run(out, run)
-    return Comparison(StoredCases(folder, choose(folder, name)), economics)
+    return StoredCases(folder, choose(folder, name))
 
 
 def _as_array(column: pd.Series) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """A study with every name and path resolved, as it is run and stored."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any, Self
@@ -130,6 +130,11 @@ class Plan(Parameters):
     def sites_and_designs(self) -> list[tuple[str, str]]:
         return [pair for part in self.each_part for pair in product(part.sites, part.designs)]
 
+    def variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Yield each design's name with each set of changes that the sweep makes to it."""
+        for name, design in self.designs.items():
+            yield from ((name, changes) for changes in variants(design, self.sweep))
+
     def part_with(self, site: str, design: str) -> "Plan":
         parts = (part for part in self.parts if site in part.sites and design in part.designs)
         return next(parts, self)
@@ -180,6 +185,11 @@ class Plan(Parameters):
         control = implied_control(changes).get("te.control")
         controls = {getattr(design.te, "control", None) for design in self._every_design}
         return self._changed(changes, typed_prices or {}, implies_control=control not in controls)
+
+    def with_sites(self, change: Callable[[Site], Site]) -> Self:
+        sites = {name: change(site) for name, site in self.sites.items()}
+        parts = tuple(part.with_sites(change) for part in self.parts)
+        return self.model_copy(update={"sites": sites, "parts": parts})
 
     def with_prices(self, changes: Values) -> Self:
         parts = tuple(part.with_prices(changes) for part in self.parts)

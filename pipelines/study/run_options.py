@@ -1,7 +1,7 @@
 """Everything that a caller can choose about a run, as one object."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
@@ -10,7 +10,7 @@ from pvte_common.errors import InputError
 
 PathLike = str | os.PathLike[str]
 Values = Mapping[str, Any] | None
-Names = Sequence[str] | Mapping[str, Any] | None  # a mapping brings their tables, or designs
+Names = list[str] | str | dict[str, Any] | None  # a mapping brings their tables, or designs
 CURRENT = "current"  # in place of a run: each site and design's own last run
 
 
@@ -44,16 +44,16 @@ def stored_run(out: PathLike | StoredRun, run: str | StoredRun) -> tuple[Path, s
 
 @dataclass(frozen=True)
 class RunOptions:
-    """The arguments of `run`, `rerun` and the three analyses, which explain each."""
+    """The arguments of `run`, `rerun` and the three analyses as plain data, as flows take them."""
 
-    study: PathLike | Mapping[str, Any] | None = None  # a file, or its tables
+    study: str | Path | dict[str, Any] | None = None  # a file, or its tables
     sites: Names = None
     designs: Names = None
-    weather: PathLike | None = None
+    weather: str | Path | None = None
     weather_options: Values = None
     overrides: Values = None
     economics: Values = None
-    out: PathLike = "results"
+    out: str | Path = "results"
     force: bool = False
     dask: str | None = None
     sweep: Values = None

@@ -1,15 +1,17 @@
 """A site of a study, and lists of sites in CSV."""
 
 import json
+import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeGuard
 
-from pydantic import Field, field_validator
+from pydantic import Field, PrivateAttr, field_validator
 
+import weather as sources  # its names load on first use, and pandas with them
 from pipelines.study.toml_file import MAX_TEXT_CHARACTERS, require_short_names
 from pvte_common.code_page import require_western
 from pvte_common.errors import InputError, about, suggest
@@ -19,6 +21,9 @@ from weather import Climate
 from weather.model.download_period import parse_years
 from weather.model.options import ReadOptions
 from weather.sources.bundled_sites import bundled_sites
+
+if TYPE_CHECKING:
+    from weather import Weather
 
 PVGIS, NASA_POWER = SERVICES = "pvgis", "nasa-power"
 PLACE_KEYS = ("latitude", "longitude", "altitude", "timezone", "schedule")
@@ -49,7 +54,7 @@ _UNITS: dict[str, dict[str, float]] = {
 
 
 class Site(ReadOptions):
-    """A site. With neither `weather` nor `climate`, it is the bundled site of its name."""
+    """A site. With no weather and no `climate`, it is the bundled site of its name."""
 
     weather: str | None = Field(default=None, description="A file's full path, or a service")
     climate: Climate | None = None
@@ -59,10 +64,22 @@ class Site(ReadOptions):
         None, 0.001, 0.15, "", "One standard deviation of the annual irradiation"
     )
 
+    _held: "Weather | None" = PrivateAttr(None)
+
     @field_validator("years", mode="before")
     @classmethod
     def _a_year_may_be_a_number(cls, value: Any) -> str | None:
         return None if value is None else str(value)
+
+    def holding(self, weather: "Weather") -> Self:
+        site = self.model_copy()
+        site._held = weather
+        return site
+
+    @property
+    def held(self) -> "Weather | None":
+        """Weather that was given as an object. A stored run keeps a copy of it at `path`."""
+        return self._held
 
     @property
     def path(self) -> Path | None:
@@ -75,6 +92,11 @@ class Site(ReadOptions):
         return self.latitude, self.longitude
 
 
+def is_weather(value: object) -> TypeGuard["Weather"]:
+    is_plain = isinstance(value, str | os.PathLike | Iterable | None)
+    return not is_plain and isinstance(value, sources.Weather)
+
+
 def service_named(weather: object) -> str | None:
     name = re.sub("[ _]", "-", str(weather).strip().lower())
     return name if name in SERVICES else None
@@ -83,7 +105,10 @@ def service_named(weather: object) -> str | None:
 def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
     """Check a site's keys. `folder` is where its relative paths start."""
     values, bundled = dict(values), bundled_sites().get(name.casefold())
-    if isinstance(weather := values.get("weather"), str):
+    weather = values.get("weather")
+    if is_weather(weather):
+        return validate(Site, values | {"weather": None}).holding(weather)
+    if isinstance(weather, str):
         service = service_named(weather)
         values["weather"] = service or str((folder / Path(weather).expanduser()).absolute())
         if service and bundled:

@@ -4,11 +4,14 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pydantic import BaseModel
 
 import weather as sources  # its names load on first use, and pandas with them
 from pipelines.study.economics import Economics, changed_prices, given_values
 from pipelines.study.run_options import PathLike
+from pipelines.study.site import is_weather
 from pvte_common.errors import InputError
 from pvte_core import Design, load_design, preset_names
 from weather.sources.bundled_sites import bundled_sites
@@ -61,14 +64,11 @@ class Study:
     hourly: bool | None = None
 
 
-Keep = Callable[["Weather"], str]  # gives weather the path under which a site's table names it
-
-
-def as_tables(arguments: Mapping[str, Any], keep: Keep) -> dict[str, Any]:
+def as_tables(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return a call's arguments with its study, sites and designs as a study file has them."""
     plain = dict(arguments)
     weather = plain.get("weather")
-    if _is_weather(weather):
+    if is_weather(weather):
         plain["sites"] = _named_weather(weather, plain)
         plain["weather"] = None
     elif not isinstance(weather, str | os.PathLike | None):
@@ -77,11 +77,11 @@ def as_tables(arguments: Mapping[str, Any], keep: Keep) -> dict[str, Any]:
             "pvte.read_weather makes a Weather of a DataFrame."
         )
     if "sites" in plain:
-        plain["sites"] = _site_tables(plain["sites"], keep)
+        plain["sites"] = _site_tables(plain["sites"])
         plain["designs"] = _design_tables(plain["designs"])
     study = plain.get("study")
     if isinstance(study, Study):
-        plain["study"] = _study_tables(study, keep)
+        plain["study"] = _study_tables(study)
     elif not isinstance(study, str | os.PathLike | None):
         raise InputError(f"study takes a study file or a Study, not a {_kind(study)}.")
     if isinstance(plain.get("economics"), Economics):
@@ -92,7 +92,20 @@ def as_tables(arguments: Mapping[str, Any], keep: Keep) -> dict[str, Any]:
     for name in ("overrides", "sweep", "economics", "weather_options", "bounds", "inputs"):
         if not isinstance(plain.get(name), Mapping | None):
             raise InputError(f"{name} takes a dict of values by key, not a {_kind(plain[name])}.")
-    return plain
+    return {name: _as_plain_data(value) for name, value in plain.items()}
+
+
+def _as_plain_data(value: Any) -> Any:
+    """Turn paths into text and arrays into lists."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {key: _as_plain_data(each) for key, each in value.items()}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | BaseModel):
+        return [_as_plain_data(each) for each in value]
+    return value
 
 
 def _named_weather(weather: "Weather", arguments: Mapping[str, Any]) -> Sites:
@@ -104,8 +117,8 @@ def _named_weather(weather: "Weather", arguments: Mapping[str, Any]) -> Sites:
     return {names[0]: weather} if names else [weather]
 
 
-def _study_tables(study: Study, keep: Keep) -> dict[str, Any]:
-    sites = _site_tables(study.sites, keep)
+def _study_tables(study: Study) -> dict[str, Any]:
+    sites = _site_tables(study.sites)
     designs = _design_tables(study.designs)
     return {
         "sites": {name: table or {} for name, table in _as_mapping(sites).items()},
@@ -120,17 +133,17 @@ def _as_mapping(names: list[str] | dict[str, Any]) -> dict[str, Any]:
     return names if isinstance(names, dict) else dict.fromkeys(names)
 
 
-def _site_tables(sites: Any, keep: Keep) -> list[str] | dict[str, Any]:
+def _site_tables(sites: Any) -> list[str] | dict[str, Any]:
     """Return names, or else a table by name, with None for a name that stands for itself."""
-    by_name = _by_name(sites, "sites", _is_weather, _name_of_weather)
+    by_name = _by_name(sites, "sites", is_weather, _name_of_weather)
     if isinstance(by_name, list):
         return by_name
     tables: dict[str, Any] = {}
     for name, site in by_name.items():
         is_bundled = isinstance(site, str) and site.casefold() in bundled_sites()
         given = sources.bundled_year(site) if is_bundled else site
-        if _is_weather(given):
-            tables[name] = {"weather": keep(given)}
+        if is_weather(given):
+            tables[name] = {"weather": given}
         elif isinstance(given, str | os.PathLike):
             tables[name] = {"weather": os.fspath(given)}
         elif isinstance(given, Mapping | None):
@@ -176,16 +189,11 @@ def _by_name(
 def _items(given: Any, argument: str) -> list[Any]:
     if given is None:
         return []
-    if isinstance(given, str | Design) or _is_weather(given):
+    if isinstance(given, str | Design) or is_weather(given):
         return [given]
     if not isinstance(given, Iterable) or getattr(given, "ndim", 1) > 1:
         raise _wrong_type(argument, given)
     return list(given)
-
-
-def _is_weather(value: object) -> TypeGuard["Weather"]:
-    is_plain = isinstance(value, str | os.PathLike | Iterable | None)
-    return not is_plain and isinstance(value, sources.Weather)
 
 
 def _is_design(value: object) -> bool:

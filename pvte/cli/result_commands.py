@@ -47,8 +47,8 @@ def compare(
 
     With no run named, each site and design comes from its own last run.
     """
+    from pipelines.comparison.comparison import comparison_in
     from pipelines.comparison.tables import compare_runs
-    from pipelines.store.stored_cases import load_comparison
     from pvte.cli import comparison_output, show
 
     names = names or ["current"]
@@ -66,7 +66,7 @@ def compare(
             show.doubts(rows.attrs["doubts"])
             show.frame(rows, "json" if as_json else layout)
         return
-    found = load_comparison(out, names[0], economics).require_cases()
+    found = comparison_in(out, names[0], economics).require_cases()
     if as_json:
         comparison_output.findings_as_json(found)
     elif layout == "table":
@@ -144,10 +144,7 @@ def plot(
         str,
         Argument(
             metavar="KIND",
-            help="waterfall, add_ons, climates, day, losses, sweep, stack, yields, gains, "
-            "monthly_yield, energy_split, "
-            "exergy_split, cell_temperatures, loss_calendar, loss_regimes, te_calendar, "
-            "loss_overview, loss_positions, chances, frontier, years or fitted_rig.",
+            help="Such as waterfall, day, losses or sweep. Any unknown kind lists them all.",
         ),
     ],
     file: Annotated[Path, Option(help="Where to write it, ending in .png, .svg or .pdf.")],

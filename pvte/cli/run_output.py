@@ -12,38 +12,35 @@ from typer import Exit
 from pipelines.runner.progress import naming_waits_to
 
 if TYPE_CHECKING:
-    from pipelines.comparison.comparison import Comparison
     from pipelines.results import Run
 
 
 def launch(function: str, unit: str, choices: dict[str, Any], **arguments: Any) -> "Run":
     """Call a public function with the values of the flags, and show its progress."""
-    from pipelines import commands as _api
+    from pipelines import commands
 
     with progress(unit) as update:
-        done: Run = getattr(_api, function)(**choices, **arguments, progress=update)
+        done: Run = getattr(commands, function)(**choices, **arguments, progress=update)
     return done
 
 
 def conclude(done: "Run", as_json: bool = False, explain: bool = False) -> None:
     """Print a run's answer, and then its doubts and failures."""
-    from pipelines.store.stored_cases import load_comparison
     from pvte.cli import show
 
-    found = load_comparison(done, done.run_id)
-    study = found.study
+    study = done.study
     if study.is_search or study.uncertainty:
-        _print_analysis(done, found, as_json)
+        _print_analysis(done, as_json)
     else:
-        _print_comparison(done, found, as_json, explain)
+        _print_comparison(done, as_json, explain)
     if not as_json:
-        print(f"Run {done.run_id}: {done._counts}.")
+        print(f"Run {done.run_id}: {done.counts}.")
         if done.computed + done.reused:
             out = show.out_flag(done.out)
             is_comparable = not (study.threshold or study.uncertainty)  # only the report has those
             compare = f"pvte compare{out}, or " if is_comparable else ""
             show.say(f"Saved in {done.out}. Next: {compare}pvte report{out}")
-    show.doubts([doubt for doubt in found.doubts if doubt.kind != "failed_case"])
+    show.doubts([doubt for doubt in done.doubts if doubt.kind != "failed_case"])
     show.warn(done.incidents)
     show.warn(done.failures, "Failed")
     if done.failed > len(done.failures):
@@ -53,25 +50,25 @@ def conclude(done: "Run", as_json: bool = False, explain: bool = False) -> None:
         raise Exit(1)
 
 
-def _print_comparison(done: "Run", found: "Comparison", as_json: bool, explain: bool) -> None:
+def _print_comparison(done: "Run", as_json: bool, explain: bool) -> None:
     from pvte.cli import comparison_output
 
     if as_json:
-        comparison_output.findings_as_json(found, run_id=done.run_id, failures=done.failures)
+        comparison_output.findings_as_json(done, run_id=done.run_id, failures=done.failures)
     elif not done.computed + done.reused:
         return
-    elif found.study.repeats and done.old_against_new is not None:
-        comparison_output.answer(found)
+    elif done.study.repeats and done.old_against_new is not None:
+        comparison_output.answer(done)
         comparison_output.old_against_new(done.old_against_new)
     else:
-        comparison_output.summary(found, explain)
+        comparison_output.summary(done, explain)
 
 
-def _print_analysis(done: "Run", found: "Comparison", as_json: bool) -> None:
+def _print_analysis(done: "Run", as_json: bool) -> None:
     from pvte.cli import analysis_output
 
-    study = found.study
-    in_json = found.doubts if as_json else None
+    study = done.study
+    in_json = done.doubts if as_json else None
     if study.threshold:
         analysis_output.thresholds(done.thresholds, study, in_json)
     elif study.uncertainty:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipelines.commands import run
+from pipelines.comparison.comparison import comparison_of
 from pipelines.reports.excel_file import excel_file
 from pipelines.reports.report_page import report_html
 from pipelines.reports.workbook import sheets_of
-from pipelines.results import comparison_of
 from pipelines.simulation.ingest import ingest
 from pipelines.study.site import SERVICES, make_site
 from pvte.explore.choices import Typed, under

@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 
 from pipelines.charts.style import label
 from pipelines.charts.verdict_charts import npv_against_price
+from pipelines.comparison.comparison import Comparison
 from pipelines.findings.verdict import Verdict
 from pipelines.in_memory import evaluate
 from pipelines.reports.template import drawn
-from pipelines.results import Results, repriced
+from pipelines.results import Results
 from pipelines.study.economics import values_in_use
 from pvte.explore.choices import QUOTE, Choices, Typed, for_the_page
 from pvte.explore.fields import Field, every_field
@@ -91,7 +92,7 @@ def _against_a_price(results: Results, choices: Choices, field: Field) -> list[A
     high = min(high, _TIMES_THE_PRICE * (present or _usual_value(field, choices)))
     verdicts = {}
     for value in np.linspace(low, high, _POINTS_OF_A_CURVE):
-        found = _verdict_on(design, repriced(results, {key: float(value)}, is_curve=True))
+        found = _verdict_on(design, results.repriced({key: float(value)}, is_curve=True))
         assert found
         verdicts[field.in_page_unit(value)] = found
     is_money = field.key.endswith(("quote", "price"))
@@ -101,7 +102,7 @@ def _against_a_price(results: Results, choices: Choices, field: Field) -> list[A
     return [drawn(figure), "The dotted line marks the value in use."]
 
 
-def _verdict_on(design: str, results: Results) -> Verdict | None:
+def _verdict_on(design: str, results: Comparison) -> Verdict | None:
     return next((each for each in results.verdicts if each.design == design), None)
 
 

@@ -9,13 +9,14 @@ from typing import Any
 
 from markupsafe import Markup
 
+from pipelines.comparison.comparison import comparison_of
 from pipelines.findings import summary, summary_tables
 from pipelines.findings import verdict as wording
 from pipelines.findings.design_words import in_words
 from pipelines.findings.te_layer import NoLayerGains
 from pipelines.in_memory import evaluate
 from pipelines.reports.template import drawn, rendered
-from pipelines.results import Results, comparison_of
+from pipelines.results import Results
 from pvte.explore.choices import Choices, Typed, for_the_page
 from pvte.explore.curves import curve
 from pvte.explore.uploads import Uploads

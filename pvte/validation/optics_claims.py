@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.simulation.result_tables import simulate
+from pipelines.in_memory import simulate
 from pvte.validation.paper_points import Claim
 from pvte_core import baselines, load_design, solve
 from weather import bundled_year

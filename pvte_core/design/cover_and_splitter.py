@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from pvte_common.parameters import Parameters, quantity
+from pvte_core.design.component import Bill
 
 
 class Cover(Parameters):
@@ -26,6 +27,12 @@ class Cover(Parameters):
     def is_present(self) -> bool:
         return self.model != "none"
 
+    def in_words(self) -> str | None:
+        return {"air": "glazing", "vacuum": "an evacuated cover"}.get(self.model)
+
+    def bill(self) -> Bill:
+        return {"glazing_price": self.model == "air", "cover_price": self.model == "vacuum"}
+
 
 class Splitter(Parameters):
     cutoff: float | None = quantity(
@@ -36,6 +43,12 @@ class Splitter(Parameters):
         "Longest wavelength that a splitter sends to the cell; auto is no splitter",
     )
     efficiency: float = quantity(0.95, 0.01, 1, "", "Optical efficiency of the splitter")
+
+    def in_words(self) -> str | None:
+        return "a spectrum splitter" if self.cutoff else None
+
+    def bill(self) -> Bill:
+        return {"splitter_price": self.cutoff is not None}
 
 
 class Absorber(Parameters):

@@ -2,7 +2,7 @@
 
 from pvte_core.design.catalogue import technology_of
 from pvte_core.design.design import Correlations, Design
-from pvte_core.design.receiver_parts import absorber_part, cell_part
+from pvte_core.design.receiver_parts import cell_part
 from pvte_core.design.sinks.heat_sink import Placement
 
 # The share of an open rack's rear loss that each mount leaves.
@@ -97,37 +97,6 @@ def cell_technology(design: Design) -> str:
     if not design.pv.efficiency:
         return "none"
     return design.pv.technology or technology_of(design.pv.cell)
-
-
-def bill_of_materials(design: Design) -> dict[str, float | str]:
-    """Return what has to be bought for each m² of cell, by its columns in the table `cases`."""
-    absorber, technology = absorber_part(design), cell_technology(design)
-    carrier, ratio = (absorber, design.absorber.area_ratio) if absorber else (design, 1.0)
-    parts, place = carrier.te.parts(carrier.pv.area), sink_placement(carrier)
-    under_layer = design.sink.mass_per_m2(place)
-    if absorber:
-        of_sink, of_layer = sink_mass_kg_m2(cell_part(design)), under_layer + parts.spreader_mass_kg
-    elif place.covered < 1:  # the separate sinks keep their spreader when the TE modules go
-        of_sink, of_layer = under_layer + parts.spreader_mass_kg, 0.0
-    else:
-        of_sink, of_layer = under_layer, parts.spreader_mass_kg
-    pcm_share = pcm_area_share(design)
-    return {
-        "cell_technology": technology,
-        "sink_mass_kg_m2": of_sink + pcm_share * design.pcm.aluminium_kg_m2,
-        "cooler_w_k_m2": design.sink.cooler_conductance(rated_heat_w_m2(design)),
-        "pcm_mass_kg_m2": pcm_share * design.pcm.mass_kg_m2,
-        "pcm_area_share": pcm_share * design.pcm.is_present,
-        "heat_pipe_area_share": ratio * parts.heat_pipe_share,
-        "sink_keeps_spreader": place.covered < 1 and not absorber,
-        "layer_aluminium_kg_m2": ratio * of_layer,
-        "leg_mass_kg_m2": ratio * parts.leg_mass_kg,
-        "bought_modules_per_m2": ratio * parts.modules,
-        "layer_area_share": ratio * design.te.converts,
-        "cover_area_share": ratio * (design.cover.is_present and not has_glazing(design)),
-        "glazing_area_share": float(has_glazing(design)),
-        "absorber_area_share": (ratio if absorber else 0.0) + (technology == "none"),
-    }
 
 
 def validity_ranges(design: Design) -> list[str]:

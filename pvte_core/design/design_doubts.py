@@ -26,7 +26,8 @@ def design_doubts(design: Design) -> list[Doubt]:
 def _of_module(design: Design) -> Iterator[Doubt]:
     cell = design.pv
     is_counted = getattr(design.te, "modules", None) is not None
-    if is_counted and cell.area > _LARGEST_PANEL_M2 and design.te.parts(cell.area).modules < 1:
+    per_m2 = design.te.bill(cell.area).get("te_module_price", 0.0)
+    if is_counted and cell.area > _LARGEST_PANEL_M2 and per_m2 < 1:
         text = (
             f"pv.area = {cell.area:g} m² leaves under one TE module for each m². Give one panel's "
             "area in m², or so few modules as te.modules_per_m2."

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from pvte_common.parameters import Parameters, quantity
+from pvte_core.design.component import Bill
 from pvte_core.physics.constants import ALUMINIUM_CONDUCTIVITY, ALUMINIUM_DENSITY, ZERO_CELSIUS
 from pvte_core.physics.stack_parameters import MOST_VOLUMES, PcmSlab
 
@@ -64,11 +65,19 @@ class PhaseChangeLayer(Parameters):
     def mass_kg_m2(self) -> float:
         return self.thickness * self.density
 
-    @property
-    def aluminium_kg_m2(self) -> float:
-        """The least mass of fins, straight through the layer, that gives its conductivity."""
+    def in_words(self) -> str | None:
+        melting_c = (self.melt_start + self.melt_end) / 2
+        text = f"{1000 * self.thickness:.3g} mm of phase-change material (PCM, {melting_c:.0f} °C)"
+        return text if self.is_present else None
+
+    def bill(self) -> Bill:
+        """Its aluminium is the least mass of straight fins that gives its conductivity."""
         added = max(self.conductivity - _BEST_PLAIN_CONDUCTIVITY, 0.0)
-        return added / ALUMINIUM_CONDUCTIVITY * self.thickness * ALUMINIUM_DENSITY
+        return {
+            "pcm_price": self.mass_kg_m2,
+            "pcm_container_price": self.is_present,
+            "sink_price": added / ALUMINIUM_CONDUCTIVITY * self.thickness * ALUMINIUM_DENSITY,
+        }
 
     def slab(self, area_share: float) -> PcmSlab:
         """Return it for the solver, where it covers that share of the back."""

@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 
 from pvte_common.doubts import Doubt, noted
 from pvte_common.parameters import quantity
+from pvte_core.design.component import Bill
 from pvte_core.design.devices.module_footprint import DirectSinks, ModuleFootprint
-from pvte_core.design.devices.te_device import Device, NoLayer, Parts
+from pvte_core.design.devices.te_device import Device, NoLayer
 from pvte_core.design.devices.thermocouples import GENERATING, MaterialFit, Thermocouples
 from pvte_core.physics.constants import RATING_TEMPERATURE
 from pvte_core.physics.stack_parameters import Array, Gap, LegLayer
@@ -90,8 +91,8 @@ class CommercialModule(ModuleFootprint, Thermocouples):
     def driven_current_density(self) -> float:
         return self.current / self.size**2
 
-    def parts(self, area: float) -> Parts:
-        return super().parts(area)._replace(modules=self.per_m2(area))
+    def bill(self, area: float) -> Bill:
+        return {"te_module_price": self.per_m2(area)}
 
     def leg_layer(self, area: float) -> LegLayer:
         fit, face = self.fit, self.size**2

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from pvte_common.errors import InputError
 from pvte_common.parameters import quantity
-from pvte_core.design.devices.te_device import Parts
+from pvte_core.design.component import Bill
 from pvte_core.design.devices.thermocouples import MaterialFit, Thermocouples
 from pvte_core.physics.constants import ZERO_CELSIUS
 from pvte_core.physics.stack_parameters import Gap, LegLayer
@@ -99,8 +99,8 @@ class Legs(Thermocouples):
     def driven_current_density(self) -> float:
         return self.current_density
 
-    def parts(self, area: float) -> Parts:
-        return Parts(leg_mass_kg=self.fill_factor * self.leg_length * _DENSITY)
+    def bill(self, area: float) -> Bill:
+        return {"leg_price": self.fill_factor * self.leg_length * _DENSITY, "plate_price": 1.0}
 
     def leg_layer(self, area: float) -> LegLayer:
         return self._legs_of(self.properties, self.leg_length, self.fill_factor)._replace(

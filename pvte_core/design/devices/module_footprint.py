@@ -6,7 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from pvte_common.parameters import quantity
-from pvte_core.design.devices.te_device import THERMAL_CONTACT_RESISTANCE, Device, Parts
+from pvte_core.design.component import Bill
+from pvte_core.design.devices.te_device import THERMAL_CONTACT_RESISTANCE, Device
 from pvte_core.design.layer import Layer
 from pvte_core.physics.constants import ALUMINIUM_DENSITY
 from pvte_core.physics.spreading import spreading_resistance
@@ -84,12 +85,10 @@ class ModuleFootprint(Device):
     def coverage(self, area: float) -> float:
         return min(self.per_m2(area) * self.size**2, 1.0)
 
-    def parts(self, area: float) -> Parts:
+    def spreader_bill(self) -> Bill:
         is_heat_pipe = self.spreader.model == "heat_pipe" and self.spreader.thickness > 0
-        return Parts(
-            spreader_mass_kg=self.spreader.thickness * ALUMINIUM_DENSITY,
-            heat_pipe_share=float(is_heat_pipe),
-        )
+        aluminium_kg = self.spreader.thickness * ALUMINIUM_DENSITY
+        return {"sink_price": aluminium_kg, "heat_pipe_price": is_heat_pipe}
 
     def spreading_resistance(self, area: float, sheet_conductance: float) -> float:
         through = self.spreader.resistance / self.coverage(area)

@@ -35,6 +35,9 @@ class RatedCooler(OneNodeDevice):
             raise ValueError("The cooler's heat or current is zero before te.max_span. Lower that")
         return self
 
+    def in_words(self) -> str:
+        return "a thermoelectric cooler (TEC)"
+
     def operate(self, problem: "Problem") -> "Flows":
         """Pump away the heat that the faces do not lose at the setpoint."""
         temp_air, setpoint = problem.steps["temp_air"], self.setpoint + ZERO_CELSIUS

@@ -1,12 +1,12 @@
 """What the rest of pvte asks of a TE device. The defaults describe having none."""
 
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pvte_common.parameters import quantity
-from pvte_core.design.component import Component
+from pvte_core.design.component import Bill, Component
 from pvte_core.physics.stack_parameters import Array, Control, Gap, LegLayer
 
 if TYPE_CHECKING:
@@ -17,15 +17,6 @@ if TYPE_CHECKING:
 THERMAL_CONTACT_RESISTANCE = quantity(
     0.0, 0, 0.01, "m²K/W", "Thermal contact resistance of each face, for the area of its plate"
 )
-
-
-class Parts(NamedTuple):
-    """What has to be bought, for each m² of cell."""
-
-    leg_mass_kg: float = 0.0
-    modules: float = 0.0
-    spreader_mass_kg: float = 0.0
-    heat_pipe_share: float = 0.0  # of the back
 
 
 class Device(Component):
@@ -49,8 +40,16 @@ class Device(Component):
         """Return the share of the back that it covers."""
         return 1.0
 
-    def parts(self, area: float) -> Parts:
-        return Parts()
+    def in_words(self) -> str | None:
+        return "a thermoelectric generator (TEG)" if self.converts else None
+
+    def bill(self, area: float) -> Bill:
+        """Return what its thermoelectric part is made of."""
+        return {}
+
+    def spreader_bill(self) -> Bill:
+        """Return what leads the heat sideways to it, which a heat sink alone may need too."""
+        return {}
 
     def spreading_resistance(self, area: float, sheet_conductance: float) -> float:
         """Return the resistance [m²K/W] sideways to it, through a laminate's conductance [W/K]."""

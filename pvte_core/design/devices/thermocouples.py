@@ -98,6 +98,13 @@ class Thermocouples(Device):
         each_side = self.ceramic.resistance + self.thermal_contact_resistance
         return each_side, each_side
 
+    def in_words(self) -> str | None:
+        if self.control in ("setpoint", "current"):
+            return "a thermoelectric cooler (TEC)"
+        if self.control == "best_power":
+            return "a thermoelectric layer that cools or generates"
+        return super().in_words()
+
     def current_control(self) -> Control:
         can_consume = self.control in ("current", "setpoint", "best_power")
         return Control(

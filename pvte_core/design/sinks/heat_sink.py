@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pvte_core.design.component import Component
+from pvte_core.design.component import Bill, Component
 from pvte_core.physics.constants import ALUMINIUM_SPECIFIC_HEAT
 from pvte_core.physics.stack_parameters import Array, Rear, Steps
 
@@ -54,10 +54,11 @@ class SinkInputs(NamedTuple):
 class HeatSink(Component):
     """A sink must give its mass and its `step_inputs`. All else is optional.
 
-    It is priced by its mass, and for a fan or a pump if it consumes any power.
+    Its `bill` prices it by that mass, and adds a fan or a pump if it `has_drive`.
     """
 
     label: ClassVar[str] = "Heat sink"  # in the drawing of the stack
+    short_name: ClassVar[str] = "heat sink"  # in a verdict
     has_own_loss: ClassVar[bool] = False  # its heat is `loss_sink`, and not the rear face's
     recovers_heat: ClassVar[bool] = False
 
@@ -66,9 +67,16 @@ class HeatSink(Component):
         """Whether an insulated back would stop it."""
         return False
 
+    @property
+    def has_drive(self) -> bool:
+        return False
+
     def in_words(self) -> str | None:
-        """Name it as in "PV with ...", or return None if it is no sink at all."""
         return "a heat sink"
+
+    def bill(self, place: Placement, rated_heat: float) -> Bill:
+        """Return what it is made of, where it has to shed `rated_heat` [W/m² of cell]."""
+        return {"sink_price": self.mass_per_m2(place), "drive_price": self.has_drive}
 
     def mass_per_m2(self, place: Placement) -> float:
         """Return its aluminium [kg for each m² of cell]."""
@@ -110,10 +118,6 @@ class HeatSink(Component):
     def supply_temperature_c(self) -> float | None:
         """The temperature of a coolant that something outside the design has to keep."""
         return None
-
-    def cooler_conductance(self, rated_heat: float) -> float:
-        """Return the size [W/K] of the dry cooler that sheds a rated heat [W], if it has one."""
-        return 0.0
 
 
 class RealSink(HeatSink):

@@ -33,6 +33,7 @@ _HIGHEST_ELENBAAS, _HIGHEST_CHANNEL_REYNOLDS = 1e5, 100.0
 
 class Fins(RealSink):
     label: ClassVar = "Fins"
+    short_name: ClassVar = "fins"
     demonstrated: ClassVar = {
         "fin_height": (0, 0.2),
         "fin_thickness": (3e-4, 1),
@@ -87,6 +88,10 @@ class Fins(RealSink):
     def in_words(self) -> str:
         fans = "" if self.air_speed is None else " and fans"
         return f"{1000 * self.fin_height:.3g} mm aluminium fins{fans}"
+
+    @property
+    def has_drive(self) -> bool:
+        return bool(self.air_speed)
 
     def mass_per_m2(self, place: Placement) -> float:
         return self.mass_kg_m2 * place.covered

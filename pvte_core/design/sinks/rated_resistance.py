@@ -33,6 +33,10 @@ class RatedSink(RealSink):
     def in_words(self) -> str:
         return f"a heat sink of {self.thermal_resistance:.3g} K/W"
 
+    @property
+    def has_drive(self) -> bool:
+        return self.power > 0
+
     def mass_per_m2(self, place: Placement) -> float:
         estimate = _KG_OF_ONE_KELVIN_PER_WATT / self.thermal_resistance
         return (estimate if self.mass is None else self.mass) / place.panel_area

@@ -55,6 +55,10 @@ class CurveSink(RealSink):
     def in_words(self) -> str:
         return "a heat sink that is known by its curve"
 
+    @property
+    def has_drive(self) -> bool:
+        return any(_columns(self.power_curve)[1]) if self.power_curve else False
+
     def mass_per_m2(self, place: Placement) -> float:
         return self._rated_at(max).mass_per_m2(place)
 

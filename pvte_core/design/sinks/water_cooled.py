@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from pvte_common.parameters import quantity
+from pvte_core.design.component import Bill
 from pvte_core.design.sinks.heat_sink import Flags, Placement, RealSink, SinkInputs, Surroundings
 from pvte_core.physics.constants import WATER_SPECIFIC_HEAT, ZERO_CELSIUS
 from pvte_core.physics.stack_parameters import Array, Rear, Steps
@@ -25,6 +26,7 @@ class WaterPlate(RealSink):
     """
 
     label: ClassVar = "Water plate"
+    short_name: ClassVar = "water cooling"
     has_own_loss: ClassVar = True
     recovers_heat: ClassVar = True
     demonstrated: ClassVar = {
@@ -88,6 +90,17 @@ class WaterPlate(RealSink):
     def in_words(self) -> str:
         return "a water-cooled plate"
 
+    @property
+    def has_drive(self) -> bool:
+        return bool(
+            self.pressure_drop or (self.inlet_temperature is None and self.cooler_fan_share)
+        )
+
+    def bill(self, place: Placement, rated_heat: float) -> Bill:
+        has_cooler = self.inlet_temperature is None and self.cooler_approach
+        cooler_w_k = rated_heat / self.cooler_approach if has_cooler else 0.0
+        return super().bill(place, rated_heat) | {"cooler_price": cooler_w_k}
+
     def mass_per_m2(self, place: Placement) -> float:
         return self.plate_mass * place.covered
 
@@ -130,8 +143,3 @@ class WaterPlate(RealSink):
     @property
     def supply_temperature_c(self) -> float | None:
         return self.inlet_temperature
-
-    def cooler_conductance(self, rated_heat: float) -> float:
-        if self.inlet_temperature is not None or not self.cooler_approach:
-            return 0.0
-        return rated_heat / self.cooler_approach

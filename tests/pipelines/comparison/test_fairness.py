@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pvte
+from pipelines.comparison.comparison import comparison_of
 from pipelines.money.ranking import score
-from pipelines.results import comparison_of
 from tests.random_designs import pick, random_hybrid
 from tests.support import DOLLARS
 

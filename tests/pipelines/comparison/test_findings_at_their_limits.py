@@ -8,6 +8,7 @@ import pytest
 
 import pvte as api
 from pipelines.comparison.annual_figures import mean_years
+from pipelines.comparison.comparison import comparison_of
 from pipelines.comparison.comparison_doubts import (
     mixed_weather,
     namesakes,
@@ -17,7 +18,6 @@ from pipelines.comparison.comparison_doubts import (
 from pipelines.comparison.comparison_findings import findings_of
 from pipelines.comparison.operating_point import operating_point
 from pipelines.findings import summary_tables as tables
-from pipelines.results import comparison_of
 from pipelines.store.older_cases import _judged
 from tests.support import of_kind
 

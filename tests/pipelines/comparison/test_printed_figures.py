@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import pvte as api
+from pipelines.comparison.comparison import comparison_in
 from pipelines.findings import summary_tables as tables
-from pipelines.store.stored_cases import load_comparison
 from tests.support import PLACE, finding, greensboro_table, of_kind, stored
 
 DESIGNS = """
@@ -37,7 +37,7 @@ def out(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def found(out):
-    return load_comparison(out, "last")
+    return comparison_in(out, "last")
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +166,7 @@ def test_a_mean_year_weighs_each_year_by_its_hours():
     leap = pd.concat([leap, leap[-24:].shift(24, "h")]).assign(temp_air=40.0)
     pd.concat([greensboro_table(1991).assign(temp_air=0.0), leap]).to_csv("years.csv")
     api.run(weather="years.csv", weather_options=PLACE, designs=["pv"], hourly=False, direct=True)
-    [mean] = load_comparison("results", "last").best["temp_air_mean_c"]
+    [mean] = comparison_in("results", "last").best["temp_air_mean_c"]
     assert mean == pytest.approx(40 * 366 / 731)
 
 

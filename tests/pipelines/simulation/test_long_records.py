@@ -13,8 +13,8 @@ from pipelines.simulation import pieces
 from pipelines.simulation.batch_solver import Solver, solve
 from pipelines.simulation.cases import Batch, Case
 from pipelines.simulation.columns import CASE_TABLES
-from pipelines.simulation.result_tables import aggregate
 from pipelines.store import parquet
+from pipelines.store.batch_files import aggregate
 from tests.support import PLACE, greensboro_table, stored
 
 WITH_MASS = {"thermal.transient": True}

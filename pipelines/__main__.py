@@ -1,4 +1,0 @@
-from pvte.cli import main
-
-if __name__ == "__main__":
-    main()
