@@ -64,7 +64,7 @@ for name, changes in ADVANTAGES.items():
     print_row(name, f"{100 * best['gain_over_plain']:+.1f}", f"{best['addon_npv_per_m2']:+.0f}")
 
 print()
-hot_water = {"heat_price": 0.05, "heat_demand": 3000}
+hot_water = {"heat_price": 0.05, "heat_demand": 8}  # USD/kWh, and a household's kWh a day
 size = {"system.size_m2": 4}
 collectors = pvte.evaluate(designs=["pvt-teg"], overrides=size, economics=hot_water).table
 for row in collectors.itertuples():

@@ -6,13 +6,14 @@ import pandas as pd
 import pvte
 
 LEGS = {"te.fill_factor": (0.002, 0.95)}
-UNCOVERED = {"cover.model": "none", "surfaces.front_emissivity": 0.9}
+FINS = {"sink.model": "fins"}  # at one sun, a water loop would consume more than it gains
+UNCOVERED = FINS | {"cover.model": "none", "surfaces.front_emissivity": 0.9}
 ARCHITECTURES = {  # the preset, its changes, and what is optimised
     "Silicon on a TEG and fins": ("teg-fins", {}, LEGS),
     "Wide gap": ("wide-gap-teg", UNCOVERED, LEGS),
-    "Wide gap, evacuated": ("wide-gap-teg", {}, LEGS),
+    "Wide gap, evacuated": ("wide-gap-teg", FINS, LEGS),
     "Splitter, five suns": ("split-cpv-teg", {}, LEGS | {"splitter.cutoff": (600, 1400)}),
-    "Solar TEG": ("solar-teg", {}, LEGS),
+    "Solar TEG": ("solar-teg", FINS, LEGS),
 }
 
 

@@ -12,6 +12,8 @@ PUBLIC = {
     for name in import_module(package).__all__
     if callable(member := getattr(import_module(package), name))
 }
+for name in ("annual_yield", "rerun", "optimize", "threshold", "uncertainty"):
+    del PUBLIC[f"pvte.flows.{name}"]  # each is made of a command, and refers to its docstring
 
 
 @pytest.mark.parametrize("name", PUBLIC)

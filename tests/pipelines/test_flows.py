@@ -49,7 +49,7 @@ def test_a_real_year_goes_through_prefect(server):
     )
     assert flow_run["parameters"]["weather"] == str(GREENSBORO)
     [summary] = api(server, "/artifacts/filter", of_run)
-    assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 6)
+    assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 5)
 
 
 def test_a_terminal_is_told_what_the_run_waits_for(server):
@@ -154,7 +154,7 @@ with temporary_settings(settings):
     assert "store beirut" in tasks_of(server, first)
 
 
-def test_deployed_to_a_process_work_pool_beside_a_deployment_of_the_release(server):
+def test_deployed_to_a_process_work_pool(server):
     [example] = (text for kind, text in blocks("docs/prefect.md") if "work_pool_name" in text)
     Path("deploy.py").write_text(example)
     Path("study.toml").write_text("[sites.beirut]\n[designs.pv]")
@@ -165,27 +165,13 @@ def test_deployed_to_a_process_work_pool_beside_a_deployment_of_the_release(serv
     ):
         subprocess.run(command, env=os.environ | theirs, check=True)
     deployed = api(server, "/deployments/name/pvte-run/weekly")
-    # As version 0.1.0 registered it.
-    released = {
-        "name": "of the release",
-        "flow_id": api(server, "/flows/", {"name": "pvte"})["id"],
-        "entrypoint": "pipelines._prefect.flows.site_flow",
-        "work_pool_name": "solar",
-        "parameters": {
-            "study": str(Path("study.toml").absolute()),
-            "site": "beirut",
-            "out": str(Path("old").absolute()),
-        },
-    }
-    identities = deployed["id"], api(server, "/deployments/", released)["id"]
-    runs = [api(server, f"/deployments/{each}/create_flow_run", {})["id"] for each in identities]
+    run = api(server, f"/deployments/{deployed['id']}/create_flow_run", {})["id"]
 
-    def endings():
-        states = [api(server, f"/flow_runs/{run}")["state_type"] for run in runs]
-        return not {"SCHEDULED", "PENDING", "RUNNING"} & set(states) and states
+    def ending():
+        state = api(server, f"/flow_runs/{run}")["state_type"]
+        return state not in ("SCHEDULED", "PENDING", "RUNNING") and state
 
     with started(prefect, "worker", "start", "--pool", "solar", **theirs):
-        assert wait_for(endings) == ["COMPLETED"] * 2
+        assert wait_for(ending) == "COMPLETED"
     api(server, f"/deployments/{deployed['id']}/pause_deployment", {})
-    pd.testing.assert_frame_equal(by_case("results"), by_case("old"))
-    assert list(stored("runs", "old")["command"]) == ["serve"]
+    assert stored("runs")[["command", "status"]].to_numpy().tolist() == [["serve", "computed"]]

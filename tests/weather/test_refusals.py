@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pipelines.store.kept_weather import keep, read_kept_weather, weather_file
+from pipelines.store.kept_weather import holding_what_was_kept, kept
+from pipelines.study.site import Site
 from pvte_common.doubts import doubt_from_dict
 from pvte_common.errors import InputError, RefusalError
 from pvte_common.parameters import nest
@@ -123,12 +124,12 @@ def test_another_kind_of_file_is_named(pvte, content, kind):
 
 def test_kept_weather_keeps_its_doubts():
     weather = read_weather(YEAR.shift(freq="1h"), **PLACE)
-    path, content = weather_file(Path("results"), weather)
-    keep(path, content)
-    assert read_kept_weather(path).notes == weather.notes
+    path = kept(Site().holding(weather), Path("results")).weather
+    assert holding_what_was_kept(Site(weather=path)).held.notes == weather.notes
     assert weather.notes.doubts[0].kind == "clock_shift"
 
 
 def test_weather_that_was_kept_with_plain_warnings_opens():
     [path] = (ROOT / "tests/fixtures/store-4/_weather").iterdir()
-    assert {doubt.outcome for doubt in read_kept_weather(path).notes.doubts} == {"noted"}
+    weather = holding_what_was_kept(Site(weather=str(path))).held
+    assert {doubt.outcome for doubt in weather.notes.doubts} == {"noted"}

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import pvte
-from pipelines.comparison.comparison import comparison_of
 from pipelines.money.ranking import score
 from tests.random_designs import pick, random_hybrid
 from tests.support import DOLLARS
@@ -72,25 +71,22 @@ def test_a_better_cell_never_ranks_lower(seed):
     found = pvte.evaluate(
         ["beirut"], {"it": design}, sweep={"pv.efficiency": [0.1, 0.2]}, economics=prices
     )
-    comparison = comparison_of(found)
     earns_heat = prices["heat_price"] and design.sink.recovers_heat
 
     assert found.table["is_best"].tolist() == [False, True] or not found.table["valid"].all()
     if found.table["valid"].all() and not earns_heat:
         for objective in ("cost", "npv"):
-            worse, better = score(comparison.columns, objective, comparison.price_sets[0])
+            worse, better = score(found.columns, objective, found.price_sets[0])
             assert better < worse
 
 
 @pytest.mark.parametrize("seed", range(300, 308))
 def test_a_cheaper_part_never_lowers_an_npv(seed):
     found, _ = evaluated(seed)
-    [prices] = comparison_of(found).price_sets
+    [prices] = found.price_sets
     npv = ["npv_per_m2", "addon_npv_per_m2", "layer_npv_per_m2"]
     for key, value in prices:
         # A cover lowers the rating, so an add-on can save on the inverter.
         if key.endswith("_price") and key not in ("heat_price", "inverter_price") and value:
-            source = comparison_of(found).source
-            cheaper = type(comparison_of(found))(source, {**dict(prices), key: value / 2})
-            change = cheaper.public_table()[npv] - found.table[npv]
+            change = found.compare({key: value / 2})[npv] - found.table[npv]
             assert not (change < -1e-9).any(axis=None), key

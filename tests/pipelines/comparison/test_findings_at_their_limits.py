@@ -8,7 +8,6 @@ import pytest
 
 import pvte as api
 from pipelines.comparison.annual_figures import mean_years
-from pipelines.comparison.comparison import comparison_of
 from pipelines.comparison.comparison_doubts import (
     mixed_weather,
     namesakes,
@@ -26,7 +25,7 @@ GAINS = {"te_gain_kwh_m2": 0.5, "gain_over_sink": 0.0105}
 
 @pytest.fixture(scope="module")
 def found():
-    return comparison_of(api.evaluate(["beirut"], ["teg-fins"]))
+    return api.evaluate(["beirut"], ["teg-fins"])
 
 
 def cases_with(found, *rows):
@@ -209,7 +208,7 @@ def test_half_an_hour_out_of_range_is_noted(found):
     ],
 )
 def test_a_case_of_an_older_release_is_judged_by_its_sums(keys, hours_outside, expected):
-    year = {"unjudged_design": api.load_design("teg", keys).model_dump_json(), "partial": False}
+    year = {"older_design": api.load_design("teg", keys).model_dump_json(), "partial": False}
     year |= {"hours": 8760, "hours_over_limit": 0, "temp_air_mean_c": 20, "temp_cell_max_c": 60}
     judged = _judged(pd.DataFrame([year | {"hours_out_of_range": hours_outside}]))
     names = "valid", "recommendable", "plain_pv_valid", "plain_pv_recommendable"
@@ -218,7 +217,7 @@ def test_a_case_of_an_older_release_is_judged_by_its_sums(keys, hours_outside, e
 
 def test_an_older_case_is_judged_by_its_warmest_year():
     water = api.load_design("teg", {"sink.model": "water", "sink.inlet_temperature": 34})
-    year = {"unjudged_design": water.model_dump_json(), "partial": False, "hours": 8760}
+    year = {"older_design": water.model_dump_json(), "partial": False, "hours": 8760}
     year |= {"hours_over_limit": 0, "hours_out_of_range": 0, "temp_cell_max_c": 60}
     years = pd.DataFrame([year | {"temp_air_mean_c": mean} for mean in (10, 20)])
     assert (_judged(years[:1])["valid"], _judged(years)["valid"]) == (

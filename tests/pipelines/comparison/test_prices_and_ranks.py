@@ -6,6 +6,8 @@ import pytest
 from pipelines.money.cash_flow import appraise
 from pipelines.money.ranking import best_position, score, site_ranks
 from pipelines.study.economics import Economics, changed_prices
+from pvte_core import load_design
+from pvte_core.design.bills import bills_of
 
 CASE = {
     **{
@@ -20,13 +22,12 @@ CASE = {
     "cell_technology": "cdte",
     "rated_w_m2": 500,
     "plain_pv_rated_w_m2": 400,
-    "sink_mass_kg_m2": 5,
-    "layer_aluminium_kg_m2": 0.5,
-    "leg_mass_kg_m2": 0,
-    "bought_modules_per_m2": 0.5,
+    "sink:sink_price": 5,
+    "sink:drive_price": 1,
+    "layer:sink_price": 0.5,
+    "layer:te_module_price": 0.5,
+    "layer:converter_price": 1,
     "layer_area_share": 1,
-    "cover_area_share": 0,
-    "absorber_area_share": 0,
     "sink_power_kwh_m2": 0.5,
     "heat_recovered_kwh_m2": 1000,
     "sink_only_heat_kwh_m2": 1200,
@@ -39,13 +40,9 @@ CASE = {
     "fixed_silicon_ac_kwh_m2_aperture": 320,
     "hours_over_limit": 0,
     "te_consumed_kwh_m2": 0,
-    "cover.model": "vacuum",
     **dict.fromkeys(["system.size_m2", "system.size_kw"], np.nan),
     **dict.fromkeys(["heat_by_temperature", "sink_only_heat_by_temperature"]),
-    **dict.fromkeys(["sink_only_has_optics", "sink_keeps_spreader"], False),
-    **dict.fromkeys(["pcm_mass_kg_m2", "pcm_area_share", "glazing_area_share"], 0),
-    "heat_pipe_area_share": 0,
-    "cooler_w_k_m2": 0,
+    "sink_only_has_optics": False,
     "plain_pv_kwh_m2": 650,
     "temp_cell_max_c": 80,
     "temp_absorber_max_c": np.nan,
@@ -73,17 +70,29 @@ def test_each_builds_capex_and_npv():
     )
 
 
-def test_lightweight_legs_have_plates_and_a_lone_cover_is_part_of_the_plant():
-    legs = CASE | {"leg_mass_kg_m2": 0.5, "bought_modules_per_m2": 0, "layer_area_share": 0.5}
-    assert appraise(legs, SIMPLE)["layer_capital_per_m2"] == pytest.approx(55 + 85 + 10 + 3 + 9.6)
-    plain = CASE | {"bought_modules_per_m2": 0, "layer_area_share": 0, "sink_power_kwh_m2": 0}
-    without, covered = (appraise(plain | {"cover_area_share": s}, SIMPLE) for s in (0, 1))
-    for name in ("plain_pv_capital_per_m2", "capital_per_m2"):
-        assert covered[name] - without[name] == pytest.approx(30)
-    assert without["layer_capital_per_m2"] == pytest.approx(3 + 9.6)
-    assert without["sink_only_capital_per_m2"] - without[
-        "plain_pv_capital_per_m2"
-    ] == pytest.approx(15)
+def bought(preset, changes=None):
+    bills = bills_of(load_design(preset, changes))._asdict()
+    return {f"{part}:{key}": n for part, bill in bills.items() for key, n in bill.items() if n}
+
+
+def test_legs_have_plates_and_a_lone_cover_is_part_of_the_plant():
+    legs_kg = 7700 * 0.05 * 0.002
+    assert bought("teg-fins", {"sink.model": "factor", "sink.effectiveness": 1}) == pytest.approx(
+        {"layer:leg_price": legs_kg, "layer:plate_price": 1, "layer:converter_price": 1}
+    )
+    assert bought("pv", {"cover.model": "vacuum"}) == {"plant:cover_price": 1}
+
+
+def test_optics_are_paid_by_the_first_build_that_gains_from_them():
+    plain = appraise(CASE, SIMPLE)
+    for is_the_sinks in (False, True):
+        found = appraise(
+            CASE | {"optics:cover_price": 1, "sink_only_has_optics": is_the_sinks}, SIMPLE
+        )
+        more = [
+            found[name] - plain[name] for name in ("sink_only_capital_per_m2", "capital_per_m2")
+        ]
+        assert more == pytest.approx([30 * is_the_sinks, 30])
 
 
 def test_a_stated_module_price_is_flat_silicons_only_if_the_cell_is_silicon():
@@ -131,19 +140,19 @@ def test_the_reference_module_recovers_no_heat():
 
 
 def test_a_splitters_second_sink_has_a_pump_only_if_the_first_has():
-    split = CASE | {"splitter.cutoff": 900, "layer_area_share": 0.25}
-    pumped, passive = (appraise(split | {"sink_power_kwh_m2": kwh}, SIMPLE) for kwh in (0.5, 0))
-    assert pumped["layer_capital_per_m2"] - passive["layer_capital_per_m2"] == pytest.approx(5)
-    assert passive["layer_capital_per_m2"] == pytest.approx(300 + 5 + 10 + 3 + 9.6)
+    pumped, passive = (bought("split-cpv-teg", {"sink.model": sink}) for sink in ("water", "fins"))
+    assert (pumped["sink:drive_price"], pumped["layer:drive_price"]) == (1, 0.25)
+    assert [item for item in passive if "drive" in item] == []
 
 
 def test_the_parts_of_a_pcm_layer_a_pane_and_a_heat_pipe():
-    parts = {"pcm_mass_kg_m2": 20, "pcm_area_share": 1, "glazing_area_share": 1}
-    parts |= {"cover.model": "air", "heat_pipe_area_share": 0.5}
-    plain, more = (appraise(CASE | each, SIMPLE) for each in ({}, parts))
-    of_sink = more["sink_only_capital_per_m2"] - plain["sink_only_capital_per_m2"]
-    assert of_sink == pytest.approx((5 * 20 + 30 + 30) / 2)
-    assert more["layer_capital_per_m2"] - plain["layer_capital_per_m2"] == pytest.approx(75)
+    assert bought("pv", {"pcm.thickness": 0.02, "cover.model": "air"}) == pytest.approx(
+        {"sink:pcm_price": 0.02 * 825, "sink:pcm_container_price": 1, "sink:glazing_price": 1}
+    )
+    pipe = {"te.module": "TG12-4", "te.modules": 9, "te.spreader.model": "heat_pipe"}
+    pipe["te.spreader.thickness"] = 0.002
+    assert "layer:heat_pipe_price" in bought("pv-fins", pipe)
+    assert "sink:heat_pipe_price" in bought("pv-fins", pipe | {"te.gap": "open"})
 
 
 def test_a_layer_that_only_insulates_the_water_earns_nothing_by_it():
