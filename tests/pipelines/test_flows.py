@@ -34,8 +34,9 @@ def test_a_real_year_goes_through_prefect(server):
     done = subprocess.run(
         [PVTE, "run", "--weather", GREENSBORO], capture_output=True, text=True, check=True
     )
-    assert [line for line in done.stderr.splitlines() if not line.endswith("cases")] == []
-    pipelines.run(weather=GREENSBORO, out="direct", direct=True)
+    direct = pipelines.run(weather=GREENSBORO, out="direct", direct=True)
+    said = [line for line in done.stderr.splitlines() if not line.endswith("cases")]
+    assert said == [f"Note: {warning}" for warning in direct.warnings]
     pd.testing.assert_frame_equal(by_case("results"), by_case("direct"))
 
     of_run = {"flow_runs": {"name": {"any_": [stored("runs")["run_id"][0]]}}}
@@ -48,7 +49,8 @@ def test_a_real_year_goes_through_prefect(server):
         ["ingest", "solve", "aggregate", "store", "summarize"], "COMPLETED"
     )
     assert flow_run["parameters"]["weather"] == str(GREENSBORO)
-    [summary] = api(server, "/artifacts/filter", of_run)
+    artifacts = {each["key"]: each for each in api(server, "/artifacts/filter", of_run)}
+    summary = artifacts["pvte-summary"]
     assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 5)
 
 

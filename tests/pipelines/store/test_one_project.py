@@ -51,14 +51,13 @@ def test_three_sites_on_schedules_are_reported_exported_queried_and_rerun(server
         serving.terminate()
         serving.wait(60)
 
-    with pytest.warns(UserWarning, match="mixes 3 runs"):
-        assert api.Results().sites == SITES
+    assert (api.Results().sites, api.Results().doubts) == (SITES, [])
     pvte("report")
     assert "6 cases at 3 sites" in Path("results/report.html").read_text("utf-8")
     pvte("export")
     assert list(pd.read_excel("results/results.xlsx")["Site"].unique()) == SITES
-    with pytest.warns(UserWarning, match="leaves out .* `current` shows"):
-        assert len(api.Results(run="last").sites) == 1
+    last = api.Results(run="last")
+    assert (len(last.sites), "`current` shows" in last.warnings[0]) == (1, True)
 
     sql = "SELECT site, addon_npv_per_m2 FROM current.comparison WHERE design = 'teg-fins'"
     before = rows_of(pvte("query", sql, "--format", "json")).set_index("site")
