@@ -33,12 +33,11 @@ _YEARS = f"""
     FROM annual a
     LEFT JOIN cases c USING (case_id, site, design, variant)
     JOIN (SELECT DISTINCT site, design, run_id FROM runs) USING (site, design)"""
-_FAILURES = """
-    SELECT site, design, min(reason) FROM runs WHERE status = 'failed' GROUP BY ALL ORDER BY ALL"""
-# Before format 5 only a case's record of its weather had any.
+# Before format 5 only a case's record of its weather had any doubts.
 _DOUBTS = """
-    SELECT DISTINCT r.site, doubts, if(doubts IS NULL, weather_record, NULL) AS older_weather
-    FROM runs r JOIN cases USING (case_id) ORDER BY ALL"""
+    SELECT r.site, r.design, min(reason) FILTER (status = 'failed'), doubts,
+        if(doubts IS NULL, weather_record, NULL) AS older_weather
+    FROM runs r LEFT JOIN cases USING (case_id) GROUP BY ALL ORDER BY ALL"""
 
 
 class StoredCases(CaseSource):
@@ -85,17 +84,17 @@ class StoredCases(CaseSource):
         return latest_analyses(table, self.folder, cases)
 
     def doubts(self) -> list[Doubt]:
-        scopes = {MAIN: self._selection}
-        failed, _ = select_in(_FAILURES, self.folder, scopes, {})
-        found = [failure(*row) for row in failed.dropna().itertuples(index=False)]
-        stored, _ = select_in(_DOUBTS, self.folder, scopes, {})
-        for site, text, older_weather in stored.itertuples(index=False):
+        stored, _ = select_in(_DOUBTS, self.folder, {MAIN: self._selection}, {})
+        failures, found = [], []
+        for site, design, reason, text, older_weather in stored.dropna(subset="design").to_numpy():
+            if pd.notna(reason):
+                failures.append(failure(site, design, reason))
             if pd.notna(text):
                 found += doubts_from_json(text)
-            else:
+            elif pd.notna(older_weather):
                 warnings = json.loads(older_weather)["warnings"]
                 found += at_site(site, [noted("earlier_warning", each) for each in warnings])
-        return [*found, *self._of_reading]
+        return [*failures, *found, *self._of_reading]
 
     def damaged_files(self, table: str) -> list[Path]:
         return read(self.folder, [table], lambda seen: seen.damaged)

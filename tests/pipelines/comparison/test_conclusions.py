@@ -40,6 +40,7 @@ def test_the_layers_npv_is_zero_at_its_break_even_price():
 
 def test_samples_that_overheat_neither_gain_nor_pay(pvte):
     command = "uncertainty", *AT_MADINAH, "--design", "cpv-teg-water", "--samples", 8
+    command += ("--vary=te.zt_factor=0.8:1.2",)
     [found] = json.loads(pvte(*command, *as_flags(OVERHEATED), "--json").out)
     assert found["te_gain_q10"] > 0
     assert (found["probability_of_gain"], found["probability_of_paying"]) == (0, 0)

@@ -16,7 +16,9 @@ SHEETS = ["Summary", "Annual", "Monthly", "Loss diagram", "Parameters", "Assumpt
 
 
 def test_an_engineer_gets_yield_ratio_p90_and_lcoe_for_three_sites(pvte):
-    pvte("uncertainty", "--design", "pv", "--samples", 8, "--direct")
+    pvte(
+        "uncertainty", "--design", "pv", "--samples", 8, "--direct", "--vary=system.losses=0.1:0.2"
+    )
     pvte("export", "--file", "sites.xlsx")
     sheets = pd.read_excel("sites.xlsx", sheet_name=None)
     assert list(sheets) == SHEETS

@@ -55,11 +55,11 @@ def test_a_layer_is_best_only_if_it_beats_every_sink_that_was_tried():
 
 @pytest.mark.parametrize(
     ("key", "ends", "side"),
-    [("te.leg_length", (0.001, 0.005), "lower"), ("sink.effectiveness", (1, 9), "upper")],
+    [("te.leg_length", (0.001, 0.005), "lower"), ("sink.wind_share", (0.1, 0.5), "upper")],
 )
 def test_one_parameter_can_end_on_a_bound_and_another_within(key, ends, side):
-    bounds = {key: ends, "mount.tilt": (0, 60)}
-    [best] = pipelines.optimize(**MADINAH, designs=["teg"], bounds=bounds).optima
+    bounds = {key: ends, "sink.fin_gap": (0.003, 0.05)}
+    [best] = pipelines.optimize(**MADINAH, designs=["teg-fins"], bounds=bounds).optima
     assert best.on_bounds == {key: side}
 
 
@@ -78,7 +78,7 @@ def test_a_design_with_no_te_layer_is_best_without_one():
 
 
 def test_every_corner_of_the_bounds_is_tried():
-    bounds = {"mount.tilt": (0, 60), "sink.effectiveness": (1, 9)}
+    bounds = {"te.leg_length": (0.001, 0.002), "te.fill_factor": (0.1, 0.2)}
     pipelines.optimize(**MADINAH, designs=["teg"], bounds=bounds)
     tried = set(stored("cases")[list(bounds)].itertuples(index=False, name=None))
-    assert tried >= {(0, 1), (0, 9), (60, 1), (60, 9)}
+    assert tried >= {(0.001, 0.1), (0.001, 0.2), (0.002, 0.1), (0.002, 0.2)}
