@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from difflib import SequenceMatcher
+from typing import NoReturn
 
-from pvte_common.doubts import Doubt
+from pvte_common.doubts import Doubt, refused
 
 _MOST_GUESSES, _MOST_LISTED = 4, 25
 
@@ -57,6 +58,10 @@ class RunError(RuntimeError):
     >>> issubclass(pvte.ConvergenceError, pvte.RunError)
     True
     """
+
+
+def refuse(kind: str, text: str, setting: str, **numbers: float) -> NoReturn:
+    raise RefusalError(refused(kind, text, setting, **numbers))
 
 
 def raise_refusals(doubts: Iterable[Doubt]) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipelines.rig.doubts import doubts_of_design
 from pipelines.rig.excluded_rows import LEAST_IRRADIANCE_W_M2
 from pipelines.rig.rig_log import LogRequest, RigLog
 from pipelines.rig.rig_results import Check, Scores
 from pipelines.study.run_options import PathLike
 from pipelines.study.single_design import only_design
 from pvte_core import Design
+from pvte_core.design.design_doubts import design_doubts
 from weather.sources.weather_files import Source
 
 _BINS = {
@@ -102,7 +102,7 @@ def scored(rig: RigLog, design: Design, rows: NDArray[np.bool_] | bool = True) -
         "by_wind": by_wind,
         "by_light": by_light,
         "left_out": rig.left_out,
-        "doubts": [*rig.doubts, *rig.off_scale(design).values(), *doubts_of_design(design)],
+        "doubts": [*rig.doubts, *rig.off_scale(design).values(), *design_doubts(design)],
         "assumed": rig.assumed,
         "series": series,
     }

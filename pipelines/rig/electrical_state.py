@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.rig.doubts import refuse
 from pipelines.rig.measured_column_choice import Series
 from pipelines.rig.measured_headers import MeasuredColumn
 from pipelines.rig.measured_quantities import QUANTITIES
 from pipelines.simulation.sums import Array
 from pvte_common.doubts import Doubt, corrected, noted
+from pvte_common.errors import refuse
 from pvte_core import Design
 
 Values = Mapping[str, Array]

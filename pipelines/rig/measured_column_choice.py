@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from pipelines.rig.doubts import refuse
 from pipelines.rig.excluded_rows import LEAST_IRRADIANCE_W_M2, Rows
 from pipelines.rig.measured_headers import MeasuredColumn
 from pipelines.rig.measured_quantities import QUANTITIES, in_own_unit, is_unit_of
 from pipelines.simulation.sums import Array
 from pvte_common.doubts import Doubt, noted
-from pvte_common.errors import InputError
+from pvte_common.errors import InputError, refuse
 from pvte_common.wording import listed
 from weather.table.header_names import Specificity
 from weather.table.module_or_air_temperature import rise_with_irradiance

@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 
 from pipelines.rig import electrical_state
 from pipelines.rig.clock_offset import clock_offset_minutes, shifted, stated_shifts
-from pipelines.rig.doubts import doubts_of_short_steps, doubts_of_weather, refuse
 from pipelines.rig.excluded_rows import UNUSABLE, exclusion_sentences, reasons_to_exclude
 from pipelines.rig.measured_column_choice import Series, choose_columns, converted
 from pipelines.rig.measured_headers import MeasuredColumn, find_measured_columns
 from pipelines.rig.measured_quantities import QUANTITIES, is_unit_of, modelled
 from pipelines.simulation.plane import conditions_of, irradiance_on
+from pipelines.simulation.site_doubts import time_step_doubts
 from pipelines.simulation.sums import Array
 from pipelines.study.run_options import PathLike, Values
 from pipelines.study.single_design import inherited_values, options_of_log
 from pvte_common.doubts import Doubt, corrected, noted
-from pvte_common.errors import InputError, RefusalError
+from pvte_common.errors import InputError, RefusalError, refuse
 from pvte_common.parameters import flatten
 from pvte_common.wording import counted, first_few
 from pvte_core import Design
@@ -74,7 +74,7 @@ class RigLog:
         shifts = stated_shifts(request.measured_shift)
         self.weather, frame = read_log(request.log, options, self._find)
         notes = self.weather.notes
-        self.doubts = doubts_of_weather(self.weather)
+        self.doubts = list(self.weather.notes.doubts)
         self.assumed = [*notes.assumed, *notes.repaired]
         self.left_out: dict[str, int] = {}
         self._conditions: dict[Any, tuple[Conditions, Array]] = {}
@@ -191,7 +191,7 @@ class RigLog:
             tilt = self._weather_of(design)[0].tilt[0]
             text = f"The tilt is taken as {tilt:.0f}°, which changes only the heat loss. {remedy}"
             yield noted("unknown_tilt", text, "mount.tilt", tilt_degrees=tilt)
-        yield from doubts_of_short_steps(self.weather, design)
+        yield from time_step_doubts(design, self.weather)
         beyond = self._solve(design)["out_of_range"].sum()
         if beyond:
             limits = " or ".join(derived.validity_ranges(design))

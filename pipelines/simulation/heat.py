@@ -67,10 +67,8 @@ def heat_sums(design: Design, steps: Columns, weather: Weather, grouping: Groupi
     """Return monthly sums that can be added up further."""
     unknown = np.full(len(grouping.layout.months.hours), np.nan)
     sums = dict.fromkeys(("heat_gained_kwh_m2", "outlet_c_kwh_m2", "pcm_days_unfrozen"), unknown)
-    if design.sink.recovers_heat:
-        gained = np.maximum(steps["heat_recovered_w_m2"], 0)
-        sums["heat_gained_kwh_m2"] = grouping.by_month(gained)
-        sums["outlet_c_kwh_m2"] = grouping.by_month(gained * np.nan_to_num(steps["temp_outlet_c"]))
+    for name, values in design.sink.summed(steps).items():
+        sums[name] = grouping.by_month(values)
     if design.pcm.is_present:
         sums["pcm_days_unfrozen"] = grouping.total(_unfrozen(steps["pcm_liquid_fraction"], weather))
     return sums

@@ -29,10 +29,10 @@ def stack_columns(
     flows = te.operate(problem)
     if not converged(flows).all():
         raise _no_solution(problem, flows, labels)
-    unknown, own = np.full(len(flows.pv), np.nan), te.own_columns(flows, steps["temp_air"])
+    unknown = np.full(len(flows.pv), np.nan)
+    own = te.own_columns(flows, steps["temp_air"]) | sink.own_columns(steps, flows)
     sink_power = sink.drive_power(steps, flows)
     absorbed = problem.absorbed
-    temp_outlet = sink.outlet_temperature(steps, flows)
     through_sink = flows.sink
     if problem.stack.rear.insulation_conductance:
         excess = flows.temp_rear - steps["temp_air"]
@@ -71,7 +71,8 @@ def stack_columns(
             flows, source, sunlight, absorbed, delivered, sink_power, loss, steps["temp_air"]
         )
         columns["exergy_heat_w_m2"] = np.zeros(len(loss))
-        if temp_outlet is not None:
+        if sink.recovers_heat:
+            temp_outlet = own["temp_outlet_c"] + ZERO_CELSIUS
             of_water = exergy_of_water(
                 flows.sink, steps["temp_sink"], temp_outlet, steps["temp_air"]
             )
@@ -82,7 +83,7 @@ def stack_columns(
         "loss_sink_w_m2": through_sink if is_split or sink.has_own_loss else unknown,
         "loss_electronics_w_m2": electronics,
         "sink_power_w_m2": sink_power,
-        "heat_recovered_w_m2": flows.sink.copy() if sink.recovers_heat else unknown,
+        "heat_recovered_w_m2": unknown,
         "stored_w_m2": flows.stored,
         "te_voltage_v": unknown,
         "te_current_a": unknown,
@@ -92,7 +93,7 @@ def stack_columns(
         "temp_cover_c": flows.temp_outermost - ZERO_CELSIUS if design.cover.is_present else unknown,
         "temp_absorber_c": unknown,
         "pcm_liquid_fraction": flows.liquid_fraction if design.pcm.is_present else unknown,
-        "temp_outlet_c": unknown if temp_outlet is None else temp_outlet - ZERO_CELSIUS,
+        "temp_outlet_c": unknown,
     }
     return columns | own
 

@@ -1,5 +1,6 @@
 """What the rest of pvte asks of a heat sink."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -98,9 +99,13 @@ class HeatSink(Component):
         """Return what its fan or pump consumes in each step [W/m²]."""
         return steps["sink_power"] + np.zeros(len(flows.pv))
 
-    def outlet_temperature(self, steps: Steps, flows: "Flows") -> Array | None:
-        """Return the temperature [K] of the water that leaves it, with NaN where none flows."""
-        return None
+    def own_columns(self, steps: Steps, flows: "Flows") -> dict[str, Array]:
+        """Return the columns of `solve` that only some sinks have."""
+        return {}
+
+    def summed(self, columns: Mapping[str, Array]) -> dict[str, Array]:
+        """Return what is to be added up over each month, in thousands of its unit times hours."""
+        return {}
 
     def heat_capacity(self, place: Placement) -> float:
         """Return its heat capacity [J/K for each m² of cell]."""

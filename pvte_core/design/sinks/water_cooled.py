@@ -1,5 +1,6 @@
 """`sink.model = water`: an insulated cold plate, or a water block on each TE module."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -78,9 +79,19 @@ class WaterPlate(RealSink):
     def drive_power(self, steps: Steps, flows: "Flows") -> Array:
         return steps["sink_power"] * self._is_flowing(steps, flows)
 
-    def outlet_temperature(self, steps: Steps, flows: "Flows") -> Array:
+    def own_columns(self, steps: Steps, flows: "Flows") -> dict[str, Array]:
+        outlet_c = self._outlet_c(steps, flows)
+        return {"heat_recovered_w_m2": flows.sink.copy(), "temp_outlet_c": outlet_c}
+
+    def summed(self, columns: Mapping[str, Array]) -> dict[str, Array]:
+        """The second over the first is the outlet's mean temperature, weighted by the heat."""
+        gained = np.maximum(columns["heat_recovered_w_m2"], 0)
+        weighted = gained * np.nan_to_num(columns["temp_outlet_c"])
+        return {"heat_gained_kwh_m2": gained, "outlet_c_kwh_m2": weighted}
+
+    def _outlet_c(self, steps: Steps, flows: "Flows") -> Array:
         outlet = steps["temp_sink"] + flows.sink / (self.flow * WATER_SPECIFIC_HEAT)
-        return np.where(self._is_flowing(steps, flows), outlet, np.nan)
+        return np.where(self._is_flowing(steps, flows), outlet - ZERO_CELSIUS, np.nan)
 
     def _is_flowing(self, steps: Steps, flows: "Flows") -> Flags:
         if self.pump_control == "gain":
@@ -134,7 +145,7 @@ class WaterPlate(RealSink):
 
     def out_of_range(self, place: Placement, steps: Steps, flows: "Flows") -> Flags:
         inlet = steps["temp_sink"] - ZERO_CELSIUS
-        outlet = self.outlet_temperature(steps, flows) - ZERO_CELSIUS
+        outlet = self._outlet_c(steps, flows)
         return (np.minimum(inlet, outlet) <= 0) | (outlet >= 100)
 
     def range_of_validity(self, place: Placement) -> str:
