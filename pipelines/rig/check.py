@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipelines.rig.excluded_rows import LEAST_IRRADIANCE_W_M2
+from pipelines.rig.measured_quantities import Scores
 from pipelines.rig.rig_log import LogRequest, RigLog
-from pipelines.rig.rig_results import Check, Scores
+from pipelines.rig.rig_results import Check
 from pipelines.study.run_options import PathLike
 from pipelines.study.single_design import only_design
 from pvte_core import Design

@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from pipelines.charts.style import MEASURED, MODELLED, Title, legend, new_figure
 from pipelines.reports.template import drawn, rendered, write_page
 from pipelines.rig.excluded_rows import exclusion_sentences
-from pipelines.rig.measured_quantities import QUANTITIES
-from pipelines.rig.rig_results import score_rows
+from pipelines.rig.measured_quantities import QUANTITIES, score_rows
 
 _DAYS_SHOWN = 7
 

@@ -1,8 +1,9 @@
-"""The quantities that a rig's logger can measure, their units, and their modelled values."""
+"""The quantities that a rig's logger can measure: their units, modelled values and scores."""
 
 import re
 import unicodedata
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -80,3 +81,15 @@ def modelled(design: Design, steps: Columns) -> dict[str, Array]:
         "te_current": steps["te_current_a"],
         "te_power": at_terminals * (design.pv.area if design.te.converts else np.nan),
     }
+
+
+Scores = dict[str, dict[str, Any]]
+
+
+def score_rows(check: Mapping[str, Any], name: str) -> Scores:
+    """Return one quantity's scores by the label of their rows. `check` is a `Check.summary`."""
+    return (
+        {"all": check["scores"][name]}
+        | {f"wind speed {span}": each for span, each in check["by_wind"][name].items()}
+        | {f"irradiance {span}": each for span, each in check["by_light"][name].items()}
+    )

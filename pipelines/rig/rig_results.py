@@ -1,26 +1,15 @@
 """`Check` and `Fit`, the results of comparing a design with a rig's log."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pipelines.rig.measured_quantities import Scores
 from pipelines.study.run_options import PathLike
 from pvte_common.doubts import Doubt
 from pvte_core import Design
-
-Scores = dict[str, dict[str, Any]]
-
-
-def score_rows(check: Mapping[str, Any], name: str) -> Scores:
-    """Return one quantity's scores by the label of their rows. `check` is a `Check.summary`."""
-    return (
-        {"all": check["scores"][name]}
-        | {f"wind speed {span}": each for span, each in check["by_wind"][name].items()}
-        | {f"irradiance {span}": each for span, each in check["by_light"][name].items()}
-    )
 
 
 @dataclass(frozen=True)

@@ -103,8 +103,7 @@ def fit(
 
 def _print_scores(found: "Check", page: Path | None, as_json: bool) -> None:
     from pipelines.rig.excluded_rows import exclusion_sentences
-    from pipelines.rig.measured_quantities import QUANTITIES
-    from pipelines.rig.rig_results import score_rows
+    from pipelines.rig.measured_quantities import QUANTITIES, score_rows
     from pvte.cli import show
 
     for sentence in found.warnings:  # one at a time, so that none is cut from a long list
