@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 
 from pvte_common.doubts import Doubt
 
 _MOST_GUESSES, _MOST_LISTED = 4, 25
+_LEAST_LIKENESS = 0.66  # one wrong letter in three
 
 
 class InputError(ValueError):
@@ -78,41 +79,21 @@ def about(subject: object) -> Iterator[None]:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Offer the known names that the word may mean, or say what there is to choose from."""
-    names, words = list(dict.fromkeys(known)), _words(word)
-    likeness = {name: _likeness(words, _words(name)) for name in names}
-    if "." not in word:  # it may be a key without its section
-        for name in names:
-            likeness[name] = max(likeness[name], _likeness(words, _words(name.partition(".")[2])))
-    best = max(likeness.values(), default=0)
-    nearest = [name for name in names if best and likeness[name] == best]
+    names = list(dict.fromkeys(known))
+    in_section = [name for name in names if name.startswith(f"{word.partition('.')[0]}.")]
+    keys = {name: _without_section(name) for name in in_section or names}
+    typed = _without_section(word)
+    close = get_close_matches(typed, set(keys.values()), n=1, cutoff=_LEAST_LIKENESS)
+    nearest = [name for name, key in keys.items() if (key in close if close else typed in key)]
     if 0 < len(nearest) <= _MOST_GUESSES:
         return f"Did you mean {' or '.join(map(repr, nearest))}?"
     sections = list(dict.fromkeys(re.sub(r"\..*", ".*", name) for name in names))
     short = [each for each in (names, nearest, sections) if 0 < len(each) <= _MOST_LISTED]
-    in_section = [name for name in names if name.startswith(f"{word.partition('.')[0]}.")]
     if in_section or short:
         return f"Choose from: {', '.join(in_section or short[0])}."
     return "Check its spelling: no known name is close to it."
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.casefold())
-
-
-def _likeness(given: list[str], known: list[str]) -> float:
-    """Return 0 unless one name is a slip for the other, or a part of it.
-
-    Only the words that differ count, or a long shared start would make any two keys alike.
-    """
-    if not (given and known):
-        return 0
-    own = "".join(word for word in given if word not in known)
-    other = "".join(word for word in known if word not in given)
-    if not own:
-        return 1 if not other else 0.9 if known[-len(given) :] == given else 0.8
-    if not other:
-        return 0.7
-    if len(own) >= 3 and other.startswith(own):
-        return 0.7 + 0.1 * len(own) / len(other)  # the shortest completion
-    matcher, least = SequenceMatcher(None, own, other), 0.66 if len(own) <= 3 else 0.75
-    return matcher.ratio() if matcher.quick_ratio() >= least and matcher.ratio() >= least else 0
+def _without_section(name: str) -> str:
+    """A shared section would make any two keys alike."""
+    return re.sub(r"^\w+\.", "", name.casefold())

@@ -16,8 +16,8 @@ import pandas as pd
 from pvte_common.errors import InputError
 from pvte_common.text import (
     MAX_COLUMNS,
-    code_page_of_table,
     decode,
+    encoding_of,
     require_columns,
     require_no_other_kind,
 )
@@ -35,7 +35,9 @@ _PARQUET = b"PAR1"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def open_file(path: Path, encoding: str | None = None) -> str | pd.DataFrame:
+def open_file(
+    path: Path, encoding: str | None = None, if_undecodable: str = "Save it as CSV in UTF-8."
+) -> str | pd.DataFrame:
     _require_size(path.stat().st_size)
     with path.open("rb") as file:
         content = _within_limits(file if file.seekable() else io.BytesIO(file.read(MAX_BYTES + 1)))
@@ -48,7 +50,7 @@ def open_file(path: Path, encoding: str | None = None) -> str | pd.DataFrame:
                 with zipfile.ZipFile(io.BytesIO(content)) as archive:
                     _require_size(sum(member.file_size for member in archive.infolist()))
                     if "xl/workbook.xml" in archive.namelist():
-                        return decode(_longest_sheet(content).encode())
+                        return decode(_longest_sheet(content).encode(), "utf-8")
                     if "word/document.xml" in archive.namelist():
                         raise InputError(f"This is a Word document. {_GIVE_A_TABLE}")
                     with archive.open(_table_member(archive)) as member:
@@ -61,7 +63,7 @@ def open_file(path: Path, encoding: str | None = None) -> str | pd.DataFrame:
         raise InputError("This is an old .xls workbook. Save it as .xlsx or CSV.")
     if not content.strip():
         raise InputError("The file is empty. Save or download it again.")
-    return decode(content, encoding or code_page_of_table(content))
+    return decode(content, encoding or encoding_of(content, if_undecodable))
 
 
 def require_rows(rows: int) -> None:

@@ -3,37 +3,26 @@
 import codecs
 import csv
 import io
+import math
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from pvte_common.errors import InputError, about
+from charset_normalizer import from_bytes
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from pvte_common.errors import InputError, about
+from pvte_common.wording import first_few
+
+_ENCODINGS = ["utf_8", "utf_16", "cp1252"]  # a free guess misreads Windows-1252
 _WITH_DECIMALS = {
     ",": re.compile(r"[-+]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?"),
     ".": re.compile(r"[-+]?(\d*|\d{1,3}(,\d{3})+)\.\d+([eE][-+]?\d+)?"),
 }
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")  # 1,234: thousands, or decimals?
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([ \u202f']\d{3})+([.,]\d+)?")
-_AS_WINDOWS = "pvte-cp1252"
-# A table in one of these code pages is known by a word for temperature or sunlight.
-_TELLING_WORDS = {
-    "cp932": "気温|温度|日射",
-    "gb18030": "温度|气温|辐射|辐照",
-    "cp950": "溫度|氣溫|輻射|日射",
-    "cp949": "온도|기온|일사",
-    "cp1251": "емператур",
-    "cp1253": "ερμοκρασ",
-    "cp1256": "حرارة",
-}
 _OTHER_KINDS = {
     rb"CDF[\x01\x02\x05]": "a NetCDF file",
     rb"\x89HDF": "a NetCDF-4 or HDF5 file",
@@ -50,14 +39,6 @@ MAX_COLUMNS = 3000
 MAX_TEXT_BYTES = 10 << 20  # a study of 10,000 designs is about 1 MiB
 
 
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_AS_WINDOWS, _as_windows)
-
-
 def read_text(path: Path) -> str:
     """Read a study or a list of sites."""
     try:
@@ -72,7 +53,21 @@ def read_text(path: Path) -> str:
         )
     with about(path):
         require_no_other_kind(content, "Give a study as TOML, and a list of sites as CSV.")
-    return decode(content)
+        encoding = encoding_of(content, "Save it as UTF-8.")
+    text = decode(content, encoding)
+    # Any other code page passes for this one, and nothing else checks how a name is spelt.
+    if encoding == "cp1252" and (words := _not_ascii(text)):
+        warnings.warn(
+            f"{path} is read as Windows-1252, which gives {first_few(words, 5)}. If that is "
+            "misspelt, save it as UTF-8.",
+            stacklevel=2,
+        )
+    return text
+
+
+def _not_ascii(text: str) -> list[str]:
+    words = re.split(r"""#.*|[\s"',;\[\]]""", text)
+    return [word for word in dict.fromkeys(words) if not word.isascii()]
 
 
 def require_no_other_kind(content: bytes, remedy: str) -> None:
@@ -81,46 +76,32 @@ def require_no_other_kind(content: bytes, remedy: str) -> None:
     for start, kind in _OTHER_KINDS.items():
         if re.match(start, head):
             raise InputError(f"This is {kind}. {remedy}")
-    text = decode(head)
-    if len(re.findall("[\x01-\x08\x0e-\x19]", text)) > 0.03 * len(text):
-        raise InputError(f"This is a binary file, and not text. {remedy}")
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(f"Cannot read {path}: {error.strerror or error}. Check the path.")
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
-    """Decode Unicode, a known code page or else Windows-1252, and give lines a plain ending."""
-    encoding = encoding or _wide_encoding(content)
-    text = content.decode(encoding or "utf-8", "replace" if encoding else _AS_WINDOWS)
+def encoding_of(content: bytes, remedy: str) -> str:
+    """Tell UTF-8, UTF-16 and Windows-1252 apart, and refuse what is none of them."""
+    # The library's score is for prose: it would reject some tables, and take some UTF-8 for cp1252.
+    fits = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+    fit = min(fits, key=lambda each: each.encoding == "cp1252", default=None)
+    head = str(fit)[:2000]
+    if fit is None or len(re.findall("[\0-\x08\x0e-\x19]", head)) > 0.03 * len(head):
+        raise InputError(
+            "This is a binary file, or text that is not UTF-8, Windows-1252 or UTF-16 with a "
+            f"byte-order mark. {remedy}"
+        )
+    return fit.encoding
+
+
+def decode(content: bytes, encoding: str) -> str:
+    """Return the text with plain line ends, spaces and minus signs."""
+    text = content.decode(encoding, "replace")
     if "\r" in text:
         text = re.sub(r"\r+\n?", "\n", text)
     return text.replace("\xa0", " ").replace("\u2212", "-").lstrip("\ufeff").rstrip("\x1a")
-
-
-def code_page_of_table(content: bytes) -> str | None:
-    """Return the code page in which a table's first lines make sense, unless they are UTF-8."""
-    head = content[:20_000].rpartition(b"\n")[0]
-    if not is_legacy(head):
-        return None
-    for encoding, words in _TELLING_WORDS.items():
-        if re.search(words, head.decode(encoding, "replace")):
-            return encoding
-    return None
-
-
-def is_legacy(content: bytes) -> bool:
-    """Tell whether `decode` must fall back on the western code page."""
-    return not _wide_encoding(content) and content.decode(errors="ignore").encode() != content
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    head = content[:400]
-    if encoding is None and head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return encoding
 
 
 def tidy_table(text: str) -> str:
@@ -189,6 +170,7 @@ def _damaged_table() -> InputError:
 
 
 def _delimiter(text: str) -> str:
+    """Go by most lines. csv.Sniffer gives up on a long preamble, and on rows of unequal length."""
     lines = [line for line in text[:200_000].split("\n", 400)[:400] if line.strip()]
     lines = [line for line in lines if not line.startswith(("#", '"#'))][:200] or lines
     for delimiter in ";\t|":

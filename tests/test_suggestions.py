@@ -21,9 +21,7 @@ def test_a_slip_or_a_part_of_a_key_finds_it(typed, meant):
     assert suggest(typed, DESIGN_FIELDS) == f"Did you mean {meant!r}?"
 
 
-@pytest.mark.parametrize(
-    "typed", ["colour", "te.cost", "te.leg_width", "te.min_temperature", "sink.area", "pv.price"]
-)
+@pytest.mark.parametrize("typed", ["colour", "te.cost", "te.leg_width", "sink.area", "pv.price"])
 def test_an_unrelated_key_gets_a_list_and_no_guess(typed):
     section = typed.partition(".")[0] if "." in typed else "mount"
     assert suggest(typed, DESIGN_FIELDS).startswith(f"Choose from: {section}.")

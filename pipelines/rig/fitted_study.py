@@ -1,11 +1,11 @@
 """Write a fitted design as a study file, with a record of its fit for the report."""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from pipelines.charts.atomic_write import (
     FITTED_HEADING,
@@ -19,9 +19,8 @@ from pipelines.rig.rig_results import Fit
 from pipelines.study.design_tables import material_path
 from pipelines.study.single_design import inherited_values
 from pipelines.study.study_file import folder_of, read_study_file
-from pipelines.study.toml_file import as_toml
 from pvte_common.errors import InputError
-from pvte_common.parameters import flatten
+from pvte_common.parameters import flatten, nest
 from pvte_core import Design, load_design, preset_names
 from pvte_core.design.catalogue import catalogue
 
@@ -45,20 +44,23 @@ def write_study(path: Path, name: str, fit: Fit, request: LogRequest, log: str) 
     if Path(material := str((request.overrides or {}).get("te.material", material))).suffix:
         values["te.material"] = os.fspath(Path(material).expanduser().absolute())
     name = f"{name}-fitted" if name in preset_names() else name
-    lines = [FITTED_HEADING, "", f"[designs.{as_toml(name)}]", f"base = {as_toml(preset)}"]
-    for key, value in values.items():
-        lines.append(f"{key} = {as_toml('auto' if value is None else value)}")
-        if interval := fit.fitted.get(key):
-            lines[-1] += f"  # fitted; 95 %: {interval['low']:.4g} to {interval['high']:.4g}"
+    design = {key: "auto" if value is None else value for key, value in values.items()}
+    study = {"designs": {name: {"base": preset, **nest(design)}}}
     if economics:
-        lines += [
-            "",
-            "[economics]",
-            *(f"{key} = {as_toml(each)}" for key, each in economics.items()),
-        ]
-    lines += [*_record(name, fit, log), ""]
+        study["economics"] = economics
+    parts = (
+        FITTED_HEADING,
+        *(
+            f"# {key} is fitted; 95 %: {interval['low']:.4g} to {interval['high']:.4g}"
+            for key, interval in fit.fitted.items()
+        ),
+        "",
+        tomli_w.dumps(study),
+        "# What the report shows of the fit. No run depends on it.",
+        tomli_w.dumps({"fitted": _record(name, fit, log)}),
+    )
     with written_whole(path, FITTED_STUDY, request.files) as draft:
-        draft.write_text("\n".join(lines), encoding="utf-8")
+        draft.write_text("\n".join(parts), encoding="utf-8")
 
 
 def _changes(preset: Design, design: Design) -> dict[str, Any]:
@@ -81,16 +83,22 @@ def _as_given(design: Design) -> dict[str, Any]:
     return design.parameters() | flatten({"sink": design.sink.model_dump()})
 
 
-def _record(name: str, fit: Fit, log: str) -> Iterator[str]:
-    yield from ("", "# What the report shows of the fit. No run depends on it.", "[fitted]")
-    yield from (f"design = {as_toml(name)}", f"log = {as_toml(log)}")
-    for key, found in fit.fitted.items():
-        interval = [found[part] for part in ("value", "low", "high")]
-        yield f"values.{as_toml(key)} = {as_toml(interval)}"
-    for measure in fit.scores:
+def _record(name: str, fit: Fit, log: str) -> dict[str, Any]:
+    values = {
+        key: [found[part] for part in ("value", "low", "high")] for key, found in fit.fitted.items()
+    }
+    series = {}
+    for measure, scores in fit.scores.items():
         rows = fit.series[[measure, f"{measure}_model"]].dropna()
         rows = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, _POINTS_KEPT).astype(int))]
-        yield f"series.{measure}.unit = {as_toml(QUANTITIES[measure].unit)}"
-        yield f"series.{measure}.rmse = {fit.scores[measure]['rmse']:.4g}"
-        for title, column in zip(("measured", "modelled"), rows, strict=True):
-            yield f"series.{measure}.{title} = [{', '.join(f'{v:.4g}' for v in rows[column])}]"
+        series[measure] = {
+            "unit": QUANTITIES[measure].unit,
+            "rmse": _rounded(scores["rmse"]),
+            "measured": list(map(_rounded, rows[measure])),
+            "modelled": list(map(_rounded, rows[f"{measure}_model"])),
+        }
+    return {"design": name, "log": log, "values": values, "series": series}
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")

@@ -25,10 +25,11 @@ from pipelines.store.folder import require_writable
 from pipelines.store.parquet import encode_rows
 from pipelines.store.store import Store
 from pipelines.study.plan import Plan
-from pipelines.study.site import SERVICES, Site
+from pipelines.study.site import Site
 from pipelines.study.sweep import variant_label
 from pvte_common.errors import InputError, RunError
 from weather import DownloadError, Weather
+from weather.sources.services import SERVICES
 
 Ingest = Callable[[str, Site], Weather]
 Then = Callable[["Job", BatchTables], None]

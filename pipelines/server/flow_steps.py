@@ -9,7 +9,6 @@ from typing import Any, cast
 from prefect import get_client, get_run_logger, runtime, task
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.client.schemas.objects import State
 from prefect.states import Failed
 
 from pipelines.analyses import searches
@@ -27,15 +26,10 @@ from pipelines.study.plan import Plan
 from pipelines.study.run_options import RunOptions
 from pipelines.study.site import Site
 from pipelines.study.sweep import TRIAL_OR_SAMPLE
-from weather import DownloadError, Weather
-from weather.sources.download import RETRY_DELAYS_S
+from weather import Weather
 
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
 _TASK: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False, "retries": 0}
-_RETRIES: dict[str, Any] = {
-    "retries": len(RETRY_DELAYS_S),
-    "retry_delay_seconds": [*RETRY_DELAYS_S],
-}
 _MOST_ROWS_SHOWN = 100
 _SUMMARY = f"""
     SELECT site, design, variant, weather_source, year, partial,
@@ -60,19 +54,10 @@ def run_in_tasks(command: str, study: Plan, options: RunOptions) -> Run:
     return failed(CasesFailedError(job.run)) if job.run.failed else job.run
 
 
-def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
-    return isinstance(state.data, DownloadError) and state.data.transient
-
-
-@task(**_TASK | _RETRIES, retry_condition_fn=_is_transient)
-def download(site: Site) -> Path:
-    return ingestion.download(site)
-
-
 @task(task_run_name="ingest {name}", **_TASK)
 def ingest(name: str, site: Site) -> Weather:
     """Read a site's weather here, so that a worker on another machine needs no file."""
-    return ingestion.ingest(name, site, download)
+    return ingestion.ingest(name, site)
 
 
 @task(task_run_name="solve {batch.site}", **_TASK)

@@ -1,50 +1,31 @@
 """A site's weather, from wherever it comes."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 
 from pipelines.simulation.site_doubts import mount_doubts
 from pipelines.study.plan import Plan
-from pipelines.study.site import NASA_POWER, PVGIS, Site, require_file
+from pipelines.study.site import Site, require_file
 from pvte_common.errors import InputError, about
 from weather import Weather, bundled_year, synthetic_year
 from weather.checks.time_grid import standard_offset
-from weather.model.download_period import LAST
 from weather.model.options import parse_timezone
-from weather.sources import nasa_power, pvgis
-from weather.sources.download import with_retries
+from weather.sources.services import LAST, SERVICES
 from weather.sources.weather_files import load
 
 
-def download(site: Site) -> Path:
-    """Make one attempt to fetch a site's weather into the cache."""
-    if site.weather == NASA_POWER:
-        return nasa_power.download(*site.coordinates, site.years or LAST)
-    return pvgis.download(*site.coordinates)
-
-
-def _download_with_retries(site: Site) -> Path:
-    return with_retries(lambda: download(site))
-
-
-def ingest(
-    name: str, site: Site, fetch: Callable[[Site], Path] = _download_with_retries
-) -> Weather:
-    weather = _weather_of(name, site, fetch)
+def ingest(name: str, site: Site) -> Weather:
+    weather = _weather_of(name, site)
     if site.irradiation_uncertainty is None:
         return weather
     return replace(weather, irradiation_uncertainty=site.irradiation_uncertainty)
 
 
-def _weather_of(name: str, site: Site, fetch: Callable[[Site], Path]) -> Weather:
+def _weather_of(name: str, site: Site) -> Weather:
     if site.held:
         return site.held
-    if site.weather == PVGIS:
-        return pvgis.read_download(fetch(site), site)
-    if site.weather == NASA_POWER:
-        return nasa_power.read_download(fetch(site), site.years or LAST, site)
+    if site.weather in SERVICES:
+        return SERVICES[site.weather].download(*site.coordinates, site.years or LAST, site)
     if site.path:
         require_file(site)
         status = site.path.stat()

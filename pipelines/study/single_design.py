@@ -16,6 +16,7 @@ from pvte_core.design.design_doubts import design_doubts
 from pvte_core.design.overrides import with_typed_values
 from pvte_core.design.unused_keys import changed_keys, unstated_control_doubts, unused_key_doubts
 from weather.model.options import ReadOptions
+from weather.sources.services import WITH_YEARS
 
 
 def only_design(study: PathLike | None, name: str | None, overrides: Values) -> tuple[str, Design]:
@@ -61,5 +62,6 @@ def options_of_log(study: PathLike | None, log: object, given: Values) -> ReadOp
 
 def options_of_file(settings: Mapping[str, Any]) -> ReadOptions:
     if "years" in settings:
-        raise InputError("--years is only for a run with --weather nasa-power. A file has its own.")
+        names = " or ".join(WITH_YEARS)
+        raise InputError(f"--years is only for a run with --weather {names}. A file has its own.")
     return validate(ReadOptions, settings)

@@ -1,6 +1,5 @@
 """A site of a study, and lists of sites in CSV."""
 
-import json
 import os
 import re
 import warnings
@@ -12,27 +11,25 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeGuard
 from pydantic import Field, PrivateAttr, field_validator
 
 import weather as sources  # its names load on first use, and pandas with them
-from pipelines.study.toml_file import MAX_TEXT_CHARACTERS, require_short_names
-from pvte_common.code_page import require_western
 from pvte_common.errors import InputError, about, suggest
 from pvte_common.parameters import described, nest, quantity, validate
 from pvte_common.text import read_text, table_rows, unreadable
 from weather import Climate
-from weather.model.download_period import parse_years
 from weather.model.options import ReadOptions
 from weather.sources.bundled_sites import bundled_sites
+from weather.sources.services import SERVICES, WITH_YEARS, parse_years, service_named
 
 if TYPE_CHECKING:
     from weather import Weather
 
-PVGIS, NASA_POWER = SERVICES = "pvgis", "nasa-power"
 PLACE_KEYS = ("latitude", "longitude", "altitude", "timezone", "schedule")
 WAYS_TO_WEATHER = (
-    "For a place of your own, give --weather FILE; or --weather pvgis or --weather nasa-power with "
-    "--latitude and --longitude; or twelve monthly means in a study file (see `pvte init`)."
+    f"For a place of your own, give --weather FILE; or --weather {' or --weather '.join(SERVICES)} "
+    "with --latitude and --longitude; or twelve monthly means in a study file (see `pvte init`)."
 )
 _OF_ANY_SITE = {"schedule", "timezone", "irradiation_uncertainty"}
 MAX_SITES = 100_000
+MAX_NAME_CHARACTERS = 255  # that of a file, after which a site may be named
 _HEADER_SYNONYMS = {"site": "name", "lat": "latitude", "lon": "longitude", "elevation": "altitude"}
 _BRACKETS = re.compile(r"[(\[]([^(\[]*)[)\]]$")
 _WITHOUT_UNIT = ("name", "weather", "schedule")
@@ -59,7 +56,7 @@ class Site(ReadOptions):
     weather: str | None = Field(default=None, description="A file's full path, or a service")
     climate: Climate | None = None
     schedule: str | None = Field(default=None, description="A cron expression")
-    years: str | None = Field(default=None, description="Years from nasa-power: 2015-2024, or last")
+    years: str | None = Field(default=None, description="Years to download: 2015-2024, or last")
     irradiation_uncertainty: float | None = quantity(
         None, 0.001, 0.15, "", "One standard deviation of the annual irradiation"
     )
@@ -97,11 +94,6 @@ def is_weather(value: object) -> TypeGuard["Weather"]:
     return not is_plain and isinstance(value, sources.Weather)
 
 
-def service_named(weather: object) -> str | None:
-    name = re.sub("[ _]", "-", str(weather).strip().lower())
-    return name if name in SERVICES else None
-
-
 def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
     """Check a site's keys. `folder` is where its relative paths start."""
     values, bundled = dict(values), bundled_sites().get(name.casefold())
@@ -117,10 +109,9 @@ def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
     if site.weather and site.climate:
         raise InputError("It has both weather and a climate. Keep one.")
     if site.years is not None:
-        if site.weather != NASA_POWER:
-            raise InputError(
-                f'years is only for weather = "{NASA_POWER}" (--weather {NASA_POWER}).'
-            )
+        if site.weather not in WITH_YEARS:
+            names = " or ".join(WITH_YEARS)
+            raise InputError(f'years is only for weather = "{names}" (--weather {names}).')
         parse_years(site.years)
     if site.climate:
         for key in sorted(site.model_fields_set - {*PLACE_KEYS, *_OF_ANY_SITE, "climate"}):
@@ -128,8 +119,9 @@ def make_site(name: str, values: Mapping[str, Any], folder: Path) -> Site:
     if not site.weather and not site.climate:
         if not bundled:
             raise InputError(
-                "It is not bundled, and has no weather. Give it a weather file, pvgis, nasa-power "
-                f"or a monthly climate. Bundled sites: {suggest(name, bundled_sites())}"
+                "It is not bundled, and has no weather. Give it a weather file, "
+                f"{', '.join(SERVICES)} or a monthly climate. "
+                f"Bundled sites: {suggest(name, bundled_sites())}"
             )
         if unused := min(site.model_fields_set - _OF_ANY_SITE, default=None):
             raise InputError(f"A bundled site takes no {unused} unless you also give it weather.")
@@ -149,6 +141,15 @@ def require_file(site: Site) -> None:
 def require_site_count(count: int) -> None:
     if count > MAX_SITES:
         raise InputError(f"{count:,} sites are more than the limit of {MAX_SITES:,}. Split them.")
+
+
+def require_short_names(names: Iterable[str]) -> None:
+    for name in names:
+        if len(name) > MAX_NAME_CHARACTERS:
+            raise InputError(
+                f"The name that starts {name[:20]!r} has {len(name):,} characters, and the limit "
+                f"is {MAX_NAME_CHARACTERS}. Shorten it."
+            )
 
 
 def read_site_list(path: Path) -> dict[str, dict[str, Any]]:
@@ -178,7 +179,6 @@ def read_site_list(path: Path) -> dict[str, dict[str, Any]]:
             sites[name] = nest(values)
     if not sites:
         raise InputError(f"{path} lists no site. Add a row below its header.")
-    require_western(path, json.dumps(sites, ensure_ascii=False))
     return sites
 
 
@@ -190,11 +190,6 @@ class _Column(NamedTuple):
     factor: float  # from the unit in the header to the key's own
 
     def value_of(self, cell: str) -> str | float:
-        if len(cell) > MAX_TEXT_CHARACTERS and self.key != "name":
-            raise InputError(
-                f"A cell under {self.header!r} passes the limit of {MAX_TEXT_CHARACTERS:,} "
-                "characters. Shorten it."
-            )
         if self.factor == 1:
             return cell
         try:

@@ -1,6 +1,9 @@
 """From a study file and the options of a command to the `Plan` that it runs."""
 
+import json
 import os
+import re
+import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,21 +15,21 @@ from pipelines.study.economics import Economics, changed_prices
 from pipelines.study.plan import Fitted, Plan
 from pipelines.study.run_options import Names, PathLike, RunOptions
 from pipelines.study.site import (
-    NASA_POWER,
     PLACE_KEYS,
     WAYS_TO_WEATHER,
     Site,
     make_site,
     read_site_list,
+    require_short_names,
     require_site_count,
-    service_named,
 )
 from pipelines.study.sweep import read_sweep, require_case_count
-from pipelines.study.toml_file import read_toml, require_short_names
 from pvte_common.errors import InputError, about, suggest
 from pvte_common.parameters import Parameters, flatten, validate
+from pvte_common.text import read_text
 from pvte_core import Design
 from weather.sources.bundled_sites import bundled_sites
+from weather.sources.services import WITH_YEARS, service_named
 
 DEFAULT_DESIGNS = ("pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water")
 
@@ -117,13 +120,32 @@ def read_study_file(study: PathLike | Mapping[str, Any] | None) -> StudyFile:
     if isinstance(study, Mapping):
         return validate(StudyFile, study)
     path = Path(study)
-    values = read_toml(path)
-    if not values:
-        raise InputError(
-            f"{path}: The study file is empty: it sets nothing. `pvte init` writes an example."
-        )
+    text = read_text(path)
     with about(path):
+        try:
+            values = tomllib.loads(text)
+            json.dumps(values, default=str)  # fails if Python cannot walk or print the values
+        except (ValueError, RecursionError) as error:
+            raise InputError(_why_not_toml(path, text, str(error))) from None
+        if not values:
+            raise InputError(
+                "The study file is empty: it sets nothing. `pvte init` writes an example."
+            )
         return validate(StudyFile, values)
+
+
+def _why_not_toml(path: Path, text: str, complaint: str) -> str:
+    if path.suffix.lower() != ".toml":
+        return "It is not a study file. If it is weather, give it as --weather."
+    lines, position = text.rstrip().split("\n"), re.search(r"at line (\d+)", complaint)
+    number = min(int(position[1]), len(lines)) if position else len(lines)
+    advice = "Text needs straight quotes, numbers a decimal point, and paths forward slashes."
+    if re.search("twice|overwrite", complaint):
+        advice = "Give each key and each table once."
+    return (
+        f"It is not valid TOML at line {number} ({lines[number - 1].strip()[:80]}). {advice} "
+        "`pvte init` writes an example."
+    )
 
 
 def _listed_sites(file: StudyFile, folder: Path) -> dict[str, tuple[dict[str, Any], Path]]:
@@ -163,7 +185,7 @@ def _choose_sites(
             name = name if name in listed else name.casefold()
             values, folder = listed.get(name, ({}, Path.cwd()))
             if service:
-                kept = (*PLACE_KEYS, "years") if service == NASA_POWER else PLACE_KEYS
+                kept = (*PLACE_KEYS, "years") if service in WITH_YEARS else PLACE_KEYS
                 values = {key: values[key] for key in kept if key in values} | {"weather": service}
             chosen[name] = values, folder
     sites = {}

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from pvte_common.errors import InputError
+from weather.sources.services import SERVICES, WITH_YEARS
 
 Study = Annotated[Path | None, Argument(metavar="STUDY.toml", help="A study file.")]
 Sites = Annotated[
@@ -29,7 +30,10 @@ Run = Annotated[
 ]
 Weather = Annotated[
     str | None,
-    Option(metavar="FILE|pvgis|nasa-power", help="Use this file as the site, or download weather."),
+    Option(
+        metavar="|".join(["FILE", *SERVICES]),
+        help="Use this file as the site, or download weather.",
+    ),
 ]
 Set = Annotated[
     list[str] | None,
@@ -101,10 +105,11 @@ def weather_options(
         str | None, Option(help="How that sensor tracks the sun: one_axis or two_axis.")
     ] = None,
     encoding: Annotated[
-        str | None, Option(help="Encoding of a file that is not Unicode, such as cp1250.")
+        str | None, Option(help="Code page of a text file, such as cp1250, if it is not Western.")
     ] = None,
     years: Annotated[
-        str | None, Option(help="Years to download from NASA POWER: 2015-2024, or last.")
+        str | None,
+        Option(help=f"Years to download from {' or '.join(WITH_YEARS)}: 2015-2024, or last."),
     ] = None,
 ) -> dict[str, Any]:
     given = dict(locals())

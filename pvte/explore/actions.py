@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pipelines.commands import run
 from pipelines.comparison.comparison import comparison_of
@@ -10,13 +10,14 @@ from pipelines.reports.excel_file import excel_file
 from pipelines.reports.report_page import report_html
 from pipelines.reports.workbook import sheets_of
 from pipelines.simulation.ingest import ingest
-from pipelines.study.site import SERVICES, make_site
+from pipelines.study.site import make_site
 from pvte.explore.choices import Typed, under
 from pvte.explore.fields import every_field
 from pvte.explore.study_files import open_study, study_text
 from pvte.explore.uploads import Upload, Uploads, plain_name
 from pvte.explore.views import Answer, collected_warnings
 from pvte_common.errors import InputError
+from weather.sources.services import SERVICES
 
 
 class Context(NamedTuple):
@@ -60,8 +61,8 @@ def save(context: Context) -> Outcome:
 
 
 def download(context: Context) -> Outcome:
-    service = context.request.get("service")
-    table = {"weather": service if service in SERVICES else SERVICES[0]}
+    service = context.request.get("service", "")
+    table: dict[str, Any] = {"weather": service if service in SERVICES else next(iter(SERVICES))}
     for key in ("latitude", "longitude"):
         table[key] = every_field()[f"download.{key}"].value_of(context.request.get(key, ""))
         if table[key] == "auto":

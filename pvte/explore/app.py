@@ -27,6 +27,7 @@ from pvte.explore.study_files import Opened, open_study
 from pvte.explore.uploads import Uploads
 from pvte.explore.views import answer_to, take_over_warnings, view
 from pvte_common.errors import InputError
+from weather.sources.services import SERVICES
 
 _LOOPBACK = "127.0.0.1"
 _UNUSED_PARTS_OF_SHINY = "bootstrap-datepicker", "shiny-busy-indicators"
@@ -108,6 +109,7 @@ def _page(start: Opened) -> Any:
         groups_of=groups_of,
         kinds_of_addon=kinds_of_addon(),
         gains=GAINS,
+        services=SERVICES,
         start=list(start.typed.items()),
         notes=" ".join(start.notes),
         launch=secrets.token_hex(8),  # so that a reload keeps its choices, and a new start does not

@@ -4,23 +4,26 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import tomli_w
+
 from pipelines.simulation.ingest import ingest
 from pipelines.study.design_tables import designs_in
 from pipelines.study.economics import quote_of
-from pipelines.study.site import make_site, read_site_list, service_named
+from pipelines.study.site import make_site, read_site_list
 from pipelines.study.study_file import StudyFile, read_study_file, typed_values
-from pipelines.study.toml_file import as_toml
 from pvte.explore.choices import AT_THE_START, PINNED, QUOTE, Choices
 from pvte.explore.fields import every_field
 from pvte.explore.uploads import Upload, Uploads, plain_name
 from pvte_common.errors import InputError, about
-from pvte_common.parameters import flatten
+from pvte_common.parameters import flatten, nest
 from pvte_common.wording import first_few
 from pvte_core import preset_names
 from pvte_core.design.catalogue import bundled_materials
 from weather.sources.bundled_sites import bundled_sites
+from weather.sources.services import service_named
 
 FileFinder = Callable[[str], Path | None]  # by the name that a study gives it
+_HEADING = "# From `pvte explore`. Keep any file that it names beside it. Then: pvte run study.toml"
 _MOST_SITES = 12
 _SET_OTHER_KEYS = "pv.cell", "te.module", "te.material", "pcm.material"
 
@@ -31,19 +34,18 @@ class Opened(NamedTuple):
 
 
 def study_text(choices: Choices) -> str:
-    lines = [
-        "# From `pvte explore`. Keep any file that it names beside it. Then: pvte run study.toml"
-    ]
-    tables = {f"sites.{as_toml(choices.site.name)}": flatten(choices.site.table)}
+    designs = {}
     for name, chosen in choices.designs.items():
-        tables[f"designs.{as_toml(name)}"] = chosen.table
+        table = dict(chosen.table)
         if "te.material" in chosen.overrides:
-            material = Path(chosen.overrides["te.material"]).name
-            tables[f"designs.{as_toml(name)}"] = chosen.table | {"te.material": material}
-    tables["economics"] = choices.prices_of_study
-    for title, table in tables.items():
-        lines += ["", f"[{title}]", *(f"{key} = {as_toml(value)}" for key, value in table.items())]
-    return "\n".join([*lines, ""])
+            table["te.material"] = Path(chosen.overrides["te.material"]).name
+        designs[name] = nest(table)
+    study = {
+        "sites": {choices.site.name: nest(flatten(choices.site.table))},
+        "designs": designs,
+        "economics": nest(choices.prices_of_study),
+    }
+    return f"{_HEADING}\n\n{tomli_w.dumps(study)}"
 
 
 def open_study(path: Path, uploads: Uploads, find_file: FileFinder) -> Opened:

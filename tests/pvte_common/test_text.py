@@ -15,53 +15,36 @@ def site_names(name, encoding, comment=""):
     return list(load_study(RunOptions("study.toml")).sites)
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [
-        ("Москва", "cp1251"),
-        ("Уфа", "cp1251"),
-        ("Αθήνα", "cp1253"),
-        ("بيروت", "cp1256"),
-        ("חיפה", "cp1255"),
-        ("東京", "shift_jis"),
-        ("北京", "gbk"),
-        ("Łódź", "cp1250"),
-        ("Gdańsk", "cp1250"),
-        ("Plzeň", "cp1250"),
-        ("Přerov", "cp1250"),
-        ("Győr", "cp1250"),
-        ("Muğla", "cp1254"),
-        ("Eskişehir", "cp1254"),
-    ],
-)
-def test_another_code_page_is_refused_and_utf8_is_read(name, encoding):
-    with pytest.raises(InputError, match="Save it as UTF-8"):
-        site_names(name, encoding)
-    assert site_names(name, "utf-8") == [name]
-    assert site_names("roof", encoding, comment=name) == ["roof"]
+WESTERN = "Zürich", "Besançon", "Gießen", "Évry 30°", "A Coruña", "São Paulo", "Tromsø", "ÅÄÖ"
 
 
-@pytest.mark.parametrize(
-    "name", ["Zürich", "Málaga", "Besançon", "Gießen", "Évry 30°", "Hämeenlinna"]
-)
-def test_western_names_are_read(name):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("name", [*WESTERN, "Уфа", "Αθήνα", "بيروت", "東京", "Łódź"])
+def test_unicode_is_read_without_a_word(name, encoding):
     with warnings.catch_warnings(action="error"):
+        assert site_names(name, encoding) == [name]
+
+
+def test_utf8_that_looks_odd_is_not_taken_for_windows_1252():
+    Path("sites.csv").write_bytes("name,weather\nZürich,a.epw\nУфа,a.epw\n".encode())  # noqa: RUF001
+    assert list(load_study(RunOptions({"sites_csv": "sites.csv"})).sites) == ["Zürich", "Уфа"]
+
+
+@pytest.mark.parametrize("name", WESTERN)
+def test_windows_1252_is_read_and_its_letters_are_shown(name):
+    word = next(word for word in name.split() if not word.isascii())
+    with pytest.warns(UserWarning, match=f"read as Windows-1252, which gives {word}"):
         assert site_names(name, "cp1252") == [name]
 
 
-@pytest.mark.parametrize(
-    "name", ["Genève", "A Coruña", "São Paulo", "Tromsø", "København", "Forlì", "Umeå"]
-)
-def test_letters_that_other_pages_use_too_are_shown(name):
-    with pytest.warns(UserWarning, match="is read as Windows-1252"):
-        assert site_names(name, "cp1252") == [name]
-
-
-def test_a_site_list_in_another_code_page():
-    Path("sites.csv").write_bytes("name,weather\nМосква,a.epw\n".encode("cp1251"))  # noqa: RUF001
-    Path("study.toml").write_text('sites_csv = "sites.csv"')
-    with pytest.raises(InputError, match=r"sites\.csv is not UTF-8, and its code page"):
-        load_study(RunOptions("study.toml"))
+def test_another_code_page_is_never_misread_in_silence():
+    with pytest.warns(UserWarning, match="gives Ìîñêâà. If that is misspelt, save it as UTF-8"):
+        site_names("Москва", "cp1251")
+    with warnings.catch_warnings(action="error"):
+        assert site_names("roof", "cp1251", comment="Москва") == ["roof"]
+    for name, encoding in (("東京", "shift_jis"), ("roof", "utf-16-le")):
+        with pytest.raises(InputError, match=r"study\.toml: .* Save it as UTF-8"):
+            site_names(name, encoding, comment="\u3000")
 
 
 def test_bad_toml_is_shown_by_its_line():
@@ -85,3 +68,10 @@ def test_a_row_far_down_a_table_of_semicolons(row, tidy):
         tidy_table("a;b;c\n" + "1;2,5;3\n" * 600 + row)
         == "a,b,c\n" + "1,2.5,3\n" * 600 + tidy + "\n"
     )
+
+
+@pytest.mark.parametrize("separator", ";\t|")
+def test_a_title_and_rows_of_unequal_length_do_not_hide_the_separator(separator):
+    text = "Sites, 2024\nname;latitude;weather\nLisbon;38,7;pvgis\nRoof;1,5\nbeirut\n"
+    rows = tidy_table(text.replace(";", separator)).splitlines()
+    assert rows[1:] == ["name,latitude,weather", "Lisbon,38.7,pvgis", "Roof,1.5", "beirut"]

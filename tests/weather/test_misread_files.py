@@ -34,7 +34,6 @@ def fortnight():
         ("langleys-per-day.csv", {}),
         ("wind-as-wv.csv", {}),
         ("pvsyst-replacement-character.csv", {}),
-        ("shift-jis.csv", {"columns": JAPANESE}),
         ("shift-jis.csv", {"columns": JAPANESE, "encoding": "cp932"}),
     ],
 )
@@ -147,20 +146,23 @@ def test_a_weekday_does_not_hide_the_order_of_a_date(layout):
 
 def test_a_refusal_shows_the_headers_that_must_be_named():
     with pytest.raises(InputError, match="Its headers are '年月日時', '気温"):
-        read_weather(SAMPLES / "shift-jis.csv", **BEIRUT)
+        read_weather(SAMPLES / "shift-jis.csv", encoding="cp932", **BEIRUT)
 
 
-def test_another_code_page_is_found_or_given():
-    for encoding, header, given in (
-        ("gbk", "气温", None),
-        ("cp1251", "Температура", None),
-        ("cp1250", "Teplota vnější", "cp1250"),
-    ):
-        fortnight().rename(columns={"temp_air": header}).to_csv("own.csv", encoding=encoding)
-        weather = read_weather("own.csv", columns={"temp_air": header}, encoding=given, **PLACE)
-        assert list(weather.table["temp_air"]) == list(fortnight()["temp_air"])
-    with pytest.raises(InputError, match="garbled, give --encoding NAME"):
-        read_weather("own.csv", columns={"temp_air": header}, **PLACE)
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [("gbk", "气温"), ("cp932", "気温"), ("cp1251", "Температура"), ("cp1250", "Teplota vnější")],
+)
+def test_another_code_page_is_asked_for_and_then_read(encoding, header):
+    fortnight().rename(columns={"temp_air": header}).to_csv("own.csv", encoding=encoding)
+    for columns in ({}, {"temp_air": header}):
+        with pytest.raises(InputError, match="another code page, give --encoding NAME"):
+            read_weather("own.csv", columns=columns, **PLACE)
+    weather = read_weather("own.csv", columns={"temp_air": header}, encoding=encoding, **PLACE)
+    assert list(weather.table["temp_air"]) == list(fortnight()["temp_air"])
+
+
+def test_an_encoding_that_is_none():
     with pytest.raises(InputError, match="such as cp1250"):
         read_weather("own.csv", encoding="hex", **PLACE)
 

@@ -31,7 +31,7 @@ from weather.file.document import HAS_ERROR_CODE, IS_FILLED, MEASURED_PREFIX, Do
 from weather.irradiance.mount_irradiance import STATE_THE_PLANE
 from weather.irradiance.plane import Plane
 from weather.irradiance.sun import Place, sun_position
-from weather.model.labels import LABELS, flag
+from weather.model.labels import LABELS, encoding_hint, flag
 from weather.model.options import (
     IRRADIANCES,
     MAIN_VARIABLES,
@@ -60,7 +60,7 @@ def prepare(
     """Return the weather, and beside it a log's own columns and the flags of its rows."""
     options, notes = document.options, document.notes
     data = _numbers_with_timestamps(raw, options, notes)
-    _require_irradiance_and_temperature(data)
+    _require_irradiance_and_temperature(data, raw.headers)
     place = _place(raw, document, need_location)
     has_zone = data.index.tz or options.timezone or raw.zone or raw.usual_zone
     if document.is_log and np.isnan(place.latitude) and not has_zone:
@@ -72,7 +72,7 @@ def prepare(
     if raw.headers:
         units |= units_of_siblings(data, units, step / _HOUR, notes)
     data = value_ranges.in_physical_units(data, units, raw, step, place, notes)
-    _require_irradiance_and_temperature(data)
+    _require_irradiance_and_temperature(data, raw.headers)
     renaming = settle_vague_irradiance(data, raw, options, place, notes)
     data = data.drop(columns=[old for old, new in renaming.items() if not new])
     data = data.rename(columns=renaming)
@@ -151,16 +151,17 @@ def _with_sun(
     return data
 
 
-def _require_irradiance_and_temperature(data: pd.DataFrame) -> None:
+def _require_irradiance_and_temperature(data: pd.DataFrame, headers: list[str]) -> None:
     if not any(names <= set(data) for names in _SUFFICIENT_IRRADIANCE):
         raise InputError(
             "The file has no irradiance. Add GHI, or name its column with "
             f"{flag('--column ghi=HEADER')}. Irradiance in the module's own plane is poa_global."
+            f"{encoding_hint(headers)}"
         )
     if "temp_air" not in data:
         raise InputError(
             "The file has no air temperature. Add it, or name its column with "
-            f"{flag('--column temp_air=HEADER')}."
+            f"{flag('--column temp_air=HEADER')}.{encoding_hint(headers)}"
         )
 
 

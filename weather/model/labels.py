@@ -26,3 +26,13 @@ def flag(usage: str) -> str:
     name, *rest = re.split("[ =]", usage.removeprefix("--"))
     key = f"{name}s.{rest[0]}" if name in ("column", "unit") else name.replace("-", "_")
     return f"{usage} ({key} in a study)"
+
+
+NAME_THE_ENCODING = (
+    f"For text in another code page, give {flag('--encoding NAME')}, such as cp1250 or shift_jis."
+)
+
+
+def encoding_hint(titles: list[str]) -> str:
+    """Any code page passes for Windows-1252, so a header that is not found may be garbled."""
+    return "" if "".join(titles).isascii() else f" {NAME_THE_ENCODING}"

@@ -75,7 +75,7 @@ class ReadOptions(Parameters):
         default=None, description="How the plane-of-array sensor tracks the sun"
     )
     encoding: str | None = Field(
-        default=None, description="Encoding of a text file that is not Unicode, such as cp1250"
+        default=None, description="Code page of a text file, such as cp1250, if it is not Western"
     )
 
     @field_validator("encoding")

@@ -1,27 +1,30 @@
-"""What the download services share: requests, errors, retries and a time limit."""
+"""What the download services share: requests with retries, their errors, and the cache."""
 
+import hashlib
 import os
-import time
+import uuid
 from collections.abc import Callable
-from concurrent.futures import Future
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
-from threading import Thread
-from typing import Any, NamedTuple, TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 import pandas as pd
 import requests
+from platformdirs import user_cache_path
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
+from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from pvte_common.doubts import noted
 from pvte_common.errors import InputError, RunError
 from weather.file.document import number
 from weather.model.options import ReadOptions
 from weather.model.weather import Weather
+from weather.sources.services import Service
 from weather.sources.weather_files import load
 
-RETRY_DELAYS_S = (1.0, 3.0, 9.0)
+BACKOFF_S = 2  # urllib3 tries again at once, then after twice and four times this
+_BUSY = {429, *range(500, 600)}
 _LONGEST_WAIT_S = 120  # that a server's Retry-After may ask for
-_not_before: dict[str, float] = {}  # by URL, on the monotonic clock
 Result = TypeVar("Result")
 
 
@@ -47,108 +50,83 @@ class DownloadError(RunError):
         self.transient = transient
 
 
-class Service(NamedTuple):
-    """A weather service, whose address and time limit the environment can change."""
+class _ImpatientRetry(Retry):
+    """Give up on a long Retry-After, which would hold up a run at every one of its sites."""
 
-    name: str
-    default_url: str
-
-    @property
-    def url(self) -> str:
-        return os.environ.get(self._variable("URL")) or self.default_url
-
-    @property
-    def timeout_s(self) -> float:
-        seconds = number(os.environ.get(self._variable("TIMEOUT")) or 60)
-        if seconds is None or seconds <= 0:
-            raise InputError(f"Set {self._variable('TIMEOUT')} to a number of seconds above 0.")
-        return seconds
-
-    def _variable(self, ending: str) -> str:
-        return f"PVTE_{self.name.upper().replace(' ', '_')}_{ending}"
-
-    def get(
-        self, url: str, query: dict[str, Any], parse: Callable[[str], Result], what: str
-    ) -> Result:
-        """Make one request and parse its reply. `parse` may raise anything if it is not whole.
-
-        pvlib's own download functions are not used, since they hide the status and the headers.
-        """
-        time.sleep(max(_not_before.pop(url, 0) - time.monotonic(), 0))
-        broken = f"{self.name} sent a broken reply for {what} from {self.url}. Try again later."
-        reply = self._reply(url, query, broken)
-        status = reply.status_code
-        if status == 429 or status >= 500:
-            problem = f"{self.name} is busy or failing (HTTP {status})."
-            if (wait := _retry_after_s(reply)) > _LONGEST_WAIT_S:
-                raise DownloadError(f"{problem} It asks to try again in {wait / 60:.0f} minutes.")
-            # The next attempt waits, whether it is made here or by Prefect.
-            _not_before[url] = time.monotonic() + wait
-            raise DownloadError(f"{problem} Try again later.", transient=True)
-        if not reply.ok:
-            raise DownloadError(f"{self.name} refused {what} (HTTP {status}): {_reason(reply)}")
-        try:
-            return parse(reply.text)
-        except Exception:
-            raise DownloadError(broken, transient=True) from None
-
-    def _reply(self, url: str, query: dict[str, Any], if_broken: str) -> requests.Response:
-        seconds = self.timeout_s
-        try:
-            return _within(seconds, lambda: requests.get(url, params=query, timeout=seconds))
-        except (TimeoutError, requests.Timeout) as error:
-            raise DownloadError(
-                f"{self.name} did not answer within {seconds:g} s at {self.url}. "
-                "Check the network.",
-                transient=not isinstance(error, requests.ConnectTimeout),
-            ) from None
-        except requests.ConnectionError as error:
-            # Only a connection that was never made has a reason attached.
-            if hasattr(next(iter(error.args), None), "reason"):
-                raise DownloadError(
-                    f"{self.name} cannot be reached at {self.url}. Check the network, or give a "
-                    "weather file. Synthetic weather is never used in its place."
-                ) from None
-            broke_off = f"{self.name} broke off its reply. Try again later."
-            raise DownloadError(broke_off, transient=True) from None
-        except requests.RequestException:
-            raise DownloadError(if_broken, transient=True) from None
+    def parse_retry_after(self, retry_after: str) -> float:
+        if (wait_s := super().parse_retry_after(retry_after)) > _LONGEST_WAIT_S:
+            raise DownloadError(f"It asks to try again in {wait_s / 60:.0f} minutes.")
+        return wait_s
 
 
-def with_retries(attempt: Callable[[], Result]) -> Result:
-    for delay in RETRY_DELAYS_S:
-        try:
-            return attempt()
-        except DownloadError as error:
-            if not error.transient:
-                raise
-            time.sleep(delay)
-    return attempt()
+def url_of(service: Service) -> str:
+    return os.environ.get(_variable(service, "URL")) or service.default_url
 
 
-def _within(seconds: float, request: Callable[[], Result]) -> Result:
-    """Limit a whole request, since its own time-out limits only each silence within it."""
-    outcome: Future[Result] = Future()
-
-    def attempt() -> None:
-        try:
-            outcome.set_result(request())
-        except Exception as error:
-            outcome.set_exception(error)
-
-    Thread(target=attempt, daemon=True).start()
-    return outcome.result(1.1 * seconds)  # a request's own time-out says more, so let it go first
+def _timeout_s(service: Service) -> float:
+    seconds = number(os.environ.get(_variable(service, "TIMEOUT")) or 60)
+    if seconds is None or seconds <= 0:
+        raise InputError(f"Set {_variable(service, 'TIMEOUT')} to a number of seconds above 0.")
+    return seconds
 
 
-def _retry_after_s(reply: requests.Response) -> float:
-    """Read the header Retry-After, which is a number of seconds or a date."""
-    text = reply.headers.get("Retry-After", "0")
-    if (seconds := number(text)) is not None:
-        return seconds
+def _variable(service: Service, ending: str) -> str:
+    return f"PVTE_{service.title.upper().replace(' ', '_')}_{ending}"
+
+
+def get(
+    service: Service, url: str, query: dict[str, Any], parse: Callable[[str], Result], what: str
+) -> Result:
+    """Request and parse a reply. `parse` may raise anything if it is not whole.
+
+    pvlib's own download functions are not used, since they hide the status and never try again.
+    """
+    retry = _ImpatientRetry(
+        total=3,
+        connect=0,  # with no network, waiting does not help
+        other=0,
+        status_forcelist=_BUSY,
+        backoff_factor=BACKOFF_S,
+        raise_on_status=False,
+    )
     try:
-        return (parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds()
-    except (TypeError, ValueError):
-        return 0
+        with requests.Session() as session:
+            for scheme in ("http://", "https://"):
+                session.mount(scheme, HTTPAdapter(max_retries=retry))
+            reply = session.get(url, params=query, timeout=_timeout_s(service))
+    except requests.RequestException as error:
+        raise _no_reply(service, error) from None
+    except DownloadError as error:
+        raise DownloadError(f"{service.title} is busy or failing. {error}") from None
+    status = f"HTTP {reply.status_code}"
+    if reply.status_code in _BUSY:
+        busy = f"{service.title} is busy or failing ({status}). Try again later."
+        raise DownloadError(busy, transient=True)
+    if not reply.ok:
+        raise DownloadError(f"{service.title} refused {what} ({status}): {_reason(reply)}")
+    try:
+        return parse(reply.text)
+    except Exception:
+        broken = f"{service.title} sent a broken reply for {what} from {url}. Try again later."
+        raise DownloadError(broken, transient=True) from None
+
+
+def _no_reply(service: Service, error: requests.RequestException) -> DownloadError:
+    cause = next(iter(error.args), None)
+    cause = getattr(cause, "reason", cause)  # of the last try
+    if isinstance(cause, ReadTimeoutError):
+        return DownloadError(
+            f"{service.title} did not answer within {_timeout_s(service):g} s at "
+            f"{url_of(service)}. Check the network.",
+            transient=True,
+        )
+    if isinstance(cause, ProtocolError):
+        broke_off = f"{service.title} broke off its reply. Try again later."
+        return DownloadError(broke_off, transient=True)
+    return DownloadError(
+        f"{service.title} cannot be reached at {url_of(service)}. Check the network, or give a "
+        "weather file. Synthetic weather is never used in its place."
+    )
 
 
 def _reason(reply: requests.Response) -> str:
@@ -171,3 +149,30 @@ def as_weather(data: pd.DataFrame, options: ReadOptions) -> Weather:
             noted("unused_setting", "stamp has no effect: the service decides.", "stamp")
         )
     return weather
+
+
+def cache_path(prefix: str, url: str, latitude: float, longitude: float, suffix: str = "") -> Path:
+    folder = Path(os.environ.get("PVTE_CACHE_DIR") or user_cache_path("pvte", appauthor=False))
+    server = hashlib.sha256(url.encode()).hexdigest()[:8]
+    return folder / f"{prefix}_{latitude:.4f}_{longitude:.4f}_{server}{suffix}"
+
+
+def read_cache(path: Path) -> pd.DataFrame | None:
+    """Return a cached download, or None if it is absent or damaged."""
+    try:
+        data = pd.read_parquet(path, page_checksum_verification=True)
+    except (OSError, ValueError):
+        return None
+    return data if len(data) else None
+
+
+def write_cache(data: pd.DataFrame, path: Path) -> None:
+    unfinished = path.with_suffix(f".{uuid.uuid4().hex}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        data.rename_axis("time").to_parquet(unfinished, write_page_checksum=True)
+        unfinished.replace(path)
+    except OSError:
+        raise DownloadError(
+            f"Cannot cache the download in {path.parent}. Set PVTE_CACHE_DIR to another folder."
+        ) from None

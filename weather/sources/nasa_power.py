@@ -11,13 +11,20 @@ import pandas as pd
 
 from pvte_common.doubts import noted
 from pvte_common.parameters import validate
-from weather.model.download_period import LAST, parse_years, today
 from weather.model.options import ReadOptions
 from weather.model.weather import Weather
-from weather.sources.download import DownloadError, Service, as_weather, with_retries
-from weather.sources.download_cache import cache_path, read_cache, write_cache
+from weather.sources.download import (
+    DownloadError,
+    as_weather,
+    cache_path,
+    get,
+    read_cache,
+    url_of,
+    write_cache,
+)
+from weather.sources.services import LAST, SERVICES, parse_years, today
 
-POWER = Service("NASA POWER", "https://power.larc.nasa.gov/api/temporal/hourly/point")
+POWER = SERVICES["nasa-power"]
 _NEEDED = ["ghi", "temp_air", "wind_speed"]
 _PARAMETERS = {
     "ALLSKY_SFC_SW_DWN": "ghi",
@@ -37,8 +44,8 @@ def nasa_power_years(
 ) -> Weather:
     """Return NASA POWER's hourly weather of real years for a site, from the cache or the network.
 
-    A busy server or a broken reply is tried again after 1, 3 and 9 seconds, or later if the server
-    asks for that. Where its DNI and DHI do not add up to its GHI, they are scaled to the GHI.
+    A busy or silent server is tried three more times. Where its DNI and DHI do not add up to its
+    GHI, they are scaled to the GHI.
 
     Parameters
     ----------
@@ -74,22 +81,15 @@ def nasa_power_years(
     Give years as a year or a span from 2001
     """
     checked = validate(ReadOptions, {"latitude": latitude, "longitude": longitude, **options})
-    return read_download(with_retries(lambda: download(latitude, longitude, years)), years, checked)
+    return download(latitude, longitude, str(years), checked)
 
 
-def download(latitude: float, longitude: float, years: str | int) -> Path:
-    """Make one attempt to fill the cache, and return the site's folder in it."""
-    folder = cache_path("nasa-power", POWER.url, latitude, longitude)
+def download(latitude: float, longitude: float, years: str, options: ReadOptions) -> Weather:
+    folder = cache_path("nasa-power", url_of(POWER), latitude, longitude)
     span = parse_years(years)
     # "last" can use nothing of the month that is running.
     until = (today() if span else today().replace(day=1)) - _DAY
-    _gather(span, lambda year: _updated(folder, year, until, latitude, longitude))
-    return folder
-
-
-def read_download(folder: Path, years: str | int, options: ReadOptions) -> Weather:
-    span = parse_years(years)
-    data = _gather(span, lambda year: read_cache(folder / f"{year}.parquet"))
+    data = _gather(span, lambda year: _updated(folder, year, until, latitude, longitude))
     period = f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"
     weather = as_weather(data.set_axis(data.index + _HOUR / 2), options)
     if span and data.index[-1].date() < date(span[-1], 12, 31):
@@ -141,11 +141,11 @@ def _updated(
         "header": True,
         "time-standard": "utc",
     }
-    new = POWER.get(POWER.url, query, lambda reply: _days_with_data(reply, first, last), where)
+    new = get(POWER, url_of(POWER), query, lambda reply: _days_with_data(reply, first, last), where)
     if new.empty:
         return known
-    write_cache(known := pd.concat([known, new]), path)
-    return known
+    write_cache(pd.concat([known, new]), path)
+    return read_cache(path)  # as every later reading will have it
 
 
 def _days_with_data(reply: str, first: date, last: date) -> pd.DataFrame:

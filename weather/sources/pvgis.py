@@ -1,7 +1,6 @@
 """Download typical years from PVGIS, once for each site."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,18 +10,18 @@ from weather.checks.pvgis_era5 import at_half_past_if_era5
 from weather.formats.pvgis_tmy import read_json
 from weather.model.options import ReadOptions
 from weather.model.weather import TYPICAL_YEAR, ReadingNotes, Weather
-from weather.sources.download import Service, as_weather, with_retries
-from weather.sources.download_cache import cache_path, read_cache, write_cache
+from weather.sources.download import as_weather, cache_path, get, read_cache, url_of, write_cache
+from weather.sources.services import LAST, SERVICES
 
-PVGIS = Service("PVGIS", "https://re.jrc.ec.europa.eu/api/v5_3/")
+PVGIS = SERVICES["pvgis"]
 _HORIZON = "Its irradiance includes the shade of the terrain's horizon."
 
 
 def pvgis_year(latitude: float, longitude: float, **options: Any) -> Weather:
     """Return PVGIS's typical meteorological year for a site, from the cache or the network.
 
-    Its irradiance includes the shade of the terrain's horizon. A busy server or a broken reply is
-    tried again after 1, 3 and 9 seconds, or later if the server asks for that.
+    Its irradiance includes the shade of the terrain's horizon. A busy or silent server is tried
+    three more times.
 
     Parameters
     ----------
@@ -55,24 +54,19 @@ def pvgis_year(latitude: float, longitude: float, **options: Any) -> Weather:
     latitude = 133.87 is out of range
     """
     checked = validate(ReadOptions, {"latitude": latitude, "longitude": longitude, **options})
-    return read_download(with_retries(lambda: download(latitude, longitude)), checked)
+    return download(latitude, longitude, LAST, checked)
 
 
-def download(latitude: float, longitude: float) -> Path:
-    """Make one attempt to fill the cache, and return the cached file."""
-    url = PVGIS.url.rstrip("/") + "/"
+def download(latitude: float, longitude: float, _years: str, options: ReadOptions) -> Weather:
+    url = url_of(PVGIS).rstrip("/") + "/"
     path = cache_path("pvgis", url, latitude, longitude, ".parquet")
     if read_cache(path) is None:
         where = f"{latitude:g}, {longitude:g}"
         query = {"lat": latitude, "lon": longitude, "outputformat": "json"}
-        write_cache(PVGIS.get(f"{url}tmy", query, _parse_year, where), path)
-    return path
-
-
-def read_download(path: Path, options: ReadOptions) -> Weather:
+        write_cache(get(PVGIS, f"{url}tmy", query, _parse_year, where), path)
     notes = ReadingNotes()
-    # An older pvte cached ERA5's years on the hour.
-    data = at_half_past_if_era5(pd.read_parquet(path), options.latitude, options.longitude, notes)
+    # The cache is kept for good, and may hold ERA5's years on the hour.
+    data = at_half_past_if_era5(pd.read_parquet(path), latitude, longitude, notes)
     weather = as_weather(data, options)
     weather.notes.assumed += [*notes.assumed, _HORIZON]
     origin = f"PVGIS, © European Union. {_HORIZON}"

@@ -18,6 +18,7 @@ from weather.checks.prepare import prepare
 from weather.checks.refusals import require_no_refusal
 from weather.file.document import Document, MeasuredColumnFinder, RawWeather
 from weather.formats import FORMATS
+from weather.model.labels import NAME_THE_ENCODING
 from weather.model.options import ReadOptions
 from weather.model.weather import ReadingNotes, Weather
 from weather.table.table_reader import read_frame, read_table
@@ -49,7 +50,7 @@ def read_weather(source: Source, **options: Any) -> Weather:
         - `time_shift`: minutes to add to every timestamp, in place of the shift that is measured
           against the sun. 0 keeps the file's clock.
         - `columns`, `units`: a header or a unit by variable, such as ``{"ghi": "Pyr1"}``.
-        - `encoding` of a text file that is not Unicode, such as "cp1250".
+        - `encoding` of text that is not UTF-8, UTF-16 or Windows-1252, such as "cp1250".
         - `wind_height` (m), and `default_wind_speed` (m/s) where the file has no wind.
         - `plane_tilt`, `plane_azimuth` (degrees) and `plane_tracking` of a plane-of-array sensor.
 
@@ -121,9 +122,9 @@ def read_source(
 def _raw_weather(
     source: Source, options: ReadOptions, find_measured: MeasuredColumnFinder | None
 ) -> tuple[RawWeather, Document]:
-    content = (
-        source if isinstance(source, pd.DataFrame) else open_file(Path(source), options.encoding)
-    )
+    content: Any = source
+    if not isinstance(source, pd.DataFrame):
+        content = open_file(Path(source), options.encoding, NAME_THE_ENCODING)
     if isinstance(content, str):
         document = Document(content, options, ReadingNotes(), find_measured)
         return _read_text(document), document

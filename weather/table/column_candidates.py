@@ -8,7 +8,7 @@ import pandas as pd
 from pvte_common.errors import InputError, suggest
 from pvte_common.wording import first_few
 from weather.file.document import MEASURED_PREFIX, MEASURED_TEMPERATURE, Document
-from weather.model.labels import flag
+from weather.model.labels import encoding_hint, flag
 from weather.model.options import MAIN_VARIABLES
 from weather.table.header_names import HeaderMatch, Specificity, unit_in, variables_in
 from weather.table.timestamp_parsing import holds_dates, parse_time_of_day
@@ -73,7 +73,7 @@ def find_candidates(
         raise InputError(
             "The file is in no known weather format, and no header names an irradiance or a "
             f"temperature. Its headers are {first_few(map(repr, titles), 8)}. Name the columns "
-            f"with {flag('--column ghi=HEADER')} and so on."
+            f"with {flag('--column ghi=HEADER')} and so on.{encoding_hint(titles)}"
         )
     if not found.keys() & DATE_VARIABLES:
         found |= _time_by_content(frame, titles, found, document)
@@ -112,10 +112,9 @@ def _named_by_user(
 def _position(title: str, titles: list[str]) -> int:
     folded = [each.strip().casefold() for each in titles]
     if title.strip().casefold() not in folded:
-        problem = f"There is no column {title!r}. {suggest(title, titles)}"
-        if not title.isascii() and not "".join(titles).isascii():
-            problem += f" If the headers are garbled, give {flag('--encoding NAME')}."
-        raise InputError(problem)
+        raise InputError(
+            f"There is no column {title!r}. {suggest(title, titles)}{encoding_hint(titles)}"
+        )
     return folded.index(title.strip().casefold())
 
 
@@ -138,5 +137,6 @@ def _time_by_content(
         raise InputError(
             f"No time column was found among {first_few(titles, 12)}. Name it with "
             f"{flag('--column time=HEADER')}. For a file without dates, give --start too."
+            f"{encoding_hint(titles)}"
         )
     return {"time": columns[:1]}  # pandas writes an index without a name

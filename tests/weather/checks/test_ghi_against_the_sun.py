@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import PLACE, greensboro_table
 from weather import light_on_module, pvgis_year, read_weather
-from weather.sources import download_cache, pvgis
+from weather.sources import download, pvgis
 
 
 def east_and_west(weather):
@@ -65,8 +65,8 @@ def test_pvgis_json_names_its_database(true_planes):
 
 def test_a_download_that_an_older_pvte_cached(true_planes, monkeypatch, tmp_path):
     monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path))
-    path = download_cache.cache_path("pvgis", pvgis.PVGIS.url, 36.1, -79.95, ".parquet")
-    download_cache.write_cache(like_era5().assign(altitude=273.0), path)
+    path = download.cache_path("pvgis", download.url_of(pvgis.PVGIS), 36.1, -79.95, ".parquet")
+    download.write_cache(like_era5().assign(altitude=273.0), path)
     assert east_and_west(pvgis_year(36.1, -79.95)) == true_planes
 
 

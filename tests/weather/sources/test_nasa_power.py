@@ -15,6 +15,7 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 import pandas as pd
 import pytest
+from urllib3.util import retry
 
 from pvte_core import InputError
 from tests.support import greensboro_table, stored
@@ -83,7 +84,7 @@ def power(monkeypatch, tmp_path):
         for name in ("PVTE_NASA_POWER_URL", "PVTE_PVGIS_URL"):
             monkeypatch.setenv(name, f"http://127.0.0.1:{service.server_port}/point")
         monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path / "cache"))
-        monkeypatch.setattr(download, "RETRY_DELAYS_S", (0.01, 0.01, 0.01))
+        monkeypatch.setattr(download, "BACKOFF_S", 0)
         monkeypatch.setattr(nasa_power, "today", lambda: date(2025, 6, 15))
         yield service
         service.shutdown()
@@ -122,14 +123,23 @@ def test_the_unfilled_tail_is_dropped(power):
         nasa_power_years(36, -80, 2025)
 
 
-@pytest.mark.parametrize("fault", ["reset", "cut", "html", "empty", 429, 503])
-def test_both_services_try_a_broken_reply_again(power, fault):
+@pytest.mark.parametrize("fault", ["reset", 429, 503])
+def test_both_services_try_again_three_times(power, fault):
     power.faults = [fault] * 3
-    assert len(nasa_power_years(36.1, -79.95, 2023).table) == 8760
+    assert len(nasa_power_years(36.1, -79.95, 2025).table) == 40 * 24
     power.asked, power.faults = [], [fault] * 4
-    with pytest.raises(DownloadError, match=r"^PVGIS (broke off|sent a broken|is busy).* later\.$"):
+    with pytest.raises(DownloadError, match=r"^PVGIS (broke off|is busy).* later\.$"):
         pvgis_year(36.1, -79.95)
     assert len(power.asked) == 4
+
+
+@pytest.mark.parametrize("fault", ["cut", "html", "empty"])
+@pytest.mark.parametrize("weather_of", [pvgis_year, nasa_power_years])
+def test_a_broken_reply_is_named_and_not_cached(power, tmp_path, weather_of, fault):
+    power.faults = [fault]
+    with pytest.raises(DownloadError, match=r"(broke off|sent a broken).* later\.$") as error:
+        weather_of(36.1, -79.95)
+    assert (error.value.transient, (tmp_path / "cache").exists()) == (True, False)
 
 
 def test_a_cached_year_whose_components_fall_short_is_mended(power):
@@ -149,9 +159,9 @@ def test_a_cached_year_whose_components_fall_short_is_mended(power):
 @pytest.mark.parametrize("as_date", [False, True])
 def test_retry_after_is_waited_for(power, monkeypatch, as_date):
     waits, in_a_minute = [], datetime.now(UTC) + timedelta(seconds=60)
-    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=waits.append, monotonic=lambda: 0))
+    monkeypatch.setattr(retry, "time", SimpleNamespace(sleep=waits.append, time=time.time))
     power.faults, power.retry_after = [429], format_datetime(in_a_minute, True) if as_date else "60"
-    assert len(nasa_power_years(36.1, -79.95, 2023).table) == 8760
+    assert len(nasa_power_years(36.1, -79.95, 2025).table) == 40 * 24
     assert 30 < max(waits) <= 60
 
 

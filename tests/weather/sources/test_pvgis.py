@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
@@ -11,13 +12,14 @@ import pytest
 
 from pipelines.study.run_options import RunOptions
 from pipelines.study.study_file import load_study
-from tests.support import api, greensboro_table, stored
+from tests.support import greensboro_table, stored
 from weather import DownloadError, pvgis_year
 from weather.sources import download
 
 SEA = "Location over the sea. Please, select another location"
 
 
+@cache
 def typical_year():
     table = greensboro_table().tz_convert("UTC").shift(freq="-1h")
     names = {
@@ -66,7 +68,7 @@ def pvgis(monkeypatch, tmp_path):
         Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("PVTE_PVGIS_URL", f"http://127.0.0.1:{server.server_port}/api")
         monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path / "cache"))
-        monkeypatch.setattr(download, "RETRY_DELAYS_S", (0.01, 0.01, 0.01))
+        monkeypatch.setattr(download, "BACKOFF_S", 0)
         yield server
         server.shutdown()
 
@@ -109,14 +111,11 @@ def test_no_network_is_said_and_nothing_is_made_up(pvgis, pvte):
     assert stored("annual").empty
 
 
-def test_prefect_retries_the_download_and_not_a_refusal(pvgis, pvte, server):
-    place = "--weather", "pvgis", "--latitude", 36.1, "--design", "pv"
+def test_a_run_retries_the_download_and_not_a_refusal(pvgis, pvte):
+    place = "--weather", "pvgis", "--latitude", 36.1, "--design", "pv", "--direct"
     pvgis.statuses = [529]
     pvte("run", *place, "--longitude", -79.95)
-    assert list(stored("annual")["weather_source"]) == ["pvgis"]
-    run = {"flow_runs": {"name": {"any_": [stored("runs")["run_id"][0]]}}}
-    tasks = {task["name"].split("-")[0]: task for task in api(server, "/task_runs/filter", run)}
-    assert tasks["download"]["run_count"] == 2
+    assert (list(stored("annual")["weather_source"]), len(pvgis.requests)) == (["pvgis"], 2)
 
     pvgis.statuses = [400]
     assert SEA in pvte("run", *place, "--longitude", -40, expect=1).err
