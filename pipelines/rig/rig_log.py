@@ -33,9 +33,8 @@ from pvte_core.design.overrides import changed_design
 from pvte_core.results.combined_stacks import solve_columns
 from pvte_core.results.solve import TILT_WITHOUT_SITE
 from pvte_core.solver.step_inputs import Conditions, steps_of
-from weather.file.document import HAS_ERROR_CODE, IS_FILLED, SUNLIT_TEMPERATURE
-from weather.sources.logger_files import read_log
-from weather.sources.weather_files import Source
+from weather.document import HAS_ERROR_CODE, IS_FILLED, SUNLIT_TEMPERATURE
+from weather.sources.weather_files import Source, read_log
 from weather.table.header_names import Specificity
 
 _LONGEST_LAG_MINUTES = 45  # by which a heavy heat sink could follow the irradiance

@@ -5,7 +5,7 @@ import pandas as pd
 from pvlib.clearsky import haurwitz
 
 from pvte_common.doubts import noted, refused
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.model.labels import LABELS
 from weather.table.units import unit_advice, unit_remedy
 

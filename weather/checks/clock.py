@@ -9,7 +9,7 @@ from weather.checks import solar_timing as timing
 from weather.checks.clock_changes import clock_changes, with_one_clock
 from weather.checks.gaps import with_rows_for_short_gaps
 from weather.checks.solar_geometry import Array
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.irradiance.sun import Place
 from weather.model.labels import flag
 

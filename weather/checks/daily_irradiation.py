@@ -8,7 +8,7 @@ from pvte_common.doubts import corrected, noted, refused
 from pvte_common.wording import counted
 from weather.checks.solar_geometry import Array, SunPath
 from weather.checks.solar_timing import TWILIGHT_W_M2
-from weather.file.document import Document
+from weather.document import Document
 from weather.irradiance.sun import Place
 from weather.model.labels import LABELS, flag
 from weather.model.options import IRRADIANCES

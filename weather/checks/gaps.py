@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from pvte_common.doubts import Doubt, corrected, noted
 from pvte_common.errors import InputError
 from pvte_common.wording import counted
-from weather.file.document import IS_FILLED, Document
+from weather.document import IS_FILLED, Document
 from weather.irradiance.sun import Place, sun_position
 from weather.model.options import IRRADIANCES
 from weather.model.weather import ReadingNotes, Weather

@@ -27,7 +27,7 @@ from weather.checks.time_zone import local_offset, on_standard_clock
 from weather.checks.vague_irradiance import settle_vague_irradiance
 from weather.checks.whole_years import as_whole_years
 from weather.checks.wind import with_stated_wind_in_gaps, with_wind
-from weather.file.document import HAS_ERROR_CODE, IS_FILLED, MEASURED_PREFIX, Document, RawWeather
+from weather.document import HAS_ERROR_CODE, IS_FILLED, MEASURED_PREFIX, Document, RawWeather
 from weather.irradiance.mount_irradiance import STATE_THE_PLANE
 from weather.irradiance.plane import Plane
 from weather.irradiance.sun import Place, sun_position

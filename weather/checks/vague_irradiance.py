@@ -8,7 +8,7 @@ import pandas as pd
 from pvte_common.doubts import Doubt, corrected, refused
 from weather.checks.irradiance_components import is_horizontal_beam
 from weather.checks.sensor_plane import SensorPlane, beam_plane, global_plane
-from weather.file.document import RawWeather
+from weather.document import RawWeather
 from weather.irradiance.sun import Place
 from weather.model.labels import flag
 from weather.model.options import ReadOptions

@@ -8,7 +8,7 @@ from pvte_common.wording import first_few
 from weather.checks import climate_limits
 from weather.checks.refusals import is_a_sample
 from weather.checks.stuck_sensors import without_stuck_readings
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.model.labels import flag
 from weather.model.options import ReadOptions
 from weather.table.header_names import may_be_wind_speed

@@ -7,7 +7,7 @@ import pandas as pd
 from pvlib.iotools import read_bsrn
 
 from pvte_common.errors import InputError
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 
 NAME = "bsrn"
 _START = r"\*[CU]0001"

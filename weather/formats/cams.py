@@ -6,7 +6,7 @@ import io
 from pvlib.iotools import read_cams
 
 from pvte_common.errors import InputError
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.table_reader import read_frame
 
 NAME = "cams"

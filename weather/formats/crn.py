@@ -5,7 +5,7 @@ import re
 
 from pvlib.iotools import read_crn
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 
 NAME = "crn"
 _ROW = re.compile(r"\d{5} \d{8} \d{4} \d{8} \d{4} .{6} +-?\d+\.\d\d +-?\d+\.\d\d .*")

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pvlib.solarposition import equation_of_time_spencer71
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.table_reader import read_table
 from weather.table.timestamp_parsing import to_numbers
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pvlib.iotools import read_epw
 
 from weather.checks.pvgis_era5 import at_half_past_if_era5
-from weather.file.document import Document, RawWeather, number
+from weather.document import Document, RawWeather, number
 from weather.table.pvgis_csv import HORIZON_NOTE
 
 NAME = "epw"

@@ -1,6 +1,6 @@
 """Read the files of the automatic stations of Brazil's INMET."""
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.table_reader import read_table
 
 NAME = "inmet"

@@ -2,7 +2,7 @@
 
 import re
 
-from weather.file.document import Document, RawWeather, zone_of
+from weather.document import Document, RawWeather, zone_of
 from weather.table.table_reader import read_table
 
 NAME = "meteoblue"

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from pvte_common.errors import InputError
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.model.options import fixed_offset
 from weather.model.weather import TYPICAL_YEAR
 

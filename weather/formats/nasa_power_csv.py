@@ -3,7 +3,7 @@
 import re
 
 from pvte_common.errors import InputError
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.model.options import fixed_offset
 from weather.table.table_reader import read_table
 

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 
 from pvte_common.errors import InputError
-from weather.file.document import Document, RawWeather, number
+from weather.document import Document, RawWeather, number
 from weather.table.table_reader import read_frame, read_table
 
 NAME = "open-meteo"

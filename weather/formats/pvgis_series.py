@@ -4,7 +4,7 @@ import io
 
 from pvlib.iotools import read_pvgis_hourly
 
-from weather.file.document import Document, RawWeather, number
+from weather.document import Document, RawWeather, number
 from weather.model.options import POA_COMPONENTS
 from weather.table.pvgis_csv import HORIZON_NOTE, PLACE, is_pvgis_csv, read_pvgis_csv
 from weather.table.timestamp_parsing import to_numbers

@@ -6,7 +6,7 @@ import pandas as pd
 from pvlib.iotools import read_pvgis_tmy
 
 from weather.checks.pvgis_era5 import HALF_HOUR, at_half_past_if_era5, is_on_the_hour
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.pvgis_csv import HORIZON_NOTE, PLACE, is_pvgis_csv, read_pvgis_csv
 
 NAME = "pvgis-tmy"

@@ -1,6 +1,6 @@
 """Read PVsyst's hourly export, which has no coordinates and no time zone."""
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.table_reader import read_table
 
 NAME = "pvsyst"

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.preamble import Preamble
 from weather.table.table_reader import read_table
 

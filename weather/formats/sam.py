@@ -1,6 +1,6 @@
 """Read SAM's weather CSV, of which NSRDB downloads are one kind."""
 
-from weather.file.document import Document, RawWeather, zone_of
+from weather.document import Document, RawWeather, zone_of
 from weather.table.table_reader import read_table
 
 NAME = "sam-csv"

@@ -3,7 +3,7 @@
 pvlib's reader is not used, because it knows only the vendor's older column names.
 """
 
-from weather.file.document import Document, RawWeather, zone_of
+from weather.document import Document, RawWeather, zone_of
 from weather.model.options import TimestampPosition
 from weather.table.table_reader import read_table
 

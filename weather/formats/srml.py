@@ -6,7 +6,7 @@ import re
 import pandas as pd
 from pvlib.iotools import read_srml
 
-from weather.file.document import Document, RawWeather, without_cut_row
+from weather.document import Document, RawWeather, without_cut_row
 from weather.model.labels import LABELS
 from weather.model.options import VARIABLES
 

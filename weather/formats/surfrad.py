@@ -4,7 +4,7 @@ import re
 
 from pvlib.iotools import read_solrad, read_surfrad
 
-from weather.file.document import Document, RawWeather, as_file
+from weather.document import Document, RawWeather, as_file
 
 NAME = "surfrad"
 _STATION = re.compile(r"[^\n]*\n *-?\d+\.\d+ +-?\d+\.\d+ +-?\d+[^\n]* version +\d+ *\n")

@@ -4,7 +4,7 @@ import re
 
 from pvlib.iotools import read_tmy2
 
-from weather.file.document import Document, RawWeather, as_file
+from weather.document import Document, RawWeather, as_file
 from weather.model.weather import TYPICAL_YEAR
 
 NAME = "tmy2"

@@ -3,7 +3,7 @@
 pvlib's reader is not used, because it moves 29 February onto 1 March.
 """
 
-from weather.file.document import Document, RawWeather, number, zone_of
+from weather.document import Document, RawWeather, number, zone_of
 from weather.table.table_reader import read_table
 
 NAME = "tmy3"

@@ -1,6 +1,6 @@
 """Read Campbell Scientific's TOA5 files, whose timestamps mark the end of each interval."""
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.table_reader import read_table
 
 NAME = "toa5"

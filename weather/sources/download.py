@@ -16,7 +16,7 @@ from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from pvte_common.doubts import noted
 from pvte_common.errors import InputError, RunError
-from weather.file.document import number
+from weather.document import number
 from weather.model.options import ReadOptions
 from weather.model.weather import Weather
 from weather.sources.services import Service

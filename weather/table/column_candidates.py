@@ -7,7 +7,7 @@ import pandas as pd
 
 from pvte_common.errors import InputError, suggest
 from pvte_common.wording import first_few
-from weather.file.document import MEASURED_PREFIX, MEASURED_TEMPERATURE, Document
+from weather.document import MEASURED_PREFIX, MEASURED_TEMPERATURE, Document
 from weather.model.labels import encoding_hint, flag
 from weather.model.options import MAIN_VARIABLES
 from weather.table.header_names import HeaderMatch, Specificity, unit_in, variables_in

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pvte_common.doubts import corrected, refused
 from pvte_common.wording import first_few
-from weather.file.document import MEASURED_PREFIX, SUNLIT_TEMPERATURE, Document
+from weather.document import MEASURED_PREFIX, SUNLIT_TEMPERATURE, Document
 from weather.model.labels import LABELS, flag
 from weather.model.options import MAIN_VARIABLES
 from weather.table.column_candidates import Candidates, Column

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from weather.file.document import RawWeather, number
+from weather.document import RawWeather, number
 from weather.model.options import TimestampPosition
 from weather.table.header_names import variables_in
 from weather.table.units import FOOT, is_unit

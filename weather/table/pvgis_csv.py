@@ -5,7 +5,7 @@ pvlib's readers are not used for it, because they depend on the exact lines of i
 
 import re
 
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.table.preamble import Preamble
 from weather.table.table_reader import read_table
 

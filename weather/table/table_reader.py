@@ -9,7 +9,7 @@ import pandas as pd
 
 from pvte_common.errors import InputError
 from pvte_common.wording import first_few
-from weather.file.document import MEASURED_PREFIX, Document, RawWeather, first_rows, without_cut_row
+from weather.document import MEASURED_PREFIX, Document, RawWeather, first_rows, without_cut_row
 from weather.model.labels import LABELS, flag
 from weather.model.options import MAIN_VARIABLES, VARIABLES
 from weather.table import vendor_tables

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pvte_common.doubts import noted
 from pvte_common.errors import InputError
-from weather.file.document import Document
+from weather.document import Document
 from weather.model.options import TimestampPosition
 from weather.model.weather import TYPICAL_YEAR
 from weather.table.column_candidates import Column

@@ -6,7 +6,7 @@ import pandas as pd
 from pvlib.atmosphere import rh_from_tdew
 
 from pvte_common.doubts import noted
-from weather.file.document import Document, RawWeather
+from weather.document import Document, RawWeather
 from weather.model.labels import flag
 from weather.table.timestamp_parsing import to_numbers
 

@@ -126,9 +126,10 @@ def test_dwds_test_reference_year(site, header, row, place):
 def test_dwds_years_of_2010_keep_two_other_clocks(flag):
     equation = pvlib.solarposition.equation_of_time_pvcdrom(POTSDAM.index.day_of_year)
     sky = potsdam(30 if flag == 9 else 4 * (15 - 13.07) - equation)
+    by_time = {at.Index: (at.bhi, at.dhi) for at in sky.itertuples()}
 
     def row(time, at):
-        bhi, dhi = sky.loc[at.Index, ["bhi", "dhi"]]
+        bhi, dhi = by_time[at.Index]
         return f" 4 1 {time} 5 208 1.6 7.4 987.0 6.4 95 2 {bhi:.0f} {dhi:.0f} {flag} 345"
 
     site = "Station: Potsdam\nLage: 52°23'N <- B.  13°04'O <- L.    36 Meter über NN"

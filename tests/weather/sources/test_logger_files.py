@@ -4,7 +4,7 @@ import pytest
 
 from pvte_core import InputError
 from weather.model.options import ReadOptions
-from weather.sources.logger_files import read_log
+from weather.sources.weather_files import read_log
 
 LOG = """time,POA,Tamb,Temp,Power (load)
 ,W/m2,C,degF,mW
