@@ -87,7 +87,7 @@ def encoding_of(content: bytes, remedy: str) -> str:
     # The library's score is for prose: it would reject some tables, and take some UTF-8 for cp1252.
     fits = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
     fit = min(fits, key=lambda each: each.encoding == "cp1252", default=None)
-    head = str(fit)[:2000]
+    head = content[:2000].decode(fit.encoding, "replace") if fit else ""
     if fit is None or len(re.findall("[\0-\x08\x0e-\x19]", head)) > 0.03 * len(head):
         raise InputError(
             "This is a binary file, or text that is not UTF-8, Windows-1252 or UTF-16 with a "
