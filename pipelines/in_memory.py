@@ -29,7 +29,6 @@ from pipelines.simulation.site_doubts import site_doubts
 from pipelines.study.economics import Prices
 from pipelines.study.plan import variant_of
 from pipelines.study.run_options import PathLike, RunOptions
-from pipelines.study.site import Site
 from pipelines.study.study import Designs, Sites, Study, as_tables
 from pvte_common.doubts import Doubt
 from pvte_common.errors import InputError, about
@@ -93,7 +92,7 @@ def evaluate(
     solved = []
     for name, site in plan.sites.items():
         with about(f"Site {name!r}"):
-            solver, weather = _solver_for(_Content.of(_weather_of(name, site)))
+            solver, weather = _solver_for(_Content.of(ingest(name, site)))
             doubts += [each for own in site_doubts(plan, name, weather).values() for each in own]
         note = partial(_note_failure, failures, name)
         cases = list(cases_of(plan, name, weather, identities, note))
@@ -154,17 +153,6 @@ def simulate(
         raise solved.failures[case.case_id]
     tables = build_tables(solved)
     return {name: table.cast(schema(name)).to_pandas() for name, table in tables.items()}
-
-
-def _weather_of(name: str, site: Site) -> Weather:
-    if site.held or site.weather:  # an object, a file or a download can change
-        return ingest(name, site)
-    return _synthetic_year(name, site.model_dump_json())
-
-
-@lru_cache(_WEATHERS_KEPT)
-def _synthetic_year(name: str, site_json: str) -> Weather:
-    return ingest(name, Site.model_validate_json(site_json))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""`read_weather`, which turns any weather file or table into checked `Weather`."""
+"""Turn any weather file, table or logger's file into checked `Weather`."""
 
 import csv
 import os
@@ -16,8 +16,15 @@ from pvte_common.table_files import open_file, require_rows
 from pvte_common.text import require_columns, unreadable
 from weather.checks.prepare import prepare
 from weather.checks.refusals import require_no_refusal
-from weather.file.document import Document, MeasuredColumnFinder, RawWeather
+from weather.document import (
+    HAS_ERROR_CODE,
+    MEASURED_PREFIX,
+    Document,
+    MeasuredColumnFinder,
+    RawWeather,
+)
 from weather.formats import FORMATS
+from weather.model.labels import NAME_THE_ENCODING
 from weather.model.options import ReadOptions
 from weather.model.weather import ReadingNotes, Weather
 from weather.table.table_reader import read_frame, read_table
@@ -49,7 +56,7 @@ def read_weather(source: Source, **options: Any) -> Weather:
         - `time_shift`: minutes to add to every timestamp, in place of the shift that is measured
           against the sun. 0 keeps the file's clock.
         - `columns`, `units`: a header or a unit by variable, such as ``{"ghi": "Pyr1"}``.
-        - `encoding` of a text file that is not Unicode, such as "cp1250".
+        - `encoding` of text that is not UTF-8, UTF-16 or Windows-1252, such as "cp1250".
         - `wind_height` (m), and `default_wind_speed` (m/s) where the file has no wind.
         - `plane_tilt`, `plane_azimuth` (degrees) and `plane_tracking` of a plane-of-array sensor.
 
@@ -121,9 +128,9 @@ def read_source(
 def _raw_weather(
     source: Source, options: ReadOptions, find_measured: MeasuredColumnFinder | None
 ) -> tuple[RawWeather, Document]:
-    content = (
-        source if isinstance(source, pd.DataFrame) else open_file(Path(source), options.encoding)
-    )
+    content: Any = source
+    if not isinstance(source, pd.DataFrame):
+        content = open_file(Path(source), options.encoding, NAME_THE_ENCODING)
     if isinstance(content, str):
         document = Document(content, options, ReadingNotes(), find_measured)
         return _read_text(document), document
@@ -160,3 +167,26 @@ def _read_text(document: Document) -> RawWeather:
         ) from error
     raw.format = raw.format or name
     return raw
+
+
+def read_log(
+    source: Source, options: ReadOptions, find_measured: MeasuredColumnFinder
+) -> tuple[Weather, pd.DataFrame]:
+    """Return the weather, and the columns that `find_measured` picks as {name: header}.
+
+    Those are in the file's units, on the weather's index, and never interpolated. `filled` marks
+    the rows whose weather was interpolated, and `error_code` those where a sensor wrote one. The
+    frame's `attrs` hold `headers` by name, `units` from a row of units or a temperature's header,
+    and the file's number of `rows`. A log with plane-of-array irradiance needs no coordinates and
+    no time zone.
+    """
+    weather, beside, raw = read_source(source, options, False, find_measured)
+    require_no_refusal(weather)
+    frame = beside.rename(columns=lambda name: name.removeprefix(MEASURED_PREFIX))
+    frame[HAS_ERROR_CODE] = frame.get(HAS_ERROR_CODE, 0) > 0
+    frame.attrs = {
+        "headers": {name: header for name, (header, _) in raw.measured.items()},
+        "units": {name: unit for name, (_, unit) in raw.measured.items()},
+        "rows": len(raw.data),
+    }
+    return weather, frame

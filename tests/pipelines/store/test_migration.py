@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import pipelines
+from pipelines.simulation import ingest
 from pipelines.store.older_formats import stored_design
 from pvte_core import Design, preset_names
 from tests.support import CASE_TABLES, ROOT, in_process, needs_signals, stored
@@ -37,6 +38,7 @@ def earlier_climates(monkeypatch):
             climate=Climate(**means), irradiation_uncertainty=0.03
         )
         monkeypatch.setitem(bundled_sites(), name, site)
+    monkeypatch.setattr(ingest, "_synthetic_year", ingest._synthetic_year.__wrapped__)
 
 
 def assert_keeps_every_value(released):
