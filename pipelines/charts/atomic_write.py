@@ -6,7 +6,6 @@ input is a page or a picture. Of workbooks and studies, only those that pvte wro
 
 import errno
 import re
-import uuid
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from typing import NamedTuple
 
 from pvte_common.doubts import refused
 from pvte_common.errors import InputError, RefusalError
+from pvte_common.whole_files import replacing
 
 FITTED_HEADING = (
     "# A design from `pvte fit`. Run its year: pvte run THIS.toml --site NAME, or --weather FILE."
@@ -72,17 +72,10 @@ def require_replaceable(path: Path, kind: Kind, inputs: Iterable[Path] = ()) -> 
 
 @contextmanager
 def written_whole(path: Path, kind: Kind, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """Give a draft to write, which takes the file's place only once it is complete."""
+    """Give a draft of an output, if the output may take the place of what is there."""
     require_replaceable(path, kind, inputs)
-    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.part{path.suffix}")
-    with _explained(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.touch()
-        try:
-            yield draft
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    with _explained(path), replacing(path) as draft:
+        yield draft
 
 
 @contextmanager

@@ -5,7 +5,6 @@ A process locks a heartbeat file for each flow run that it starts, so a free fil
 
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 from uuid import UUID
 
@@ -18,32 +17,35 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed
 
 from pipelines.server.server_folder import ServerFolder
-from pipelines.store.locks import is_held
 
 ACTIVE_STATES = ["PENDING", "RUNNING", "CANCELLING"]
 _FORGOTTEN_AFTER_S = 30 * 86400
-_OWN_LOCKS: dict[Path, BaseFileLock] = {}  # a lock lasts only while something refers to it
+_OWN_LOCKS: dict[str, BaseFileLock] = {}  # a lock lasts only while something refers to it
 
 
 def hold_heartbeat(folder: ServerFolder, flow_run: UUID, state: UUID) -> None:
     """Mark a flow run as alive until it ends or this process does."""
-    lock = FileLock(path := folder.heartbeat_file(flow_run, state), thread_local=False)
+    name = f"{flow_run}_{state}"
     with folder.membership_lock():
-        _OWN_LOCKS.setdefault(path, lock).acquire()
-        folder.mark_as_open(path)
+        lock = FileLock(folder.heartbeats / name, thread_local=False)
+        _OWN_LOCKS.setdefault(name, lock).acquire()
+        folder.open_runs.mkdir(exist_ok=True)
+        (folder.open_runs / name).touch()
 
 
 def close_abandoned_runs(folder: ServerFolder) -> None:
     """End the flow runs that have no process, and delete the heartbeat files of ended runs."""
     with folder.membership_lock():
-        files = [p for p in folder.open_heartbeats() if p in _OWN_LOCKS or not is_held(p)]
-    for path in files:
+        names = [*_OWN_LOCKS, *folder.stopped_heartbeats()]
+    for name in names:
         # Tidying must not fail a run, and the next one tries again.
         with suppress(Exception), get_client(sync_client=True) as client:
-            if _close_if_abandoned(client, folder, path):
-                if lock := _OWN_LOCKS.pop(path, None):
-                    lock.release(force=True)
-                folder.forget(path)
+            if _close_if_abandoned(client, folder, name):
+                with folder.membership_lock():
+                    if lock := _OWN_LOCKS.pop(name, None):
+                        lock.release(force=True)
+                    (folder.heartbeats / name).unlink(missing_ok=True)
+                    (folder.open_runs / name).unlink(missing_ok=True)
 
 
 def end_flow_run(client: SyncPrefectClient, flow_run: UUID, ending: State[Any]) -> None:
@@ -55,15 +57,15 @@ def end_flow_run(client: SyncPrefectClient, flow_run: UUID, ending: State[Any]) 
     client.set_flow_run_state(flow_run, ending.model_copy(), force=True)
 
 
-def _close_if_abandoned(client: SyncPrefectClient, folder: ServerFolder, path: Path) -> bool:
+def _close_if_abandoned(client: SyncPrefectClient, folder: ServerFolder, name: str) -> bool:
     """End a heartbeat file's flow run if its process is gone. Return whether the file can go."""
-    flow_run, heartbeat_state = map(UUID, path.name.split("_"))
+    flow_run, heartbeat_state = map(UUID, name.split("_"))
     try:
         state = client.read_flow_run(flow_run).state
     except ObjectNotFound:  # deleted, or on another of the user's servers
-        age_s = time.time() - (folder.open_runs / path.name).stat().st_mtime
-        return path in _OWN_LOCKS or age_s > _FORGOTTEN_AFTER_S
-    if not state or path in _OWN_LOCKS:
+        age_s = time.time() - (folder.open_runs / name).stat().st_mtime
+        return name in _OWN_LOCKS or age_s > _FORGOTTEN_AFTER_S
+    if not state or name in _OWN_LOCKS:
         return not state or state.is_final()
     if state.is_cancelling():
         end_flow_run(client, flow_run, Cancelled(message="Its process has ended."))

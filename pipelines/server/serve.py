@@ -7,17 +7,19 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, chdir, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
+from zoneinfo import ZoneInfo, available_timezones
 
 from filelock import FileLock, Timeout
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.client.schemas.objects import State
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.states import Cancelled, Crashed
@@ -26,13 +28,15 @@ from prefect.types.entrypoint import EntrypointType
 from pipelines.runner.workers import CORES
 from pipelines.server.abandoned_runs import ACTIVE_STATES, end_flow_run
 from pipelines.server.connection import connected
-from pipelines.server.schedules import schedule_of
 from pipelines.server.server import Server
 from pipelines.server.server_folder import SERVE_LEASE_VARIABLE, ServerFolder
 from pipelines.simulation.cases import short_hash
 from pipelines.store.locks import held_locks
 from pipelines.study.plan import Plan
-from pvte_common.errors import InputError
+from pipelines.study.site import Site
+from pvte_common.errors import InputError, about
+from weather.model.options import parse_timezone
+from weather.sources.bundled_sites import bundled_sites
 
 
 def serve(
@@ -53,8 +57,7 @@ def serve(
             _close_runs(client, identity, Crashed(message="pvte serve was killed."))
             if name not in names.values():
                 client.delete_deployment(identity)
-        runner = Runner(tag, query_seconds=2, limit=CORES, pause_on_shutdown=False)
-        stopped_at = None
+        runner = _Runner(tag, query_seconds=2, limit=CORES, pause_on_shutdown=False)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # until the runner starts
         try:
             with suppress(KeyboardInterrupt):
@@ -70,48 +73,43 @@ def serve(
                     )
                     runner.add_deployment(deployment)
                 announce({site: f"{flow.name}/{name}" for site, name in names.items()})
-                stopped_at = _run_until_stopped(runner)
+                runner.run_until_stopped()
         finally:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_IGN)
             for each in _deployments_tagged(client, tag):
                 client.pause_deployment(each.id)
-                _close_runs(client, each.id, Cancelled(message="pvte serve stopped."), stopped_at)
+                ending = Cancelled(message="pvte serve stopped.")
+                _close_runs(client, each.id, ending, runner.stopped_at)
 
 
-def _run_until_stopped(runner: Runner) -> datetime | None:
-    """Start the runner, and return the time at which Ctrl-C or SIGTERM stopped it."""
-    folder, stopped_at = ServerFolder(), None
-    lease = FileLock(folder.serve_leases / uuid4().hex)
+class _Runner(Runner):
+    """Prefect's runner, whose flow runs end when it stops or is killed."""
 
-    def on_stop_signal(*_: object) -> None:
-        nonlocal stopped_at
-        if not stopped_at:
-            stopped_at = datetime.now(UTC)
-            _mute_output(stack)
-            lease.release(force=True)  # each flow run's process ends when it finds this free
-            runner.execute_in_background(runner.astop)
+    stopped_at: datetime | None = None
 
-    async def take_over_sigterm() -> None:
-        while not runner.started:  # the runner sets its own handler as it starts
-            await asyncio.sleep(0.01)
-        signal.signal(signal.SIGTERM, on_stop_signal)
+    def run_until_stopped(self) -> None:
+        folder = ServerFolder()
+        self._lease = FileLock(folder.serve_leases / uuid4().hex)
+        with ExitStack() as self._undo:
+            with folder.membership_lock():
+                held_locks(folder.serve_leases)  # deletes the leases of earlier processes
+                self._undo.enter_context(self._lease)
+            os.environ[SERVE_LEASE_VARIABLE] = self._lease.lock_file
+            # In an empty folder no file of the user's can shadow a package. A temporary one would
+            # be cleared away within the year.
+            (empty := folder.path / "empty").mkdir(exist_ok=True)
+            self._undo.enter_context(chdir(empty))
+            # Ctrl-C would otherwise break off the runner and leave its flow runs as Running.
+            signal.signal(signal.SIGINT, self.handle_sigterm)
+            asyncio.run(self.start())
 
-    with ExitStack() as stack:
-        with folder.membership_lock():
-            held_locks(folder.serve_leases)  # deletes the leases of earlier processes
-            stack.enter_context(lease)
-        os.environ[SERVE_LEASE_VARIABLE] = lease.lock_file
-        # In an empty folder no file of the user's can shadow a package. A temporary one would be
-        # cleared away within the year.
-        (empty := folder.path / "empty").mkdir(exist_ok=True)
-        stack.enter_context(chdir(empty))
-        # Ctrl-C would otherwise break off the runner and leave its flow runs as Running.
-        signal.signal(signal.SIGINT, lambda *_: signal.raise_signal(signal.SIGTERM))
-        with asyncio.Runner() as loop:
-            loop.get_loop().create_task(take_over_sigterm())
-            loop.run(runner.start())
-    return stopped_at
+    def handle_sigterm(self, *_: Any, **__: Any) -> None:
+        if not self.stopped_at:
+            self.stopped_at = datetime.now(UTC)
+            _mute_output(self._undo)
+            self._lease.release(force=True)  # each flow run's process ends when it finds this free
+            super().handle_sigterm()
 
 
 def _mute_output(undo: ExitStack) -> None:
@@ -174,3 +172,41 @@ def _close_runs(
                     client.delete_flow_run(run.id)
         elif not state.is_crashed() or (stopped_at and state.timestamp >= stopped_at):
             end_flow_run(client, run.id, ending)
+
+
+def schedule_of(name: str, site: Site) -> CronSchedule | None:
+    """Return a site's schedule in the time zone it names, else a bundled site's own, else UTC."""
+    if not site.schedule:
+        return None
+    zone = site.timezone or getattr(bundled_sites().get(name.casefold()), "timezone", "UTC")
+    with about(f"Site {name!r}"):
+        try:
+            CronSchedule(cron=site.schedule)
+        except ValueError:
+            raise InputError(
+                f"{site.schedule!r} is not a valid schedule. Give five cron fields, "
+                'such as "0 2 * * 1" for Mondays at 02:00.'
+            ) from None
+        for candidate in _zone_names(zone):
+            try:
+                return CronSchedule(cron=site.schedule, timezone=candidate)
+            except ValueError:
+                continue
+        raise InputError(
+            f"A schedule needs a named time zone, and Prefect knows none that is {zone} all year. "
+            "Set timezone to the name of the site's zone, such as America/St_Johns."
+        )
+
+
+def _zone_names(zone: str) -> list[str]:
+    """Return a time zone's name, or for an offset the names of the zones that keep it all year."""
+    if (offset := (parsed := parse_timezone(zone)).utcoffset(None)) is None or zone == "UTC":
+        return [str(parsed)]
+    if not offset % timedelta(hours=1):
+        return [f"Etc/GMT{-offset // timedelta(hours=1):+d}"]  # these names count westwards
+    year = [datetime.now(UTC) + timedelta(days) for days in range(0, 366, 14)]
+    return [
+        name
+        for name in sorted(available_timezones(), reverse=True)
+        if "/" in name and all(day.astimezone(ZoneInfo(name)).utcoffset() == offset for day in year)
+    ]

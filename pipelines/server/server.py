@@ -17,7 +17,7 @@ from pipelines.server import TELEMETRY_OFF, user_settings
 from pipelines.server.server_folder import ServerFolder
 from pipelines.store.locks import is_held
 from pvte_common.errors import RunError
-from pvte_common.secret_files import secret_in
+from pvte_common.server_access import secret_in
 
 _START_TIMEOUT_S, _STOP_TIMEOUT_S = 180, 60
 if sys.platform == "win32":
@@ -43,9 +43,9 @@ class Server(NamedTuple):
         _wait_for_start(lambda: _answers(port, "/api/health"), is_alive=lambda: is_held(lock))
         if _answers(port, "/api/admin/version"):
             raise RunError(
-                f"An older pvte has started a Prefect server on port {port} without a password, "
-                "so any user of this machine could run commands as you. Stop that `pvte serve` or "
-                "`pvte run`, and try again. To run without Prefect, use --direct."
+                f"pvte's Prefect server on port {port} runs without a password, so any user of "
+                "this machine could run commands as you. Stop every `pvte serve` and `pvte run`, "
+                "and try again. To run without Prefect, use --direct."
             )
 
 

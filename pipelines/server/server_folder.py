@@ -6,18 +6,17 @@ The system frees a lock when its process dies, so even kill -9 leaves no server 
 
 import os
 from pathlib import Path
-from uuid import UUID
 
 from filelock import BaseFileLock, FileLock
 
 from pipelines.store.locks import held_locks, is_held
-from pvte_common.secret_files import make_private_folder
+from pvte_common.server_access import make_private_folder
 
 SERVE_LEASE_VARIABLE = "PVTE_SERVE_LEASE"  # tells a served run which lock its `pvte serve` holds
 
 
 class ServerFolder:
-    """The paths of those files. Their names are fixed, since other versions of pvte share them."""
+    """The paths of those files."""
 
     def __init__(self) -> None:
         self.home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser().absolute()
@@ -39,26 +38,10 @@ class ServerFolder:
         self.leases.mkdir(exist_ok=True)
         return FileLock(self.path / "door.lock")
 
-    def heartbeat_file(self, flow_run: UUID, state: UUID) -> Path:
-        """Return the file that a flow run's process keeps locked while it is alive."""
-        self.heartbeats.mkdir(parents=True, exist_ok=True)
-        return self.heartbeats / f"{flow_run}_{state}"
-
-    def mark_as_open(self, heartbeat: Path) -> None:
-        self.open_runs.mkdir(exist_ok=True)
-        if not (mark := self.open_runs / heartbeat.name).exists():  # it keeps its age
-            mark.touch()
-
-    def open_heartbeats(self) -> list[Path]:
-        """List the heartbeats of flow runs that may not have ended, under the membership lock."""
-        for heartbeat in self.heartbeats.glob("*_*"):  # older versions of pvte leave no mark
-            self.mark_as_open(heartbeat)
-        return [self.heartbeats / mark.name for mark in self.open_runs.glob("*_*")]
-
-    def forget(self, heartbeat: Path) -> None:
-        with self.membership_lock():
-            heartbeat.unlink(missing_ok=True)
-            (self.open_runs / heartbeat.name).unlink(missing_ok=True)
+    def stopped_heartbeats(self) -> list[str]:
+        """Name the open runs that have no process. The caller must hold the membership lock."""
+        names = (mark.name for mark in self.open_runs.glob("*"))
+        return [name for name in names if not is_held(self.heartbeats / name)]
 
     def running_port(self) -> int | None:
         """Return the server's port if it takes new users. The caller holds the membership lock."""

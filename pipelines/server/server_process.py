@@ -3,19 +3,21 @@
 import gc
 import itertools
 import os
+import re
 import socket
 import sys
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
 
-from pipelines.server import database
 from pipelines.server.server_folder import ServerFolder
-from pipelines.store.locks import is_held
+from pvte_common.server_access import guarded
+from pvte_common.whole_files import replacing
 
 _EVENT_FLUSH_S = 0.1
 _RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
@@ -29,19 +31,17 @@ def main(wanted_port: int) -> None:
         except OSError:
             listener = socket.create_server(("127.0.0.1", 0))
         port = listener.getsockname()[1]
-        draft = folder.port_file.with_suffix(".new")
-        draft.write_text(str(port))
-        draft.replace(folder.port_file)
-        os.environ.update(_settings(folder, port))
+        with replacing(folder.port_file) as draft:
+            draft.write_text(str(port))
+        os.environ.update(_settings(folder, port, _database(folder)))
 
         serving: list[Any] = []
         threading.Thread(target=_stop_when_unused, args=(folder, serving), daemon=True).start()
-        os.environ[database.URL_SETTING] = database.connection_url(folder)
         gc.disable()  # collecting during these imports finds nothing and costs a second
         import uvicorn
         from prefect.server.api.server import create_app
 
-        app = _reject_other_sites(create_app(final=True))
+        app = guarded(create_app(final=True), "Open this server at 127.0.0.1.")
         gc.freeze()
         gc.set_threshold(200_000)
         gc.enable()
@@ -51,8 +51,27 @@ def main(wanted_port: int) -> None:
         serving[0].run([listener])
 
 
-def _settings(folder: ServerFolder, port: int) -> dict[str, str]:
+def _database(folder: ServerFolder) -> Path:
+    """Return the database's folder, which is named for the last Prefect that opened it.
+
+    Prefect migrates a database to its own version, and an older Prefect then cannot open it.
+    """
+    own = folder.path / f"database-{version('prefect')}"
+    usable = [path for path in folder.path.glob("database-*") if _version(path) <= _version(own)]
+    if usable and not own.exists():
+        max(usable, key=_version).replace(own)
+    own.mkdir(exist_ok=True)
+    return own
+
+
+def _version(database: Path) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", database.name)]
+
+
+def _settings(folder: ServerFolder, port: int, database: Path) -> dict[str, str]:
+    address = f"sqlite+aiosqlite:///{database.name}/prefect.db"  # a `?` would cut a full path off
     return {
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": address,
         "PREFECT_HOME": str(folder.path),  # away from the user's profiles and files
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
         "PREFECT_SERVER_UI_API_URL": "/api",
@@ -96,34 +115,11 @@ def _stop_when_unused(folder: ServerFolder, serving: list[Any]) -> None:
 def _try_closing_abandoned_runs(folder: ServerFolder) -> None:
     with suppress(Exception):  # this thread must live to stop the server
         with folder.membership_lock():
-            if all(map(is_held, folder.open_heartbeats())):
+            if not folder.stopped_heartbeats():
                 return  # without the slow import
         from pipelines.server.abandoned_runs import close_abandoned_runs
 
         close_abandoned_runs(folder)
-
-
-def _reject_other_sites(app: Any) -> Callable[..., Any]:
-    """Wrap the app to refuse requests from other sites' pages, or under another host name."""
-    names = (b"127.0.0.1", b"localhost")
-
-    async def guarded(scope: dict[str, Any], receive: Any, send: Any) -> None:
-        headers = dict(scope.get("headers", ()))
-        host = headers.get(b"host", names[0])
-        is_foreign = (
-            host.split(b":")[0] not in names
-            or headers.get(b"origin", b"http://" + host) != b"http://" + host
-            or headers.get(b"sec-fetch-dest") in (b"iframe", b"frame", b"embed", b"object")
-        )
-        if not is_foreign:
-            await app(scope, receive, send)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close"})
-        else:
-            await send({"type": "http.response.start", "status": 403, "headers": []})
-            await send({"type": "http.response.body", "body": b"Open this server at 127.0.0.1."})
-
-    return guarded
 
 
 if __name__ == "__main__":

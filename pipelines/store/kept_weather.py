@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import uuid
 from collections.abc import Collection
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -15,6 +14,7 @@ import pyarrow.parquet as pq
 from pipelines.study.site import Site, require_file
 from pvte_common.doubts import doubt_from_dict, noted
 from pvte_common.errors import InputError
+from pvte_common.whole_files import replacing
 from weather import Weather
 from weather.model.weather import ReadingNotes
 
@@ -28,7 +28,8 @@ def kept(site: Site, folder: Path) -> Site:
     if site.held is None or site.path:
         return site
     path, content = _weather_file(folder, site.held)
-    _write_whole(path, content)
+    with replacing(path) as draft:
+        draft.write_bytes(content)
     return site.model_copy(update={"weather": str(path)})
 
 
@@ -52,16 +53,6 @@ def _weather_file(folder: Path, weather: Weather) -> tuple[Path, bytes]:
     pq.write_table(table, buffer, compression="zstd")
     content = buffer.getvalue().to_pybytes()
     return folder.absolute() / FOLDER / _name(content), content
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def is_kept_weather(path: Path) -> bool:

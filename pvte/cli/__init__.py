@@ -10,13 +10,12 @@ import typer
 from typer.core import TyperCommand
 
 from pipelines.runner.workers import tune_process
-from pvte.cli.analysis_commands import optimize, threshold, uncertainty
 from pvte.cli.input_commands import init, weather
 from pvte.cli.model_commands import designs, dominance, point, validate, wave
-from pvte.cli.result_commands import compare, export, plot, query, report, runs
+from pvte.cli.result_commands import compare, export, plot, prune, query, report, runs
 from pvte.cli.rig_commands import check, fit
-from pvte.cli.run_commands import rerun, run
-from pvte.cli.server_commands import explore, prune, serve
+from pvte.cli.run_commands import optimize, rerun, run, threshold, uncertainty
+from pvte.cli.server_commands import explore, serve
 from pvte_common.errors import InputError, RunError
 
 app = typer.Typer(
@@ -42,21 +41,8 @@ class _Command(TyperCommand):
 
 
 for _command in (
-    *(
-        run,
-        explore,
-        point,
-        designs,
-        init,
-        weather,
-        runs,
-        rerun,
-        compare,
-        query,
-        report,
-        plot,
-        export,
-    ),
+    *(run, explore, point, designs, init, weather),
+    *(runs, rerun, compare, query, report, plot, export),
     *(optimize, threshold, uncertainty, check, fit, serve, prune, dominance, wave, validate),
 ):
     # Left to itself, Typer cuts the summary short in the list of commands.

@@ -72,7 +72,6 @@ def findings_as_json(found: Comparison, **more: object) -> None:
     values = {
         "findings": [each.as_dict() for each in findings],
         "doubts": [doubt.as_dict() for doubt in found.doubts],
-        "warnings": list(map(str, found.doubts)),
         "economics": values_in_use(changed_prices(found.study.economics, found.changes)),
         "rows": records(found.public_table()),
     }

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pvte.cli import flags
+from pvte.cli import flags, show
 from pvte_common.bundled import DATA
 from pvte_common.errors import InputError
 from pvte_common.wording import written
@@ -37,14 +37,12 @@ def init(
     ] = False,
 ) -> None:
     """Write a commented study file to start from."""
-    from pvte.cli.show import quoted
-
     try:
         with path.open("xb") as file:
             file.write((DATA / ("rig.toml" if rig else "study.toml")).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
-    print(f"Wrote {path}. Edit it, then run: pvte run {quoted(path)}")
+    print(f"Wrote {path}. Edit it, then run: pvte run {show.quoted(path)}")
 
 
 @flags.with_flags(flags.weather_options)
@@ -55,7 +53,6 @@ def weather(
 ) -> None:
     """Show what is read, assumed and repaired in a weather file, and what a run would refuse."""
     from pipelines.study.single_design import options_of_file
-    from pvte.cli import show
     from weather.sources.weather_files import look_into
 
     summary = look_into(file, options_of_file(weather_options)).summary()

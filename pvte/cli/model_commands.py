@@ -1,12 +1,15 @@
 """The commands that need no weather: point, designs, dominance, wave and validate."""
 
 import json
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from pvte.cli import flags
+from pvte.cli import flags, show
+from pvte.cli.point_output import HARDWARE, print_groups, print_point
+from pvte_common.errors import InputError
 
 if TYPE_CHECKING:
     from pvte_core import Design
@@ -27,7 +30,6 @@ def _grid(what: str) -> Any:
 
 def _chosen(name: str, study: Path | None, overrides: list[str] | None) -> "Design":
     from pipelines.study.single_design import only_design
-    from pvte.cli import show
     from pvte_core.design.design_doubts import design_doubts
 
     _, design = only_design(study, name, flags.pairs(overrides, "--set"))
@@ -52,8 +54,6 @@ def point(
     """Solve one design at one operating point."""
     chosen = _chosen(design, study, overrides)
     from pipelines.comparison.operating_point import operating_point
-    from pvte.cli import show
-    from pvte.cli.point_output import print_point
 
     if 0 < irradiance < 2:
         show.warn([f"--irradiance {irradiance:g} is almost dark: it is in W/m², not kW/m²."])
@@ -80,8 +80,6 @@ def designs(
 ) -> None:
     """List the presets, or one design's parameters, values and units."""
     from pipelines.comparison.operating_point import hardware
-    from pvte.cli import show
-    from pvte.cli.point_output import HARDWARE, print_groups
     from pvte_common.parameters import described
     from pvte_core import preset_names
     from pvte_core.design.catalogue import bundled_materials, catalogue
@@ -128,11 +126,8 @@ def dominance(
     layout: flags.Format = "table",
 ) -> None:
     """Map the dominant heat loss over a grid of conditions."""
-    from math import prod
-
     from pipelines.study.sweep import read_sweep, require_case_count
-    from pvte.cli import show
-    from pvte_common.errors import InputError
+    from pvte_common.number_formats import numbers
     from pvte_core import dominance_map
 
     axes = {"irradiance": irradiance, "wind_speed": wind_speed, "temp_air": temp_air}
@@ -153,14 +148,14 @@ def dominance(
         "wind_speed_m_s": "Wind\nm/s",
         "temp_air_c": "Air\n°C",
     }
-    columns: dict[str, Any] = {text: show.numbers(rows[n], "g") for n, text in headings.items()}
-    columns["Cell\n°C"] = show.numbers(rows["temp_cell_c"], ".0f")
-    columns["Loss\nW/m²"] = show.numbers(rows["loss_w_m2"], ".0f")
+    columns: dict[str, Any] = {text: numbers(rows[n], "g") for n, text in headings.items()}
+    columns["Cell\n°C"] = numbers(rows["temp_cell_c"], ".0f")
+    columns["Loss\nW/m²"] = numbers(rows["loss_w_m2"], ".0f")
     for name in rows.filter(like="_share"):
         _, place, *mechanism, _ = name.split("_")
         if mechanism or rows[name].any():
             heading = "\n".join([place.title(), *mechanism, "%"])
-            columns[heading] = show.numbers(rows[name], ".0f", 100)
+            columns[heading] = numbers(rows[name], ".0f", 100)
     dominant = rows["dominant_loss"].astype(object).fillna("-").str.replace("_", " ")
     show.table(columns | {"Dominant loss": dominant}, left=(len(columns),), wide=True)
 
@@ -193,7 +188,6 @@ def wave(
     import numpy as np
     import pandas as pd
 
-    from pvte.cli import show
     from pvte_common.parameters import validate
     from pvte_core import ThermalWave
 
@@ -205,7 +199,6 @@ def wave(
 
 def validate(figures: flags.Figures = None, layout: flags.Format = "table") -> None:
     """Check the papers' published figures against pvte's models."""
-    from pvte.cli import show
     from pvte.validation.paper_claims import check_claims
 
     rows = check_claims()

@@ -1,20 +1,22 @@
-"""The commands that read results: runs, compare, query, report, plot and export."""
+"""The commands on stored results: runs, compare, query, report, plot, export and prune."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Abort, Argument, Option, confirm
 
 from pipelines.study.run_options import UNNAMED_RUN
-from pvte.cli import flags
+from pvte.cli import flags, show
 from pvte_common.errors import InputError
-from pvte_common.wording import first_few
+from pvte_common.wording import counted, first_few
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def runs(out: flags.Out = flags.RESULTS, layout: flags.Format = "table") -> None:
     """List the runs, with their sites, designs and changed parameters."""
     from pipelines.store import run_list
-    from pvte.cli import show
 
     rows = run_list.runs(out)
     if layout != "table":
@@ -49,7 +51,7 @@ def compare(
     """
     from pipelines.comparison.comparison import comparison_in
     from pipelines.comparison.tables import compare_runs
-    from pvte.cli import comparison_output, show
+    from pvte.cli import comparison_output
 
     names = names or ["current"]
     if len(names) > 2:
@@ -91,7 +93,6 @@ def query(
     each site and design's own last; so for each table. `current.comparison` has the costs.
     """
     from pipelines.comparison import sql_query
-    from pvte.cli import show
 
     rows = sql_query.query(sql, out, "last" if latest else run)
     if sql is not None or layout != "table":
@@ -190,3 +191,61 @@ def export(
     from pipelines.reports.workbook import export as write
 
     print(write(out, run or UNNAMED_RUN, file=file, hourly=hourly, economics=economics))
+
+
+def prune(
+    runs: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="RUN", help="Remove these runs. Give each as its id, `last` or `previous`."
+        ),
+    ] = None,
+    older_than: Annotated[
+        float | None, Option(metavar="DAYS", help="Remove every run older than this.")
+    ] = None,
+    hourly: Annotated[
+        bool,
+        Option("--hourly", help="Remove only the hourly rows, of the chosen runs or else of all."),
+    ] = False,
+    yes: Annotated[bool, Option("--yes", help="Remove without asking first.")] = False,
+    out: flags.Out = flags.RESULTS,
+) -> None:
+    """Remove stored runs or their hourly rows, after asking.
+
+    A case is removed only if no remaining run uses it. Small files are merged in any event.
+    """
+    from pipelines.store import pruning
+
+    request = pruning.Request(runs or None, older_than, hourly)
+    chosen = pruning.chosen_runs(out, request)
+    planned = pruning.planned(out, chosen, hourly)
+    if pruning.runs_begun(out, request):
+        print("This prune was interrupted before. It now finishes with the same runs.")
+    elif planned.empty or (hourly and not planned["cases"].any()):
+        pruning.prune(out=out)
+        print("Nothing to remove was found. Any small files have been merged.")
+        if not hourly and older_than is None:
+            print("To remove something, name a run, or give --older-than DAYS or --hourly.")
+        return
+    sizes = planned["megabytes"].map("{:.1f}".format)
+    show.table({"Run": planned["run_id"], "Cases": planned["cases"], "Size (MB)": sizes})
+    if not yes and not _confirm(f"Remove {_describe_removal(planned, hourly)}?"):
+        print("Nothing was removed.")
+        return
+    with pruning.pruned(out, request, chosen) as removed:
+        print(f"Removed {_describe_removal(removed, hourly)}.", flush=True)
+
+
+def _describe_removal(rows: "pd.DataFrame", hourly: bool) -> str:
+    what = "the hourly rows of" if hourly else f"{counted(len(rows), 'run')} and"
+    return f"{what} {counted(rows['cases'].sum(), 'case')}, about {rows['megabytes'].sum():.1f} MB"
+
+
+def _confirm(question: str) -> bool:
+    try:
+        return confirm(question, prompt_suffix=" ")
+    except Abort:
+        print()
+        raise InputError(
+            "No answer was given, so nothing was removed. The option --yes does not ask."
+        ) from None

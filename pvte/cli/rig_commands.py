@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from pvte.cli import flags
+from pipelines.charts.atomic_write import PAGE, require_replaceable
+from pvte.cli import flags, show
 from pvte_common.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +53,6 @@ def check(
     rig: dict[str, Any], file: Page = None, as_json: flags.Json = False, **groups: Any
 ) -> None:
     """Score a design against a logger's measurements."""
-    from pipelines.charts.atomic_write import PAGE, require_replaceable
     from pipelines.rig.check import check
 
     page = file
@@ -75,10 +75,8 @@ def fit(
     **groups: Any,
 ) -> None:
     """Fit a design's parameters to a logger's measurements."""
-    from pipelines.charts.atomic_write import PAGE, require_replaceable
     from pipelines.rig.fit import fit
     from pipelines.study.analysis_settings import unit_of
-    from pvte.cli import show
 
     if file:
         require_replaceable(file, PAGE)
@@ -105,7 +103,6 @@ def _print_scores(found: "Check", page: Path | None, as_json: bool) -> None:
     from pipelines.rig.excluded_rows import exclusion_sentences
     from pipelines.rig.measured_quantities import QUANTITIES
     from pipelines.rig.rig_results import score_rows
-    from pvte.cli import show
 
     for sentence in found.warnings:  # one at a time, so that none is cut from a long list
         show.warn([sentence])

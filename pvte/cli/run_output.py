@@ -10,6 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from typer import Exit
 
 from pipelines.runner.progress import naming_waits_to
+from pvte.cli import show
 
 if TYPE_CHECKING:
     from pipelines.results import Run
@@ -26,8 +27,6 @@ def launch(function: str, unit: str, choices: dict[str, Any], **arguments: Any) 
 
 def conclude(done: "Run", as_json: bool = False, explain: bool = False) -> None:
     """Print a run's answer, and then its doubts and failures."""
-    from pvte.cli import show
-
     study = done.study
     if study.is_search or study.uncertainty:
         _print_analysis(done, as_json)
@@ -54,7 +53,7 @@ def _print_comparison(done: "Run", as_json: bool, explain: bool) -> None:
     from pvte.cli import comparison_output
 
     if as_json:
-        comparison_output.findings_as_json(done, run_id=done.run_id, failures=done.failures)
+        comparison_output.findings_as_json(done, run_id=done.run_id)
     elif not done.computed + done.reused:
         return
     elif done.study.repeats and done.old_against_new is not None:

@@ -1,18 +1,15 @@
-"""The commands serve, explore and prune."""
+"""The commands that start a server: serve and explore."""
 
 import shlex
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from pvte.cli import flags
 from pvte_common.errors import InputError
-from pvte_common.wording import counted
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from pipelines.server.server import Server
 
 
@@ -38,9 +35,8 @@ def serve(
     with settings_errors_explained():
         from pipelines.flows import site_yield
         from pipelines.server import serve as serving
-        from pipelines.server.schedules import schedule_of
 
-    schedules = {name: schedule_of(name, site) for name, site in loaded.sites.items()}
+    schedules = {name: serving.schedule_of(name, site) for name, site in loaded.sites.items()}
     with prefect_server(port) as server:
 
         def announce(deployments: dict[str, str]) -> None:
@@ -68,66 +64,6 @@ def _print_access(server: "Server") -> None:
     print("To use the prefect command:")
     print(f"  export PREFECT_API_URL={server.url}")
     print(f"  export PREFECT_API_AUTH_STRING={password}")
-
-
-def prune(
-    runs: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="RUN", help="Remove these runs. Give each as its id, `last` or `previous`."
-        ),
-    ] = None,
-    older_than: Annotated[
-        float | None, Option(metavar="DAYS", help="Remove every run older than this.")
-    ] = None,
-    hourly: Annotated[
-        bool,
-        Option("--hourly", help="Remove only the hourly rows, of the chosen runs or else of all."),
-    ] = False,
-    yes: Annotated[bool, Option("--yes", help="Remove without asking first.")] = False,
-    out: flags.Out = flags.RESULTS,
-) -> None:
-    """Remove stored runs or their hourly rows, after asking.
-
-    A case is removed only if no remaining run uses it. Small files are merged in any event.
-    """
-    from pipelines.store import pruning as pruning
-    from pipelines.store.pruning import Request, runs_begun
-    from pvte.cli import show
-
-    request = Request(runs or None, older_than, hourly)
-    chosen = pruning.chosen_runs(out, request)
-    planned = pruning.planned(out, chosen, hourly)
-    if runs_begun(out, request):
-        print("This prune was interrupted before. It now finishes with the same runs.")
-    elif planned.empty or (hourly and not planned["cases"].any()):
-        pruning.prune(out=out)
-        print("Nothing to remove was found. Any small files have been merged.")
-        if not hourly and older_than is None:
-            print("To remove something, name a run, or give --older-than DAYS or --hourly.")
-        return
-    sizes = show.numbers(planned["megabytes"], ".1f")
-    show.table({"Run": planned["run_id"], "Cases": planned["cases"], "Size (MB)": sizes})
-    if not yes and not _confirm(f"Remove {_describe_removal(planned, hourly)}?"):
-        print("Nothing was removed.")
-        return
-    with pruning.pruned(out, request, chosen) as removed:
-        print(f"Removed {_describe_removal(removed, hourly)}.", flush=True)
-
-
-def _describe_removal(rows: "pd.DataFrame", hourly: bool) -> str:
-    what = "the hourly rows of" if hourly else f"{counted(len(rows), 'run')} and"
-    return f"{what} {counted(rows['cases'].sum(), 'case')}, about {rows['megabytes'].sum():.1f} MB"
-
-
-def _confirm(question: str) -> bool:
-    try:
-        return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
-    except EOFError:
-        print()
-        raise InputError(
-            "No answer was given, so nothing was removed. The option --yes does not ask."
-        ) from None
 
 
 def explore(

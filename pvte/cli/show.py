@@ -8,19 +8,20 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from textwrap import TextWrapper
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from rich import box
-from rich.cells import cell_len
-from rich.console import Console, JustifyMethod
+from rich.console import Console
 from rich.table import Table
 
 from pvte_common.doubts import Doubt, labelled
-from pvte_common.number_formats import numbers as numbers
 from pvte_common.wording import written
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 WIDTH = 80
+_UNLIMITED = 100_000
 _MOST_WARNINGS = 12
 _JOINT = "\ue000"  # stands for a space at which no line may break
 _UNBROKEN_SPACE = re.compile(r" (?=%|[?*]$)")  # before a number's %, or a design's mark
@@ -67,38 +68,34 @@ def table(
         [_UNBROKEN_SPACE.sub(_JOINT, _CONTROL_CHARACTERS.sub("?", str(cell))) for cell in each]
         for each in columns.values()
     ]
-    console = _console(width=100_000 if wide else None)
-    widths = _widths(list(columns), cells, console.width)
-    console.width = max(console.width, sum(widths) + 2 * (len(widths) - 1))
+    console = _console(width=_UNLIMITED if wide else None)
+    texts = ["\n".join([heading, *own]) for heading, own in zip(columns, cells, strict=True)]
+    widths = _widths(texts, room=console.width - 2 * (len(texts) - 1))
+    console.width = _UNLIMITED
     for position, (heading, width) in enumerate(zip(columns, widths, strict=True)):
-        justify: JustifyMethod = "left" if position in left else "right"
-        grid.add_column(heading, justify=justify, overflow="fold", width=width)
+        grid.add_column(heading, justify="left" if position in left else "right", width=width)
     for row in zip(*cells, strict=True):
         grid.add_row(*row)
     with console.capture() as captured:
         console.print(grid)
-    print(
-        "\n".join(line.rstrip() for line in captured.get().replace(_JOINT, " ").splitlines()),
-        end="\n\n",
-    )
+    lines = captured.get().replace(_JOINT, " ").splitlines()
+    print("\n".join(line.rstrip() for line in lines), end="\n\n")
 
 
-def _widths(headings: list[str], cells: list[list[str]], room: int) -> list[int]:
-    """Narrow the widest column until all fit. A table overflows before a word is broken."""
-    texts = [
-        [*h.split("\n"), *"\n".join(c).split("\n")] for h, c in zip(headings, cells, strict=True)
-    ]
-    widths = [max(1, *map(cell_len, lines)) for lines in texts]
-    words = [max(map(cell_len, " ".join(lines).split()), default=1) for lines in texts]
-    for _ in range(sum(widths) + 2 * (len(widths) - 1) - room):
-        spare = [place for place, width in enumerate(widths) if width > words[place]]
-        if not spare:
-            break
-        widths[max(spare, key=widths.__getitem__)] -= 1
+def _widths(texts: list[str], room: int) -> list[int]:
+    """Narrow the widest columns until all fit, but break no word.
+
+    Rich heeds a column's `min_width` only after it has shared out the room, and so overflows.
+    """
+    sizes = list(map(_console(_UNLIMITED).measure, texts))
+    widths = [max(1, size.maximum) for size in sizes]
+    for _ in range(sum(widths) - room):
+        if spare := [place for place, size in enumerate(sizes) if widths[place] > size.minimum]:
+            widths[max(spare, key=widths.__getitem__)] -= 1
     return widths
 
 
-def frame(rows: pd.DataFrame, layout: str) -> None:
+def frame(rows: "pd.DataFrame", layout: str) -> None:
     """Print any DataFrame as a table, CSV or JSON."""
     if layout != "table":
         _in_utf8()
@@ -110,12 +107,13 @@ def frame(rows: pd.DataFrame, layout: str) -> None:
             safe[name] = safe[name].map(_not_a_formula)
         safe.to_csv(sys.stdout, index=False, lineterminator="\n")
     else:
-        texts = {str(name): map(_cell, column) for name, column in rows.items()}
+        filled = rows.astype(object).where(rows.notna(), "")
+        texts = {str(name): map(written, column) for name, column in filled.items()}
         left = [i for i, kind in enumerate(rows.dtypes) if kind.kind not in "iuf"]
         table(texts, left, wide=True)
 
 
-def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+def records(rows: "pd.DataFrame") -> list[dict[str, Any]]:
     """Return a DataFrame's rows in values that JSON can hold."""
     return list(json.loads(rows.to_json(orient="records", **_JSON)))
 
@@ -140,12 +138,6 @@ def quoted(path: Path) -> str:
     if sys.platform == "win32":
         return str(path) if re.fullmatch(r"[\w.:/\\-]+", str(path)) else f'"{path}"'
     return shlex.quote(str(path))
-
-
-def _cell(value: Any) -> str:
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return ""
-    return written(value)
 
 
 def _not_a_formula(value: Any) -> Any:

@@ -1,8 +1,14 @@
 """The page, and the server that gives it to one machine's browser."""
 
+import os
 import secrets
+import shutil
+import signal
 import socket
+import tempfile
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -11,18 +17,17 @@ import uvicorn
 from htmltools import HTMLDependency
 from shiny import App, Inputs, Outputs, Session, ui
 from starlette.applications import Starlette
-from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse
 from starlette.routing import Mount, Route
+from starlette.types import ASGIApp
 
 from pipelines.reports.template import rendered
 from pvte.explore.choices import AT_THE_START
 from pvte.explore.curves import GAINS
 from pvte.explore.form import groups_of, kinds_of_addon
-from pvte.explore.guard import UPLOAD_PATH, OnlyOwnPage, own_token
+from pvte.explore.guard import UPLOAD_PATH, only_own_page, own_token
 from pvte.explore.session import Tab
-from pvte.explore.stopping import ServerWithoutSignals, folder_until_stopped
 from pvte.explore.study_files import Opened, open_study
 from pvte.explore.uploads import Uploads
 from pvte.explore.views import answer_to, take_over_warnings, view
@@ -36,7 +41,7 @@ _LARGEST_MESSAGE = 1 << 20  # bytes; choices are a few thousand
 def explore(study: Path | None, port: int, opens_browser: bool, out: Path) -> None:
     """Serve the page until Ctrl-C, which ends the process."""
     token = own_token()
-    with folder_until_stopped() as folder:
+    with _folder_until_stopped() as folder:
         uploads = Uploads(folder)
         start = Opened(AT_THE_START, [])
         if study:  # the user's own, so it may name any file
@@ -50,11 +55,44 @@ def explore(study: Path | None, port: int, opens_browser: bool, out: Path) -> No
             if opens_browser:
                 Thread(target=_open_in_browser, args=(address, folder), daemon=True).start()
             config = uvicorn.Config(
-                _application(start, uploads, out.absolute(), port, token),
+                _application(start, uploads, out.absolute(), token),
                 log_level="error",
                 ws_max_size=_LARGEST_MESSAGE,
             )
-            ServerWithoutSignals(config).run([listener])
+            _ServerWithoutSignals(config).run([listener])
+
+
+@contextmanager
+def _folder_until_stopped() -> Iterator[Path]:
+    """Yield the folder for temporary files. Ctrl-C or SIGTERM removes it and ends the process.
+
+    An ordinary exit would wait for the threads, print a traceback for each download that it cuts
+    off, and abort if one is within the C++ of Matplotlib or Numba. The store survives this one.
+    """
+    with tempfile.TemporaryDirectory(prefix="pvte-explore-", ignore_cleanup_errors=True) as folder:
+
+        def stop(*_: object) -> None:
+            _remove(Path(folder))
+            os._exit(0)
+
+        for each in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(each, stop)
+        tempfile.tempdir = folder  # openpyxl counts on an ordinary exit to remove its files
+        yield Path(folder)
+
+
+def _remove(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot rename a folder that holds an open file
+        folder = folder.rename(f"{folder}-stopped")  # so that no thread adds to it meanwhile
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+class _ServerWithoutSignals(uvicorn.Server):
+    """Leaves Ctrl-C to `_folder_until_stopped`."""
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield
 
 
 def _open_in_browser(address: str, private_folder: Path) -> None:
@@ -84,7 +122,7 @@ def _warm_up(start: Opened, uploads: Uploads) -> None:
         view("verdict", answer, {})
 
 
-def _application(start: Opened, uploads: Uploads, out: Path, port: int, token: str) -> Starlette:
+def _application(start: Opened, uploads: Uploads, out: Path, token: str) -> ASGIApp:
     def serve(inputs: Inputs, _: Outputs, session: Session) -> None:
         Tab(session, uploads, out).serve(inputs)
 
@@ -98,8 +136,7 @@ def _application(start: Opened, uploads: Uploads, out: Path, port: int, token: s
 
     page = App(_page(start), serve, static_assets={"/assets": Path(__file__).with_name("assets")})
     routes = [Route(UPLOAD_PATH, upload, methods=["POST"]), Mount("/", page)]
-    guard = Middleware(OnlyOwnPage, port=port, token=token)
-    return Starlette(routes=[Mount(f"/{token}", routes=routes)], middleware=[guard])
+    return only_own_page(Starlette(routes=[Mount(f"/{token}", routes=routes)]), token)
 
 
 def _page(start: Opened) -> Any:

@@ -7,11 +7,10 @@ so to other users' servers too.
 import secrets
 
 from platformdirs import user_state_path
-from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import PlainTextResponse
+from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from pvte_common.secret_files import make_private_folder, secret_in
+from pvte_common.server_access import guarded, make_private_folder, secret_in
 
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
@@ -28,14 +27,15 @@ def own_token() -> str:
     return secret_in(folder / "token", prefix="token-")
 
 
-class OnlyOwnPage:
-    """A foreign Host is a name that was pointed at loopback, and a foreign Origin another page."""
+def only_own_page(app: ASGIApp, token: str) -> ASGIApp:
+    def admits(scope: Scope) -> bool:
+        given, _, rest = scope["path"].removeprefix("/").partition("/")
+        has_token = secrets.compare_digest(given.encode(errors="replace"), token.encode())
+        # Shiny's own uploads would have no limit, and would lie outside the folder for uploads.
+        only_reads = scope.get("method", "GET") in ("GET", "HEAD")
+        return has_token and (only_reads or f"/{rest}" == UPLOAD_PATH)
 
-    def __init__(self, app: ASGIApp, port: int, token: str) -> None:
-        self._app, self._token = app, token
-        self._hosts = {f"{name}:{port}" for name in ("127.0.0.1", "localhost")}
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+    async def with_policy(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_policy(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
@@ -44,25 +44,6 @@ class OnlyOwnPage:
                 headers["Referrer-Policy"] = "same-origin"
             await send(message)
 
-        if scope["type"] == "lifespan" or self._admits(scope):
-            await self._app(scope, receive, send_with_policy)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close"})
-        else:
-            refusal = PlainTextResponse(_REFUSAL, 403)
-            await refusal(scope, receive, send)
+        await app(scope, receive, send_with_policy)
 
-    def _admits(self, scope: Scope) -> bool:
-        headers = Headers(scope=scope)
-        host = headers.get("host")
-        own_origin = f"http://{host}"
-        token, _, rest = scope["path"].removeprefix("/").partition("/")
-        # Shiny's own uploads would have no limit, and would lie outside the folder for uploads.
-        only_reads = scope.get("method", "GET") in ("GET", "HEAD")
-        is_known_path = only_reads or f"/{rest}" == UPLOAD_PATH
-        return (
-            secrets.compare_digest(token.encode(errors="replace"), self._token.encode())
-            and host in self._hosts
-            and headers.get("origin", own_origin) == own_origin
-            and is_known_path
-        )
+    return guarded(with_policy, _REFUSAL, admits)

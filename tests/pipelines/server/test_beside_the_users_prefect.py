@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import pipelines
-from pipelines.server import database
+from pipelines.server import server_process
 from pipelines.server.server import Server
 from pipelines.server.server_folder import ServerFolder
 from tests.small_store import write_project
@@ -25,24 +25,19 @@ def own_database():
     return ServerFolder().path / f"database-{version('prefect')}" / "prefect.db"
 
 
-def first_column(path, statement):
-    with closing(sqlite3.connect(path)) as connection, connection:
-        return [value for value, *_ in connection.execute(statement)]
+def files_beside(database):
+    return {path: path.read_bytes() for path in database.parent.iterdir() if path.name != "pvte"}
 
 
 @pytest.fixture
 def users_database(server, tmp_path, monkeypatch):
-    """Make a `prefect.db` as version 0.1.0 left it, with a run of pvte's that is still open."""
-    for name, flow in {"of the release": "pvte-run", "of the user": "theirs"}.items():
-        flow_id = api(server, "/flows/", {"name": flow})["id"]
-        api(server, "/flow_runs/", {"flow_id": flow_id, "name": name, "state": {"type": "RUNNING"}})
-    trigger = {"type": "event", "posture": "Reactive", "expect": ["never"]}
-    automation = {"name": tmp_path.name, "trigger": trigger, "actions": [{"type": "do-nothing"}]}
-    api(server, "/automations/", automation)
-    (path := tmp_path / "their home?" / "prefect.db").parent.mkdir()
-    with closing(sqlite3.connect(own_database())) as live, closing(sqlite3.connect(path)) as copy:
-        live.backup(copy)
-    monkeypatch.setenv("PREFECT_HOME", str(path.parent))
+    """A new home. pvte's database there starts as a copy, since making one takes seconds."""
+    live = own_database()
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "their home?"))
+    own_database().parent.mkdir(parents=True)
+    with closing(sqlite3.connect(live)) as source, closing(sqlite3.connect(own_database())) as copy:
+        source.backup(copy)
+    (path := ServerFolder().home / "prefect.db").write_text("theirs")
     return path
 
 
@@ -51,7 +46,7 @@ def test_the_users_database_is_untouched_and_their_settings_do_no_harm(
 ):
     profile = '[profiles.mine]\nPREFECT_SERVER_API_AUTH_STRING = "me:secret"'
     users_database.with_name("profiles.toml").write_text(f'active = "mine"\n{profile}')
-    before = {path: path.read_bytes() for path in users_database.parent.iterdir()}
+    before = files_beside(users_database)
     settings = {
         "PREFECT_API_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{Path('named.db').absolute()}",
         "PREFECT_TASKS_DEFAULT_RETRIES": "1",
@@ -87,32 +82,11 @@ def test_the_users_database_is_untouched_and_their_settings_do_no_harm(
     assert_gone([own_server])
     assert "does not answer" in pvte("run", "s.toml", expect=1).err
 
-    files = {
-        path: path.read_bytes() for path in users_database.parent.iterdir() if path.name != "pvte"
-    }
-    assert (files == before, Path("named.db").exists()) == (True, False)
-    state_of = "SELECT DISTINCT state_type FROM flow_run WHERE name = '{}'".format
-    killed = pipelines.runs("long")["run_id"][0]
-    states = [
-        first_column(own_database(), state_of(n)) for n in ("of the release", "of the user", killed)
-    ]
-    assert states == [["CRASHED"], [], ["CRASHED"]]
-    assert first_column(own_database(), "SELECT DISTINCT enabled FROM automation") == [0]
-
-
-@pytest.mark.parametrize(
-    "change",
-    ["UPDATE alembic_version SET version_num = 'of a newer'", "UPDATE flow SET name = id"],
-)
-def test_a_database_that_is_newer_or_has_no_run_of_pvtes_is_not_taken(users_database, change):
-    first_column(users_database, change)
-    before = users_database.read_bytes()
-    ServerFolder().path.mkdir()
-    database.connection_url(ServerFolder())
-    assert (list(own_database().parent.iterdir()), users_database.read_bytes() == before) == (
-        [],
-        True,
-    )
+    assert (files_beside(users_database), Path("named.db").exists()) == (before, False)
+    killed = [pipelines.runs("long")["run_id"][0]]
+    with closing(sqlite3.connect(own_database())) as database:
+        states = database.execute("SELECT state_type FROM flow_run WHERE name = ?", killed)
+        assert list(states) == [("CRASHED",)]
 
 
 def test_a_newer_prefect_takes_over_the_database_and_an_older_one_does_not(tmp_path, monkeypatch):
@@ -120,7 +94,7 @@ def test_a_newer_prefect_takes_over_the_database_and_an_older_one_does_not(tmp_p
     for number in ("3.1.0", "3.2.10", "3.100.0"):
         (folder := tmp_path / "pvte" / f"database-{number}").mkdir(parents=True)
         (folder / "prefect.db").write_text(number)
-    database.connection_url(ServerFolder())
+    server_process._database(ServerFolder())
     assert own_database().read_text() == "3.2.10"
     assert (tmp_path / "pvte/database-3.100.0/prefect.db").exists()
 

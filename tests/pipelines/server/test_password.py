@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from pipelines.server.server import prefect_server
 from pipelines.server.server_folder import ServerFolder
-from pvte_common.secret_files import make_private_folder, secret_in
+from pvte_common.server_access import make_private_folder, secret_in
 from pvte_core import RunError
 from tests.support import api
 
@@ -70,14 +70,14 @@ def test_a_running_server_without_a_password_is_refused(pvte, monkeypatch, tmp_p
     folder.leases.mkdir(parents=True)
     folder.path.chmod(0o755)
     with (
-        ThreadingHTTPServer(("127.0.0.1", 0), AnswersAnybody) as older,
+        ThreadingHTTPServer(("127.0.0.1", 0), AnswersAnybody) as open_server,
         FileLock(folder.server_lock),
-        FileLock(folder.leases / "older"),
+        FileLock(folder.leases / "of its user"),
     ):
-        Thread(target=older.serve_forever, args=(0.01,), daemon=True).start()
-        folder.port_file.write_text(str(older.server_port))
+        Thread(target=open_server.serve_forever, args=(0.01,), daemon=True).start()
+        folder.port_file.write_text(str(open_server.server_port))
         refused = pvte("run", "--site", "beirut", expect=1)
-        older.shutdown()
+        open_server.shutdown()
     assert "without a password" in refused.err
     assert mode(folder.path) == 0o700
 

@@ -1,15 +1,14 @@
 """Each test checks one thing that pvte relies on and that Prefect does not promise to keep."""
 
-import sqlite3
-from contextlib import closing
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
-from inspect import signature
+from inspect import getsource, signature
+from pathlib import Path
 
 import pytest
 
-from pipelines.server import TELEMETRY_OFF, database, server_process
+from pipelines.server import TELEMETRY_OFF, server_process
 from pipelines.server.server_folder import ServerFolder
 
 pytestmark = pytest.mark.process
@@ -80,27 +79,17 @@ def test_the_server_app_can_be_built_in_our_own_process():
 def test_every_setting_that_pvte_makes_exists():
     """Prefect ignores a setting that it does not know, even one that switched telemetry off."""
     settings = import_module("prefect.settings")
-    names = {*TELEMETRY_OFF, *server_process._settings(ServerFolder(), 1), database.URL_SETTING}
+    names = {*TELEMETRY_OFF, *server_process._settings(ServerFolder(), 1, Path())}
     unknown = sorted(name for name in names - {"DO_NOT_TRACK"} if not hasattr(settings, name))
     assert not unknown, changed(f"the settings {unknown} are gone", "__init__.py or server_process")
 
 
-@pytest.mark.parametrize(
-    "query",
-    [
-        "SELECT name FROM flow",
-        "SELECT id, state_id, state_type FROM flow_run",
-        "SELECT 1 FROM block_document",
-        "SELECT enabled FROM automation",
-    ],
-)
-def test_the_database_has_the_columns_that_a_copy_is_cleaned_by(server, query):
-    [file] = ServerFolder().path.glob("database-*/prefect.db")
-    with closing(sqlite3.connect(file)) as connection:
-        try:
-            connection.execute(query)
-        except sqlite3.OperationalError as error:
-            pytest.fail(changed(f"the database has {error}", "database"))
+def test_the_runner_leaves_sigterm_to_the_method_that_pvte_replaces():
+    from prefect.runner import Runner
+
+    assert "SIGTERM, self.handle_sigterm" in getsource(Runner.start), changed(
+        "Runner.start no longer gives SIGTERM to Runner.handle_sigterm", "serve"
+    )
 
 
 def test_the_engines_can_be_preloaded():

@@ -1,6 +1,7 @@
 import os
 import signal
 from datetime import datetime, timedelta
+from operator import itemgetter
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -41,20 +42,28 @@ def test_serve_runs_schedules_survives_kill_9_and_stops_on_ctrl_c(server, pvte):
         site += f'schedule = "{cron}"'
         Path("s.toml").write_text(f"[sites.roof]\n{site}\n[designs.teg]\n{more}")
 
+    def bring_forward(run):
+        due = {"type": "SCHEDULED", "state_details": {"scheduled_time": roof["created"]}}
+        api(server, f"/flow_runs/{run['id']}/set_state", {"state": due, "force": True})
+
     Path("weather").mkdir()  # the name of one of pvte's packages
     greensboro_table()[:2000].to_csv("weather/log.csv")
-    write_study("* * * * * */20", '[sites."a/b"]\nweather = "weather/log.csv"\n' + PLACE_KEYS)
+    write_study("0 5 1 * *", '[sites."a/b"]\nweather = "weather/log.csv"\n' + PLACE_KEYS)
     with started(PVTE, "serve", "s.toml") as serving:
         roof = wait_for(lambda: deployments().get("roof"))
         assert roof["schedules"][0]["schedule"]["timezone"] == "America/New_York"
-        [first, *_] = wait_for(lambda: runs("COMPLETED"))
-        assert first["auto_scheduled"]
+        queued = max(wait_for(lambda: runs("SCHEDULED")), key=itemgetter("expected_start_time"))
+        start = datetime.fromisoformat(queued["expected_start_time"])
+        assert start.astimezone(ZoneInfo("America/New_York")).hour == 5
+        bring_forward(queued)
+        [first] = wait_for(lambda: runs("COMPLETED"))
+        assert (first["id"], first["auto_scheduled"]) == (queued["id"], True)
         assert list(stored("annual")["hours"]) == [2000]
         assert len(deployments()) == 2
         assert "already serves this study" in pvte("serve", "s.toml", expect=2).err
         assert not deployments()["roof"]["paused"]
 
-        write_study("* * * * * */20", LONG_SWEEP)
+        write_study("0 5 1 * *", LONG_SWEEP)
         create = f"/deployments/{roof['id']}/create_flow_run"
         api(server, create, {})
         wait_for(lambda: len(stored("annual")) > 1)
@@ -64,10 +73,8 @@ def test_serve_runs_schedules_survives_kill_9_and_stops_on_ctrl_c(server, pvte):
     assert_gone(children)
     wait_for(lambda: runs("CRASHED") and not runs("RUNNING"))
     assert not pipelines.runs()["failed"].any()
-    missed = {"state": {"type": "SCHEDULED", "state_details": {"scheduled_time": first["created"]}}}
-    wait_for(lambda: runs("SCHEDULED"))
-    for run in runs("SCHEDULED")[:3]:
-        api(server, f"/flow_runs/{run['id']}/set_state", missed | {"force": True})
+    for missed in wait_for(lambda: runs("SCHEDULED")):
+        bring_forward(missed)
 
     greensboro_table()[:3000].to_csv("weather/log.csv")
     write_study("0 2 1 1 *")
@@ -118,9 +125,9 @@ def test_a_bad_schedule_is_bad_input(pvte):
     ("zone", "hours"), [("+5:30", 5.5), ("+5:45", 5.75), ("-9:30", -9.5), ("+2", 2), ("-3", -3)]
 )
 def test_a_schedule_keeps_to_its_offset_all_year(zone, hours):
-    from pipelines.server.schedules import schedule_of
+    from pipelines.server.serve import schedule_of
 
-    named = ZoneInfo(schedule_of("roof", Site(schedule="0 2 * * *", timezone=zone)).timezone)
+    named = ZoneInfo(schedule_of("roof", Site(schedule="0 5 1 * *", timezone=zone)).timezone)
     offsets = {datetime(2030, month, 1, tzinfo=named).utcoffset() for month in range(1, 13)}
     assert offsets == {timedelta(hours=hours)}
 

@@ -33,6 +33,7 @@ def test_other_web_pages_cannot_drive_the_server(server):
         {"Origin": "http://other.example"},
         {"Origin": "null"},
         {"Host": "other.example"},
+        {"Sec-Fetch-Dest": "iframe"},
     ):
         with pytest.raises(HTTPError, match="403"):
             api(server, "/flows/", {"name": "intruder"}, headers)
@@ -68,14 +69,15 @@ def test_the_next_run_closes_one_that_was_killed_on_the_users_server(server, tmp
     assert "RUNNING" not in states("task_runs")
 
 
-def test_a_heartbeat_is_remembered_where_probing_its_lock_deletes_it():
+def test_a_killed_run_is_found_where_probing_its_lock_deletes_it(tmp_path, monkeypatch):
     """As filelock 3.29 does, and every version on Windows."""
-    folder = ServerFolder()
-    heartbeat = folder.heartbeat_file(uuid4(), uuid4())
-    with folder.membership_lock():
-        heartbeat.touch()
-        assert heartbeat in folder.open_heartbeats()
-        heartbeat.unlink()
-        assert heartbeat in folder.open_heartbeats()
-    folder.forget(heartbeat)
-    assert heartbeat not in folder.open_heartbeats()
+    from pipelines.server import abandoned_runs
+
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
+    monkeypatch.setattr(abandoned_runs, "_OWN_LOCKS", locks := {})
+    abandoned_runs.hold_heartbeat(folder := ServerFolder(), uuid4(), uuid4())
+    assert folder.stopped_heartbeats() == []
+    [(name, lock)] = locks.items()
+    lock.release()
+    (folder.heartbeats / name).unlink(missing_ok=True)
+    assert folder.stopped_heartbeats() == [name]

@@ -1,15 +1,47 @@
-"""Secrets that keep the machine's other users out of pvte's servers."""
+"""What keeps other web pages, and the machine's other users, out of pvte's two servers."""
 
 import os
 import secrets
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
 from pvte_common.errors import RunError
+from pvte_common.whole_files import replacing
 
 _OF_OTHERS = 0o077  # the permissions of the group and of everyone else
+Application = Callable[[Any, Any, Any], Awaitable[None]]  # as ASGI defines it
+
+
+def guarded(
+    app: Application, refusal: str, admits: Callable[[Any], bool] = lambda scope: True
+) -> Application:
+    """Wrap an app to answer only its own pages, and only the requests that it `admits`."""
+
+    async def guard(scope: Any, receive: Any, send: Any) -> None:
+        if scope["type"] == "lifespan" or (_is_own(dict(scope["headers"])) and admits(scope)):
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            headers = [(b"content-type", b"text/plain")]
+            await send({"type": "http.response.start", "status": 403, "headers": headers})
+            await send({"type": "http.response.body", "body": refusal.encode()})
+
+    return guard
+
+
+def _is_own(headers: dict[bytes, bytes]) -> bool:
+    """A foreign Host is a name that was pointed at loopback, and a foreign Origin another page."""
+    host = headers.get(b"host", b"")
+    return (
+        host.split(b":")[0] in (b"127.0.0.1", b"localhost")
+        and headers.get(b"origin", b"http://" + host) == b"http://" + host
+        and headers.get(b"sec-fetch-dest") not in (b"iframe", b"frame", b"embed", b"object")
+    )
 
 
 def make_private_folder(folder: Path, variable: str) -> None:
@@ -32,9 +64,8 @@ def secret_in(file: Path, prefix: str = "") -> str:
             if kept and _is_private(file):  # or else someone may have read it
                 return kept
         secret = prefix + secrets.token_hex(24)
-        file.unlink(missing_ok=True)
-        file.touch(mode=0o600)
-        file.write_text(f"{secret}\n", encoding="ascii")
+        with replacing(file, mode=0o600) as draft:
+            draft.write_text(f"{secret}\n", encoding="ascii")
         return secret
 
 
