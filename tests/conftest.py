@@ -17,6 +17,8 @@ from weather import read_weather
 
 def pytest_configure():
     tune_process()
+    # Or each process that a test starts would compile the libraries' sources again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_collection_modifyitems(items):
@@ -58,6 +60,15 @@ def server(_own_home):
         # For the tests that call a flow themselves. No other process inherits it.
         with settings.temporary_settings({settings.PREFECT_API_AUTH_STRING: running.password}):
             yield running
+
+
+@pytest.fixture
+def on_server(server):
+    """Point Prefect at that server, as a user does who calls a flow."""
+    from pipelines.server.connection import connected
+
+    with connected(server):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -130,7 +130,7 @@ def test_the_tutorial_on_climates(pvte, server):
     with started(PVTE, *command.split()[2:], PREFECT_API_URL=server.url) as serving:
         wait_for(lambda: scheduled() == {"beirut", "madinah", "miami"})
         serving.terminate()
-        serving.wait(60)
+        assert serving.wait(60) == 0
 
 
 @pytest.mark.filterwarnings("ignore:The generator's conductance")
@@ -160,17 +160,29 @@ def test_the_tutorial_on_a_roof(pvte, server):
     assert sections_of_report()[:5] == ["answer", "energy", "chances", "thresholds", "costs"]
 
 
-@pytest.mark.process
-def test_the_notebook_runs_and_draws():
+def test_the_notebook_runs_and_draws_and_flows_run_within_its_loop(server):
     import nbclient
     import nbformat
 
+    more_cells = (
+        "import asyncio, os; asyncio.get_running_loop(); assert os.listdir() == []",
+        "assert pvte.run(sites=['beirut'], designs=['teg']).computed == 1",  # on pvte's server
+        f"""
+from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+settings = {{PREFECT_API_URL: {server.url!r}, PREFECT_API_AUTH_STRING: {server.password!r}}}
+with temporary_settings(settings):
+    assert pvte.flows.annual_yield(sites=["beirut"], designs=["pv", "teg"]).annual.shape[0] == 2""",
+    )
     notebook = nbformat.read(ROOT / "docs/example.ipynb", as_version=4)
+    notebook.cells += map(nbformat.v4.new_code_cell, more_cells)
     nbclient.execute(notebook, cwd=str(Path.cwd()), timeout=300)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
     assert any("Do not buy the TEG" in output.get("text", "") for output in outputs)
-    assert not list(Path.cwd().iterdir())
+    assert "never awaited" not in str(outputs)
+    first, second = ({"flow_runs": {"name": {"any_": [run]}}} for run in pipelines.runs()["run_id"])
+    assert "store beirut" in {task["name"] for task in api(server, "/task_runs/filter", first)}
+    assert api(server, "/flow_runs/filter", second)[0]["state_type"] == "COMPLETED"
 
 
 def test_the_references_examples_run(pvte):

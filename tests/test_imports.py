@@ -31,15 +31,14 @@ def test_the_packages_keep_apart_and_help_loads_nothing_heavy():
     assert not loaded("import pvte.cli, pvte") & HEAVY
 
 
-def test_a_direct_run_never_imports_prefect():
-    code = "from pvte import *\nrun(sites=['beirut'], designs=['pv'], direct=True)"
+def test_evaluate_imports_neither_prefect_nor_duckdb_and_a_direct_run_no_prefect():
+    code = """import pvte
+found = pvte.evaluate(["beirut"], ["teg"])
+found.export(), found.plot("waterfall"), found._repr_html_()
+assert "duckdb" not in sys.modules
+from pvte import *
+run(sites=["beirut"], designs=["pv"], direct=True)"""
     assert "prefect" not in loaded(code)
-
-
-def test_evaluate_and_its_outputs_import_neither_prefect_nor_duckdb():
-    code = "import pvte\nfound = pvte.evaluate(['beirut'], ['teg'])\n"
-    code += "found.export(), found.plot('waterfall'), found._repr_html_()"
-    assert not loaded(code) & {"prefect", "duckdb"}
 
 
 def test_pvte_has_every_public_name():

@@ -1,8 +1,8 @@
 import json
 import os
+import runpy
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import numba
@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import pipelines
-import pvte
 from pipelines.runner.progress import naming_waits_to, reporting_compilation
 from tests.support import (
     GREENSBORO,
@@ -54,11 +53,10 @@ def test_a_real_year_goes_through_prefect(server):
     assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 5)
 
 
-def test_a_terminal_is_told_what_the_run_waits_for(server):
-    terminal = os.environ | {"TTY_COMPATIBLE": "1", "TERM": "xterm"}
-    command = [PVTE, "run", "--site", "beirut", "--design", "pv"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True, env=terminal)
-    assert "Starting Prefect" in done.stderr
+def test_a_terminal_is_told_what_the_run_waits_for(server, pvte, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    assert "Starting Prefect" in pvte("run", "--site", "beirut", "--design", "pv").err
 
 
 def test_compiling_is_reported_and_running_compiled_code_is_not():
@@ -103,7 +101,7 @@ def flow_run_of(server, run_id):
     return found
 
 
-def test_a_subflow_of_the_users_own(server):
+def test_a_subflow_of_the_users_own(on_server, server, capsys):
     """The manual's example, and `run` and a failure within a flow."""
     [example] = (text for kind, text in blocks("docs/prefect.md") if "@flow" in text)
     Path("bad.csv").write_text("nothing")
@@ -122,10 +120,10 @@ def more():
         print("failed", error.run.failed, error.run.computed, error)
 more()"""
     )
-    environment = os.environ | prefect_settings(server)
-    printed = subprocess.check_output([sys.executable, "mine.py"], env=environment, text=True)
+    runpy.run_path("mine.py")
+    printed = capsys.readouterr().out
     assert "reused 1\nrerun 1\nfailed 1 1 bad: bad.csv: The file is in no known" in printed
-    run_ids = list(pvte.runs()["run_id"])
+    run_ids = list(pipelines.runs()["run_id"])
     assert all(flow_run_of(server, run_id)["parent_task_run_id"] for run_id in run_ids)
     assert flow_run_of(server, run_ids[0])["parameters"]["sites"] == ["madinah"]
     steps = [
@@ -135,37 +133,14 @@ more()"""
     wait_for(lambda: tasks_of(server, run_ids[0]) == steps)
 
 
-def test_from_a_notebook_with_its_running_loop(server, monkeypatch):
-    import nbclient
-    import nbformat
+def test_deployed_to_a_process_work_pool(on_server, server):
+    from prefect.workers.process import ProcessWorker
 
-    cells = (
-        "import asyncio, pvte; asyncio.get_running_loop()",
-        "assert pvte.run(sites=['beirut'], designs=['teg']).computed == 1",  # on pvte's server
-        f"""
-from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
-settings = {{PREFECT_API_URL: {server.url!r}, PREFECT_API_AUTH_STRING: {server.password!r}}}
-with temporary_settings(settings):
-    assert pvte.flows.annual_yield(sites=["beirut"], designs=["pv", "teg"]).annual.shape[0] == 2""",
-    )
-    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])
-    nbclient.execute(notebook, cwd=str(Path.cwd()), timeout=120)
-    assert "never awaited" not in json.dumps(notebook)
-    first, second = pvte.runs()["run_id"]
-    assert flow_run_of(server, second)["state_type"] == "COMPLETED"
-    assert "store beirut" in tasks_of(server, first)
-
-
-def test_deployed_to_a_process_work_pool(server):
     [example] = (text for kind, text in blocks("docs/prefect.md") if "work_pool_name" in text)
-    Path("deploy.py").write_text(example)
     Path("study.toml").write_text("[sites.beirut]\n[designs.pv]")
-    prefect, theirs = Path(PVTE).with_name("prefect"), prefect_settings(server)
-    for command in (
-        [prefect, "work-pool", "create", "solar", "--type", "process"],
-        [sys.executable, "deploy.py"],
-    ):
-        subprocess.run(command, env=os.environ | theirs, check=True)
+    template = ProcessWorker.get_default_base_job_template()
+    api(server, "/work_pools/", {"name": "solar", "type": "process", "base_job_template": template})
+    exec(example, {})
     deployed = api(server, "/deployments/name/pvte-run/weekly")
     run = api(server, f"/deployments/{deployed['id']}/create_flow_run", {})["id"]
 
@@ -173,7 +148,8 @@ def test_deployed_to_a_process_work_pool(server):
         state = api(server, f"/flow_runs/{run}")["state_type"]
         return state not in ("SCHEDULED", "PENDING", "RUNNING") and state
 
-    with started(prefect, "worker", "start", "--pool", "solar", **theirs):
+    prefect = Path(PVTE).with_name("prefect")
+    with started(prefect, "worker", "start", "--pool", "solar", **prefect_settings(server)):
         assert wait_for(ending) == "COMPLETED"
     api(server, f"/deployments/{deployed['id']}/pause_deployment", {})
     assert stored("runs")[["command", "status"]].to_numpy().tolist() == [["serve", "computed"]]

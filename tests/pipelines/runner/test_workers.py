@@ -116,17 +116,13 @@ def test_a_worker_that_dies_with_a_batch_under_way_is_noticed(worker, empty_batc
         assert isinstance(rows.exception(), BrokenExecutor)
 
 
-def test_a_worker_survives_a_batch_that_raises(worker, empty_batch):
-    with pytest.raises(AttributeError):
-        worker.compute("no batch")
-    assert worker.compute(empty_batch).site == "empty"
-
-
 @needs_signals
-def test_a_worker_leaves_ctrl_c_to_the_run_even_while_it_starts(empty_batch, monkeypatch):
+def test_a_worker_survives_ctrl_c_at_its_start_and_a_batch_that_raises(empty_batch, monkeypatch):
     monkeypatch.setattr(workers, "CORES", 2)
     with sigint_handled_by(signal.default_int_handler), workers.workers_for(1000) as [worker]:
         workers_of(psutil.Process())[0].send_signal(signal.SIGINT)
+        with pytest.raises(AttributeError):
+            worker.compute("no batch")
         assert worker.compute(empty_batch).site == "empty"
         assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
 

@@ -2,7 +2,6 @@
 
 import errno
 import warnings
-from datetime import UTC, datetime, timedelta
 from io import StringIO
 from pathlib import Path
 
@@ -19,8 +18,7 @@ from pvte_core.design.overrides import DESIGN_FIELDS
 from tests.random_designs import pick
 from tests.small_store import of_lengths, write_project
 from tests.soak import contents
-from tests.support import PLACE, PVTE, greensboro_table, started, stored, wait_for
-from tests.support import api as prefect_api
+from tests.support import PLACE, greensboro_table, stored
 
 pytestmark = pytest.mark.slow
 SITES = ["beirut", "khouribga", "madinah"]
@@ -30,26 +28,20 @@ def rows_of(printed):
     return pd.read_json(StringIO(printed.out))
 
 
-def test_three_sites_on_schedules_are_reported_exported_queried_and_rerun(server, pvte):
-    def deployments():
-        found = prefect_api(server, "/deployments/filter", {})
-        return [each for each in found if str(Path.cwd()) in str(each["parameters"])]
+def test_three_served_sites_are_reported_exported_queried_and_rerun(on_server, pvte):
+    from prefect import get_client
+    from prefect.flow_engine import run_flow
 
-    def completed():
-        ours = {"deployment_id": {"any_": [each["id"] for each in deployments()]}}
-        wanted = {"flow_runs": ours | {"state": {"type": {"any_": ["COMPLETED"]}}}}
-        return [
-            run for run in prefect_api(server, "/flow_runs/filter", wanted) if run["auto_scheduled"]
-        ]
-
-    soon = datetime.now(UTC) + timedelta(seconds=20)
-    schedule = f'timezone = "UTC"\nschedule = "{soon:%-M %-H %-d %-m * %-S}"\n'
-    sites = "".join(f"[sites.{name}]\n{schedule}" for name in SITES)
+    sites = "".join(f"[sites.{name}]\n" for name in SITES)
     Path("s.toml").write_text(f"{sites}[designs.pv]\n[designs.teg-fins]")
-    with started(PVTE, "serve", "s.toml", PREFECT_API_URL=server.url) as serving:
-        wait_for(lambda: len(completed()) == 3, 180)
-        serving.terminate()
-        serving.wait(60)
+    paths = {"study": str(Path("s.toml").absolute()), "out": str(Path("results").absolute())}
+    flow = api.flows.site_yield
+    deployment = flow.to_deployment("of three sites").apply()
+    with get_client(sync_client=True) as client:
+        for site in SITES:  # as `pvte serve` runs them, but with no process for each
+            given = paths | {"site": site}
+            flow_run = client.create_flow_run_from_deployment(deployment, parameters=given)
+            run_flow(flow, flow_run, given)
 
     assert (api.Results().sites, api.Results().doubts) == (SITES, [])
     pvte("report")
@@ -57,7 +49,7 @@ def test_three_sites_on_schedules_are_reported_exported_queried_and_rerun(server
     pvte("export")
     assert list(pd.read_excel("results/results.xlsx")["Site"].unique()) == SITES
     last = api.Results(run="last")
-    assert (len(last.sites), "`current` shows" in last.warnings[0]) == (1, True)
+    assert (last.sites, last.doubts) == (["madinah"], [])
 
     sql = "SELECT site, addon_npv_per_m2 FROM current.comparison WHERE design = 'teg-fins'"
     before = rows_of(pvte("query", sql, "--format", "json")).set_index("site")
@@ -66,6 +58,11 @@ def test_three_sites_on_schedules_are_reported_exported_queried_and_rerun(server
     assert all(f"{site} teg-fins" in again.said for site in SITES)
     after = rows_of(pvte("query", sql, "--format", "json")).set_index("site")
     assert (list(after.index), (after > before).all(axis=None)) == (SITES, True)
+
+    api.run(sites=["beirut"], designs=["pv"], direct=True)
+    [left_out] = api.Results().warnings  # only where no run is named
+    assert "leaves out khouribga and madinah" in left_out
+    assert "`current` shows" in left_out
 
 
 def test_rerun_current_keeps_each_sites_own_designs():

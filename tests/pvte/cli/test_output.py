@@ -82,6 +82,14 @@ def test_a_table_breaks_no_name_and_parts_no_number_from_its_per_cent(capsys):
     assert (printed.count(name), printed.count("56 %")) == (4, 4)
 
 
+def test_other_columns_make_room_for_a_long_word(capsys):
+    wrapping = {f"Column {n}": ["several short words in a row"] for n in range(4)}
+    show.table({"Design": ["a-long-name-of-a-design and more"], **wrapping})
+    printed = capsys.readouterr().out
+    assert "a-long-name-of-a-design" in printed
+    assert max(map(len, printed.splitlines())) <= show.WIDTH
+
+
 @pytest.mark.parametrize("name", ["a-long-name-of-a-design ?", "a-long-name-of-a-design *"])
 def test_a_narrow_table_keeps_a_mark_beside_its_design(capsys, name):
     show.table({f"Column {n}": [name] for n in range(4)})

@@ -110,9 +110,8 @@ def test_an_own_roof_gives_the_numbers_of_a_run_of_its_study(page, folder, pvte)
     assert lead(page) == shown
 
 
-@pytest.mark.parametrize("width", [390, 1366])
-def test_every_view_is_drawn_with_nothing_from_elsewhere(browser, address, width):
-    page = browser.new_page(viewport={"width": width, "height": 768})
+def test_every_view_is_drawn_with_nothing_from_elsewhere(browser, address):
+    page = browser.new_page()
     requests, complaints = [], []
     page.on("request", lambda request: requests.append(request.url))
     for kind in ("console", "pageerror", "dialog"):
@@ -125,7 +124,9 @@ def test_every_view_is_drawn_with_nothing_from_elsewhere(browser, address, width
         wait_until_current(page)
         assert page.get_attribute(f"#tab-{name}", "aria-selected") == "true"
         assert page.locator("#view svg").count() >= 1, name
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        for width in (1366, 390):
+            page.set_viewport_size({"width": width, "height": 768})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert ([url for url in requests if not url.startswith(address)], complaints) == ([], [])
     unlabelled = "[...document.querySelectorAll('input, select')].filter(e => !e.labels.length"
     assert page.evaluate(f"{unlabelled} && !e.ariaLabel).length") == 0
@@ -214,8 +215,7 @@ def test_only_its_own_page_is_answered(address, method, path, headers, status):
     assert status_of(address, method, urlsplit(address).path + path[1:], headers) == status
 
 
-@pytest.mark.parametrize("start", ["/", "/token-0123/", "/%C3%A9/"])
-def test_nothing_is_answered_without_the_token(page, address, start):
+def test_nothing_is_answered_without_the_token(page, address):
     download = page.wait_for_selector("#study[href*=download]").get_attribute("href")
     for method, path, headers, status in (
         ("GET", "", {}, 200),
@@ -225,22 +225,27 @@ def test_nothing_is_answered_without_the_token(page, address, start):
         ("GET", "websocket/", {"Upgrade": "websocket"}, 101),
     ):
         assert status_of(address, method, urlsplit(address).path + path, headers) == status
-        assert status_of(address, method, start + path, headers) == 403
+        for start in ("/", "/token-0123/", "/%C3%A9/"):
+            assert status_of(address, method, start + path, headers) == 403
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses a shell script as the browser")
-def test_the_token_outlasts_a_restart_and_is_on_no_command_line(browser, address, tmp_path):
+def test_a_restart_on_a_study_keeps_the_token_and_shows_it_to_nobody(browser, address, tmp_path):
+    Path("s.toml").write_text("[sites.madinah]\n[designs.tec-fins]")
     Path("browser").write_text('#!/bin/sh\necho "$@" > draft; mv draft arguments')
     Path("browser").chmod(0o700)
     environment = os.environ | {"BROWSER": str(tmp_path / "browser")}
-    with exploring(tmp_path, "--browser", environment=environment) as (_, url):
+    with exploring(tmp_path, "s.toml", "--browser", environment=environment) as (process, url):
         assert urlsplit(url).path == urlsplit(address).path
         wait_for(Path("arguments").exists)
         given = Path("arguments").read_text().strip()
         assert urlsplit(url).path.strip("/") not in given
         assert Path(urlsplit(given).path).parent.stat().st_mode & 0o077 == 0
-        with opened(browser, given) as tab:
-            assert tab.url == url
+        page = opened(browser, given)
+        assert (page.url, "(tec-fins at madinah)" in lead(page)) == (url, True)
+        listening = [each for each in process.net_connections() if each.status == "LISTEN"]
+        assert ([each.laddr.ip for each in listening], process.children()) == (["127.0.0.1"], [])
+    assert "pvte has stopped" in page.wait_for_selector("#status:not(:empty)").inner_text()
 
 
 def status_of(address, method, path, headers):
@@ -251,16 +256,6 @@ def status_of(address, method, path, headers):
     with closing(connection):
         connection.request(method, path, headers=headers)
         return connection.getresponse().status
-
-
-def test_it_opens_on_a_study_and_listens_on_loopback_alone(browser, tmp_path):
-    Path("s.toml").write_text("[sites.madinah]\n[designs.tec-fins]")
-    with exploring(tmp_path, "s.toml") as (process, url):
-        page = opened(browser, url)
-        assert "(tec-fins at madinah)" in lead(page)
-        listening = [each for each in process.net_connections() if each.status == "LISTEN"]
-        assert ([each.laddr.ip for each in listening], process.children()) == (["127.0.0.1"], [])
-    assert "pvte has stopped" in page.wait_for_selector("#status:not(:empty)").inner_text()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
