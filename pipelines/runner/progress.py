@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 
 Progress = Callable[[str, int, int], None]  # the site, how much is done, and how much there is
 _LISTENER: ContextVar[Progress | None] = ContextVar("progress", default=None)
@@ -49,9 +50,11 @@ def reporting_compilation() -> Iterator[None]:
         return
     from numba.core import event  # slow to import, so only once the server is starting
 
+    on_compile = partial(listener, "Compiling the solver, which later runs reuse")
+
     class Compilation(event.Listener):
         def on_start(self, _: event.Event) -> None:
-            listener("Compiling the solver, which later runs reuse")
+            on_compile()
 
         def on_end(self, _: event.Event) -> None:
             pass

@@ -79,7 +79,7 @@ def serve(
                 signal.signal(number, signal.SIG_IGN)
             for each in _deployments_tagged(client, tag):
                 client.pause_deployment(each.id)
-                ending = Cancelled(message="pvte serve stopped.")
+                ending: State[Any] = Cancelled(message="pvte serve stopped.")
                 _close_runs(client, each.id, ending, runner.stopped_at)
 
 

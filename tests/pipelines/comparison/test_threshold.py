@@ -97,9 +97,14 @@ def test_an_interrupted_frontier_resumes(monkeypatch):
 
 
 def test_both_analyses_are_flows_that_run_on_dask(server):
-    place = {"sites": ["beirut"], "out": "flows", "dask": "local"}
-    found = api.threshold(**place, points=2)
-    spread = api.uncertainty(**place, inputs={"te.zt_factor": (0.5, 1.5)}, samples=8)
+    from distributed import LocalCluster
+
+    # Its worker is a thread, which starts at once. Over TCP, every batch is still pickled.
+    quiet = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, processes=False, **quiet) as cluster:
+        place = {"sites": ["beirut"], "out": "flows", "dask": cluster.scheduler_address}
+        found = api.threshold(**place, points=2)
+        spread = api.uncertainty(**place, inputs={"te.zt_factor": (0.5, 1.5)}, samples=8)
     for run, step in ((found, "search beirut"), (spread, "solve beirut")):
         of_run = {"flow_runs": {"name": {"any_": [run.run_id]}}}
         assert step in {task["name"] for task in prefect_api(server, "/task_runs/filter", of_run)}

@@ -65,7 +65,7 @@ def test_a_changed_constant_reaches_the_cached_code():
 @pytest.mark.process
 def test_it_runs_without_a_cache_folder_and_says_so():
     copy_core()
-    for folder in [*Path("pvte_core").glob("_*/"), Path()]:
+    for folder in [*Path("pvte_core").glob("*/"), Path()]:
         (folder / "__pycache__").touch()  # a file in its place stops even root
     blocked = str(Path("__pycache__").absolute())
     ran = python(EXERGY, XDG_CACHE_HOME=blocked, HOME=blocked, NUMBA_CACHE_DIR="")
