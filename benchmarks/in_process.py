@@ -169,7 +169,7 @@ def fit_of_a_week():
     log = hours.resample("1min").interpolate()[:-1]
     weather = [log[name] for name in hours]
     rig = {"te.module": "TG12-4", "te.modules": 50, "te.gap": "open", "sink.model": "resistance"}
-    rig |= {"mount.tilt": 36.1, "thermal.transient": True}
+    rig |= {"mount.tilt": 36.1, "thermal.transient": True, "te.control": "matched_load"}
     truth = {"sink.thermal_resistance": 0.3, "te.thermal_contact_resistance": 4e-4}
     truth |= {"surfaces.height": 1.0}
     steps, noise = solve(load_design("pv", rig | truth), *weather), np.random.default_rng(0).normal

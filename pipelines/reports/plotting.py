@@ -9,13 +9,12 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from pipelines import figures
-from pipelines.charts.day_chart import Day
-from pipelines.charts.stack_drawing import stack_of_run
-from pipelines.charts.style import require_picture_name, save_as
 from pipelines.comparison.comparison import Names, Source, as_list, comparison_in
+from pipelines.figures.day_chart import Day
+from pipelines.figures.stack_drawing import stack_of_run
+from pipelines.figures.style import require_picture_name, save_as
 from pipelines.study.run_options import UNNAMED_RUN, PathLike
-from pvte_common.errors import InputError
-from pvte_common.wording import listed
+from pvte_common.errors import InputError, suggest
 
 # `figures.stack` takes a design and one moment's weather, so a run has a stand-in for it.
 _KINDS: dict[str, Callable[..., Figure]] = {
@@ -73,8 +72,7 @@ def plot(
     """
     kind = kind.replace("-", "_")
     if kind not in _KINDS:
-        hint = f"The kinds are {listed(list(_KINDS))}."
-        raise InputError(f"Unknown kind of figure {kind!r}. {hint}")
+        raise InputError(f"Unknown kind of figure {kind!r}. {suggest(kind, _KINDS)}")
     draw = _KINDS[kind]
     if kind == "day":
         draw = partial(draw, start=start, end=end)

@@ -14,12 +14,12 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from pipelines import figures as draw
-from pipelines.charts.analysis_charts import frontier_rows, uncertain_gains
-from pipelines.charts.atomic_write import PAGE, require_replaceable
-from pipelines.charts.stack_drawing import stack_of_run
-from pipelines.charts.style import save
 from pipelines.comparison.comparison import Comparison, Source, comparison_in, comparison_of
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
+from pipelines.figures.analysis_charts import frontier_rows, uncertain_gains
+from pipelines.figures.atomic_write import PAGE, require_replaceable
+from pipelines.figures.stack_drawing import stack_of_run
+from pipelines.figures.style import save
 from pipelines.findings import analyses, summary
 from pipelines.findings import summary_tables as tables
 from pipelines.findings import verdict as wording

@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from pipelines.charts.atomic_write import PAGE, written_whole
-from pipelines.charts.style import as_svg
+from pipelines.figures.atomic_write import PAGE, written_whole
+from pipelines.figures.style import as_svg
 
 
 def drawn(figure: Figure) -> Markup:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pipelines.charts.style import MEASURED, MODELLED, Title, legend, new_figure
+from pipelines.figures.style import MEASURED, MODELLED, Title, legend, new_figure
 from pipelines.reports.template import drawn, rendered, write_page
 from pipelines.rig.excluded_rows import exclusion_sentences
 from pipelines.rig.measured_quantities import QUANTITIES, score_rows

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from pipelines.charts.atomic_write import (
+from pipelines.figures.atomic_write import (
     FITTED_HEADING,
     FITTED_STUDY,
     require_replaceable,

@@ -59,8 +59,8 @@ def point(
         show.warn([f"--irradiance {irradiance:g} is almost dark: it is in W/m², not kW/m²."])
     values = operating_point(chosen, irradiance, temp_air, wind_speed)
     if figure:
-        from pipelines.charts.stack_drawing import stack
-        from pipelines.charts.style import save_as
+        from pipelines.figures.stack_drawing import stack
+        from pipelines.figures.style import save_as
 
         save_as(stack(chosen, irradiance, temp_air, wind_speed, design), figure)
     if as_json:

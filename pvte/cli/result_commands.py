@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Abort, Argument, Option, confirm
 
+from pipelines.figures import __all__ as figure_kinds
 from pipelines.study.run_options import UNNAMED_RUN
 from pvte.cli import flags, show
 from pvte_common.errors import InputError
@@ -57,6 +58,8 @@ def compare(
     if len(names) > 2:
         raise InputError("Compare one run, or two: the old and then the new.")
     if len(names) == 2:
+        if economics:
+            raise InputError("Two runs are compared in energy only. For prices, name one run.")
         rows = compare_runs(names[0], names[1], out)
         if rows.empty:
             raise InputError(f"No case of those runs is stored. {' '.join(rows.attrs['warnings'])}")
@@ -143,10 +146,7 @@ def report(
 def plot(
     kind: Annotated[
         str,
-        Argument(
-            metavar="KIND",
-            help="Such as waterfall, day, losses or sweep. Any unknown kind lists them all.",
-        ),
+        Argument(metavar="KIND", help=f"One of {', '.join(figure_kinds)}."),
     ],
     file: Annotated[Path, Option(help="Where to write it, ending in .png, .svg or .pdf.")],
     run: flags.Run = None,

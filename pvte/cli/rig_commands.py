@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from pipelines.charts.atomic_write import PAGE, require_replaceable
+from pipelines.figures.atomic_write import PAGE, require_replaceable
 from pvte.cli import flags, show
 from pvte_common.errors import InputError
 

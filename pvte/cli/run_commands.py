@@ -54,6 +54,7 @@ def rerun(
     direct: flags.Direct = False,
     force: flags.Force = False,
     dask: flags.Dask = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Repeat a run with changed parameters, and compare the two."""
     from pipelines.store.kept_weather import is_kept_weather
@@ -63,9 +64,9 @@ def rerun(
     chosen = {"run": run, "overrides": flags.pairs(overrides, "--set"), "out": out, "force": force}
     done = launch("rerun", "done", chosen, economics=economics, direct=direct, dask=dask)
     for path in files_read(stored_study(out, done.run_id)):
-        if not is_kept_weather(path):
+        if not (as_json or is_kept_weather(path)):
             print(f"Read: {path}")
-    conclude(done)
+    conclude(done, as_json)
 
 
 @_with_shared_flags

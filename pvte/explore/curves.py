@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from pipelines.charts.style import label
-from pipelines.charts.verdict_charts import npv_against_price
 from pipelines.comparison.comparison import Comparison
+from pipelines.figures.style import label
+from pipelines.figures.verdict_charts import npv_against_price
 from pipelines.findings.verdict import Verdict
 from pipelines.in_memory import evaluate
 from pipelines.reports.template import drawn

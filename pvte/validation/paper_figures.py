@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pipelines.charts.style import LOSS_COLOURS, LOSS_NAMES, Title, legend, new_figure, save
+from pipelines.figures.style import LOSS_COLOURS, LOSS_NAMES, Title, legend, new_figure, save
 from pvte.validation.paper_points import CELLS, along, cooled, point, steps
 from pvte_core import ThermalWave
 

@@ -191,3 +191,10 @@ def test_a_rerun_gives_a_concentrators_gain_per_aperture_and_says_one_change_onc
     assert f"{before / suns:+.1f} {new['te_gain_kwh_m2'] / suns:+.1f}" in printed.said
     assert printed.said.count("te.leg_length is 0.003 and 0.001") == 1
     assert "The designs teg and cpv-teg differ between the old run and the new run" in printed.said
+
+
+def test_a_rerun_prints_json_and_two_runs_take_no_prices(pvte):
+    pipelines.run(sites=["beirut"], designs=["teg"], hourly=False, direct=True)
+    again = json.loads(pvte("rerun", "--set", "te.leg_length=0.001", "--direct", "--json").out)
+    assert again["rows"][0]["net_kwh_m2"] == pipelines.compare()["net_kwh_m2"][0]
+    assert "energy only" in pvte("compare", "previous", "last", "--price", 0.2, expect=2).err

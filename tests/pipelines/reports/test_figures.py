@@ -6,7 +6,7 @@ import pytest
 from matplotlib.text import Text
 
 import pvte
-from pipelines.charts.position_map import is_land
+from pipelines.figures.position_map import is_land
 from pipelines.study.bounds import Bounds
 
 pytestmark = pytest.mark.slow

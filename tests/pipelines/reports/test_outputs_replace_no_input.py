@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import pvte as api
-from pipelines.charts.style import save
+from pipelines.figures.style import save
 from pvte_common.errors import RefusalError
 from tests.small_store import write_project
 from tests.support import PLACE, greensboro_table

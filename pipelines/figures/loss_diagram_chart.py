@@ -4,10 +4,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipelines.charts import style
-from pipelines.charts.style import label, title_for
 from pipelines.comparison.comparison import Comparison, Names, comparison_of
 from pipelines.comparison.tables import loss_steps
+from pipelines.figures import style
+from pipelines.figures.style import label, title_for
 from pvte_common.errors import InputError
 from pvte_common.number_formats import change, energy, percent
 

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from numpy.typing import NDArray
 
-from pipelines.charts import style
-from pipelines.charts.style import PANEL, label, legend, new_figure, title_for
 from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
+from pipelines.figures import style
+from pipelines.figures.style import PANEL, label, legend, new_figure, title_for
 from pipelines.simulation.sums import IRRADIANCE_BIN, WIND_EDGES
 from pvte_common.number_formats import total
 from pvte_core.physics.constants import LOSSES, MECHANISMS

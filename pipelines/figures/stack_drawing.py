@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrow, Rectangle
 
-from pipelines.charts import style
 from pipelines.comparison.comparison import Comparison, comparison_of
+from pipelines.figures import style
 from pvte_core import Design, load_design, solve
 from pvte_core.design import derived
 from pvte_core.design.receiver_parts import absorber_part, cell_part

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from pipelines.charts import style
-from pipelines.charts.style import label, legend, new_figure, title_for
 from pipelines.comparison.comparison import Comparison, Names, comparison_of
+from pipelines.figures import style
+from pipelines.figures.style import label, legend, new_figure, title_for
 from pvte_common.errors import InputError
 
 Day = str | dt.date | None

@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from pipelines.charts import style
-from pipelines.charts.style import label, legend, new_figure, title_for
 from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
+from pipelines.figures import style
+from pipelines.figures.style import label, legend, new_figure, title_for
 from pvte_common.errors import InputError
 
 _PANELS = {

@@ -11,8 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from pipelines.charts.style import label, legend, new_figure, title_for
 from pipelines.comparison.comparison import Comparison, as_list, comparison_of
+from pipelines.figures.style import label, legend, new_figure, title_for
 from pipelines.findings.design_words import axis_title, axis_unit, is_fraction
 from pipelines.money.ranking import score
 from pipelines.simulation.columns import header_of, schema

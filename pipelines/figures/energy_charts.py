@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from pipelines.charts import style
-from pipelines.charts.style import PANEL, label, legend, new_figure, site_panels, title_for
 from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
+from pipelines.figures import style
+from pipelines.figures.style import PANEL, label, legend, new_figure, site_panels, title_for
 from pvte_common.errors import InputError
 
 Parts = dict[str, tuple[pd.Series, str]]  # each part by design, and its colour

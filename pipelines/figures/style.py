@@ -20,8 +20,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
-from pipelines.charts.atomic_write import PICTURES, written_whole
 from pipelines.comparison.comparison import Comparison, Names, as_list
+from pipelines.figures.atomic_write import PICTURES, written_whole
 from pvte_common.errors import InputError
 from pvte_core import preset_names
 

@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipelines.charts import style
-from pipelines.charts.style import label, legend, new_figure, title_for
 from pipelines.comparison.analysis_findings import bundled_values
 from pipelines.comparison.comparison import Comparison, comparison_of
+from pipelines.figures import style
+from pipelines.figures.style import label, legend, new_figure, title_for
 from pipelines.findings.analyses import CLAIMS
 from pipelines.findings.design_words import axis_title, axis_unit
 from pipelines.simulation.columns import header_of

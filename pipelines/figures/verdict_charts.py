@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipelines.charts import style
-from pipelines.charts.style import PANEL, label, legend, new_figure, title_for
 from pipelines.comparison.comparison import Comparison, comparison_of
+from pipelines.figures import style
+from pipelines.figures.style import PANEL, label, legend, new_figure, title_for
 from pipelines.findings.verdict import Verdict, basis, rival_name, waterfall_rows
 from pvte_common.errors import InputError
 from pvte_common.number_formats import alike, total
