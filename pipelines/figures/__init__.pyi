@@ -20,3 +20,5 @@ from .stack_drawing import stack as stack
 from .sweep_chart import sweep as sweep
 from .verdict_charts import add_ons as add_ons
 from .verdict_charts import waterfall as waterfall
+
+__all__: list[str]

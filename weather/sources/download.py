@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +15,7 @@ from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
 from pvte_common.doubts import noted
 from pvte_common.errors import InputError, RunError
+from pvte_common.whole_files import replacing
 from weather.document import number
 from weather.model.options import ReadOptions
 from weather.model.weather import Weather
@@ -167,11 +167,9 @@ def read_cache(path: Path) -> pd.DataFrame | None:
 
 
 def write_cache(data: pd.DataFrame, path: Path) -> None:
-    unfinished = path.with_suffix(f".{uuid.uuid4().hex}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        data.rename_axis("time").to_parquet(unfinished, write_page_checksum=True)
-        unfinished.replace(path)
+        with replacing(path) as draft:
+            data.rename_axis("time").to_parquet(draft, write_page_checksum=True)
     except OSError:
         raise DownloadError(
             f"Cannot cache the download in {path.parent}. Set PVTE_CACHE_DIR to another folder."
