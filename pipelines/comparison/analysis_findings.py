@@ -9,7 +9,7 @@ import pandas as pd
 from pipelines.findings import analyses
 from pipelines.findings.finding import Finding
 from pipelines.findings.optimum import Optimum
-from pipelines.money.bills import or_none
+from pipelines.money.capex import or_none
 from pipelines.study.analysis_settings import ZT
 from pipelines.study.plan import Plan
 from pvte_common.number_formats import Span

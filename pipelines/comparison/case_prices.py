@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipelines.comparison.annual_figures import taken
+from pipelines.comparison.mean_years import taken
 from pipelines.money.price_checks import price_refusals
 from pipelines.simulation.case_source import CaseSource
 from pipelines.simulation.sums import Indices

@@ -12,9 +12,9 @@ from typing import Any, cast
 import pandas as pd
 
 from pipelines.comparison import comparison_doubts
-from pipelines.comparison.annual_figures import taken, year_columns
-from pipelines.comparison.case_figures import case_figures, year_figures
+from pipelines.comparison.case_columns import case_figures, year_figures
 from pipelines.comparison.case_prices import CasePrices
+from pipelines.comparison.mean_years import taken, year_columns
 from pipelines.comparison.verdicts import verdicts
 from pipelines.findings.verdict import Verdict
 from pipelines.money.price_checks import unconverted_prices

@@ -8,7 +8,7 @@ import pandas as pd
 from pipelines.comparison.verdicts import has_assumed_sink
 from pipelines.findings import what_to_build as findings
 from pipelines.findings.finding import Finding, design_label
-from pipelines.money.bills import has_sink, share
+from pipelines.money.capex import has_sink, share
 from pipelines.simulation.columns import FLAT_SILICON, HYBRID, REFERENCE, SINK_ONLY
 from pipelines.study.economics import Economics, price_of
 from pvte_common.number_formats import Span

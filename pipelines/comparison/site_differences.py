@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipelines.comparison.waterfall import without_rounding_noise
-from pipelines.money.bills import share
+from pipelines.money.capex import share
 from pvte_core.results.step_columns import Columns
 
 PARTS = "irradiation", "reflection_low_light", "temperature", "addon"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_doubts import mixed_weather, namesakes
-from pipelines.money.bills import share
+from pipelines.money.capex import share
 from pipelines.simulation.columns import LOSS_DIAGRAM
 from pipelines.simulation.sums import year_weights
 from pipelines.store.selection import Selection, current

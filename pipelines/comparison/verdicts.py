@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from pipelines.comparison import waterfall
-from pipelines.comparison.annual_figures import taken
+from pipelines.comparison.mean_years import taken
 from pipelines.findings.design_words import compass_point
 from pipelines.findings.verdict import AddOn, Verdict
-from pipelines.money.bills import Case, has_sink, or_none, share
+from pipelines.money.capex import Case, has_sink, or_none, share
 from pipelines.money.cash_flow import Investment, annuity_factor, break_even_capex
 from pipelines.money.useful_heat import has_demand, layer_heat, useful_heat
 from pipelines.study.economics import Economics, price_of

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipelines.money.bills import (
+from pipelines.money.capex import (
     FLAT_SILICON_W_M2,
     Case,
     addon_capex,

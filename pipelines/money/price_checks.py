@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from pipelines.money.bills import Case, addon_bills, array_m2, cost_of, prices_in_use
+from pipelines.money.capex import Case, addon_bills, array_m2, cost_of, prices_in_use
 from pipelines.simulation.ratings import parts_and_ratings
 from pipelines.study.economics import Economics, price_of, quote_of
 from pipelines.study.plan import Plan

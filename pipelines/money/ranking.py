@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.money.bills import Case
+from pipelines.money.capex import Case
 from pipelines.money.cash_flow import appraise
 from pipelines.simulation.columns import HYBRID
 from pipelines.simulation.sums import Array, Indices

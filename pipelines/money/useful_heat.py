@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipelines.money.bills import array_m2
+from pipelines.money.capex import array_m2
 from pipelines.simulation.heat import MONTHS
 from pipelines.simulation.validity import VALIDITY_COLUMNS
 from pipelines.study.economics import Economics

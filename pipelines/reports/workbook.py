@@ -10,7 +10,7 @@ from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
 from pipelines.comparison.tables import loss_steps
 from pipelines.figures.atomic_write import WORKBOOK, written_whole
-from pipelines.money.bills import share
+from pipelines.money.capex import share
 from pipelines.reports.excel_file import EXCEL_ROWS, excel_file
 from pipelines.simulation.columns import HEAT_COLUMNS, header_of
 from pipelines.store.moved_projects import files_read

@@ -10,16 +10,15 @@ from pvte_common.wording import counted
 
 Rows = NDArray[np.bool_]
 LEAST_IRRADIANCE_W_M2 = 50.0
-# The reasons are keys of the JSON output, so they stay as they were released.
-UNUSABLE = "the time or the weather is unusable, or they were averaged"
-_FILLED = "the weather was missing, and filled in"
-_DIM = f"the light is {LEAST_IRRADIANCE_W_M2:g} W/m² or less"
-_TOO_HOT = "the module is hotter than the light can make it"
-_PRINTED_AS = {
-    UNUSABLE: "the timestamp or the weather is unusable, or several rows were averaged into one",
-    _FILLED: "the weather was missing and is interpolated",
-    _DIM: f"the plane-of-array irradiance is {LEAST_IRRADIANCE_W_M2:g} W/m² or less",
-    _TOO_HOT: "the module is hotter than the irradiance can make it",
+_REASONS = {
+    "unusable": "the timestamp or the weather is unusable, or several rows were averaged into one",
+    "filled": "the weather was missing and is interpolated",
+    "dim": f"the plane-of-array irradiance is {LEAST_IRRADIANCE_W_M2:g} W/m² or less",
+    "error_code": "a sensor wrote an error code",
+    "empty": "nothing was measured",
+    "too_cold": "the module is over 10 K below the air",
+    "too_hot": "the module is hotter than the irradiance can make it",
+    "snow": "the module seems to be under snow",
 }
 
 
@@ -34,10 +33,10 @@ def reasons_to_exclude(
     """Return the rows that each reason excludes. The first reason that applies is counted."""
     is_empty: Rows = np.logical_and.reduce([np.isnan(values) for values in measured.values()])
     reasons = {
-        _FILLED: is_filled,
-        _DIM: irradiance <= LEAST_IRRADIANCE_W_M2,
-        "a sensor wrote an error code": is_empty & has_error_code,
-        "nothing was measured": is_empty,
+        "filled": is_filled,
+        "dim": irradiance <= LEAST_IRRADIANCE_W_M2,
+        "error_code": is_empty & has_error_code,
+        "empty": is_empty,
     }
     if "temp_module" in measured:
         # A cooled or concentrating design may rightly be beyond the limits of a bare module.
@@ -51,14 +50,14 @@ def reasons_to_exclude(
 def _implausible(rise: Array, irradiance: Array, air: Array) -> dict[str, Rows]:
     is_cold_in_sun = (irradiance > 200) & (air < 5) & (rise < 0.005 * irradiance)
     return {
-        "the module is over 10 K below the air": rise < -10,
-        _TOO_HOT: rise > 15 + 0.045 * irradiance,
-        "the module seems to be under snow": is_cold_in_sun,
+        "too_cold": rise < -10,
+        "too_hot": rise > 15 + 0.045 * irradiance,
+        "snow": is_cold_in_sun,
     }
 
 
 def exclusion_sentences(left_out: Mapping[str, int]) -> list[str]:
     return [
-        f"Not scored: {counted(count, 'row')} where {_PRINTED_AS.get(reason, reason)}."
+        f"Not scored: {counted(count, 'row')} where {_REASONS[reason]}."
         for reason, count in left_out.items()
     ]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from pipelines.rig import electrical_state
 from pipelines.rig.clock_offset import clock_offset_minutes, shifted, stated_shifts
-from pipelines.rig.excluded_rows import UNUSABLE, exclusion_sentences, reasons_to_exclude
+from pipelines.rig.excluded_rows import exclusion_sentences, reasons_to_exclude
 from pipelines.rig.measured_column_choice import Series, choose_columns, converted
 from pipelines.rig.measured_headers import MeasuredColumn, find_measured_columns
 from pipelines.rig.measured_quantities import QUANTITIES, is_unit_of, modelled
@@ -260,7 +260,7 @@ class RigLog:
         flags = (frame[name].to_numpy(bool) for name in (IS_FILLED, HAS_ERROR_CODE))
         reasons = reasons_to_exclude(self.measured, model, air, self.irradiance, *flags)
         if (unusable := frame.attrs["rows"] - len(air)) > 0:
-            self.left_out[UNUSABLE] = unusable
+            self.left_out["unusable"] = unusable
         is_scored = np.ones(len(air), dtype=bool)
         for reason, rows in reasons.items():
             if count := int((is_scored & rows).sum()):

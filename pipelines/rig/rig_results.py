@@ -27,7 +27,8 @@ class Check:
     by_wind, by_light : dict
         The same, by quantity and then by range of wind speed or of plane-of-array irradiance.
     left_out : dict
-        The number of rows that were not scored, by reason.
+        The number of rows that were not scored, by reason: "unusable", "filled", "dim",
+        "error_code", "empty", "too_cold", "too_hot" or "snow".
     doubts : list of Doubt
         What was corrected, which columns were refused, and what may still be wrong.
     assumed : list of str

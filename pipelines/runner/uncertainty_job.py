@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pipelines.analyses.sampling import Sample, draw, possible_years, summarise
-from pipelines.comparison.annual_figures import mean_years, year_columns
+from pipelines.comparison.mean_years import mean_years, year_columns
 from pipelines.money.useful_heat import all_with_heat_sold
 from pipelines.runner.job import Job
 from pipelines.simulation.cases import Batch, Case, CaseLabel, short_hash

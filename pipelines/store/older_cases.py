@@ -16,7 +16,7 @@ from pipelines.simulation.validity import (
     judge,
     validity_columns,
 )
-from pipelines.store.older_formats import stored_design
+from pipelines.store.older_designs import stored_design
 from pvte_common.doubts import Doubt, noted
 from pvte_common.wording import listed
 from pvte_core import baselines

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pipelines.simulation.case_source import OF_DESIGN, CaseSource, failure
 from pipelines.store.interrupted_runs import unfinished_doubts
 from pipelines.store.older_cases import completed, corrected_climates
-from pipelines.store.older_formats import stored_design
+from pipelines.store.older_designs import stored_design
 from pipelines.store.selection import Selection, choose
 from pipelines.store.snapshots import read
 from pipelines.store.sql import MAIN, select, select_in

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from pipelines.store.folder import FORMAT_VERSION, stored_values, study_file
-from pipelines.store.older_formats import brought_up_to_date, study_as_it_ran
+from pipelines.store.older_designs import brought_up_to_date, study_as_it_ran
 from pipelines.study.plan import Plan
 from pvte_common.errors import InputError
 

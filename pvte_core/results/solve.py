@@ -21,8 +21,6 @@ from pvte_core.solver.step_inputs import Conditions, steps_of
 
 TILT_WITHOUT_SITE = 30.0  # °
 _MECHANISM_TYPE = pd.CategoricalDtype(MECHANISMS)
-# Programs may count on the places of the released columns, so these follow them.
-_LATER_COLUMNS = "pcm_liquid_fraction", "temp_outlet_c", "exergy_heat_w_m2", "thermal_efficiency"
 _RANGES = {
     "irradiance": (-50, 1e6, "W/m²"),  # a sensor reads a little below zero at night
     "temp_air": (-100, 100, "°C"),
@@ -130,7 +128,6 @@ def solve(
     columns = solve_columns(design, partial(steps_of, conditions=conditions), labels, sunlight)
     columns |= te_figures(columns["te_w_m2"], columns["te_heat_w_m2"])
     columns["thermal_efficiency"] = thermal_efficiency(columns["heat_recovered_w_m2"], arriving)
-    columns = {name: columns[name] for name in sorted(columns, key=_LATER_COLUMNS.__contains__)}
     return _as_frame(columns, known, index)
 
 
@@ -165,8 +162,10 @@ def _usual_step_s(index: pd.Index) -> float:
     """Return infinity for steps that are no series in time."""
     if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) or len(index) < 2:
         return np.inf
-    pauses = np.diff((index - index[0]).total_seconds())
-    return float(np.median(pauses)) if pauses.min() > 0 else np.inf
+    pauses = np.diff(index.asi8)  # in the index's own unit
+    if pauses.min() <= 0:
+        return np.inf
+    return float(np.median(pauses) * (np.timedelta64(1, index.unit) / np.timedelta64(1, "s")))
 
 
 def _seconds(index: pd.Index) -> Array:

@@ -14,8 +14,9 @@ from weather.checks.solar_geometry import Array, SunPath
 from weather.checks.solar_timing import (
     PLAINLY_OFF_MINUTES,
     TWILIGHT_W_M2,
+    as_arrays,
     bears_out,
-    timing_error,
+    error_against,
     twilight,
 )
 from weather.irradiance.sun import Place
@@ -39,13 +40,13 @@ def clock_changes(data: pd.DataFrame, place: Place, step_minutes: float = 0) -> 
 
     shifts, dni_agrees = np.zeros(len(months)), True
     if has_all_three:
-        shifts = _monthly_shifts(data, data[["ghi"]], months, place, least, 30)
+        shifts = _monthly_shifts(data, data[["ghi"]], months, sun, least, 30)
     if "ghi" not in data:  # only the twilight tells the time, and roughly
-        shifts = _monthly_shifts(data, data, months, place, _NEARLY_AN_HOUR, 60)
+        shifts = _monthly_shifts(data, data, months, sun, _NEARLY_AN_HOUR, 60)
     elif not shifts.any():
         if has_all_three or len(months) < 12:  # clouds can tip one month against a few others
             least = max(least, _NEARLY_AN_HOUR)
-        shifts = _monthly_shifts(data[["ghi"]], twilight(data), months, place, least, 30)
+        shifts = _monthly_shifts(data[["ghi"]], twilight(data), months, sun, least, 30)
         dni_agrees = not (has_all_three and shifts.any())
 
     minutes = np.repeat(shifts, np.diff(edges))
@@ -58,12 +59,13 @@ def _monthly_shifts(
     data: pd.DataFrame,
     second: pd.DataFrame,
     months: list[slice],
-    place: Place,
+    sun: SunPath,
     least_minutes: float,
     grain_minutes: float,
 ) -> Array:
     """Return by how much each month is off the usual one, where a `second` series agrees."""
-    errors = np.array([_error_of_month(data.iloc[rows], place) for rows in months], dtype=float)
+    first, other = as_arrays(data), as_arrays(second)
+    errors = np.array([_error_of_month(first, sun, rows) for rows in months], dtype=float)
     if np.isfinite(errors).sum() < 2:
         return np.zeros(len(months))
     is_alike = np.abs(_wrapped(errors - errors[:, None])) < 10
@@ -72,7 +74,7 @@ def _monthly_shifts(
     apart = _wrapped(errors - usual)
     shifts = np.where(np.isnan(errors), np.nan, 0.0)
     for i in np.flatnonzero(np.abs(apart) > least_minutes).tolist():
-        is_sure = bears_out(_error_of_month(second.iloc[months[i]], place), errors[i], usual)
+        is_sure = bears_out(_error_of_month(other, sun, months[i]), errors[i], usual)
         shifts[i] = grain_minutes * round(apart[i] / grain_minutes) if is_sure else np.nan
     shifts = pd.Series(shifts).ffill().bfill().to_numpy(copy=True)
     for i in range(1, len(shifts) - 1):
@@ -84,10 +86,12 @@ def _monthly_shifts(
     return np.asarray(shifts)
 
 
-def _error_of_month(rows: pd.DataFrame, place: Place) -> float | None:
-    if rows.index[-1] - rows.index[0] < pd.Timedelta(days=_FEWEST_DAYS):
+def _error_of_month(data: dict[str, Array], sun: SunPath, rows: slice) -> float | None:
+    hours = sun.solar_hours[rows]
+    if hours[-1] - hours[0] < 24 * _FEWEST_DAYS:
         return None
-    return timing_error(rows, place.latitude, place.longitude)
+    of_month = sun._replace(solar_hours=hours, declination=sun.declination[rows])
+    return error_against(of_month, {name: values[rows] for name, values in data.items()})
 
 
 def _wrapped(minutes: Array) -> Array:

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from pvlib import solarposition
 
 Array = NDArray[np.float64]
+# By the day of the year.
+_EQUATION_OF_TIME_H = solarposition.equation_of_time_spencer71(np.arange(367)) / 60
+_DECLINATION = solarposition.declination_spencer71(np.arange(367))
 
 
 class SunPath(NamedTuple):
@@ -17,10 +20,9 @@ class SunPath(NamedTuple):
 
     @classmethod
     def at(cls, moments: pd.DatetimeIndex, latitude: float, longitude: float) -> Self:
-        days, day = np.arange(367), moments.day_of_year.to_numpy()
+        day = moments.day_of_year.to_numpy()
         hours = moments.as_unit("s").asi8 / 3600 + longitude / 15
-        hours = hours + solarposition.equation_of_time_spencer71(days)[day] / 60
-        return cls(hours, solarposition.declination_spencer71(days)[day], np.radians(latitude))
+        return cls(hours + _EQUATION_OF_TIME_H[day], _DECLINATION[day], np.radians(latitude))
 
     def later(self, minutes: float) -> Self:
         return self._replace(solar_hours=self.solar_hours + minutes / 60)

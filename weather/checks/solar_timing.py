@@ -1,10 +1,12 @@
 """Check a file's timestamps against the sun's position."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from pvte_common.doubts import noted
-from weather.checks.solar_geometry import SunPath
+from weather.checks.solar_geometry import Array, SunPath
 from weather.irradiance.sun import Place
 from weather.model.labels import flag
 from weather.model.weather import ReadingNotes
@@ -75,23 +77,33 @@ def contrary_error_of_ghi(data: pd.DataFrame, place: Place, error: float | None)
 
 def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float | None:
     """Return the minutes to add to the timestamps to fit the sun, or None if nothing shows it."""
-    if abs(latitude) >= _POLAR_LATITUDE:
+    return error_against(SunPath.at(data.index, latitude, longitude), as_arrays(data))
+
+
+def as_arrays(data: pd.DataFrame) -> dict[str, Array]:
+    names = (name for name in ("ghi", "dni", "dhi", "poa_global") if name in data)
+    return {name: data[name].to_numpy() for name in names}
+
+
+def error_against(sun: SunPath, data: Mapping[str, Array]) -> float | None:
+    if abs(sun.latitude) >= np.radians(_POLAR_LATITUDE):
         return None
-    sun = SunPath.at(data.index, latitude, longitude)
     hour_angle, (level, swing) = sun.hour_angle, sun.zenith_terms
 
     if {"ghi", "dni", "dhi"} <= set(data):
         # GHI = DNI cos z + DHI is linear in the cosine and the sine of the error.
-        dni, beam = data["dni"].to_numpy(), (data["ghi"] - data["dhi"].clip(lower=0)).to_numpy()
+        dni, beam = data["dni"], data["ghi"] - np.maximum(data["dhi"], 0)
         if (sunny := (dni > 100) & (beam > 20)).sum() >= 24:
             terms = dni * swing * [np.cos(hour_angle), -np.sin(hour_angle)]
             cosine, sine = np.linalg.lstsq(terms.T[sunny], (beam - dni * level)[sunny])[0]
             return float(np.degrees(np.arctan2(sine, cosine)) * 4)
     # Otherwise a clear day is symmetric about noon. A tilted plane's is only in its twilight.
     if "ghi" in data:
-        irradiance = data["ghi"].to_numpy()
+        irradiance = data["ghi"]
     else:
-        irradiance = np.minimum(data.get("poa_global", data.get("dni")).to_numpy(), TWILIGHT_W_M2)
+        irradiance = np.minimum(
+            data["poa_global" if "poa_global" in data else "dni"], TWILIGHT_W_M2
+        )
     known = ~np.isnan(irradiance)
     irradiance = np.maximum(irradiance[known], 0)
     day = np.unique(sun.solar_hours[known] // 24, return_inverse=True)[1]
@@ -100,7 +112,7 @@ def timing_error(data: pd.DataFrame, latitude: float, longitude: float) -> float
     usable = (lit >= 3) & (lit >= 0.5 * lit.max(initial=0))
     if usable.sum() < 5:
         return None
-    height = np.maximum(sun.cos_zenith[known], 0)
+    height = np.maximum(level + swing * np.cos(hour_angle), 0)[known]
     summed = irradiance, height, weight, weight * np.cos(angle), weight * np.sin(angle)
     total, top, weights, cosines, sines = (np.bincount(day, each)[usable] for each in summed)
     clearness = total / np.maximum(top, 1e-6)

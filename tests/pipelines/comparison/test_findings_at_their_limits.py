@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import pvte as api
-from pipelines.comparison.annual_figures import mean_years
 from pipelines.comparison.comparison_doubts import (
     mixed_weather,
     namesakes,
@@ -15,6 +14,7 @@ from pipelines.comparison.comparison_doubts import (
     outdated_cases,
 )
 from pipelines.comparison.comparison_findings import findings_of
+from pipelines.comparison.mean_years import mean_years
 from pipelines.comparison.operating_point import operating_point
 from pipelines.findings import summary_tables as tables
 from pipelines.store.older_cases import _judged

@@ -83,7 +83,7 @@ def test_the_sample_in_microwatts():
 def test_the_samples_error_codes_are_left_out_and_counted():
     result = check_sample("sensor-codes.csv")
     assert rmse(result)["temp_cold"] == pytest.approx(0.3, abs=0.03)
-    assert result.left_out["a sensor wrote an error code"] == 5
+    assert result.left_out["error_code"] == 5
 
 
 def test_the_sample_with_a_loop_of_68_s():

@@ -121,11 +121,11 @@ def test_the_reasons_for_leaving_rows_out_keep_their_released_keys(exact):
     log.loc[noon[10], "temp_air"], log.loc[noon[20], "temp_module"] = np.nan, 0
     log.loc[noon[20], "temp_air"] = 0
     assert api.check(log, "rig.toml").left_out == {
-        "the weather was missing, and filled in": 1,
-        "the light is 50 W/m² or less": (exact["poa_global"] <= 50).sum(),
-        "the module is over 10 K below the air": 2,
-        "the module is hotter than the light can make it": 3,
-        "the module seems to be under snow": 1,
+        "filled": 1,
+        "dim": (exact["poa_global"] <= 50).sum(),
+        "too_cold": 2,
+        "too_hot": 3,
+        "snow": 1,
     }
 
 

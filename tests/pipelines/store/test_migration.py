@@ -9,7 +9,7 @@ import pytest
 
 import pipelines
 from pipelines.simulation import ingest
-from pipelines.store.older_formats import stored_design
+from pipelines.store.older_designs import stored_design
 from pvte_core import Design, preset_names
 from tests.support import CASE_TABLES, ROOT, in_process, needs_signals, stored
 from weather import Climate, bundled_year

@@ -3,7 +3,7 @@ import warnings
 import pytest
 from scipy.optimize import brentq
 
-from pipelines.store.older_formats import stored_design
+from pipelines.store.older_designs import stored_design
 from pvte_core import Design, InputError, load_design
 from pvte_core.design.derived import spreading_resistance
 from pvte_core.physics.legs import leg_flows

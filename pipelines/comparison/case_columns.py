@@ -5,17 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from pipelines.comparison import waterfall
-from pipelines.comparison.annual_figures import (
+from pipelines.comparison.case_prices import at_own_prices
+from pipelines.comparison.mean_years import (
     LOSSES,
     group_numbers,
     mean_years,
     spread_of_years,
     taken,
 )
-from pipelines.comparison.case_prices import at_own_prices
 from pipelines.comparison.site_differences import site_differences
 from pipelines.comparison.verdicts import verdict_columns
-from pipelines.money.bills import array_m2, share
+from pipelines.money.capex import array_m2, share
 from pipelines.money.cash_flow import addon_ac_kwh, appraise, gain_over_flat_silicon
 from pipelines.money.ranking import best_position, score, site_ranks
 from pipelines.money.useful_heat import all_with_heat_sold, useful_heat
