@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pvlib.clearsky import haurwitz
+from pvlib.inverter import pvwatts
 
-from pipelines.simulation.ratings import ac_power
+from pipelines.simulation.ratings import rated_w_m2
 from pipelines.simulation.sums import Array, Grouping
 from pipelines.simulation.validity import (
     HOURS_IN_A_YEAR,
@@ -148,3 +149,15 @@ def cloud_cover(weather: Weather) -> Array:
     clear[clear * weather.step_minutes / 60 < _LEAST_CLEAR_WH_M2] = np.nan
     of_day = np.clip(1 - np.bincount(day, table["ghi"]) / clear, 0, 1)
     return np.where(np.isnan(given), of_day[day], given)
+
+
+def ac_power(design: Design, steps: Columns) -> Array:
+    """Return the AC power [W/m² of cell]. What a cooler, fan or pump consumes counts in full."""
+    system = design.system
+    generated = steps["pv_w_m2"] + np.maximum(steps["te_w_m2"], 0)
+    consumed = generated - steps["net_w_m2"]
+    inverter_ac = max(rated_w_m2(design), 1e-9) / system.dc_ac_ratio
+    # Next to nothing gives no AC either, and spares pvlib its slow division around zeros.
+    reaching = np.maximum(generated, 1e-30) * (1 - system.losses)
+    sold = pvwatts(reaching, inverter_ac / system.inverter_efficiency, system.inverter_efficiency)
+    return np.asarray(sold - consumed)

@@ -1,17 +1,14 @@
-"""A design's DC rating, and the AC power that its inverter makes of a year."""
+"""A design's DC ratings and its bills: the columns of `cases` by which it is priced."""
 
 import json
 from functools import lru_cache, partial
 
 import numpy as np
-from pvlib.inverter import pvwatts
 
-from pipelines.simulation.sums import Array
 from pvte_core import Design, baselines
 from pvte_core.design import derived
 from pvte_core.design.bills import Bills, bills_of, sink_keeps_spreader
 from pvte_core.results.combined_stacks import solve_columns
-from pvte_core.results.step_columns import Columns
 from pvte_core.solver.step_inputs import Conditions, steps_of
 
 _RATING_CONDITIONS = Conditions(
@@ -79,15 +76,3 @@ def _main_amounts(design: Design, bills: Bills) -> dict[str, float]:
         "layer_area_share": layer_area * design.te.converts,
         "sink_keeps_spreader": sink_keeps_spreader(design),
     }
-
-
-def ac_power(design: Design, steps: Columns) -> Array:
-    """Return the AC power [W/m² of cell]. What a cooler, fan or pump consumes counts in full."""
-    system = design.system
-    generated = steps["pv_w_m2"] + np.maximum(steps["te_w_m2"], 0)
-    consumed = generated - steps["net_w_m2"]
-    inverter_ac = max(rated_w_m2(design), 1e-9) / system.dc_ac_ratio
-    # Next to nothing gives no AC either, and spares pvlib its slow division around zeros.
-    reaching = np.maximum(generated, 1e-30) * (1 - system.losses)
-    sold = pvwatts(reaching, inverter_ac / system.inverter_efficiency, system.inverter_efficiency)
-    return np.asarray(sold - consumed)

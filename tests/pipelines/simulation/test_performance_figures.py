@@ -6,7 +6,7 @@ import pvlib
 import pytest
 
 import pvte as api
-from pipelines.simulation.ratings import ac_power
+from pipelines.simulation.plane import ac_power
 from tests.reference_pvwatts import pvwatts
 from tests.support import GREENSBORO, MIAMI, PLACE, PVLIB_DATA, greensboro_table, stored
 
