@@ -137,6 +137,7 @@ class Comparison:
             *self._prices.doubts,
             *(doubt for run_id in sorted(shown_runs) for doubt in self._of_study(run_id)),
             *comparison_doubts.of_designs(best, self.source),
+            *comparison_doubts.quoted_variants(self.columns, self.price_sets),
             *comparison_doubts.outdated_cases(best),
             *comparison_doubts.mixed_weather(best["weather_source"]),
             *comparison_doubts.namesakes(self.given_designs()),

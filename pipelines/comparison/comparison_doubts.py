@@ -4,6 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from pipelines.comparison.mean_years import group_numbers, taken
+from pipelines.comparison.verdicts import verdicts
 from pipelines.simulation.case_source import CaseSource
 from pipelines.study.economics import Economics, values_in_use
 from pvte_common.doubts import Doubt, noted, of_design
@@ -36,6 +40,18 @@ def of_designs(best: Columns, source: CaseSource) -> Iterator[Doubt]:
         ranges = " or ".join(derived.validity_ranges(design))
         text = f"Up to {hours:.0f} sunlit hours a year lie outside {ranges}."
         yield from of_design(name, [noted("out_of_range", text, hours=hours)])
+
+
+def quoted_variants(cases: Columns, price_sets: list[Economics]) -> Iterator[Doubt]:
+    """Give the verdict on a quoted offer where another variant of its design is shown."""
+    is_quoted = ~np.isnan(cases["addon_quote"])
+    group = group_numbers(cases, ("site", "design"))
+    is_hidden = is_quoted & np.isin(group, group[cases["is_best"] & ~is_quoted])
+    by_yield = np.flatnonzero(is_hidden)[np.argsort(-cases["net_kwh_m2_aperture"][is_hidden])]
+    best = by_yield[np.unique(group[by_yield], return_index=True)[1]]
+    for verdict in verdicts(taken(cases, best) | {"is_best": is_hidden[best]}, price_sets):
+        text = f"The quoted variant, {verdict.variant}, is not the one that is shown. {verdict}"
+        yield noted("quoted_variant", text)
 
 
 def outdated_cases(cases: Columns) -> Iterator[Doubt]:
@@ -77,7 +93,10 @@ def namesakes(designs: Iterable[tuple[str, str, Design]]) -> Iterator[Doubt]:
     for name, versions in by_name.items():
         (first, here), *others = versions.items()
         for other, there in others:
-            differences = _differences(used_values(first), used_values(other))
+            # In hourly steps, thermal mass that is "auto" is off.
+            differences = _differences(
+                *(used_values(derived.in_steps_of(each, 3600)) for each in (first, other))
+            )
             if differences:
                 change = f"between {here} and {there}: {differences}"
                 names_by_change.setdefault(change, []).append(name)

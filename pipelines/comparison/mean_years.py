@@ -20,6 +20,7 @@ _MEANS = """temp_air_mean_c wind_speed_mean_m_s te_share performance_ratio te_ef
 _COUNTS = (
     "hours",
     "hours_out_of_range",
+    "hours_setpoint_missed",
     "pcm_days_unfrozen",
     "te_hours_delivering",
     "te_hours_at_night",

@@ -1,7 +1,7 @@
 """Stored results as tables: cases side by side, their loss diagram, and two runs compared."""
 
 import warnings
-from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +16,7 @@ from pipelines.store.stored_cases import StoredCases
 from pipelines.store.stored_studies import stored_study
 from pipelines.study.economics import Prices
 from pipelines.study.run_options import CURRENT, UNNAMED_RUN, PathLike, StoredRun
-from pvte_common.doubts import merged
+from pvte_common.doubts import Doubt, merged
 from pvte_common.errors import InputError
 from pvte_core import Design
 
@@ -146,7 +146,7 @@ def _side_by_side(old: Comparison, new: Comparison) -> pd.DataFrame:
     rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
     rows["change"] = share(rows["net_kwh_m2_aperture_new"], rows["net_kwh_m2_aperture_old"]) - 1
     rows["change"] = rows["change"].where(rows["partial_new"] == rows["partial_old"])
-    differences = list(namesakes(_designs_of(old, new)))
+    differences = _differences(old, new)
     sources = pd.concat([before, after])["weather_source"]
     doubts = merged([*old.doubts, *new.doubts, *mixed_weather(sources), *differences])
     rows.attrs = {
@@ -165,9 +165,18 @@ def _matched(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     return kept.assign(variant=kept["variant"].where(has_shared, ""))
 
 
-def _designs_of(old: Comparison, new: Comparison) -> Iterator[tuple[str, str, Design]]:
+def _differences(old: Comparison, new: Comparison) -> list[Doubt]:
+    """Say how each site's designs have changed. A change that not all sites share names its own."""
+    by_site: dict[str, list[tuple[str, str, Design]]] = {}
     for title, run in (("the old run", old), ("the new run", new)):
-        yield from ((title, name, design) for _, name, design in run.given_designs())
+        for site, name, design in run.given_designs():
+            by_site.setdefault(site, []).append((title, name, design))
+    found = {site: list(namesakes(designs)) for site, designs in by_site.items()}
+    return merged(
+        doubt if all(doubt in other for other in found.values()) else replace(doubt, sites=(site,))
+        for site, own in found.items()
+        for doubt in own
+    )
 
 
 _CASE = ["site", "design", "case_id"]

@@ -106,6 +106,7 @@ def _verdict(case: Case, prices: Economics) -> Verdict:
         rival_overheats=bool(case["recommendable"] and not case["plain_pv_recommendable"]),
         hours_over_limit=or_none(case["cell_hours_over_limit"]),
         rival_hours_over_limit=or_none(case["plain_pv_cell_hours_over_limit"]),
+        hours_setpoint_missed=float(np.nan_to_num(case["hours_setpoint_missed"])),
         **figures,
     )
 

@@ -85,6 +85,8 @@ class Verdict(Finding):
         recommended.
     hours_over_limit, rival_hours_over_limit : float or None
         The hours in a year for which the design's cell, and the reference PV module's, pass it.
+    hours_setpoint_missed : float
+        The hours in a year for which a cooler cannot hold the cell at its setpoint.
     steps_kwh : dict
         The waterfall, whose steps add up to `extra_ac_kwh`.
 
@@ -132,6 +134,7 @@ class Verdict(Finding):
     rival_overheats: bool
     hours_over_limit: float | None
     rival_hours_over_limit: float | None
+    hours_setpoint_missed: float
     steps_kwh: dict[str, float]
 
     def _sentences(self) -> Iterator[str]:
@@ -301,6 +304,9 @@ def caveats(verdict: Verdict) -> Iterator[str]:
             f"The cell is above its temperature limit for {own} a year with the add-on, and for "
             f"{bare} without it."
         )
+    if verdict.hours_setpoint_missed and verdict.extra_ac_kwh is not None:
+        hours = _hours(verdict.hours_setpoint_missed)
+        yield f"The cooler cannot hold the cell at its setpoint for {hours} a year."
     if verdict.reason:
         yield verdict.reason
 

@@ -109,8 +109,9 @@ def report_html(
         return embedded(function(results, *names), function.__name__, *names)
 
     best = found.best
-    designs = found.designs[:_MOST_MAPPED_DESIGNS]
     shown = best[best["site"].isin(detailed)]
+    designs = [name for name in found.designs if name in set(shown["design"])]
+    designs = designs[:_MOST_MAPPED_DESIGNS]
     mapped = shown[shown["design"].isin(designs)]
     if figures:
         _save_one_by_one(results, mapped, Path(figures))
@@ -150,6 +151,10 @@ def report_html(
         years=tables.spread_of_years(best),
         detailed=detailed,
         designs=designs,
+        designs_at=shown.groupby("site")
+        .head(_MOST_MAPPED_DESIGNS)
+        .groupby("site")["design"]
+        .agg(list),
         hybrids=list(mapped.loc[mapped["has_layer"], "design"].unique()),
         stack=stack,
         varied=mapped[mapped["variant"] != ""].to_dict("records"),

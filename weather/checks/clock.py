@@ -186,7 +186,7 @@ def _correction(minutes: Array) -> Doubt:
         moves = first_few((f"by {s:+g} minutes in {p:.0f} % of the rows" for s, p in parts), 4)
     text = (
         f"The clock is off against the sun's position, so the timestamps are moved {moves}. To "
-        f"keep them, give {flag('--time-shift=0')}."
+        f"keep them, read the file with {flag('--time-shift=0')}."
     )
     return corrected(
         "clock_shift",

@@ -112,3 +112,13 @@ def test_the_first_years_value_and_a_share_of_a_quote_are_named():
     [verdict] = results.verdicts
     assert verdict.yearly_value == pytest.approx(0.2 * verdict.extra_ac_kwh)
     assert "at its share of the quote" in str(finding(results, "most_energy"))
+
+
+def test_the_verdict_on_the_quoted_variant_is_given_where_another_is_shown():
+    lengths = {"te.leg_length": [0.001, 0.002]}
+    swept = evaluated(["teg-fins"], lengths, addon_quote=2500)
+    [alone] = evaluated(["teg-fins"], addon_quote=2500).verdicts
+    [doubt] = [each for each in swept.doubts if each.kind == "quoted_variant"]
+    assert (swept.verdicts[0].is_quoted, doubt.text.endswith(str(alone))) == (False, True)
+    shown = evaluated(["teg-fins"], {"te.leg_length": [0.002, 0.004]}, addon_quote=2500)
+    assert [each.kind for each in shown.doubts] == ["variants_by_parts"]

@@ -129,7 +129,7 @@ def test_a_quote_prices_only_the_hardware_that_it_is_for():
     by_parts = judged("pv-fins", sweep=heights, price=0.2).table["array_addon_capital"]
     assert list(quoted.table["array_addon_capital"]) == pytest.approx([400, *by_parts[1:]])
     assert quoted.verdicts[0].answer == "no"
-    assert [(d.kind, d.outcome) for d in quoted.doubts] == [("variants_by_parts", "corrected")]
+    assert [doubt.kind for doubt in quoted.doubts] == ["variants_by_parts", "quoted_variant"]
 
 
 def test_a_quote_holds_at_any_tilt_and_any_site():

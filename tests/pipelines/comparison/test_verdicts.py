@@ -246,3 +246,8 @@ def test_the_findings_are_json(pvte):
     first, *_ = json.loads(printed.out)["findings"]
     assert (first["kind"], first["npv"]) == ("verdict", api.compare()["addon_npv_per_m2"][0])
     assert json.loads(pvte("compare", "--json").out)["findings"][0] == first
+
+
+def test_a_setpoint_that_is_not_held_is_mentioned():
+    hours = api.simulate(api.bundled_year("madinah"), "tec-fins")["hourly"]["setpoint_missed"].sum()
+    assert f"at its setpoint for {hours} hours a year" in str(verdict_of("tec-fins"))

@@ -143,3 +143,12 @@ def test_a_migration_survives_a_kill(released, renames):
     pipelines.run(**one)
     assert_keeps_every_value(released)
     assert stored("annual")["cell_hours_over_limit"].notna().sum() == 1
+
+
+def test_a_rerun_of_everything_has_a_report_and_names_each_sites_own_changes():
+    shutil.copytree(ROOT / "tests/fixtures/store-4", "results")
+    again = pipelines.rerun("current", direct=True)
+    assert "Loss diagram at khouribga" in again.report().read_text("utf-8")
+    changes = " ".join(again.old_against_new.attrs["differences"])
+    assert "khouribga: The design bare differs between the old run and the new run" in changes
+    assert ("old run and the old run" in changes, "thermal.transient" in changes) == (False, False)
