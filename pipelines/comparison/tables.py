@@ -167,16 +167,22 @@ def _matched(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
 
 def _differences(old: Comparison, new: Comparison) -> list[Doubt]:
     """Say how each site's designs have changed. A change that not all sites share names its own."""
+    shared = set.intersection(*({each[:2] for each in run.given_designs()} for run in (old, new)))
     by_site: dict[str, list[tuple[str, str, Design]]] = {}
+    elsewhere = []  # with no namesake at its own site in the other run
     for title, run in (("the old run", old), ("the new run", new)):
         for site, name, design in run.given_designs():
-            by_site.setdefault(site, []).append((title, name, design))
+            if (site, name) in shared:
+                by_site.setdefault(site, []).append((title, name, design))
+            else:
+                elsewhere.append((f"{title} at {site}", name, design))
     found = {site: list(namesakes(designs)) for site, designs in by_site.items()}
-    return merged(
+    of_sites = [
         doubt if all(doubt in other for other in found.values()) else replace(doubt, sites=(site,))
         for site, own in found.items()
         for doubt in own
-    )
+    ]
+    return merged([*of_sites, *namesakes(elsewhere)])
 
 
 _CASE = ["site", "design", "case_id"]
