@@ -61,7 +61,7 @@ class RunError(RuntimeError):
     """
 
 
-def refuse(kind: str, text: str, setting: str, **numbers: float) -> NoReturn:
+def refuse(kind: str, text: str, setting: str | None, **numbers: float) -> NoReturn:
     raise RefusalError(refused(kind, text, setting, **numbers))
 
 

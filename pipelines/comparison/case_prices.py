@@ -21,7 +21,7 @@ from pipelines.study.economics import (
 from pipelines.study.plan import Plan
 from pipelines.study.quotes import stray_quotes
 from pvte_common.doubts import Doubt, corrected, refused
-from pvte_common.errors import RefusalError, raise_refusals
+from pvte_common.errors import raise_refusals, refuse
 from pvte_common.wording import listed
 from pvte_core.results.step_columns import Columns
 
@@ -70,7 +70,7 @@ class CasePrices:
                 f"These runs are priced in {listed(sorted(currencies))}. Say which the new price "
                 "is in, with economics.currency, or name one run."
             )
-            raise RefusalError(refused("mixed_currencies", text, "economics.currency"))
+            refuse("mixed_currencies", text, "economics.currency")
 
     def _price(self, run_id: str, part: Plan, rows: Indices, years: Columns) -> None:
         prices = changed_prices(part.economics, self._changes)

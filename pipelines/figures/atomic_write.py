@@ -13,8 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from pvte_common.doubts import refused
-from pvte_common.errors import InputError, RefusalError
+from pvte_common.errors import InputError, refuse
 from pvte_common.whole_files import replacing
 
 FITTED_HEADING = (
@@ -67,7 +66,7 @@ def require_replaceable(path: Path, kind: Kind, inputs: Iterable[Path] = ()) -> 
         else:
             reason = f"exists, and is not {kind.name}"
     text = f"{path} {reason}, so it is not replaced. Give the output another name."
-    raise RefusalError(refused("output_in_place_of_a_file", text, None))
+    refuse("output_in_place_of_a_file", text, None)
 
 
 @contextmanager

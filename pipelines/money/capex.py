@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipelines.study.economics import MODULE_PRICES, PRICE_KEYS, Economics, price_of
+from pvte_core.design.bills import combined, scaled
 
 Case = Mapping[str, Any]
 Bill = dict[str, Any]  # by the key of a price: how much is bought
@@ -69,7 +70,7 @@ def _plant_bill(case: Case) -> Bill:
     concentration = case["optics.concentration"]
     of_cell = _bill_of("plant", case) | inverter(case["plain_pv_rated_w_m2"], case)
     of_aperture = {"plant_price": 1.0, "optics_price": concentration > 1}
-    return _times(of_cell, 1 / concentration) | of_aperture | tracker(case)
+    return scaled(of_cell, 1 / concentration) | of_aperture | tracker(case)
 
 
 def tracker(case: Case) -> Bill:
@@ -115,24 +116,16 @@ def addon_bills(case: Case) -> tuple[Bill, Bill]:
     """Return the bill of the heat sink, and that of the TE layer."""
     optics, is_the_sinks = _bill_of("optics", case), case["sink_only_has_optics"]
     more_inverter = inverter(case["rated_w_m2"] - case["plain_pv_rated_w_m2"], case)
-    sink = _added(_bill_of("sink", case), _times(optics, is_the_sinks))
+    sink = combined(_bill_of("sink", case), scaled(optics, is_the_sinks))
     layer = _bill_of("layer", case) | more_inverter
-    layer = _added(layer, _times(optics, np.logical_not(is_the_sinks)))
+    layer = combined(layer, scaled(optics, np.logical_not(is_the_sinks)))
     per_aperture = 1 / case["optics.concentration"]
-    return _times(sink, per_aperture), _times(layer, per_aperture)
+    return scaled(sink, per_aperture), scaled(layer, per_aperture)
 
 
 def _bill_of(part: str, case: Case) -> Bill:
     """Return one of a design's `Bills`, for each m² of cell."""
     return {key: case[f"{part}:{key}"] for key in PRICE_KEYS if f"{part}:{key}" in case}
-
-
-def _times(bill: Bill, factor: Any) -> Bill:
-    return {key: np.multiply(amount, factor, dtype=float) for key, amount in bill.items()}
-
-
-def _added(bill: Bill, other: Bill) -> Bill:
-    return {key: np.add(bill.get(key, 0.0), other.get(key, 0.0)) for key in bill | other}
 
 
 def share(part: Any, whole: Any) -> Any:

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from pipelines import figures as draw
-from pipelines.comparison.comparison import Comparison, Source, comparison_in, comparison_of
+from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
 from pipelines.figures.analysis_charts import frontier_rows, uncertain_gains
 from pipelines.figures.atomic_write import PAGE, require_replaceable
@@ -96,9 +96,8 @@ def report_html(
     sites: Sequence[str] = (),
     title: str | None = None,
 ) -> str:
-    found = comparison_of(results)
-    detailed = list(sites) or _spread_of_sites(found)
-    found.require(detailed)
+    detailed = list(sites) or _spread_of_sites(results)
+    results.require(detailed)
 
     def embedded(picture: Figure, *names: Any) -> Markup:
         if figures:
@@ -108,9 +107,9 @@ def report_html(
     def figure(function: Callable[..., Figure], *names: Any) -> Markup:
         return embedded(function(results, *names), function.__name__, *names)
 
-    best = found.best
+    best = results.best
     shown = best[best["site"].isin(detailed)]
-    designs = [name for name in found.designs if name in set(shown["design"])]
+    designs = [name for name in results.designs if name in set(shown["design"])]
     designs = designs[:_MOST_MAPPED_DESIGNS]
     mapped = shown[shown["design"].isin(designs)]
     if figures:
@@ -119,35 +118,35 @@ def report_html(
     with suppress(ConvergenceError):  # the design may have no steady state at that point
         for first in mapped.nlargest(1, "has_layer").itertuples():
             stack = embedded(stack_of_run(results, first.site, first.design), "stack", first.design)
-    of_analyses = findings_of_analyses(found)
+    of_analyses = findings_of_analyses(results)
     uncertainties = [each for each in of_analyses if isinstance(each, analyses.Uncertainty)]
     return rendered(
         "page",
         title=title or _TITLE,
         draw=draw,
         figure=figure,
-        found=found,
-        **_first_screen(found, figure, mapped),
+        found=results,
+        **_first_screen(results, figure, mapped),
         run_ids=sorted(filter(None, best["run_id"].unique())),
-        doubts=list(map(labelled, found.doubts)),
-        add_ons=tables.all_add_ons(found.by_prices(best), found.verdicts),
+        doubts=list(map(labelled, results.doubts)),
+        add_ons=tables.all_add_ons(results.by_prices(best), results.verdicts),
         energies=tables.annual_energy(best),
         differences=tables.site_differences(best),
-        totals=tables.all_totals(found.by_prices(best)),
+        totals=tables.all_totals(results.by_prices(best)),
         performance=tables.performance(shown),
         costs=[
             (site, tables.plant_costs(part, prices))
-            for rows, prices in found.by_prices(shown[shown["capital_per_m2"].notna()])
+            for rows, prices in results.by_prices(shown[shown["capital_per_m2"].notna()])
             for site, part in rows.groupby("site", sort=False)
         ],
         uncertainties=uncertainties,
-        has_uncertain_gains=len(uncertain_gains(found)),
+        has_uncertain_gains=len(uncertain_gains(results)),
         thresholds=[each for each in of_analyses if each not in uncertainties],
-        has_frontier=len(frontier_rows(found)),
+        has_frontier=len(frontier_rows(results)),
         has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
-        has_losses=found.has_rows_in("loss_diagram"),
+        has_losses=results.has_rows_in("loss_diagram"),
         explains_sites=best["plain_pv_at_25_c_kwh_m2"].notna().all(),
-        has_many_sites=len(found.sites) > _MOST_DETAILED_SITES,
+        has_many_sites=len(results.sites) > _MOST_DETAILED_SITES,
         years=tables.spread_of_years(best),
         detailed=detailed,
         designs=designs,
@@ -158,10 +157,10 @@ def report_html(
         hybrids=list(mapped.loc[mapped["has_layer"], "design"].unique()),
         stack=stack,
         varied=mapped[mapped["variant"] != ""].to_dict("records"),
-        case_count=len(found.cases),
-        weathers=found.weather_records(),
-        parameters=_parameters(found),
-        versions=found.rows_of("cases").filter(like="_version").iloc[0].to_dict(),
+        case_count=len(results.cases),
+        weathers=results.weather_records(),
+        parameters=_parameters(results),
+        versions=results.rows_of("cases").filter(like="_version").iloc[0].to_dict(),
     )
 
 

@@ -6,8 +6,7 @@ from typing import Any, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from pvte_common.doubts import refused
-from pvte_common.errors import InputError, RefusalError, about
+from pvte_common.errors import InputError, about, refuse
 from pvte_common.parameters import Parameters, explained, quantity, validate
 from pvte_common.wording import listed
 
@@ -266,7 +265,7 @@ def _converted(values: dict[str, Any], old: Economics, typed: Mapping[str, Any])
         text = f"These were given in {old.currency}: {keys}. Give them again in {new.currency}"
         has_old_rate = not math.isnan(units_per_dollar(old))
         text += ", or give economics.exchange_rate." if has_old_rate else "."
-        raise RefusalError(refused("mixed_currencies", text, "economics.exchange_rate"))
+        refuse("mixed_currencies", text, "economics.exchange_rate")
     converted = {key: value for key, value in values.items() if key != "exchange_rate"}
     converted |= {key: factor * amount for key, amount in amounts.items()}
     return converted | {"quotes": {name: factor * quote for name, quote in quotes.items()}}

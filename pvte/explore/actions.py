@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipelines.commands import run
-from pipelines.comparison.comparison import comparison_of
 from pipelines.reports.excel_file import excel_file
 from pipelines.reports.report_page import report_html
 from pipelines.reports.workbook import sheets_of
@@ -50,7 +49,7 @@ def report(answer: Answer) -> bytes:
 
 def workbook(answer: Answer) -> bytes:
     assert answer.results
-    return excel_file(sheets_of(comparison_of(answer.results)))
+    return excel_file(sheets_of(answer.results))
 
 
 def save(context: Context) -> Outcome:

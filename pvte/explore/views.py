@@ -9,7 +9,6 @@ from typing import Any
 
 from markupsafe import Markup
 
-from pipelines.comparison.comparison import comparison_of
 from pipelines.findings import summary, summary_tables
 from pipelines.findings import verdict as wording
 from pipelines.findings.design_words import in_words
@@ -51,7 +50,6 @@ def answer_to(typed: Typed, uploads: Uploads) -> Answer:
     if not results:
         return Answer(choices, about_weather=about_weather)
 
-    found = comparison_of(results)
     findings = results.findings
     name = choices.design.base
     verdict = next((each for each in results.verdicts if each.design == name), None)
@@ -64,11 +62,11 @@ def answer_to(typed: Typed, uploads: Uploads) -> Answer:
     )
     details = _part(
         "details",
-        add_ons=summary_tables.all_add_ons(found.by_prices(found.best), found.verdicts),
+        add_ons=summary_tables.all_add_ons(results.by_prices(results.best), results.verdicts),
         others=[each for each in results.verdicts if each is not verdict],
         sentences=[*summary.essentials(findings), *summary.caveats(findings)],
-        in_words={name: in_words(design) for _, name, design in found.given_designs()},
-        economics=found.terms,
+        in_words={name: in_words(design) for _, name, design in results.given_designs()},
+        economics=results.terms,
     )
     return Answer(choices, results, lead, details, about_weather)
 
@@ -95,11 +93,10 @@ def _verdict(results: Results, choices: Choices, _: Typed) -> list[Any]:
 
 def _sites(_: Results, choices: Choices, __: Typed) -> list[Any]:
     results = evaluate(study=choices.study(choices.every_site()))
-    found = comparison_of(results)
     is_priced = any(each.npv is not None for each in results.verdicts)
     tables = [
-        *summary_tables.all_add_ons(found.by_prices(found.best), found.verdicts),
-        summary_tables.site_differences(found.best),
+        *summary_tables.all_add_ons(results.by_prices(results.best), results.verdicts),
+        summary_tables.site_differences(results.best),
     ]
     return [
         str(results.findings[0]),

@@ -1,6 +1,6 @@
 """A design's bills of materials: each part's own, sorted by the build that first needs it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pvte_core.design import derived
 from pvte_core.design.component import Bill
@@ -21,28 +21,28 @@ class Bills(NamedTuple):
 def bills_of(design: Design) -> Bills:
     cell, absorber = cell_part(design), absorber_part(design)
     carrier, ratio = (absorber, design.absorber.area_ratio) if absorber else (design, 1.0)
-    sink = _added(
+    sink = combined(
         cell.sink.bill(derived.sink_placement(cell), derived.rated_heat_w_m2(design)),
-        _times(design.pcm.bill(), derived.pcm_area_share(design)),
+        scaled(design.pcm.bill(), derived.pcm_area_share(design)),
     )
     converts = carrier.te.bill(carrier.pv.area)
-    layer = _times(converts, ratio) | {"converter_price": bool(converts)}
+    layer = scaled(converts, ratio) | {"converter_price": bool(converts)}
     if sink_keeps_spreader(design):
-        sink = _added(sink, design.te.spreader_bill())
+        sink = combined(sink, design.te.spreader_bill())
     else:
-        layer = _added(layer, _times(carrier.te.spreader_bill(), ratio))
+        layer = combined(layer, scaled(carrier.te.spreader_bill(), ratio))
 
     front: Bill = {"absorber_price": (ratio if absorber else 0.0) + (not design.pv.efficiency)}
     if derived.has_glazing(design):
-        sink = _added(sink, design.cover.bill())
+        sink = combined(sink, design.cover.bill())
     else:
-        front |= _times(design.cover.bill(), ratio)
+        front |= scaled(design.cover.bill(), ratio)
     if not design.te.converts:
         return Bills(front, sink, layer, {})
     if not absorber:
         return Bills({}, sink, layer, front)
     second_sink = absorber.sink.bill(derived.sink_placement(absorber), 0.0)
-    layer = _added(layer, front, _times(second_sink, ratio))
+    layer = combined(layer, front, scaled(second_sink, ratio))
     return Bills({}, sink, layer, design.splitter.bill())
 
 
@@ -51,10 +51,11 @@ def sink_keeps_spreader(design: Design) -> bool:
     return design.splitter.cutoff is None and derived.sink_placement(design).covered < 1
 
 
-def _times(bill: Bill, factor: float) -> Bill:
+def scaled(bill: Bill, factor: Any) -> Bill:
+    """Multiply each amount. This and `combined` also serve arrays, with a value for each case."""
     return {price: amount * factor for price, amount in bill.items()}
 
 
-def _added(*bills: Bill) -> Bill:
+def combined(*bills: Bill) -> Bill:
     prices = dict.fromkeys(price for bill in bills for price in bill)
     return {price: sum(bill.get(price, 0.0) for bill in bills) for price in prices}

@@ -5,8 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from pvte_common.doubts import refused
-from pvte_common.errors import InputError, RefusalError, about
+from pvte_common.errors import InputError, about, refuse
 from pvte_common.text import unreadable
 from pvte_core.design.devices.thermocouples import MaterialFit
 from pvte_core.design.material_table import Curve, read_curves
@@ -79,4 +78,4 @@ def _check_zt(fit: MaterialFit, stated: Curve) -> None:
             f"its properties give {ours:.2g}. Correct their units, or remove the column of ZT."
         )
         numbers = {"stated_zt": stated.values[best], "zt": ours}
-        raise RefusalError(refused("zt_mismatch", text, "te.material", **numbers))
+        refuse("zt_mismatch", text, "te.material", **numbers)

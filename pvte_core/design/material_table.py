@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pvte_common.doubts import refused
-from pvte_common.errors import InputError, RefusalError
+from pvte_common.errors import InputError, refuse
 from pvte_common.table_files import open_file
 from pvte_common.text import tidy_table
 from pvte_common.wording import first_few, listed
@@ -86,7 +85,7 @@ def read_curves(path: Path) -> tuple[list[Curve], Curve | None]:
         curves.append(_curve(header, body, first))
         if any(header.headings[other].of is header.headings[first].of for other in others):
             text = f"It has several columns of {properties[0].label}. Keep the one to be used."
-            raise RefusalError(refused("several_columns", text, "te.material"))
+            refuse("several_columns", text, "te.material")
     return curves, _stated_zt(header, body)
 
 

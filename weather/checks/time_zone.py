@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from pvte_common.doubts import noted, refused
-from pvte_common.errors import RefusalError
+from pvte_common.doubts import noted
+from pvte_common.errors import refuse
 from weather.checks.solar_geometry import Array
 from weather.checks.solar_timing import STEPS_TO_MIDDLE, timing_error
 from weather.checks.time_grid import find_step, in_standard_time, standard_offset
@@ -92,7 +92,7 @@ def _unstated_zone(
             f"The timestamps have no time zone. Give {flag('--timezone')}: an offset such as +2, "
             "or a name such as Europe/Paris if the clock changes for daylight saving."
         )
-        raise RefusalError(refused("no_time_zone", problem, "timezone"))
+        refuse("no_time_zone", problem, "timezone")
     if np.isnan(place.longitude):
         return UTC
     to_middle = find_step(data.index) * STEPS_TO_MIDDLE[raw.stamp or "middle"]

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from pvlib.clearsky import haurwitz
 
-from pvte_common.doubts import corrected, refused
-from pvte_common.errors import RefusalError
+from pvte_common.doubts import corrected
+from pvte_common.errors import refuse
 from pvte_common.wording import counted, first_few
 from weather.checks.climate_limits import NEAR_A_CLEAR_SKY
 from weather.checks.solar_geometry import SunPath
@@ -151,7 +151,7 @@ def _require_plausible(
             f"The {LABELS[name]} runs from {values.min():g} to {values.max():g} {usual_unit}, "
             f"which is not plausible. {advice}"
         )
-        raise RefusalError(refused("impossible_values", problem, f"units.{name}"))
+        refuse("impossible_values", problem, f"units.{name}")
 
 
 def _highs_of_a_clear_sky(

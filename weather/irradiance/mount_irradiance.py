@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from pvte_common.doubts import Doubt, noted, refused
-from pvte_common.errors import InputError, RefusalError
+from pvte_common.doubts import Doubt, noted
+from pvte_common.errors import InputError, refuse
 from weather.irradiance.plane import Plane
 from weather.model.options import Tracking
 from weather.model.weather import Weather
@@ -49,7 +49,7 @@ def require_one_plane(weather: Weather, mounts: Sequence[Plane]) -> None:
             "The weather has only the irradiance on a plane that it does not state. "
             f"{STATE_THE_PLANE}, or use weather with GHI."
         )
-        raise RefusalError(refused("unstated_plane", text, "plane_tilt"))
+        refuse("unstated_plane", text, "plane_tilt")
     if not any(plane.is_same(mount, latitude) for mount in mounts):
         remedy = STATE_THE_PLANE if plane.tracking == "other" else "Use that mount"
         raise InputError(

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from pvte_common.doubts import refused
-from pvte_common.errors import InputError, RefusalError
+from pvte_common.errors import InputError, refuse
 from weather.model.labels import flag
 from weather.model.weather import TYPICAL_YEAR
 
@@ -107,7 +106,7 @@ def parse_timestamps(cells: pd.Series, order: str | None, usual: str | None) -> 
             f"Dates such as {sample!r} end with the year, so their order is not ymd. "
             f"Give {flag('--date-order dmy or mdy')}."
         )
-        raise RefusalError(refused("date_order", problem, "date_order"))
+        refuse("date_order", problem, "date_order")
     if not date:
         timestamps = _parse(text, sample, "ymd")
     elif order or (date[1] == "." and len(date[2]) == 4):
@@ -119,7 +118,7 @@ def parse_timestamps(cells: pd.Series, order: str | None, usual: str | None) -> 
             f"Dates such as {sample!r} can be read in more than one order. "
             f"Say which with {flag('--date-order dmy, mdy or ymd')}."
         )
-        raise RefusalError(refused("date_order", problem, "date_order"))
+        refuse("date_order", problem, "date_order")
     if timestamps.isna().mean() > 0.2:
         raise InputError(
             f"Timestamps such as {text[timestamps.isna()].iloc[0]!r} cannot be read. Write them "
