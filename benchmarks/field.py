@@ -19,16 +19,17 @@ from benchmarks.collectors import iso_curves, saar_days
 class Place(NamedTuple):
     file: str
     tilt: float
+    altitude: float
     efficiency: float = 0.15  # where it is not known
     temperature_coefficient: float = -0.0035
 
 
 PLACES = {
-    "Albuquerque, 1 h": Place("albuquerque-2020.csv", 35, 0.1941, -0.00297),
-    "Bolzano, 1 h": Place("bolzano-2015-2016.csv", 30),
-    "Golden, 1 h": Place("golden-roof-2011.csv", 10),
-    "Sandia, 1 min": Place("sandia-1min.csv", 35),
-    "Berlin, 5 min": Place("berlin-roof-2023.csv", 2),
+    "Albuquerque, 1 h": Place("albuquerque-2020.csv", 35, 1640, 0.1941, -0.00297),
+    "Bolzano, 1 h": Place("bolzano-2015-2016.csv", 30, 260),
+    "Golden, 1 h": Place("golden-roof-2011.csv", 10, 1770),
+    "Sandia, 1 min": Place("sandia-1min.csv", 35, 1640),
+    "Berlin, 5 min": Place("berlin-roof-2023.csv", 2, 40),
 }
 HEIGHTS = np.geomspace(0.2, 3, 25)  # m; the one constant that is fitted
 
@@ -48,7 +49,8 @@ def ours(log, place, changes):
     keys = {"mount.tilt": place.tilt, "pv.efficiency": place.efficiency, "thermal.transient": True}
     keys["pv.temperature_coefficient"] = place.temperature_coefficient
     design = pvte.load_design("pv", keys | changes)
-    return pvte.solve(design, log["poa_global"], log["temp_air"], log["wind_speed"])
+    weather = log["poa_global"], log["temp_air"], log["wind_speed"]
+    return pvte.solve(design, *weather, altitude=place.altitude)
 
 
 def pvlibs(log, place):

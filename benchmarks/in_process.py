@@ -88,6 +88,17 @@ def cover_and_splitter():
         at_most(f"{work}, beside none", next(times), next(times) / 30, target)
 
 
+def wet_back():
+    def cases(name):
+        shares = np.linspace(0.5, 0.9, 40)
+        key = "sink.wet_share" if name == "pv-wet" else "sink.wind_share"
+        batch = [Case(str(share), name, "", load_design(name, {key: share})) for share in shares]
+        aggregate(solve_batch(Batch("greensboro", WEATHER, batch, hourly=False)))
+
+    times = side_by_side(partial(cases, "pv-wet"), partial(cases, "teg-fins"), 1)
+    at_most("40 cases of pv-wet, beside teg-fins", *times, 2)
+
+
 def one_more_case():
     """Returns the seconds of a PVWatts run."""
     model = pvwatts(WEATHER, losses=0)

@@ -15,6 +15,7 @@ if __name__ == "__main__":
     in_process.ten_times_the_rows()
     in_process.controls()
     in_process.cover_and_splitter()
+    in_process.wet_back()
     pvwatts_seconds = in_process.one_more_case()
     in_process.one_more_design()
     in_process.phase_change()

@@ -35,6 +35,7 @@ def run(
     sweep: Mapping[str, Any] | None = None,
     hourly: bool | None = None,
     economics: Prices = None,
+    against: str | None = None,
     out: PathLike = "results",
     direct: bool = False,
     force: bool = False,
@@ -46,7 +47,7 @@ def run(
     Parameters
     ----------
     study : path or Study, optional
-        A study. Without one: the three bundled sites and five designs that can be built.
+        A study. Without one: the three bundled sites and six designs that can be built.
     sites, designs : sequence or mapping, optional
         Only these: names from the study or bundled, or `Weather` and `Design` objects, which a
         mapping names. The folder keeps such objects for `rerun`.
@@ -62,6 +63,9 @@ def run(
         Whether to store every step. It is on, except in a sweep.
     economics : Economics or mapping, optional
         Prices by key, such as ``{"price": 0.2}``, in place of the study's.
+    against : str, optional
+        The design that the others are judged against. By default, each has its own reference PV
+        module, or what its study names.
     out : path, default "results"
         The results folder.
     direct : bool, default False
@@ -88,7 +92,7 @@ def run(
     >>> import pvte
     >>> done = pvte.run(sites=["madinah"], designs=["pv"], direct=True)
     >>> round(done.annual["specific_yield_kwh_kwp"].item(), -1)  # kWh/kWp
-    1830.0
+    1840.0
     """
     return _launch(run, locals())
 
@@ -236,7 +240,7 @@ def threshold(
     >>> found = pvte.threshold(sites=["madinah"], designs=["teg"], bounds=zt, direct=True)
     >>> found.thresholds[["holds", "value", "valid"]].round(1)
        holds  value  valid
-    0  above    5.1   True
+    0  above    6.4   True
     """
     return _launch(threshold, locals())
 
@@ -291,7 +295,7 @@ def uncertainty(
     >>> found = pvte.uncertainty(inputs={"system.losses": (0.1, 0.2)}, **chosen)
     >>> found.uncertainties[["ac_p50", "ac_p90"]].round(-1)
        ac_p50  ac_p90
-    0   360.0   340.0
+    0   360.0   350.0
     """
     return _launch(uncertainty, locals())
 

@@ -47,6 +47,7 @@ def evaluate(
     economics: Prices = None,
     sweep: Mapping[str, Any] | None = None,
     study: PathLike | Study | None = None,
+    against: str | None = None,
 ) -> Results:
     """Compare designs at sites over a year, in memory. Nothing is written.
 
@@ -57,7 +58,7 @@ def evaluate(
         the three bundled ones.
     designs : sequence or mapping, optional
         Names, or `Design` objects, which a mapping names. The default is the study's designs, or
-        the five of a default run.
+        the six of a default run.
     overrides : mapping, optional
         Design values by dotted key, in SI units with °C and degrees.
     economics : Economics or mapping, optional
@@ -66,6 +67,9 @@ def evaluate(
         Lists of values by key, or ranges such as ``"0.001:0.01:20:log"``.
     study : path or Study, optional
         A study to take the sites, designs and prices from.
+    against : str, optional
+        The design that the others are judged against. By default, each has its own reference PV
+        module, or what its study names.
 
     Returns
     -------
@@ -83,7 +87,7 @@ def evaluate(
     >>> roof = pvte.bundled_year("madinah")
     >>> found = pvte.evaluate({"roof": roof}, ["teg-fins"], overrides={"system.size_kw": 5})
     >>> print(found.verdicts[0])  # doctest: +ELLIPSIS
-    Do not buy the TEG and fins (teg-fins at roof). On this 5 kWp array the add-on gains 52 kWh...
+    Do not buy the TEG and fins (teg-fins at roof). On this 5 kWp array the add-on gains 28.6 ...
     """
     plan = plan_for("run", RunOptions(**as_tables(locals())))
     identities = Identities(plan, {})
@@ -139,7 +143,7 @@ def simulate(
     >>> import pvte
     >>> year = pvte.simulate(pvte.bundled_year("madinah"), "teg")["annual"].iloc[0]
     >>> print(f"{year.net_kwh_m2:.0f} kWh/m², with a net TE gain of {year.te_gain_kwh_m2:+.1f}")
-    455 kWh/m², with a net TE gain of -1.8
+    458 kWh/m², with a net TE gain of -1.6
     """
     if not isinstance(weather, Weather):
         raise InputError("simulate takes a Weather. Make one with pvte.read_weather(path).")

@@ -39,6 +39,9 @@ class Results(Comparison):
         With none named, a scheduled run stands for every site of its study.
     economics : Economics or mapping, optional
         Prices by key, in place of the run's.
+    against : str, optional
+        The design that the others are judged against. By default, each has its own reference PV
+        module, or what its study names.
 
     Attributes
     ----------
@@ -62,8 +65,10 @@ class Results(Comparison):
         out: PathLike | StoredRun | CaseSource = "results",
         run: str = UNNAMED_RUN,
         economics: Prices = None,
+        against: str | None = None,
     ) -> None:
-        super().__init__(out if isinstance(out, CaseSource) else stored_cases(out, run), economics)
+        source = out if isinstance(out, CaseSource) else stored_cases(out, run)
+        super().__init__(source, economics, against)
         self.require_cases()
 
     @cached_property
@@ -81,13 +86,15 @@ class Results(Comparison):
         """Its doubts as sentences."""
         return list(map(str, self.doubts))
 
-    def compare(self, economics: Prices = None) -> pd.DataFrame:
+    def compare(self, economics: Prices = None, against: str | None = None) -> pd.DataFrame:
         """Return its cases side by side, as `pvte.compare` does.
 
         Parameters
         ----------
         economics : Economics or mapping, optional
             Prices in place of its own.
+        against : str, optional
+            The design that the others are judged against.
 
         Returns
         -------
@@ -100,7 +107,7 @@ class Results(Comparison):
         >>> pvte.evaluate(["beirut"], ["teg"]).compare({"price": 0.3})["verdict"].tolist()
         ['no']
         """
-        return compare(self, economics=economics)
+        return compare(self, economics=economics, against=against)
 
     def plot(self, kind: str, **options: Any) -> "Figure":
         """Draw one figure.

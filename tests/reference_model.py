@@ -38,7 +38,7 @@ def convection(surface, air, wind, tilt, front, mejdal):
         u = 294.26 / air * wind / 0.3048
         forced = 5.678 * (0.99 + 0.21 * u if u < 16 else 0.5 * u**0.78)
         return forced * (surface - air), natural * (surface - air)
-    forced = 5.74 * (wind * log(0.6 / 0.03) / log(10 / 0.03)) ** 0.8 / length**0.2
+    forced = 5.74 * (wind * log(1.2 / 0.03) / log(10 / 0.03)) ** 0.8 / length**0.2
     scale = (surface - air) / max(forced**3 + natural**3, 1e-30) ** (2 / 3)
     return forced**3 * scale, natural**3 * scale
 

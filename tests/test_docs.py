@@ -51,8 +51,8 @@ def test_the_readme_and_the_ten_queries(pvte, server):
 def test_the_first_run(pvte):
     run, compare, rerun = follow("docs/first-run.md", pvte)
     assert shown_on("docs/first-run.md") in run.out
-    assert re.search(r"pv, PV only \d+ \d+ 0.045 .* teg-fins, with TE \d+ \d+ 0.147 ", compare.said)
-    assert re.search(r"teg-fins .* -2.4 -1.4 ", rerun.said)
+    assert re.search(r"pv, PV only \d+ \d+ 0.044 .* teg-fins, with TE \d+ \d+ 0.146 ", compare.said)
+    assert re.search(r"teg-fins .* -2.3 -1.3 ", rerun.said)
 
 
 def test_latest_and_current_without_pvte():
@@ -112,7 +112,7 @@ def sections_of_report():
 def test_the_tutorial_on_climates(pvte, server):
     run, compare, _, query, rerun = follow("docs/climates.md", pvte)
     assert run.said.startswith("No add-on is worth buying")
-    assert re.search(r"madinah pv \+68.1 \S+ -18.6 ", compare.said)
+    assert re.search(r"madinah pv \+68.4 \S+ -16.2 ", compare.said)
     assert "synthetic with real" in compare.err
     assert "miami" in query.out
     coolers = stored("annual").query("design == 'tec-fins'")

@@ -8,8 +8,8 @@ from scipy.optimize import differential_evolution, minimize
 
 from pipelines.analyses.trials import Trial, Trials, require_priceable
 from pipelines.findings.optimum import Optimum
+from pipelines.money.appraisal import appraise, gain_over_flat_silicon
 from pipelines.money.capex import or_none, share
-from pipelines.money.cash_flow import appraise, gain_over_flat_silicon
 from pipelines.money.ranking import best_position, score
 from pipelines.simulation.batch_solver import Solved
 from pipelines.simulation.cases import Batch, SearchTask

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from pipelines.money.cash_flow import appraise, gain_over_flat_silicon
+from pipelines.money.appraisal import appraise, gain_over_flat_silicon
 from pipelines.simulation.sums import Array
 from pipelines.study.analysis_settings import YEAR
 from pipelines.study.distributions import read_distribution

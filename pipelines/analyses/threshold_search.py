@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 
 from pipelines.analyses.trials import Trial, Trials, require_priceable
+from pipelines.money.appraisal import appraise, gain_over_flat_silicon
 from pipelines.money.capex import or_none
-from pipelines.money.cash_flow import appraise, gain_over_flat_silicon
 from pipelines.money.ranking import score
 from pipelines.simulation.batch_solver import Solved
 from pipelines.simulation.cases import Batch, SearchTask

@@ -1,10 +1,12 @@
 """Every figure of a comparison: for each case's mean year, and for each of its years."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from pipelines.comparison import waterfall
+from pipelines.comparison.against import unpriced_differences, with_rival_years, with_rivals
 from pipelines.comparison.case_prices import at_own_prices
 from pipelines.comparison.mean_years import (
     LOSSES,
@@ -15,18 +17,28 @@ from pipelines.comparison.mean_years import (
 )
 from pipelines.comparison.site_differences import site_differences
 from pipelines.comparison.verdicts import verdict_columns
-from pipelines.money.capex import array_m2, share
-from pipelines.money.cash_flow import addon_ac_kwh, appraise, gain_over_flat_silicon
+from pipelines.money.appraisal import (
+    addon_ac_kwh,
+    appraise_in_full,
+    gain_over_flat_silicon,
+    has_ceiling,
+)
+from pipelines.money.builds import against_case, area_ratio, is_against
+from pipelines.money.capex import Case, array_m2, share
 from pipelines.money.ranking import best_position, score, site_ranks
 from pipelines.money.useful_heat import all_with_heat_sold, useful_heat
 from pipelines.study.economics import Economics
 from pipelines.study.plan import Plan
 from pvte_core.results.step_columns import Columns
 
+_SAME_MODULE = 1e-3  # the night sky can leave two mounts of one module a little apart
+
 
 def case_figures(years: Columns, sets: list[Economics], studies: Mapping[str, Plan]) -> Columns:
     cases = mean_years(years)
     cases["is_best"] = _is_best(cases, studies)
+    cases = with_rivals(at_own_prices(cases, sets, _with_shares))
+    cases |= unpriced_differences(cases, studies)
     cases = at_own_prices(cases, sets, _with_money)
     cases["site_rank"] = _site_ranks(cases)
     cases |= spread_of_years(years)
@@ -37,24 +49,45 @@ def case_figures(years: Columns, sets: list[Economics], studies: Mapping[str, Pl
 
 def year_figures(years: Columns, cases: Columns, sets: list[Economics]) -> Columns:
     """Give each year its own energies, and each whole one the money of its case's mean year."""
-    own = at_own_prices(years, sets, _with_energies)
+    own = _with_gains(with_rival_years(at_own_prices(years, sets, _with_shares), cases))
     of_case = taken(cases, group_numbers(years))
-    for name in appraise(taken(cases, np.arange(0)), sets[0]):
+    for name in appraise_in_full(taken(cases, np.arange(0)), sets[0]):
         of_case[name] = np.where(years["partial"], np.nan, of_case[name])
     return _with_totals(of_case | own)
 
 
-def _with_energies(rows: Columns, prices: Economics) -> Columns:
-    rows = all_with_heat_sold(_with_shares(rows, prices), prices)
-    return rows | {"addon_ac_kwh_m2": addon_ac_kwh(rows)}
+def _with_gains(rows: Columns) -> Columns:
+    """Add the AC energy of the add-on and of perfect cooling, and the one's share of the other."""
+    extra_kwh, ceiling_kwh = addon_ac_kwh(rows), _ceiling_ac_kwh(rows)
+    of_rival = ceiling_kwh
+    other = against_case(rows)
+    if other is not None:
+        # With another cell, or other light on it, the gain is no longer that of cooling.
+        is_cooling = np.isclose(
+            rows["plain_pv_at_air_kwh_m2"], other["plain_pv_at_air_kwh_m2"], rtol=_SAME_MODULE
+        )
+        is_cooling &= np.isclose(area_ratio(rows), 1)
+        of_other = np.where(is_cooling, _ceiling_ac_kwh(other), np.nan)
+        of_rival = np.where(is_against(rows), of_other, ceiling_kwh)
+    return rows | {
+        "addon_ac_kwh_m2": extra_kwh,
+        "ceiling_ac_kwh_m2": ceiling_kwh,
+        "ceiling_gain": share(ceiling_kwh, rows["plain_pv_ac_kwh_m2_aperture"]),
+        "rival_ceiling_ac_kwh_m2": of_rival,
+        "ceiling_share": share(extra_kwh, of_rival),
+    }
+
+
+def _ceiling_ac_kwh(rows: Case) -> Any:
+    gain = rows["plain_pv_at_air_ac_kwh_m2_aperture"] - rows["plain_pv_ac_kwh_m2_aperture"]
+    return np.where(has_ceiling(rows), gain, np.nan)
 
 
 def _with_money(cases: Columns, prices: Economics) -> Columns:
-    cases = _with_energies(cases, prices)
-    for name, values in appraise(cases, prices).items():
+    cases = _with_gains(cases)
+    for name, values in appraise_in_full(cases, prices).items():
         cases[name] = np.where(cases["is_unpriced"], np.nan, values)
     cases["break_even_per_m2"] = np.where(cases["has_layer"], cases["break_even_per_m2"], np.nan)
-    cases["currency"] = np.full(len(cases["site"]), prices.currency, dtype=object)
     return cases | verdict_columns(cases, prices)
 
 
@@ -78,7 +111,7 @@ def _with_shares(rows: Columns, prices: Economics) -> Columns:
         columns[name.replace("kwh_m2", "share")] = share(rows[name], rows["loss_kwh_m2"])
     for step, kwh in waterfall.from_reference(rows).items():
         columns[f"step_{step}_kwh_m2_aperture"] = kwh
-    return rows | columns
+    return all_with_heat_sold(rows | columns, prices)
 
 
 def _is_best(cases: Columns, studies: Mapping[str, Plan]) -> np.typing.NDArray[np.bool_]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +20,9 @@ from pipelines.study.economics import (
     with_quote,
 )
 from pipelines.study.plan import Plan
-from pipelines.study.quotes import stray_quotes
+from pipelines.study.quotes import idle_quotes, quote_taken, stray_quotes
 from pvte_common.doubts import Doubt, corrected, refused
-from pvte_common.errors import raise_refusals, refuse
+from pvte_common.errors import raise_refusals, refuse, suggest
 from pvte_common.wording import listed
 from pvte_core.results.step_columns import Columns
 
@@ -32,23 +33,33 @@ _BY_PARTS = (
 
 
 class CasePrices:
-    """`columns` has each row's `price_set`, a position in `sets`, its quote and `is_unpriced`.
+    """`columns` has each row's `price_set`, a position in `sets`, and its quote and `currency`.
+
+    They also have `is_unpriced`, and the design that the row is set `against`.
 
     A slip in a stored run withholds its money. One in the `changes` is refused, unless these only
     trace a curve.
     """
 
     def __init__(
-        self, source: CaseSource, years: Columns, changes: Prices, is_curve: bool = False
+        self,
+        source: CaseSource,
+        years: Columns,
+        changes: Prices,
+        against: str | None,
+        is_curve: bool = False,
     ) -> None:
         self.sets: list[Economics] = []
         self.doubts: list[Doubt] = []
         self._source, self._changes, self._is_curve = source, changes, is_curve
+        self._against = against
         count = len(years["site"])
         self.columns: Columns = {
             "price_set": np.zeros(count, dtype=np.intp),
             "addon_quote": np.full(count, np.nan),
             "is_unpriced": np.zeros(count, dtype=bool),
+            "currency": np.full(count, None),
+            "against": np.full(count, None),
         }
         self._refuse_unclear_changes({*years["design"]})
         for run_id, part, rows in _parts(source.studies, years):
@@ -58,6 +69,11 @@ class CasePrices:
 
     def _refuse_unclear_changes(self, designs: set[str]) -> None:
         changes = self._changes
+        if self._against and self._against not in designs:
+            hint = suggest(self._against, sorted(designs))
+            text = f"These results have no design {self._against!r} to set the others against."
+            refuse("missing_rival", f"{text} {hint}", "against")
+        self._refuse_idle_quotes(designs)
         if not isinstance(changes, Mapping):
             return
         quotes = {key: value for key, value in changes.items() if key.startswith("quotes")}
@@ -72,16 +88,31 @@ class CasePrices:
             )
             refuse("mixed_currencies", text, "economics.currency")
 
+    def _refuse_idle_quotes(self, names: set[str]) -> None:
+        parts = [part for study in self._source.studies.values() for part in study.each_part]
+        if not self._changes or self._against or any(part.against for part in parts):
+            return
+        typed = changed_prices(Economics(), _quotes_among(self._changes))
+        designs = {n: each for part in parts for n, each in part.designs.items() if n in names}
+        raise_refusals(idle_quotes(typed, designs))
+
     def _price(self, run_id: str, part: Plan, rows: Indices, years: Columns) -> None:
         prices = changed_prices(part.economics, self._changes)
         self.columns["price_set"][rows] = self._position_of(with_quote(prices, None))
+        self.columns["currency"][rows] = prices.currency
         designs = years["design"][rows]
-        for doubt in self._refusals(run_id, part, prices):
+        # An analysis may have left out the design that its study names.
+        is_named = part.against in years["design"] or not (part.is_search or part.uncertainty)
+        against = self._against or (part.against if is_named else None)
+        self.columns["against"][rows] = against
+        for doubt in self._refusals(run_id, part, prices, against):
             self.doubts.append(doubt)
             affected = rows[np.isin(designs, doubt.designs)] if doubt.designs else rows
             self.columns["is_unpriced"][affected] = True
         for name in dict.fromkeys(designs):
             quote = quote_of(prices, name)
+            if quote is not None and name in part.designs:
+                quote = quote_taken(prices, name, part.designs[name], against)
             if quote is None:
                 continue
             own = rows[designs == name]
@@ -91,7 +122,9 @@ class CasePrices:
                 self.doubts.append(replace(doubt, designs=(name,)))
             self.columns["addon_quote"][own] = quote
 
-    def _refusals(self, run_id: str, part: Plan, prices: Economics) -> list[Doubt]:
+    def _refusals(
+        self, run_id: str, part: Plan, prices: Economics, against: str | None
+    ) -> list[Doubt]:
         if run_id in self._source.unpriced_runs and not self._changes:
             text = (
                 f"The study of run {run_id} is damaged or gone, and with it its prices. Give them "
@@ -100,9 +133,9 @@ class CasePrices:
             return [refused("lost_prices", text, "economics.price")]
         if self._is_curve:
             return []
-        found = list(price_refusals(prices, part.designs))
+        found = list(price_refusals(prices, part.designs, against))
         if self._changes and found:
-            of_run = list(price_refusals(part.economics, part.designs))
+            of_run = list(price_refusals(part.economics, part.designs, against))
             raise_refusals(doubt for doubt in found if doubt not in of_run)
         return found
 
@@ -112,6 +145,14 @@ class CasePrices:
             self.sets.append(prices)
             return len(values)
         return values.index(values_in_use(prices))
+
+
+def _quotes_among(changes: Economics | Mapping[str, Any]) -> Prices:
+    if isinstance(changes, Economics):
+        return changes
+    return {
+        key: value for key, value in changes.items() if key.startswith(("quotes", "addon_quote"))
+    }
 
 
 def _parts(studies: Mapping[str, Plan], years: Columns) -> Iterator[tuple[str, Plan, list[int]]]:

@@ -12,6 +12,7 @@ from typing import Any, cast
 import pandas as pd
 
 from pipelines.comparison import comparison_doubts
+from pipelines.comparison.against import missing_rivals
 from pipelines.comparison.case_columns import case_figures, year_figures
 from pipelines.comparison.case_prices import CasePrices
 from pipelines.comparison.mean_years import taken, year_columns
@@ -42,21 +43,29 @@ class Comparison:
 
     source: CaseSource
     changes: Prices = None
+    against: str | None = None
     _is_curve = False
 
     def __init__(
-        self, source: CaseSource, economics: Prices = None, is_curve: bool = False
+        self,
+        source: CaseSource,
+        economics: Prices = None,
+        against: str | None = None,
+        is_curve: bool = False,
     ) -> None:
         self.source, self.changes, self._is_curve = source, economics, is_curve
+        self.against = against
         _ = self._prices  # which refuses a slip in them at once
 
-    def repriced(self, economics: Prices, is_curve: bool = False) -> "Comparison":
+    def repriced(
+        self, economics: Prices, against: str | None = None, is_curve: bool = False
+    ) -> "Comparison":
         """Change prices beyond any that this has changed already."""
         if isinstance(self.changes, Economics):
             economics = changed_prices(self.changes, economics)
         elif self.changes and isinstance(economics, Mapping):
             economics = {**self.changes, **economics}
-        return Comparison(self.source, economics, is_curve)
+        return Comparison(self.source, economics or self.changes, against or self.against, is_curve)
 
     @property
     def studies(self) -> dict[str, Plan]:
@@ -136,6 +145,7 @@ class Comparison:
             *self.source.doubts(),
             *self._prices.doubts,
             *(doubt for run_id in sorted(shown_runs) for doubt in self._of_study(run_id)),
+            *missing_rivals(best),
             *comparison_doubts.of_designs(best, self.source),
             *comparison_doubts.quoted_variants(self.columns, self.price_sets),
             *comparison_doubts.outdated_cases(best),
@@ -250,7 +260,7 @@ class Comparison:
 
     @cached_property
     def _prices(self) -> CasePrices:
-        return CasePrices(self.source, self._stored, self.changes, self._is_curve)
+        return CasePrices(self.source, self._stored, self.changes, self.against, self._is_curve)
 
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -271,10 +281,12 @@ class Comparison:
 Source = PathLike | StoredRun | Comparison  # what a table, a report or a figure is made of
 
 
-def comparison_in(out: Source, run: str | StoredRun, economics: Prices = None) -> Comparison:
+def comparison_in(
+    out: Source, run: str | StoredRun, economics: Prices = None, against: str | None = None
+) -> Comparison:
     if isinstance(out, Comparison) and not isinstance(run, StoredRun):
-        return out.repriced(economics) if economics else out
-    return Comparison(stored_cases(cast(PathLike, out), run), economics)
+        return out.repriced(economics, against) if economics or against else out
+    return Comparison(stored_cases(cast(PathLike, out), run), economics, against)
 
 
 def comparison_of(results: object) -> Comparison:

@@ -1,5 +1,6 @@
 """Everything that a comparison shows, as findings, with the answer first."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -11,16 +12,18 @@ from pipelines.comparison.recommendation import what_to_build
 from pipelines.comparison.site_differences import PARTS
 from pipelines.comparison.verdicts import has_assumed_sink
 from pipelines.findings import sites
+from pipelines.findings.answer import Answer, AnswerAgainst
+from pipelines.findings.ceiling import Ceiling
 from pipelines.findings.design_words import compass_point
 from pipelines.findings.finding import Finding, Group, Groups, design_label, groups_of
 from pipelines.findings.heat import PcmStaysLiquid, RecoveredHeat
-from pipelines.findings.verdict import Answer
 from pipelines.findings.what_to_build import AgainstSilicon, AssumedSink, Exclusion, NothingToBuild
 from pipelines.study.economics import Economics
 from pvte_common.number_formats import Span
 
 _MOST_DESIGNS = 6
 _MOST_SITES = 6
+_MOST_CEILINGS = 3
 
 
 def findings_of(found: Comparison) -> list[Finding]:
@@ -31,6 +34,7 @@ def findings_of(found: Comparison) -> list[Finding]:
     valid_best = best[best["valid"]]
     findings = [*_answer(found, valid_best), *found.verdicts]
     findings += layer_findings(cases)
+    findings += _ceilings(best)
     for own, prices in found.by_prices(valid):
         own_best = own[own["is_best"]]
         findings += best_layer_price(own, prices.currency)
@@ -66,7 +70,17 @@ def _answer(found: Comparison, valid: pd.DataFrame) -> Iterator[Finding]:
             sites=tuple(rows["site"]),
             ac_kwh_m2_aperture=Span.of(rows["ac_kwh_m2_aperture"]),
             specific_yield_kwh_kwp=Span.if_known(rows["specific_yield_kwh_kwp"]),
+            has_others=valid["design"].nunique() > 1,
         )
+    elif all(each.against for each in found.verdicts):
+        best = found.best
+        for against, rows in best[best["verdict"].notna()].groupby("against", sort=False):
+            by_answer = {
+                str(answer): groups_of(own, best) for answer, own in rows.groupby("verdict")
+            }
+            if other_variants:
+                by_answer["yes"] = by_answer.get("yes", ()) + other_variants
+            yield AnswerAgainst(str(against), tuple(rows["site"].unique()), by_answer)
     else:
         best = found.best
         verdict = best["verdict"]
@@ -77,7 +91,7 @@ def _answer(found: Comparison, valid: pd.DataFrame) -> Iterator[Finding]:
             silicon=groups_of(best[verdict == "silicon"], best),
             unproven=groups_of(best[verdict == "unproven"], best),
             if_heat_used=groups_of(best[verdict == "if_heat_used"], best),
-            unpriced=groups_of(best[verdict == "unpriced"], best),
+            unpriced=groups_of(best[verdict.isin(["unpriced", "if_cheaper"])], best),
             other_variants=other_variants,
         )
 
@@ -91,6 +105,29 @@ def _other_variants_that_pay(cases: pd.DataFrame) -> Groups:
             variant = rows.loc[rows["npv_per_m2"].idxmax(), "variant"]
             groups.append(Group(design_label(design, variant), (site,), is_everywhere=False))
     return tuple(groups)
+
+
+def _ceilings(best: pd.DataFrame) -> Iterator[Finding]:
+    """Give the ceiling of each module and mount once, under the first design that has it."""
+    rows = best.dropna(subset="ceiling_gain")
+    # A PCM's reference module has thermal mass, which moves its ceiling by a few per cent.
+    shown: dict[str, list[float]] = {}
+    is_new = []
+    for site, kwh in zip(rows["site"], rows["ceiling_ac_kwh_m2"], strict=True):
+        earlier = shown.setdefault(site, [])
+        is_new.append(not any(math.isclose(kwh, each, rel_tol=0.05) for each in earlier))
+        earlier.append(kwh)
+    rows = rows.loc[is_new]
+    modules = list(rows.groupby(["design", "currency"], sort=False))
+    for (design, currency), own in modules[:_MOST_CEILINGS]:
+        prices = own["ceiling_break_even_per_m2"]
+        yield Ceiling(
+            design=design if rows["design"].nunique() > 1 else None,
+            sites=tuple(own["site"]),
+            gains=tuple(own["ceiling_gain"]),
+            break_even_per_m2=tuple(prices) if prices.notna().all() else None,
+            currency=currency,
+        )
 
 
 def _against_silicon(best: pd.DataFrame, currency: str) -> Iterator[Finding]:

@@ -16,7 +16,7 @@ from pvte_core.results.step_columns import Columns
 LOSSES = [f"{mechanism}_kwh_m2" for mechanism in MECHANISMS]
 _CASE = "site", "design", "variant", "case_id"
 _MEANS = """temp_air_mean_c wind_speed_mean_m_s te_share performance_ratio te_efficiency cop
-    te_delta_t_mean_k thermal_efficiency temp_outlet_mean_c""".split()  # noqa: SIM905
+    te_delta_t_mean_k thermal_efficiency temp_outlet_mean_c temp_cell_98_c""".split()  # noqa: SIM905
 _COUNTS = (
     "hours",
     "hours_out_of_range",
@@ -27,7 +27,7 @@ _COUNTS = (
 )
 _CURVES = "heat_by_temperature", "sink_only_heat_by_temperature"
 _HIGHEST = "temp_cell_max_c", "temp_absorber_max_c"
-_ENDINGS_OF_SUMS = "kwh_m2", "kwh_m2_aperture", "kwh_kwp"
+_ENDINGS_OF_SUMS = "kwh_m2", "kwh_m2_aperture", "kwh_kwp", "l_m2", "ageing_hours"
 
 
 def year_columns(
@@ -57,6 +57,7 @@ def year_columns(
         "forced_convection_kwh_m2": _both_faces(years, "forced"),
         "natural_convection_kwh_m2": _both_faces(years, "natural"),
         "sink_kwh_m2": years["loss_sink_kwh_m2"],
+        "evaporation_kwh_m2": years["loss_evaporation_kwh_m2"],
         "has_layer": (model != "none") & (model != "pads"),
         "upper_bound": years["sink.ideal"] | (model == "carnot") | (model == "efficiency_curve"),
     }
@@ -98,7 +99,8 @@ def mean_years(years: Columns) -> Columns:
     largest = np.nan_to_num([cases[name] for name in LOSSES], nan=-np.inf).argmax(axis=0)
     mechanism = np.array(MECHANISMS, dtype=object)[largest]
     mechanism[pd.isna(cases["dominant_loss"])] = None
-    return cases | {"dominant_loss": mechanism}
+    ageing_factor = cases["ageing_hours"] / cases["plain_pv_ageing_hours"]
+    return cases | {"dominant_loss": mechanism, "ageing_factor": ageing_factor}
 
 
 def spread_of_years(years: Columns) -> Columns:

@@ -20,18 +20,26 @@ _SILICON = "a flat silicon module in the same irradiance"
 
 
 def operating_point(
-    design: Design, irradiance: float, temp_air: float, wind_speed: float
+    design: Design,
+    irradiance: float,
+    temp_air: float,
+    wind_speed: float,
+    temp_dew: float | None = None,
+    altitude: float = 0.0,
 ) -> dict[str, Any]:
     """Return `solve`'s columns as plain values, with the baselines and a verdict."""
     weather = irradiance, temp_air, wind_speed
-    if any(map(math.isnan, weather)):
-        raise InputError("Give a number for each of --irradiance, --temp-air and --wind-speed.")
-    solved = solve(design, *weather, exergy=True)
+    if any(map(math.isnan, (*weather, temp_dew or 0))):
+        raise InputError(
+            "Give a number for each of --irradiance, --temp-air, --wind-speed and --temp-dew."
+        )
+    air: dict[str, Any] = {"temp_dew": temp_dew, "altitude": altitude}
+    solved = solve(design, *weather, exergy=True, **air)
     [row] = solved.to_dict("records")
     values = {name: None if pd.isna(value) else value for name, value in row.items()}
 
     def net_power(other: Design | None) -> Any:
-        return other and float(solve(other, *weather)["net_w_m2"].iloc[0])
+        return other and float(solve(other, *weather, **air)["net_w_m2"].iloc[0])
 
     reference, sink_only = map(net_power, baselines(design))
     if derived.has_cover_or_splitter(design):  # the rival gets either too, where that helps it

@@ -49,7 +49,7 @@ def query(
     >>> _ = pvte.run(sites=["beirut"], designs=["pv"], direct=True)
     >>> pvte.query("SELECT site, round(net_kwh_m2) AS kwh_m2 FROM current.annual")
          site  kwh_m2
-    0  beirut   392.0
+    0  beirut   394.0
     """
     folder = Path(out)
     require_results(folder)

@@ -29,6 +29,7 @@ def compare(
     out: Source = "results",
     run: str = CURRENT,
     economics: Prices = None,
+    against: str | None = None,
 ) -> pd.DataFrame:
     """Set sites and designs side by side, with their yields, gains, heat losses and costs.
 
@@ -40,6 +41,9 @@ def compare(
         A run's id, "last" or "previous". "current" takes each site and design's own last run.
     economics : Economics or mapping, optional
         Prices by key, such as ``{"price": 0.2}``, in place of each run's own.
+    against : str, optional
+        The design that the others are judged against. By default, each has its own reference PV
+        module, or what its study names.
 
     Returns
     -------
@@ -56,9 +60,9 @@ def compare(
     >>> pvte.compare()[["design", "valid", "cost_per_kwh"]].round(3)  # LCOE in USD/kWh
       design  valid  cost_per_kwh
     0     pv   True         0.039
-    1    teg   True         0.212
+    1    teg   True         0.209
     """
-    return comparison_in(out, run, economics).public_table()
+    return comparison_in(out, run, economics, against).public_table()
 
 
 def loss_diagram(out: Source = "results", run: str = UNNAMED_RUN) -> pd.DataFrame:
@@ -86,7 +90,7 @@ def loss_diagram(out: Source = "results", run: str = UNNAMED_RUN) -> pd.DataFram
     >>> _ = pvte.run(sites=["madinah"], designs=["pv"], direct=True)
     >>> steps = pvte.loss_diagram().set_index("step")
     >>> print(f"{100 * steps.loc['temperature', 'change']:.1f} %")
-    -8.7 %
+    -7.8 %
     """
     found = comparison_in(out, run).require_cases()
     for doubt in found.doubts:
@@ -120,7 +124,7 @@ def compare_runs(
     >>> _ = pvte.rerun(overrides={"te.leg_length": 0.001}, direct=True)
     >>> pvte.compare_runs("previous", "last")[["design", "change"]].round(4)
       design  change
-    0    teg  0.0026
+    0    teg  0.0023
     """
     return _side_by_side(comparison_in(out, old), comparison_in(out, new))
 

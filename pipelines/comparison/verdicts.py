@@ -9,29 +9,75 @@ from pipelines.comparison import waterfall
 from pipelines.comparison.mean_years import taken
 from pipelines.findings.design_words import compass_point
 from pipelines.findings.verdict import AddOn, Verdict
+from pipelines.money import cash_flow
+from pipelines.money.builds import (
+    AGAINST,
+    area_ratio,
+    builds_of,
+    is_against,
+    relative_ageing,
+    rival_is_valid,
+)
 from pipelines.money.capex import Case, has_sink, or_none, share
-from pipelines.money.cash_flow import Investment, annuity_factor, break_even_capex
-from pipelines.money.useful_heat import has_demand, layer_heat, useful_heat
+from pipelines.money.cash_flow import (
+    Investment,
+    annuity_factor,
+    break_even_capex,
+    break_even_water_price,
+    discounted_kwh,
+    water_cost,
+)
+from pipelines.money.useful_heat import has_demand, useful_heat
 from pipelines.study.economics import Economics, price_of
 from pvte_core.results.step_columns import Columns
 
 ASSUMED_SINK = "Its heat sink is only an assumed factor, sink.effectiveness, and no real part."
 _OUTDATED = "An older pvte computed it, with models that have since been corrected."
-_NO_ENERGY = dict.fromkeys(("rival_ac_kwh", "extra_ac_kwh", "extra_share", "extra_heat_kwh"))
-_NO_MONEY = dict.fromkeys(
-    ("yearly_value", "extra_capex", "npv", "break_even_capex", "sink_npv", "heat_needed_kwh")
+_NO_ENERGY = dict.fromkeys(
+    (
+        "rival_ac_kwh",
+        "extra_ac_kwh",
+        "extra_share",
+        "extra_heat_kwh",
+        "water_m3",
+        "ageing_factor",
+        "ceiling_ac_kwh",
+        "ceiling_share",
+    )
 )
+_NO_MONEY = dict.fromkeys(
+    (
+        "yearly_value",
+        "extra_capex",
+        "npv",
+        "break_even_capex",
+        "sink_npv",
+        "heat_needed_kwh",
+        "lifetime_value",
+        "ageing_npv",
+        "water_cost",
+        "break_even_water_price",
+    )
+)
+_LEAST_NPV = 1e-9  # two names for one build differ by rounding
 
 
 def verdict_columns(case: Columns, prices: Economics) -> Columns:
     """Return each case's `verdict`, and the `rival` that it is judged against."""
     has_layer = case["has_layer"]
+    is_set_against = is_against(case)
     needs_sink = case["valid"] & ~case["plain_pv_valid"]
     rival = np.select(
-        [case["cell_technology"] == "none", needs_sink], ["nothing", "sink_only"], "reference"
+        [is_set_against, case["cell_technology"] == "none", needs_sink],
+        ["design", "nothing", "sink_only"],
+        "reference",
     )
-    npv = _by_rival(rival, case["npv_per_m2"], case["addon_npv_per_m2"], case["layer_npv_per_m2"])
-    pays = npv > 0
+    npv = np.select(
+        [rival == "nothing", rival == "sink_only"],
+        [case["npv_per_m2"], case["layer_npv_per_m2"]],
+        case["addon_npv_per_m2"],
+    )
+    pays = npv > _LEAST_NPV
     # Where the TE layer does not pay and the whole does, a cover over water has earned it as heat.
     is_collector = (case["cover_area_share"] > 0) & (case["heat_recovered_kwh_m2"] > 0)
     layer_loses = has_layer & (case["layer_npv_per_m2"] <= 0)
@@ -43,20 +89,30 @@ def verdict_columns(case: Columns, prices: Economics) -> Columns:
     lacks_price = has_layer & np.isnan(case["layer_npv_per_m2"]) & case["sink_only_valid"]
     has_silicon = ~np.isnan(case["flat_silicon_ac_kwh_m2_aperture"])
     lacks_price |= has_silicon & np.isnan(case["flat_silicon_npv_per_m2"])
+    lacks_baseline = (rival == "sink_only") & ~(has_layer & case["sink_only_valid"])
+    is_outdated = case["is_outdated"] | case.get(f"{AGAINST}is_outdated", False)
     rules = {  # the first that holds decides
-        "": ~has_layer & ~has_sink(case),
+        "": np.where(
+            is_set_against, case["design"] == case["against"], ~has_layer & ~has_sink(case)
+        ),
         "invalid": ~case["valid"],
-        "needed": (rival == "sink_only") & ~(has_layer & case["sink_only_valid"]),
+        "needed": np.where(is_set_against, ~rival_is_valid(case), lacks_baseline),
         "unpriced": np.isnan(npv) | (pays & lacks_price),
         "no": ~pays & ~only_sink,
-        "unproven": ~is_proven | case["is_outdated"],
+        "unproven": ~is_proven | is_outdated,
         "silicon": case["flat_silicon_npv_per_m2"] > best_npv,
         "if_heat_used": earns_heat & ~has_demand(case, prices),
+        "if_cheaper": case["unpriced_keys"].astype(bool) & ~_is_quoted(case),
         "sink_only": only_sink | (layer_loses & is_collector),
     }
     verdict = np.select(list(rules.values()), list(rules), "yes").astype(object)
     verdict[verdict == ""] = None
     return {"verdict": verdict, "rival": rival.astype(object)}
+
+
+def _is_quoted(case: Case) -> Any:
+    quotes = case["addon_quote"], case.get(f"{AGAINST}addon_quote", np.nan)
+    return ~(np.isnan(quotes[0]) & np.isnan(quotes[1]))
 
 
 def has_assumed_sink(case: Any) -> Any:
@@ -65,7 +121,7 @@ def has_assumed_sink(case: Any) -> Any:
 
 def sink_alone_pays(case: Any) -> Any:
     is_real = case["sink_only_recommendable"] & ~has_assumed_sink(case)
-    return has_sink(case) & is_real & (case["sink_npv_per_m2"] > 0)
+    return has_sink(case) & is_real & (case["sink_alone_npv_per_m2"] > _LEAST_NPV)
 
 
 def verdicts(cases: Columns, price_sets: list[Economics]) -> list[Verdict]:
@@ -79,13 +135,15 @@ def _verdict(case: Case, prices: Economics) -> Verdict:
     area_m2 = or_none(case["array_m2"])
     figures: dict[str, Any] = {**_NO_ENERGY, **_NO_MONEY, "steps_kwh": {}}
     if case["verdict"] not in ("invalid", "needed"):
-        figures |= _energy(case, prices, area_m2 or 1.0)
-    if case["verdict"] not in ("invalid", "needed", "unpriced"):
-        figures |= _money(case, prices, area_m2 or 1.0, figures)
+        extra = _what_is_judged(case, prices)
+        figures |= _energy(case, prices, area_m2 or 1.0, extra)
+        if case["verdict"] != "unpriced":
+            figures |= _money(case, prices, area_m2 or 1.0, extra)
     reasons = [case["exclusion_reason"]]
     if has_assumed_sink(case):
         reasons.append(ASSUMED_SINK)
-    if case["is_outdated"] and case["verdict"] == "unproven":
+    is_outdated = case["is_outdated"] or case.get(f"{AGAINST}is_outdated")
+    if is_outdated and case["verdict"] == "unproven":
         reasons.append(_OUTDATED)
     has_cell = case["rival"] != "nothing"
     azimuth = case["mount.azimuth"]
@@ -97,8 +155,11 @@ def _verdict(case: Case, prices: Economics) -> Verdict:
         facing=compass_point(azimuth) if is_turned else None,
         answer=case["verdict"],
         rival=case["rival"],
+        against=case["against"],
+        unpriced_keys=() if _is_quoted(case) else case["unpriced_keys"],
         addon=_addon(case),
         area_m2=area_m2,
+        rival_area_m2=or_none(case["array_m2"] * area_ratio(case)),
         size_kw=or_none(case["system.size_kw"]) if has_cell else None,
         currency=prices.currency,
         is_quoted=has_cell and bool(area_m2) and not math.isnan(case["addon_quote"]),
@@ -111,55 +172,58 @@ def _verdict(case: Case, prices: Economics) -> Verdict:
     )
 
 
-def _energy(case: Case, prices: Economics, area_m2: float) -> dict[str, Any]:
-    rival = case["rival"]
-    rival_ac = {
-        "nothing": 0.0,
-        "reference": case["plain_pv_ac_kwh_m2_aperture"],
-        "sink_only": case["sink_only_ac_kwh_m2_aperture"],
-    }[rival]
-    extra_ac = case["ac_kwh_m2_aperture"] - rival_ac
-    is_layer = rival == "sink_only"
-    heat = layer_heat(case, prices) if is_layer else useful_heat(case, prices)
-    steps = waterfall.from_sink_only(case) if is_layer else waterfall.from_reference(case)
-    steps["system"] = extra_ac - sum(steps.values())
+def _what_is_judged(case: Case, prices: Economics) -> Investment:
+    builds = builds_of(case, prices)
+    if case["rival"] == "nothing":
+        return builds.with_plant(builds.hybrid)
+    return builds.te_layer if case["rival"] == "sink_only" else builds.addon
+
+
+def _energy(case: Case, prices: Economics, area_m2: float, extra: Investment) -> dict[str, Any]:
+    rival_ac = case["ac_kwh_m2_aperture"] - extra.ac_kwh
+    steps = waterfall.from_rival(case)
+    steps["system"] = waterfall.without_rounding_noise(extra.ac_kwh - sum(steps.values()))
     steps_kwh = {name: float(area_m2 * kwh) for name, kwh in steps.items()}
     return {
         "rival_ac_kwh": float(area_m2 * rival_ac),
-        "extra_ac_kwh": float(area_m2 * extra_ac),
-        "extra_share": or_none(share(extra_ac, rival_ac)),
-        "extra_heat_kwh": float(area_m2 * heat) if prices.heat_price else 0.0,
+        "extra_ac_kwh": float(area_m2 * extra.ac_kwh),
+        "extra_share": or_none(share(extra.ac_kwh, rival_ac)),
+        "extra_heat_kwh": float(area_m2 * extra.heat_kwh) if prices.heat_price else 0.0,
+        "water_m3": float(area_m2 * extra.water_m3),
+        "ageing_factor": float(relative_ageing(case)),
+        "ceiling_ac_kwh": or_none(area_m2 * case["rival_ceiling_ac_kwh_m2"]),
+        "ceiling_share": or_none(case["ceiling_share"]),
         "steps_kwh": {} if math.isnan(steps_kwh["system"]) else steps_kwh,
     }
 
 
-def _money(
-    case: Case, prices: Economics, area_m2: float, energy: dict[str, Any]
-) -> dict[str, float | None]:
-    capex, npv = {
-        "nothing": (case["capital_per_m2"], case["npv_per_m2"]),
-        "reference": (case["addon_capital_per_m2"], case["addon_npv_per_m2"]),
-        "sink_only": (
-            case["layer_capital_per_m2"] / case["optics.concentration"],
-            case["layer_npv_per_m2"],
-        ),
-    }[case["rival"]]
-    ac_kwh, heat_kwh = energy["extra_ac_kwh"], energy["extra_heat_kwh"]
-    break_even = float(break_even_capex(Investment(0.0, ac_kwh, heat_kwh), prices))
-    sink_pays = case["has_layer"] and sink_alone_pays(case)
+def _money(case: Case, prices: Economics, area_m2: float, extra: Investment) -> dict[str, Any]:
+    whole = extra.times(area_m2)
+    price = price_of(prices, "price")
+    break_even = float(break_even_capex(whole, prices))
+    npv = float(cash_flow.npv(whole, prices))
+    sink_npv = None
+    if case["has_layer"] and sink_alone_pays(case):
+        sink_npv = float(area_m2 * case["sink_alone_npv_per_m2"])
     money = {
-        "yearly_value": price_of(prices, "price") * ac_kwh + prices.heat_price * heat_kwh,
-        "extra_capex": float(area_m2 * capex),
-        "npv": float(area_m2 * npv),
-        "break_even_capex": break_even if break_even > 0 else None,
-        "sink_npv": float(area_m2 * case["sink_npv_per_m2"]) if sink_pays else None,
+        "yearly_value": float(price * whole.ac_kwh + prices.heat_price * whole.heat_kwh),
+        "lifetime_value": float(price * discounted_kwh(whole, prices)),
+        "ageing_npv": float(price * whole.spared_kwh),
+        "extra_capex": float(whole.capex),
+        "npv": npv,
+        # Another design can make up for less energy by costing less.
+        "break_even_capex": break_even if break_even > 0 or case["against"] else None,
+        "sink_npv": sink_npv,
+        "water_cost": float(water_cost(whole, prices)),
+        "break_even_water_price": or_none(break_even_water_price(whole, prices)),
     }
     if case["verdict"] != "if_heat_used":
         return money
-    if sink_pays and case["sink_npv_per_m2"] >= npv:
-        npv = case["sink_npv_per_m2"]
+    heat_kwh = whole.heat_kwh
+    if sink_npv is not None and sink_npv >= npv:
+        npv = sink_npv
         heat_kwh = area_m2 * useful_heat(case, prices, of_sink_only=True)
-    spare_kwh = area_m2 * npv / (prices.heat_price * annuity_factor(prices))
+    spare_kwh = npv / (prices.heat_price * annuity_factor(prices))
     return money | {"heat_needed_kwh": max(float(heat_kwh - spare_kwh), 0.0)}
 
 
@@ -184,8 +248,3 @@ def _addon(case: Case) -> AddOn:
     if case["rival"] == "sink_only" and is_in_sink_only:
         optics = None  # the rival has it too, so it is not what is judged
     return AddOn(layer, sink, optics, has_pcm)
-
-
-def _by_rival(rival: Any, of_nothing: Any, of_reference: Any, of_sink_only: Any) -> Any:
-    against_a_module = np.where(rival == "reference", of_reference, of_sink_only)
-    return np.where(rival == "nothing", of_nothing, against_a_module)

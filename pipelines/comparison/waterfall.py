@@ -5,7 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from pipelines.money.builds import against_case, area_ratio
 from pvte_core.results.step_columns import Columns
+
+
+def from_rival(case: Mapping[str, Any]) -> Columns:
+    """Return one case's steps from what it is judged against, or NaN if they would mislead."""
+    if case["rival"] == "sink_only":
+        return from_sink_only(case)
+    steps, other = from_reference(case), against_case(case)
+    if case["rival"] != "design" or other is None:
+        return steps
+    if not (case["plain_pv_valid"] and other["plain_pv_valid"]):
+        return {"module": np.array(np.nan)}
+    own = {"module": case["plain_pv_kwh_m2_aperture"]} | steps
+    others = {"module": other["plain_pv_kwh_m2_aperture"]} | from_reference(other)
+    scale = area_ratio(case)
+    return {name: without_rounding_noise(own[name] - scale * others[name]) for name in own}
 
 
 def from_reference(case: Mapping[str, Any]) -> Columns:

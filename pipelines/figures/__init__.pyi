@@ -3,6 +3,7 @@ from .analysis_charts import fitted_rig as fitted_rig
 from .analysis_charts import frontier as frontier
 from .analysis_charts import years as years
 from .climate_chart import climates as climates
+from .cooling_chart import cooling as cooling
 from .day_chart import day as day
 from .energy_charts import cell_temperatures as cell_temperatures
 from .energy_charts import energy_split as energy_split

@@ -279,8 +279,8 @@ def _rows(found: Comparison, table: str, site: str, design: str) -> pd.DataFrame
 def _dominant(rows: pd.DataFrame, table: str) -> Grid:
     """Return two grids: positions in `MECHANISMS`, or -1 if not split; and that loss's share."""
     sums = rows.groupby([axis.column for axis in _AXES[table]])[LOSS_COLUMNS].sum(min_count=1)
-    front, rear, sink = np.split(sums.to_numpy().T, [3, 6])
-    by_mechanism = np.maximum(np.nan_to_num(np.r_[front + rear, sink]), 0)
+    front, rear, others = np.split(sums.to_numpy().T, [3, 6])
+    by_mechanism = np.maximum(np.nan_to_num(np.r_[front + rear, others]), 0)
     share = by_mechanism.max(axis=0) / np.maximum(by_mechanism.sum(axis=0), 1e-300)
     codes = dominant_codes(sums, "kwh_m2")
     layers = codes, np.where(codes < 0, 1, share)

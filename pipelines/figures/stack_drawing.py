@@ -22,7 +22,13 @@ _ARROW: dict[str, Any] = {"head_length": 0.3, "length_includes_head": True, "lin
 
 
 def stack(
-    design: Design | str, irradiance: float, temp_air: float, wind_speed: float, name: str = ""
+    design: Design | str,
+    irradiance: float,
+    temp_air: float,
+    wind_speed: float,
+    name: str = "",
+    temp_dew: float | None = None,
+    altitude: float = 0.0,
 ) -> Figure:
     """Draw a design's layers at one operating point, with its temperatures and heat flows.
 
@@ -34,6 +40,8 @@ def stack(
         In W/m² on the module, °C, and m/s at 10 m.
     name : str, optional
         The design's name in the title.
+    temp_dew, altitude : float, optional
+        The dew point in °C, which a wet back needs, and the altitude in m.
 
     Returns
     -------
@@ -50,10 +58,14 @@ def stack(
     if absorber := absorber_part(design):
         parts = [(cell_part(design), 1.0), (absorber, design.absorber.area_ratio)]
     weather = f"{irradiance:g} W/m², air at {temp_air:g} °C, wind of {wind_speed:g} m/s"
+    if temp_dew is not None:
+        weather += f", dew point of {temp_dew:g} °C"
     title = style.Title(f"{style.label(name)}: temperatures, and flows in W/m² of cell", weather)
     figure, panels = style.new_figure(5.2, 0.4 + 3.6 * len(parts), title, rows=len(parts))
     for axes, (part, area) in zip(panels, parts, strict=True):
-        step = solve(part, irradiance, temp_air, wind_speed).iloc[0]
+        step = solve(
+            part, irradiance, temp_air, wind_speed, temp_dew=temp_dew, altitude=altitude
+        ).iloc[0]
         step[step.index.str.endswith("_w_m2")] *= area
         sunlight = derived.suns(design) * irradiance
         if absorber:
@@ -81,6 +93,7 @@ def _draw(axes: Axes, design: Design, step: Any, sunlight: float, source: str) -
     not_absorbed = sunlight - step["absorbed_w_m2"]
     above = {source: (-sunlight, _SUN), "Not\nabsorbed": (not_absorbed, "#B0B0B0")} | front
     below = rear | {"Sink": (step["loss_sink_w_m2"], style.LOSS_COLOURS["loss_sink"])}
+    below["Evapo-\nration"] = step["loss_evaporation_w_m2"], style.LOSS_COLOURS["loss_evaporation"]
     split = step[[f"{loss}_w_m2" for loss in (*style.LOSS_NAMES, "loss_electronics")]].sum()
     below["Heat, not\nsplit"] = step["loss_w_m2"] - split, style.UNSPLIT
     _draw_arrows(axes, above, top + 0.05, 1, scale)
@@ -115,7 +128,7 @@ def stack_of_run(results: Comparison, site: str, design: str) -> Figure:
     """Draw a stored design at a usual operating point."""
     found = comparison_of(results)
     [stored] = found.source.designs(found.best_at(site, design)["case_id"]).values()
-    return stack(stored, 800, 25, 2, design)
+    return stack(stored, 800, 25, 2, design, derived.usual_dew_point_c(stored, 25))
 
 
 def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
@@ -150,7 +163,7 @@ def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
     if design.pcm.is_present and not _has_pcm_behind_cell(design):
         _slab(axes, bottom, _PCM_HEIGHT, "#F6DFA8", pcm_text, width=width)
         bottom -= _PCM_HEIGHT
-    if derived.sink_mass_kg_m2(design) or sink.ideal:
+    if derived.sink_mass_kg_m2(design) or sink.ideal or sink.evaporates:
         _slab(
             axes,
             bottom,

@@ -30,6 +30,7 @@ MECHANISM_COLOURS = {
     "forced_convection": "#0072B2",
     "natural_convection": "#009E73",
     "sink": "#CC79A7",
+    "evaporation": "#332288",
 }
 MECHANISM_NAMES = {name: name.replace("_", " ").capitalize() for name in MECHANISM_COLOURS}
 LOSS_COLOURS = {  # the rear's is a tint of the front's
@@ -43,20 +44,32 @@ LOSS_COLOURS = {  # the rear's is a tint of the front's
 LOSS_NAMES = {name: "{2}, {1}".format(*name.split("_")).capitalize() for name in LOSS_COLOURS}
 LOSS_COLOURS["loss_sink"] = MECHANISM_COLOURS["sink"]
 LOSS_NAMES["loss_sink"] = "Rated or water sink"
+LOSS_COLOURS["loss_evaporation"] = MECHANISM_COLOURS["evaporation"]
+LOSS_NAMES["loss_evaporation"] = "Evaporation"
 ELECTRICITY, NOT_ABSORBED, UNSPLIT = "#F0D22E", "#DADADA", "#7A7A7A"
 MEASURED, MODELLED = "#0072B2", "#D55E00"
 # Mostly from Paul Tol's palettes. The first six, which the everyday designs have, differ in
 # lightness too.
 DESIGN_COLOURS = [
-    *("#222222", "#AA4499", "#44AA99", "#DDCC77", "#EE7733", "#88CCEE", "#332288", "#117733"),
-    *("#CC3311", "#999933", "#882255", "#6699CC", "#CC6677", "#661100", "#BBCC33", "#AAAAAA"),
+    *(
+        "#222222",
+        "#AA4499",
+        "#6699CC",
+        "#44AA99",
+        "#DDCC77",
+        "#EE7733",
+        "#88CCEE",
+        "#332288",
+        "#117733",
+    ),
+    *("#CC3311", "#999933", "#882255", "#CC6677", "#661100", "#BBCC33", "#AAAAAA"),
     *("#EE99AA", "#004488", "#997700", "#7B52AB"),
 ]
 SITE_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#222222"]
 GAIN, LOSS = "#009E73", "#D55E00"
 MARKERS = "osD^vP*"
 MONTH_LETTERS = "JFMAMJJASOND"
-_PRESETS_WITH_A_COLOUR = 13
+_PRESETS_WITH_A_COLOUR = 14
 _FALLBACK_FONTS = (  # for the scripts that Matplotlib's own font lacks
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Hiragino Sans"),
     *("WenQuanYi Zen Hei", "Arial Unicode MS"),

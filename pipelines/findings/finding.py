@@ -83,8 +83,14 @@ def groups_of(rows: pd.DataFrame, among: pd.DataFrame) -> Groups:
     return tuple(Group(name, tuple(own), name not in elsewhere) for name, own in sites.items())
 
 
+def variant_values(variant: str) -> dict[str, str]:
+    """Read a variant's label as its values by key."""
+    pairs = (each.partition("=") for each in re.split(r" (?=\w+\.[\w.]+=)", variant) if each)
+    return {key: value for key, _, value in pairs}
+
+
 def design_label(design: str, variant: str, *left_out: str) -> str:
     """Name a design with its variant's values, less those whose keys start with `left_out`."""
-    values = [each for each in re.split(r" (?=\w+\.[\w.]+=)", variant) if each]
-    kept = [each for each in values if not each.startswith(left_out)]
+    values = variant_values(variant)
+    kept = [f"{key}={value}" for key, value in values.items() if not key.startswith(left_out)]
     return f"{design} ({', '.join(kept)})" if kept else design

@@ -1,6 +1,6 @@
 """How the sites differ, and where their heat goes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pipelines.findings.finding import Finding, Groups, named
@@ -74,10 +74,19 @@ class DominantLoss(Finding):
     share: Span | None  # of the heat lost in sunlit hours
 
     def _sentences(self) -> Iterator[str]:
-        where = "" if self.is_everywhere else f" at {some_names(self.sites, 'sites')}"
-        path = "its sink" if self.loss == "sink" else self.loss.replace("_", " ")
-        size = f" ({span(self.share, lambda part: f'{100 * part:.0f}')} %)" if self.share else ""
-        yield f"The largest heat loss of {self.design}{where} is {path}{size}."
+        return about_dominant_losses([self])
+
+
+def about_dominant_losses(losses: Sequence[DominantLoss]) -> Iterator[str]:
+    """Give one design's dominant losses in one sentence."""
+    clauses = []
+    for each in losses:
+        path = "its sink" if each.loss == "sink" else each.loss.replace("_", " ")
+        where = "" if each.is_everywhere else f" at {some_names(each.sites, 'sites')}"
+        size = f" ({span(each.share, lambda part: f'{100 * part:.0f}')} %)" if each.share else ""
+        clauses.append(path + where + size)
+    if clauses:
+        yield f"The largest heat loss of {losses[0].design} is {', and '.join(clauses)}."
 
 
 @dataclass(frozen=True)
@@ -88,6 +97,7 @@ class AnnualYield(Finding):
     sites: tuple[str, ...]
     ac_kwh_m2_aperture: Span
     specific_yield_kwh_kwp: Span | None
+    has_others: bool = False
 
     def _sentences(self) -> Iterator[str]:
         text = f"The design {self.design} yields {span(self.ac_kwh_m2_aperture, '.3g')} kWh/m² AC"
@@ -95,6 +105,8 @@ class AnnualYield(Finding):
             text += f" ({span(self.specific_yield_kwh_kwp, '.0f')} kWh/kWp)"
         yield f"{text} a year at {some_names(self.sites, 'sites')}."
         yield "No design has a heat sink or a TE layer, so there is no add-on to judge."
+        if self.has_others:
+            yield "--against DESIGN sets the designs against one of them."
 
 
 @dataclass(frozen=True)

@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from pipelines.findings import heat, sites, te_layer, what_to_build
+from pipelines.findings.ceiling import Ceiling
 from pipelines.findings.finding import Finding
 from pipelines.findings.verdict import Verdict, waterfall_rows
 from pvte_common.number_formats import alike
 
 _MOST_IN_FULL = 2
 _ESSENTIAL = (
+    Ceiling,
     te_layer.NoLayerGains,
     te_layer.OpticsGain,
     te_layer.SweepOutcome,
     what_to_build.HighestNpv,
     heat.RecoveredHeat,
     heat.PcmStaysLiquid,
-    sites.DominantLoss,
 )
 CAVEATS = what_to_build.Exclusion, what_to_build.AssumedSink, sites.Facing, sites.WeatherOrigin
 
@@ -36,10 +37,15 @@ def essentials(findings: Sequence[Finding]) -> Iterator[str]:
             yield sites.about_best_sites(each)
         elif isinstance(each, te_layer.LayerEffect) and each.effect in ("adds", "negligible"):
             yield str(each)
-        elif isinstance(each, te_layer.NoLayerGains) and has_waterfall:
+        elif (isinstance(each, te_layer.NoLayerGains) and has_waterfall) or (
+            isinstance(each, heat.RecoveredHeat) and not (each.heat_price or has_waterfall)
+        ):
             continue
         elif isinstance(each, _ESSENTIAL):
             yield str(each)
+    yield from sites.about_dominant_losses(
+        [each for each in findings if isinstance(each, sites.DominantLoss)]
+    )
 
 
 def caveats(findings: Sequence[Finding]) -> list[str]:

@@ -14,6 +14,7 @@ from pvte_common.number_formats import (
     change,
     energy,
     numbers,
+    percent,
     significant,
     some_names,
     total,
@@ -24,6 +25,7 @@ _BUILDS = {REFERENCE: "PV only", SINK_ONLY: "sink only", HYBRID: "with TE"}
 _ANSWERS = {
     "sink_only": "sink only",
     "if_heat_used": "if heat used",
+    "if_cheaper": "if cheap",
     **dict.fromkeys(("invalid", "needed", "unpriced"), "-"),
 }
 
@@ -101,6 +103,10 @@ def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], prices: Economics) 
         names = some_names(layer_only, "designs")
         note = f"For {names}, which overheats with no sink, the add-on is the TE layer."
     title = "For the array" if is_array else "Per m² of aperture"
+    rivals = list(rows["against"].dropna())
+    if rivals:
+        title += f", against {some_names(rivals, 'designs')}"
+        explanation += " Against another design, the add-on is all that the two differ in."
     if is_partial:
         title += ", over the weather's period"
     if any(each and each.npv is not None for each in own):
@@ -175,6 +181,29 @@ def pv_performance(rows: pd.DataFrame) -> Table:
     if (rows["te_consumed_kwh_m2"] > 0).any():
         note += " What a cooler consumes comes off the AC energy in full."
     return Table("PV performance", columns, note)
+
+
+def ageing_and_ceiling(rows: pd.DataFrame) -> Table:
+    rows = rows[rows["ageing_factor"].notna()]
+    has_verdict = rows["verdict"].notna()
+    has_gain = has_verdict & (rows["ceiling_share"] > 0)
+    columns = _names(rows) | {
+        "Cell, 98th\npercentile\n°C": numbers(rows["temp_cell_98_c"], ".0f"),
+        "Degra-\ndation\n%/yr": numbers(rows["degradation"], ".2f", 100),
+        "Lifetime\ngain\n%": numbers(rows["addon_lifetime_gain"].where(has_verdict), percent),
+        "Ceiling\nAC\nkWh/m²": numbers(rows["ceiling_ac_kwh_m2"], total),
+        "Share of\nceiling\n%": numbers(rows["ceiling_share"].where(has_gain), ".0f", 100),
+    }
+    if rows["water_l_m2"].any():
+        litres = rows["water_l_m2"] / rows["optics.concentration"]
+        columns["Water\nL/m²"] = numbers(litres.where(litres > 0), total)
+    explanation = (
+        "The cell is hotter than its 98th percentile for 175 hours a year; IEC TS 63126 asks for "
+        "harder tests above 70 °C. The lifetime gain is the add-on's, in AC energy and with "
+        "ageing. The ceiling is what the reference PV module would gain in a year if its cells "
+        "were never warmer than the air."
+    )
+    return Table("Ageing, and the ceiling of cooling", columns, explanation)
 
 
 def te_performance(rows: pd.DataFrame) -> Table:
@@ -252,6 +281,7 @@ def phase_change(rows: pd.DataFrame) -> Table:
 def performance(rows: pd.DataFrame) -> list[Table]:
     return [
         pv_performance(rows),
+        ageing_and_ceiling(rows),
         te_performance(rows),
         generator_by_day_and_night(rows),
         useful_heat(rows),
@@ -261,19 +291,24 @@ def performance(rows: pd.DataFrame) -> list[Table]:
 
 def heat_losses(rows: pd.DataFrame) -> Table:
     titles = {
-        "radiation_share": "Radiation",
-        "forced_convection_share": "Forced\nconvection",
-        "natural_convection_share": "Natural\nconvection",
+        "radiation_share": "Radia-\ntion",
+        "forced_convection_share": "Forced\nconvec-\ntion",
+        "natural_convection_share": "Natural\nconvec-\ntion",
         "sink_share": "Rated sink\nor water",
+        "evaporation_share": "Evapo-\nration",
     }
     # On a few dull days the air can warm the module, and shares of the loss then mean nothing.
-    shares = rows[list(titles)].where(~(rows[list(titles)] < 0).any(axis="columns"))
-    columns = {title: numbers(shares[name], ".0f", 100) for name, title in titles.items()}
-    if not rows["sink_share"].any():
-        del columns[titles["sink_share"]]
+    is_wet = rows["evaporation_share"] > 0
+    shares = rows[list(titles)].where(is_wet | ~(rows[list(titles)] < 0).any(axis="columns"))
+    columns = {title: numbers(shares[name], "z.0f", 100) for name, title in titles.items()}
+    for name in ("sink_share", "evaporation_share"):
+        if not rows[name].any():
+            del columns[titles[name]]
     columns["Dominant"] = list(rows["dominant_loss"].fillna("-").str.replace("_", " "))
     title = "Heat losses in sunlit hours, in % of their total"
     explanation = "Each is the sum of both faces. Forced and natural convection count as two."
+    if is_wet.any():
+        explanation += " A share is negative where the air warms a module that evaporation cools."
     return Table(title, _names(rows) | columns, explanation, (0, 1, len(columns) + 1))
 
 

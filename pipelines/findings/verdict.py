@@ -1,15 +1,17 @@
-"""Whether an add-on is worth it, for one design and over a whole comparison."""
+"""Whether an add-on is worth it, for one design at one site."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from pipelines.findings.finding import Finding, Groups, named
-from pvte_common.number_formats import percent, some_names, total
-from pvte_common.wording import counted, listed
+from pipelines.findings.finding import Finding
+from pvte_common.number_formats import percent, total
+from pvte_common.wording import counted, first_few, listed
 from pvte_core.design.sinks import sink_class
 
+_LEAST_AGEING = 0.0005
+_MOST_KEYS_NAMED = 4
 _RIVALS = {
     "reference": "without the add-on",
     "sink_only": "with the heat sink only",
@@ -50,22 +52,37 @@ class Verdict(Finding):
         The point of the compass that a fixed mount faces, if its azimuth is set.
     answer : str
         "yes" or "no"; "sink_only", for the heat sink without the TE layer; "silicon", where flat
-        silicon pays more; "if_heat_used", where no `heat_demand` says that it is; "unproven", which
-        pays but cannot be recommended; "unpriced", whose money is withheld; "needed", which has no
-        valid simpler build; or "invalid". The last two have no figures.
-    rival : {"reference", "sink_only", "nothing"}
+        silicon pays more; "if_heat_used", where no `heat_demand` says that it is; "if_cheaper",
+        where a difference from the other design has no price; "unproven", which pays but cannot be
+        recommended; "unpriced", whose money is withheld; "needed", which has no valid rival; or
+        "invalid". The last two have no figures.
+    rival : {"reference", "sink_only", "nothing", "design"}
         What it is set against: the reference PV module, PV with the heat sink only where that
-        module would overheat, or nothing for a design with no cell.
+        module would overheat, nothing for a design with no cell, or the design `against`.
+    against : str or None
+        That design's name. The add-on is then all that the two differ in.
+    unpriced_keys : tuple of str
+        The parameters in which they differ, and which neither a part nor a quote prices.
     addon : AddOn
         Its `layer`, `sink` and `optics`, each None if it has none, and `has_pcm`.
-    area_m2, size_kw : float or None
-        The array's aperture, and its rating if that was given.
+    area_m2, rival_area_m2, size_kw : float or None
+        The array's aperture, the rival's, and the array's rating if that was given.
     rival_ac_kwh, extra_ac_kwh, extra_heat_kwh : float or None
         The rival's AC energy, and what the design gives beyond it. Only heat that earns counts.
     extra_share : float or None
         That extra AC energy as a fraction of the rival's.
     yearly_value : float or None
         What that extra energy and heat earn in the first year.
+    lifetime_value, ageing_npv : float or None
+        The present value of the extra energy over the plant's life, and the part of it that is
+        from ageing more slowly than the rival. That part is negative for warmer cells.
+    ageing_factor : float or None
+        The design's rate of degradation over the rival's.
+    ceiling_ac_kwh, ceiling_share : float or None
+        What the reference PV module would gain if its cells were never warmer than the air, and the
+        extra AC energy as a fraction of that.
+    water_m3, water_cost, break_even_water_price : float or None
+        The extra water in a year, its cost, and the price of one m³ at which the NPV is zero.
     extra_capex, npv : float or None
         The add-on's own CAPEX and NPV, or None if it is not priced.
     break_even_capex : float or None
@@ -96,7 +113,7 @@ class Verdict(Finding):
     >>> size = {"system.size_kw": 5}
     >>> [verdict] = pvte.evaluate(["madinah"], ["teg-fins"], overrides=size).verdicts
     >>> verdict.answer, round(verdict.extra_ac_kwh)
-    ('no', 52)
+    ('no', 29)
     """
 
     site: str
@@ -109,20 +126,32 @@ class Verdict(Finding):
         "sink_only",
         "silicon",
         "if_heat_used",
+        "if_cheaper",
         "unproven",
         "unpriced",
         "needed",
         "invalid",
     ]
-    rival: Literal["reference", "sink_only", "nothing"]
+    rival: Literal["reference", "sink_only", "nothing", "design"]
+    against: str | None
+    unpriced_keys: tuple[str, ...]
     addon: AddOn
     area_m2: float | None
+    rival_area_m2: float | None
     size_kw: float | None
     rival_ac_kwh: float | None
     extra_ac_kwh: float | None
     extra_share: float | None
     extra_heat_kwh: float | None
     yearly_value: float | None
+    lifetime_value: float | None
+    ageing_npv: float | None
+    ageing_factor: float | None
+    ceiling_ac_kwh: float | None
+    ceiling_share: float | None
+    water_m3: float | None
+    water_cost: float | None
+    break_even_water_price: float | None
     extra_capex: float | None
     npv: float | None
     break_even_capex: float | None
@@ -141,47 +170,6 @@ class Verdict(Finding):
         yield advice(self)
         yield from grounds(self)
         yield from caveats(self)
-
-
-@dataclass(frozen=True)
-class Answer(Finding):
-    """The verdicts of several sites or designs, in short."""
-
-    sites: tuple[str, ...]  # those with a priced add-on
-    worth_it: Groups
-    sink_only: Groups  # the heat sink pays, and better without the TE layer
-    silicon: Groups
-    unproven: Groups
-    if_heat_used: Groups
-    unpriced: Groups
-    other_variants: Groups = ()  # worth it, although their design's best variant is not
-
-    def _sentences(self) -> Iterator[str]:
-        if self.unpriced:
-            yield f"The add-on of {named(self.unpriced)} has no price, and so no verdict."
-        if not self.sites:
-            if not self.unpriced:
-                yield "No add-on can be judged, since none is valid beside a simpler build."
-            return
-        if self.worth_it:
-            yield f"The add-on is worth buying for {named(self.worth_it)}."
-        if self.sink_only:
-            yield f"The heat sink of {named(self.sink_only)} is worth buying, but not the TE layer."
-        if self.other_variants:
-            names = named(self.other_variants)
-            yield f"The add-on is worth buying for {names}, which the table does not show."
-        if self.if_heat_used:
-            yield (
-                f"The add-on of {named(self.if_heat_used)} pays only if enough of its heat is "
-                "used: give economics.heat_demand."
-            )
-        if not (self.worth_it or self.sink_only or self.other_variants or self.if_heat_used):
-            places = some_names(self.sites, "sites", "or")
-            yield f"No {'other ' if self.unpriced else ''}add-on is worth buying at {places}."
-        if self.silicon:
-            yield f"The add-on of {named(self.silicon)} pays, but flat silicon pays more."
-        if self.unproven:
-            yield f"The add-on of {named(self.unproven)} would pay, but cannot be recommended."
 
 
 def parts_of(verdict: Verdict) -> str:
@@ -215,6 +203,8 @@ def _is_better_without_layer(verdict: Verdict) -> bool:
 def advice(verdict: Verdict) -> str:
     """Return the verdict's first sentence."""
     facing = f", facing {verdict.facing}" if verdict.facing else ""
+    if verdict.against:
+        return _advice_against(verdict, f"at {verdict.site}{facing}")
     case = f"{verdict.design} at {verdict.site}{facing}"
     parts = parts_of(verdict)
     layer = verdict.addon.layer
@@ -234,6 +224,29 @@ def advice(verdict: Verdict) -> str:
     }[verdict.answer]
 
 
+def _advice_against(verdict: Verdict, place: str) -> str:
+    choice = f"{verdict.design} in place of {verdict.against} ({place})"
+    limit = _more_or_less(verdict.break_even_capex or 0, verdict.currency, "at most ", "at least ")
+    each = "" if verdict.area_m2 else " for each m²"
+    return {
+        "yes": f"Buy {choice}.",
+        "no": f"Do not buy {choice}.",
+        "sink_only": f"Buy {choice}, but without the {verdict.addon.layer}.",
+        "silicon": f"Buy flat silicon, and not {choice}.",
+        "if_heat_used": f"Buying {choice} would pay {_condition_on_heat(verdict)}.",
+        "if_cheaper": f"Buy {choice} only if it costs {limit}{each}.",
+        "unproven": f"Buying {choice} would pay, but cannot be recommended.",
+        "unpriced": f"There is no verdict on {choice}, as a price is in doubt.",
+        "needed": f"There is no verdict on {choice}, as {verdict.against} has no valid case.",
+        "invalid": f"There is no verdict on {choice}, as the case is not valid.",
+    }[verdict.answer]
+
+
+def _more_or_less(amount: float, currency: str, if_more: str = "", if_less: str = "") -> str:
+    money = f"{total(abs(amount))} {currency}"
+    return f"{if_more}{money} more" if amount >= 0 else f"{if_less}{money} less"
+
+
 def _condition_on_heat(verdict: Verdict) -> str:
     if not verdict.heat_needed_kwh:
         return "even if none of the heat is used"
@@ -243,7 +256,7 @@ def _condition_on_heat(verdict: Verdict) -> str:
 
 def grounds(verdict: Verdict) -> Iterator[str]:
     """Yield the sentences with its energy and money."""
-    if verdict.answer == "needed":
+    if verdict.answer == "needed" and not verdict.against:
         yield "The simpler build would exceed its temperature limit, so it is not a valid baseline."
     if verdict.answer == "if_heat_used":
         yield "Give economics.heat_demand for a verdict. These figures take all the heat as used."
@@ -252,7 +265,9 @@ def grounds(verdict: Verdict) -> Iterator[str]:
     currency = verdict.currency
     where = basis(verdict)
     subject = "the design" if verdict.rival == "nothing" else "the add-on"
-    if verdict.sink_npv is not None and verdict.npv is not None:
+    if verdict.against:
+        subject = "it"
+    elif verdict.sink_npv is not None and verdict.npv is not None:
         price = " at the price of its parts, or at most the quote" if verdict.is_quoted else ""
         yield (
             f"The {_sink_alone(verdict)} alone would have a net present value (NPV) of "
@@ -263,21 +278,71 @@ def grounds(verdict: Verdict) -> Iterator[str]:
     energy = f"{where[0].upper()}{where[1:]} {subject} {_energy(verdict, verdict.extra_ac_kwh)}"
     if verdict.npv is None or verdict.extra_capex is None:
         yield f"{energy}."
+        yield from _about_ceiling(verdict)
         return
     if (verdict.yearly_value or 0) > 0:
         together = "together " if verdict.extra_heat_kwh else ""
         energy += f", {together}worth {total(verdict.yearly_value or 0)} {currency} a year,"
+    cost = f"{total(verdict.extra_capex)} {currency}"
+    if verdict.against:
+        cost = _more_or_less(verdict.extra_capex, currency)
     costs = "costs" if verdict.is_quoted else "costs an estimated"
     npv = "a net present value (NPV)" if verdict.sink_npv is None else "an NPV"
-    yield (
-        f"{energy} and {costs} {total(verdict.extra_capex)} {currency}, {npv} of "
-        f"{total(verdict.npv, '+')} {currency}."
-    )
-    if verdict.break_even_capex is None:
-        yield "It cannot pay at any price."
+    if verdict.answer == "if_cheaper":
+        yield f"{energy.removesuffix(',')}."
     else:
-        pays = "would pay only" if verdict.npv <= 0 else "would still pay"
-        yield f"It {pays} at a price of up to {total(verdict.break_even_capex)} {currency}."
+        yield f"{energy} and {costs} {cost}, {npv} of {total(verdict.npv, '+')} {currency}."
+        yield from _about_price(verdict, verdict.npv)
+    yield from _about_ageing(verdict)
+    yield from _about_ceiling(verdict)
+
+
+def _about_price(verdict: Verdict, npv: float) -> Iterator[str]:
+    currency, break_even = verdict.currency, verdict.break_even_capex
+    if verdict.break_even_water_price is not None:
+        water = f"{total(verdict.water_m3 or 0)} m³ of water a year"
+        yield f"That counts {water}, for {total(verdict.water_cost or 0)} {currency}."
+        if verdict.break_even_water_price <= 0:
+            yield "It would not pay even if the water were free."
+        else:
+            price = total(verdict.break_even_water_price)
+            yield f"It pays with water at up to {price} {currency}/m³."
+        if break_even is None:
+            return
+    pays = "would pay only" if npv <= 0 else "would still pay"
+    if break_even is None:
+        yield "It cannot pay at any price."
+    elif verdict.against:
+        yield f"It {pays} if it cost {_more_or_less(break_even, currency, 'up to ', 'at least ')}."
+    else:
+        yield f"It {pays} at a price of up to {total(break_even)} {currency}."
+
+
+def _about_ageing(verdict: Verdict) -> Iterator[str]:
+    change, worth = (verdict.ageing_factor or 1) - 1, verdict.ageing_npv or 0
+    if abs(change) < _LEAST_AGEING or not worth:
+        return
+    size = percent(change).lstrip("+-")
+    ageing = (
+        f"Cooler cells age {size} % more slowly"
+        if change < 0
+        else f"Warmer cells age {size} % faster"
+    )
+    money = f"{total(abs(worth))} {verdict.currency}"
+    whole = verdict.lifetime_value or 0
+    if 0 < worth < whole:
+        earned = f"{total(whole)} {verdict.currency}"
+        yield f"{ageing}, which gives {money} of the {earned} that the gain earns in all."
+    else:
+        yield f"{ageing}, which {'adds' if worth > 0 else 'costs'} {money} over the plant's life."
+
+
+def _about_ceiling(verdict: Verdict) -> Iterator[str]:
+    if verdict.ceiling_ac_kwh and (verdict.ceiling_share or 0) > 0:
+        yield (
+            f"The gain is {percent(verdict.ceiling_share or 0).lstrip('+')} % of the "
+            f"{total(verdict.ceiling_ac_kwh)} kWh a year that perfect cooling would give."
+        )
 
 
 def _energy(verdict: Verdict, extra_ac_kwh: float) -> str:
@@ -291,6 +356,14 @@ def _energy(verdict: Verdict, extra_ac_kwh: float) -> str:
 
 
 def caveats(verdict: Verdict) -> Iterator[str]:
+    if verdict.unpriced_keys and verdict.npv is not None:
+        keys = first_few(verdict.unpriced_keys, _MOST_KEYS_NAMED)
+        yield f"No part prices the difference in {keys}."
+        yield f"Give its price for the whole array as economics.quotes.{verdict.design}."
+    area_m2, rival_area_m2 = verdict.area_m2 or 1, verdict.rival_area_m2 or 1
+    if not math.isclose(area_m2, rival_area_m2):
+        areas = f"{total(area_m2)} m², and that of {verdict.against} is {total(rival_area_m2)} m²"
+        yield f"Its aperture is {areas}."
     if verdict.answer == "silicon":
         yield "A flat silicon module of the same aperture has a higher NPV than the whole design."
     if verdict.rival == "sink_only" and verdict.extra_ac_kwh is not None:
@@ -322,7 +395,7 @@ def basis(verdict: Verdict) -> str:
 
 
 def rival_name(verdict: Verdict) -> str:
-    return _RIVALS[verdict.rival]
+    return f"of {verdict.against}" if verdict.against else _RIVALS[verdict.rival]
 
 
 def waterfall_rows(verdict: Verdict) -> list[tuple[str, float, str]]:
@@ -338,6 +411,15 @@ def waterfall_rows(verdict: Verdict) -> list[tuple[str, float, str]]:
         "fans_and_pumps": ("Fans and pumps", "saved", "consumed"),
         "system": ("System losses and inverter", "from DC to AC", "from DC to AC"),
     }
+    if verdict.against:  # either of the two may be the one that has the part
+        wording = {
+            "module": ("Module and mount", "more energy", "less energy"),
+            "optics": ("Cover or splitter", "more energy", "less energy"),
+            "sink": ("Heat sink", "cooler cells", "warmer cells"),
+            "te_effect": ("TE layer, effect on the cells", "cooler cells", "warmer cells"),
+            "te_output": ("TE layer, own power", "more energy", "less energy"),
+            **{step: wording[step] for step in ("fans_and_pumps", "system")},
+        }
     rows = []
     for step, kwh in verdict.steps_kwh.items():
         name, as_gain, as_loss = wording[step]

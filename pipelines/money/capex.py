@@ -49,21 +49,33 @@ def prices_in_use(case: Case) -> list[str]:
     """List the keys of the prices on which the money of some cases rests."""
     bills = _plant_bill(case), *addon_bills(case)
     bought = [key for bill in bills for key, amount in bill.items() if np.any(amount)]
+    if np.any(np.nan_to_num(case["water_l_m2"])):
+        bought.append("water_price")
     has_cell = np.any(case["cell_technology"] != "none")
     return list(dict.fromkeys(["price", *(["module_price"] if has_cell else []), *bought]))
 
 
 def plant_capex(case: Case, prices: Economics) -> Any:
-    return _module_capex(case, prices) + cost_of(_plant_bill(case), prices)
+    return _cost_of_modules(_modules(case), prices) + cost_of(_plant_bill(case), prices)
 
 
-def _module_capex(case: Case, prices: Economics) -> Any:
-    technology = case["cell_technology"]
-    of_kinds = (
-        np.where(technology == kind, price_of(prices, "module_price", kind), 0.0)
-        for kind in MODULE_PRICES
+def extra_plant_capex(case: Case, other: Case, others_area: Any, prices: Economics) -> Any:
+    """Price only what two plants differ in, so that no other price has to be known."""
+    modules = combined(_modules(case), scaled(_modules(other), -others_area))
+    parts = combined(_plant_bill(case), scaled(_plant_bill(other), -others_area))
+    return _cost_of_modules(modules, prices) + cost_of(parts, prices)
+
+
+def _modules(case: Case) -> Bill:
+    """Return the area of each kind of cell."""
+    technology, concentration = case["cell_technology"], case["optics.concentration"]
+    return {kind: (technology == kind) / concentration for kind in MODULE_PRICES}
+
+
+def _cost_of_modules(areas: Bill, prices: Economics) -> Any:
+    return sum(
+        np.where(m2, price_of(prices, "module_price", kind) * m2, 0.0) for kind, m2 in areas.items()
     )
-    return sum(of_kinds) / case["optics.concentration"]
 
 
 def _plant_bill(case: Case) -> Bill:
@@ -90,7 +102,7 @@ def addon_capex(case: Case, prices: Economics) -> AddOnCapex:
     add-on, and so takes the whole quote.
     """
     sink, layer = (cost_of(bill, prices) for bill in addon_bills(case))
-    quote = np.asarray(case.get("addon_quote", prices.addon_quote), dtype=float) / array_m2(case)
+    quote = _quote_per_m2(case, prices)
     has_layer = case["layer_area_share"] > 0
     is_only_layer = has_layer & np.logical_not(case["plain_pv_valid"])
     quoted = AddOnCapex(
@@ -104,6 +116,16 @@ def addon_capex(case: Case, prices: Economics) -> AddOnCapex:
     is_quoted = ~np.isnan(quote) & (has_layer | has_sink(case))
     of_parts = AddOnCapex(sink, layer, sink + layer)
     return AddOnCapex(*(np.where(is_quoted, *both) for both in zip(quoted, of_parts, strict=True)))
+
+
+def module_quote(case: Case, prices: Economics) -> Any:
+    """Return the quote of a design with no add-on, which is for what sets its module apart."""
+    has_addon = (case["layer_area_share"] > 0) | has_sink(case)
+    return np.where(has_addon, np.nan, _quote_per_m2(case, prices))
+
+
+def _quote_per_m2(case: Case, prices: Economics) -> Any:
+    return np.asarray(case.get("addon_quote", prices.addon_quote), dtype=float) / array_m2(case)
 
 
 def has_sink(case: Case) -> Any:

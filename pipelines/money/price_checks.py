@@ -29,8 +29,10 @@ def require_sound_prices(study: Plan) -> None:
                 raise_refusals(unconverted_prices(_as_case(design), part.economics))
 
 
-def price_refusals(prices: Economics, designs: Mapping[str, Design]) -> Iterator[Doubt]:
-    yield from price_doubts(prices, designs)
+def price_refusals(
+    prices: Economics, designs: Mapping[str, Design], against: str | None
+) -> Iterator[Doubt]:
+    yield from price_doubts(prices, designs, against)
     yield from _low_quotes(prices, designs)
 
 
@@ -67,4 +69,5 @@ def _low_quotes(prices: Economics, designs: Mapping[str, Design]) -> Iterator[Do
 
 def _as_case(design: Design) -> dict[str, Any]:
     """Describe a design before it is solved, when nothing is known of its rivals."""
-    return design.parameters() | parts_and_ratings(design) | {"sink_only_has_optics": False}
+    unsolved = {"sink_only_has_optics": False, "water_l_m2": float(design.sink.evaporates)}
+    return design.parameters() | parts_and_ratings(design) | unsolved

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pipelines.money.appraisal import appraise
 from pipelines.money.capex import Case
-from pipelines.money.cash_flow import appraise
 from pipelines.simulation.columns import HYBRID
 from pipelines.simulation.sums import Array, Indices
 from pipelines.study.economics import Economics

@@ -18,6 +18,7 @@ from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
 from pipelines.figures.analysis_charts import frontier_rows, uncertain_gains
 from pipelines.figures.atomic_write import PAGE, require_replaceable
+from pipelines.figures.cooling_chart import priced_coolers
 from pipelines.figures.stack_drawing import stack_of_run
 from pipelines.figures.style import save
 from pipelines.findings import analyses, summary
@@ -50,6 +51,7 @@ def report(
     figures: PathLike | None = None,
     sites: Sequence[str] = (),
     economics: Prices = None,
+    against: str | None = None,
     title: str | None = None,
 ) -> Path:
     """Write a run's report as one HTML file that needs nothing else.
@@ -69,6 +71,9 @@ def report(
         The sites to show in detail, when there are too many for all to be.
     economics : Economics or mapping, optional
         Prices by key, in place of the run's.
+    against : str, optional
+        The design that the others are judged against. By default, each has its own reference PV
+        module, or what its study names.
     title : str, optional
         The page's heading, such as the client's or the project's name.
 
@@ -84,7 +89,7 @@ def report(
     >>> pvte.report().as_posix()
     'results/report.html'
     """
-    results = comparison_in(out, run, economics).require_cases()
+    results = comparison_in(out, run, economics, against).require_cases()
     path = Path(file) if file else Path(results.source.folder or ".", "report.html")
     require_replaceable(path, PAGE)  # before any figure is drawn or saved
     return write_page(path, report_html(results, figures, sites, title))
@@ -144,6 +149,7 @@ def report_html(
         thresholds=[each for each in of_analyses if each not in uncertainties],
         has_frontier=len(frontier_rows(results)),
         has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
+        has_coolers=results.currency and priced_coolers(results)["site"].isin(detailed).any(),
         has_losses=results.has_rows_in("loss_diagram"),
         explains_sites=best["plain_pv_at_25_c_kwh_m2"].notna().all(),
         has_many_sites=len(results.sites) > _MOST_DETAILED_SITES,

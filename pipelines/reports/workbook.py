@@ -32,6 +32,7 @@ _LOSS_HEADERS = {
     "remaining_kwh_m2_aperture": "Remaining (kWh/m² of aperture)",
 }
 _STEPS = {
+    "module": "Module and mount (kWh)",
     "optics": "Cover or splitter (kWh)",
     "sink": "Heat sink (kWh)",
     "te_effect": "TE layer's effect on the cell (kWh)",
@@ -60,6 +61,7 @@ def export(
     file: PathLike | None = None,
     hourly: bool = False,
     economics: Prices = None,
+    against: str | None = None,
 ) -> Path:
     """Write a run as one Excel workbook.
 
@@ -79,6 +81,9 @@ def export(
         Add a sheet with every stored step.
     economics : Economics or mapping, optional
         Prices by key, in place of the run's.
+    against : str, optional
+        The design that the others are judged against. By default, each has its own reference PV
+        module, or what its study names.
 
     Returns
     -------
@@ -99,7 +104,7 @@ def export(
     """
     if file and Path(file).suffix.lower() != ".xlsx":
         raise InputError(f"{file} is not the name of a workbook. End it in .xlsx.")
-    found = comparison_in(out, run, economics).require_cases()
+    found = comparison_in(out, run, economics, against).require_cases()
     sheets = sheets_of(found, hourly)
     path = Path(file) if file else Path(found.source.folder or ".", "results.xlsx")
     inputs = [each for study in found.studies.values() for each in files_read(study)]
@@ -156,6 +161,7 @@ def _verdicts(found: Comparison) -> pd.DataFrame:
             f"Add-on CAPEX ({currency})": verdict.extra_capex,
             f"Add-on NPV ({currency})": verdict.npv,
             f"Pays up to a CAPEX of ({currency})": verdict.break_even_capex,
+            f"NPV from ageing ({currency})": verdict.ageing_npv,
         }
         rows.append(row | {_STEPS[step]: kwh for step, kwh in verdict.steps_kwh.items()})
     return pd.DataFrame(rows).drop(columns=["Currency"] if found.currency else [])
@@ -173,7 +179,9 @@ def _summary(found: Comparison) -> pd.DataFrame:
             cases[f"specific_{level}"] = cases[f"ac_{level}"] * in_kwh_kwp
             headers[f"ac_{level}"] = f"AC energy, {level.upper()} (kWh/m² of aperture)"
             headers[f"specific_{level}"] = f"Specific yield, {level.upper()} (kWh/kWp)"
-    later = ["poa_kwh_m2", "net_kwh_m2_aperture", "temp_cell_max_c", "dominant_loss"]
+    later = ["poa_kwh_m2", "net_kwh_m2_aperture", "temp_cell_max_c", "temp_cell_98_c"]
+    later += ["ageing_factor", "dominant_loss"]
+    later += ["water_l_m2"] if cases["water_l_m2"].any() else []
     later += _OF_A_TE_LAYER if cases["has_layer"].any() else []
     later += ["thermal_efficiency", "temp_outlet_mean_c", "useful_heat_kwh_m2_aperture"]
     later += [
@@ -184,9 +192,12 @@ def _summary(found: Comparison) -> pd.DataFrame:
     ]
     headers |= {name: header_of(name) for name in later} | {
         "verdict": "Is the add-on worth it?",
+        "against": "Set against",
         "addon_ac_kwh_m2": "Add-on AC energy (kWh/m² of aperture)",
         "addon_capital_per_m2": f"Add-on CAPEX ({currency}/m² of aperture)",
         "addon_npv_per_m2": f"Add-on NPV ({currency}/m² of aperture)",
+        "ceiling_ac_kwh_m2": "AC gain of perfect cooling (kWh/m² of aperture)",
+        "ceiling_break_even_per_m2": f"Most that it could cost ({currency}/m² of aperture)",
         "capital_per_m2": f"CAPEX ({currency}/m² of aperture)",
         "npv_per_m2": f"NPV ({currency}/m² of aperture)",
         "break_even_per_m2": f"Break-even CAPEX of the TE layer ({currency}/m² of cell)",

@@ -9,7 +9,7 @@ from pipelines.store.moved_projects import followed
 from pipelines.store.selection import Selection, current
 from pipelines.store.stored_cases import StoredCases
 from pipelines.store.stored_studies import study_to_repeat
-from pipelines.study.economics import changed_prices, quote_of, values_in_use
+from pipelines.study.economics import changed_prices, values_in_use
 from pipelines.study.plan import Plan
 from pvte_common.doubts import Doubt, noted
 from pvte_common.errors import InputError
@@ -74,7 +74,7 @@ def _alone(source: Plan, site: str, names: list[str], optima: Optima) -> Plan:
     quotes = {
         name: source.prices_of_trials(name).addon_quote
         if (site, name) in optima
-        else quote_of(source.economics, name)
+        else source.quote_for(name)
         for name in names
     }
     owned = {key for design in designs.values() for key in design.parameters()}
@@ -83,6 +83,7 @@ def _alone(source: Plan, site: str, names: list[str], optima: Optima) -> Plan:
         designs=designs,
         sweep={key: values for key, values in source.sweep.items() if key in owned},
         hourly=source.writes_hourly,
+        against=source.against,
         economics=changed_prices(source.economics, {"addon_quote": "auto", "quotes": quotes}),
     )
 

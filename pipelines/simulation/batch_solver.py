@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipelines.simulation.cases import Batch, Case, in_weather
+from pipelines.simulation.cases import Batch, Case, in_weather, lack_in_weather
 from pipelines.simulation.heat import HeatCurve, heat_curves, heat_sums
 from pipelines.simulation.joining import (
     Joint,
@@ -16,12 +16,19 @@ from pipelines.simulation.joining import (
     joined_year,
 )
 from pipelines.simulation.pieces import is_long, pieces_of
-from pipelines.simulation.plane import Judged, Plane, ac_by_month, plane_in, validity_in
+from pipelines.simulation.plane import (
+    Judged,
+    Plane,
+    ac_by_month,
+    ageing_hours,
+    plane_in,
+    validity_in,
+)
 from pipelines.simulation.ratings import parts_and_ratings
 from pipelines.simulation.rivals import SAME_KWH_M2, Rivals, as_sink_only
 from pipelines.simulation.sums import Sums, year_weights
 from pipelines.simulation.validity import validity_columns
-from pvte_common.errors import InputError
+from pvte_common.errors import InputError, RefusalError
 from pvte_core import ConvergenceError, Design, baselines
 from pvte_core.design import derived
 from pvte_core.design.presets import at_best_current, without_te_layer
@@ -29,7 +36,6 @@ from pvte_core.results.combined_stacks import solve_columns
 from pvte_core.results.step_columns import Columns, thermal_efficiency
 from pvte_core.solver.step_inputs import steps_of
 from weather import Weather
-from weather.irradiance.mount_irradiance import has_beam
 
 
 class SolvedCase(NamedTuple):
@@ -109,11 +115,9 @@ class Solver:
         design = in_weather(case.design, self._weather)
         case = case._replace(design=design)
         rivals = self._rivals
-        if design.optics.concentration > 1 and not has_beam(self._weather):
-            raise InputError(
-                "A concentrator needs the direct irradiance, and this weather has only "
-                "plane-of-array irradiance. Leave the design out, or use weather with GHI."
-            )
+        lack = lack_in_weather(design, self._weather)
+        if lack:
+            raise RefusalError(lack)
         if is_long(self._weather):
             return self._solve_in_pieces(case)
         shared = rivals.of(design)
@@ -129,6 +133,7 @@ class Solver:
         months |= {
             "net_kwh_m2": net,
             "ac_kwh_m2_aperture": ac_by_month(design, columns, plane),
+            "ageing_hours": ageing_hours(design, columns["temp_cell_c"], plane),
             "best_current_kwh_m2": rivals.year_of(cooler).net if cooler else np.nan * net,
         }
         own = validity_in(self._weather, plane, design, columns)

@@ -62,4 +62,4 @@ OF_DESIGN = """optics.concentration mount.tracking mount.azimuth system.dc_ac_ra
     system.size_kw pv.area te.model te.control sink.model sink.effectiveness sink.ideal
     sink.back_loss splitter.cutoff irradiation_uncertainty cell_technology rated_w_m2
     plain_pv_rated_w_m2 bills sink_mass_kg_m2 pcm_mass_kg_m2 layer_area_share cover_area_share
-    glazing_area_share""".split()  # noqa: SIM905
+    glazing_area_share pv.activation_energy weather_hash""".split()  # noqa: SIM905

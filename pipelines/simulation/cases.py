@@ -8,11 +8,14 @@ from pipelines.study.analysis_settings import Search, Threshold
 from pipelines.study.economics import Economics
 from pipelines.study.plan import Plan, variant_of
 from pipelines.study.sweep import variant_label
+from pvte_common.doubts import Doubt, refused
 from pvte_common.errors import InputError
 from pvte_core import Design
 from pvte_core.design import derived
 from pvte_core.design.case_identity import identity
+from pvte_core.design.sinks.wet_back import lack_of_humidity
 from weather import Weather
+from weather.irradiance.mount_irradiance import has_beam
 
 _CASES_IN_BATCH = 250
 _HOURLY_ROWS_IN_BATCH = 200_000
@@ -103,7 +106,10 @@ def cases_of(
 ) -> Iterator[Case]:
     """Yield a site's case of each design and variant. Two spellings of one value give one."""
     seen = set()
+    unserved = left_out(study, weather)
     for name, changes in study.variants():
+        if name in unserved:
+            continue
         variant = variant_label(changes)
         try:
             design = variant_of(study.designs[name], changes)
@@ -114,6 +120,28 @@ def cases_of(
         if identity not in seen:
             seen.add(identity)
             yield Case(identity, name, variant, design)
+
+
+def lack_in_weather(design: Design, weather: Weather) -> Doubt | None:
+    """Say what a design needs that the weather does not have."""
+    if design.optics.concentration > 1 and not has_beam(weather):
+        text = (
+            "A concentrator needs the direct irradiance, and this weather has only "
+            "plane-of-array irradiance. Use weather with GHI."
+        )
+        return refused("no_beam", text, "weather")
+    if design.sink.evaporates:
+        dew = weather.table.get("temp_dew")
+        return lack_of_humidity(None if dew is None else dew.to_numpy())
+    return None
+
+
+def left_out(study: Plan, weather: Weather) -> dict[str, Doubt]:
+    """Return the designs that nobody asked for and the weather cannot serve, with the reasons."""
+    if not study.has_default_designs:
+        return {}
+    lacks = {name: lack_in_weather(design, weather) for name, design in study.designs.items()}
+    return {name: lack for name, lack in lacks.items() if lack and name != study.against}
 
 
 def in_weather(design: Design, weather: Weather) -> Design:

@@ -79,7 +79,9 @@ _ENERGIES = f"""poa_kwh_m2 sunlight_kwh_m2 absorbed_kwh_m2 pv_kwh_m2 te_generate
 _WEATHER = "ghi_kwh_m2 temp_air_mean_c wind_speed_mean_m_s"
 _LEVELS = """plain_pv_at_25_c_kwh_m2 optics_only_kwh_m2 without_layer_kwh_m2
     pv_without_layer_kwh_m2 fixed_silicon_ac_kwh_m2_aperture thermal_efficiency
-    temp_outlet_mean_c pcm_days_unfrozen te_hours_delivering te_hours_at_night"""
+    temp_outlet_mean_c pcm_days_unfrozen te_hours_delivering te_hours_at_night water_l_m2
+    sink_only_water_l_m2 ageing_factor ageing_hours plain_pv_ageing_hours sink_only_ageing_hours
+    plain_pv_at_air_kwh_m2 plain_pv_at_air_ac_kwh_m2_aperture plain_pv_at_air_ageing_hours"""
 _STEPS = """irradiation reflection optics conversion low_light temperature te_layer fans_and_pumps
     system inverter ac shading"""  # `temperature` holds the TE layer's effect on the cell too
 
@@ -91,7 +93,7 @@ _COLUMNS = {
         cooler_modules_per_m2 cell_over_limit te_over_limit setpoint_missed out_of_range temp_back_c
         loss_electronics_w_m2 sink_power_w_m2 heat_recovered_w_m2 stored_w_m2 te_voltage_v
         te_current_a te_delta_t_k te_heat_w_m2 te_efficiency cop temp_cover_c temp_absorber_c
-        pcm_liquid_fraction temp_outlet_c thermal_efficiency""",
+        pcm_liquid_fraction temp_outlet_c thermal_efficiency evaporated_kg_m2_h""",
     "monthly": f"{_CASE} year month hours {_ENERGIES} {_WEATHER} {_LEVELS}",
     "loss_calendar": f"{_CASE} month hour {_MAP}",
     "loss_regimes": f"""{_CASE} irradiance_min_w_m2 irradiance_max_w_m2 wind_speed_min_m_s
@@ -109,7 +111,7 @@ _COLUMNS = {
     "annual": f"""{_YEAR} {_WEATHER} {_ENERGIES} temp_cell_max_c
         temp_absorber_max_c {_VALIDITY} plain_pv_valid plain_pv_recommendable sink_only_valid
         sink_only_recommendable {_LEVELS} sink_only_has_optics {" ".join(HEAT_COLUMNS)}
-        cell_hours_over_limit plain_pv_cell_hours_over_limit""",
+        cell_hours_over_limit plain_pv_cell_hours_over_limit temp_cell_98_c""",
     "thresholds": f"""{_ANALYSIS} criterion key low high value holds other_key other_value
         legs_optimized within_limits beats_plain gain_over_flat_silicon {_VALIDITY} exclusions""",
     "uncertainties": f"""{_ANALYSIS} samples net_q10 net_q50 net_q90 te_gain_q10 te_gain_q50
@@ -154,7 +156,10 @@ COMPARE_COLUMNS = """
     difference_reflection_low_light_kwh_m2_aperture difference_temperature_kwh_m2_aperture
     difference_addon_kwh_m2_aperture run_id
     useful_heat_kwh_m2_aperture thermal_efficiency temp_outlet_mean_c pcm_days_unfrozen
-    te_night_kwh_m2 te_hours_delivering te_hours_at_night
+    te_night_kwh_m2 te_hours_delivering te_hours_at_night evaporation_share water_l_m2
+    temp_cell_98_c ageing_factor degradation against addon_ageing_npv_per_m2 addon_lifetime_gain
+    addon_lifetime_cost_per_m2 addon_break_even_water_price ceiling_ac_kwh_m2 ceiling_gain
+    ceiling_lifetime_gain ceiling_break_even_per_m2 ceiling_share
 """.split()  # noqa: SIM905
 
 _UNITS = {  # by the end of a column's name, the longest first
@@ -162,6 +167,8 @@ _UNITS = {  # by the end of a column's name, the longest first
     "_kwh_kwp": "kWh/kWp",
     "_kwh_m2": "kWh/m²",
     "_w_m2": "W/m²",
+    "_l_m2": "L/m²",
+    "_kg_m2_h": "kg/m²/h",
     "_a_m2": "A/m²",
     "_modules_per_m2": "modules/m²",
     "_m_s": "m/s",
@@ -211,6 +218,10 @@ _WHOLE_NAMES = {
     "te_hours_at_night": "TEG delivering at night (h)",
     "te_night": "TE output at night",
     "te_share": "TE share of the generation",
+    "temp_cell_98": "Cell temperature, 98th percentile",
+    "ageing_factor": "Ageing, over the reference PV module's",
+    "plain_pv_at_air": "Reference PV module at the air's temperature, DC",
+    "plain_pv_at_air_ac": "Reference PV module at the air's temperature, AC",
     "te_heat": "Heat into the TE layer",
     "best_current": "Net DC energy at the best current",
     "sink_power": "Fans and pumps",
@@ -220,6 +231,8 @@ _WHOLE_NAMES = {
 _PHRASES = [
     (r"^temp_(\w+?)(_mean|_max|)$", r"\1 temperature\2"),
     (r"_(mean|max)$", r", \1"),
+    ("ageing_hours$", "ageing (h at 25 °C)"),
+    ("at_air_", "at the air's temperature, "),
     (r"^hours_(.*)", r"\1 (h)"),
     (r"^loss_(front|rear)_(forced|natural)", r"loss, \1 \2 convection"),
     (r"^loss_", "loss, "),

@@ -1,4 +1,4 @@
-"""The heat that water recovers, by month and by temperature, and a PCM's days unfrozen."""
+"""The heat that water recovers, the water that is used up, and a PCM's days unfrozen."""
 
 import json
 from collections.abc import Iterable
@@ -67,6 +67,7 @@ def heat_sums(design: Design, steps: Columns, weather: Weather, grouping: Groupi
     """Return monthly sums that can be added up further."""
     unknown = np.full(len(grouping.layout.months.hours), np.nan)
     sums = dict.fromkeys(("heat_gained_kwh_m2", "outlet_c_kwh_m2", "pcm_days_unfrozen"), unknown)
+    sums["water_l_m2"] = np.zeros(len(unknown))
     for name, values in design.sink.summed(steps).items():
         sums[name] = grouping.by_month(values)
     if design.pcm.is_present:

@@ -39,7 +39,7 @@ def _synthetic_year(name: str, site_json: str) -> Weather:
     if not site.climate:
         return bundled_year(name)
     offset = standard_offset(parse_timezone(site.timezone)) if site.timezone else None
-    return synthetic_year(site.climate, *site.coordinates, site.altitude or 0.0, offset)
+    return synthetic_year(site.climate, *site.coordinates, site.altitude, offset)
 
 
 # Without this a run would read a long file twice, once to refuse bad input before anything starts.

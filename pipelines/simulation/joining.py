@@ -7,7 +7,7 @@ import numpy as np
 from pipelines.simulation.heat import HeatCurve
 from pipelines.simulation.plane import Judged, judged
 from pipelines.simulation.rivals import Year
-from pipelines.simulation.sums import Array, Groups, Layout, Sums, grouped
+from pipelines.simulation.sums import Array, Groups, Hottest, Layout, Sums, grouped
 from pipelines.simulation.validity import Overheating
 from pvte_core.results.step_columns import Columns
 
@@ -41,6 +41,10 @@ def joined_sums(pieces: Sequence[Sums], months: Joint) -> Sums:
         regimes=regimes.added([piece.regimes for piece in pieces]),
         temp_cell_max_c=np.fmax.reduce([piece.temp_cell_max_c for piece in pieces]),
         temp_absorber_max_c=np.fmax.reduce([piece.temp_absorber_max_c for piece in pieces]),
+        hottest_cells=[
+            Hottest.of(np.concatenate([each.celsius for each in year]), year[0].steps)
+            for year in zip(*(piece.hottest_cells for piece in pieces), strict=True)
+        ],
     )
 
 
@@ -52,6 +56,9 @@ def joined_year(pieces: Sequence[Year], months: Joint) -> Year:
         heat=months.added([piece.heat for piece in pieces]),
         heat_curves=joined_curves([piece.heat_curves for piece in pieces]),
         validity=joined_validity([piece.validity for piece in pieces]),
+        ageing_hours=months.added([piece.ageing_hours for piece in pieces]),
+        water_l_m2=months.added([piece.water_l_m2 for piece in pieces]),
+        at_air_temperature=months.columns([piece.at_air_temperature for piece in pieces]),
     )
 
 

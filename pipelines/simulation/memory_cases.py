@@ -73,6 +73,7 @@ def _years_of(tables: CaseTables) -> Columns:
         case.design.parameters()
         | parts_and_ratings(case.design)
         | {"irradiation_uncertainty": batch.weather.irradiation_uncertainty}
+        | {"weather_hash": batch.weather.digest}
         | {"case_id": case.case_id, "design": case.design_name, "variant": case.variant}
         | {"site": batch.site, "weather_source": batch.weather.source, "run_id": _NO_RUN}
         for case in cases

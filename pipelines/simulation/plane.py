@@ -20,6 +20,7 @@ from pipelines.simulation.validity import (
 )
 from pvte_core import Design
 from pvte_core.design.design import Mount
+from pvte_core.physics.ageing import arrhenius
 from pvte_core.results.step_columns import Columns
 from pvte_core.solver.step_inputs import Conditions
 from weather import Weather, light_on_module
@@ -56,6 +57,13 @@ def ac_by_month(design: Design, steps: Columns, plane: Plane) -> Array:
     """Return each month's AC energy, in kWh/m² of aperture."""
     of_cell = plane.grouping.by_month(ac_power(design, steps))
     return of_cell / design.optics.concentration
+
+
+def ageing_hours(design: Design, temp_cell_c: Array, plane: Plane) -> Array:
+    """Return the hours at 25 °C that would age the cell as much as each month does."""
+    if not design.pv.efficiency:
+        return np.full(len(plane.grouping.layout.months.hours), np.nan)
+    return 1000 * plane.grouping.by_month(arrhenius(temp_cell_c, design.pv.activation_energy))
 
 
 class Judged(NamedTuple):
@@ -134,6 +142,7 @@ def conditions_of(weather: Weather, irradiance: pd.DataFrame) -> Conditions:
         temp_dew=np.array(table["temp_dew"]) if "temp_dew" in table else None,
         cloud_cover=cloud_cover(weather),
         seconds=np.array((table.index - table.index[0]).total_seconds()),
+        altitude=weather.altitude,
     )
 
 

@@ -35,7 +35,9 @@ def rated_w_m2(design: Design) -> float:
 def _te_rating_w_m2(design: Design) -> float:
     """Return its steady output at 1000 W/m², in air at 25 °C and 1 m/s of wind."""
     steady = design.model_copy(update={"thermal": type(design.thermal)()})
-    steps_for = partial(steps_of, conditions=_RATING_CONDITIONS)
+    dew_c = derived.usual_dew_point_c(design, 25)
+    conditions = _RATING_CONDITIONS._replace(temp_dew=None if dew_c is None else np.array([dew_c]))
+    steps_for = partial(steps_of, conditions=conditions)
     return max(float(solve_columns(steady, steps_for, ["of the rating"])["te_w_m2"][0]), 0.0)
 
 

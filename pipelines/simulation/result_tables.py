@@ -112,6 +112,9 @@ def _years(months: Columns, cases: list[SolvedCase], weather: Weather) -> Column
         "case": months["case"][starts],
         **{name: np.tile(values, len(cases)) for name, values in of_weather.items()},
         "temp_cell_max_c": np.concatenate([one.sums.temp_cell_max_c for one in cases]),
+        "temp_cell_98_c": np.array(
+            [year.percentile_98 for one in cases for year in one.sums.hottest_cells]
+        ),
         "temp_absorber_max_c": np.concatenate([one.sums.temp_absorber_max_c for one in cases]),
         "sink_only_has_optics": np.repeat(
             [one.sink_only_has_optics for one in cases], len(calendar.years)
@@ -143,6 +146,7 @@ def _with_derived(sums: Columns, design: Columns) -> Columns:
             sums["heat_recovered_kwh_m2"], sums["poa_kwh_m2"] * design["suns"]
         ),
         "temp_outlet_mean_c": _ratio(sums["outlet_c_kwh_m2"], sums["heat_gained_kwh_m2"]),
+        "ageing_factor": _ratio(sums["ageing_hours"], sums["plain_pv_ageing_hours"]),
         "te_delta_t_mean_k": _ratio(1000 * sums["te_delta_t_k_kh"], sums["sunlit_hours"]),
     }
 

@@ -6,8 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.simulation.heat import HeatCurve, heat_curves
-from pipelines.simulation.plane import Judged, Plane, ac_by_month, plane_in, validity_in
+from pipelines.simulation.heat import HeatCurve, heat_curves, heat_sums
+from pipelines.simulation.plane import (
+    Judged,
+    Plane,
+    ac_by_month,
+    ageing_hours,
+    plane_in,
+    validity_in,
+)
 from pipelines.simulation.sums import Array
 from pvte_core import Design, baselines
 from pvte_core.design import derived
@@ -36,6 +43,9 @@ class Year(NamedTuple):
     heat: Array
     heat_curves: list[HeatCurve] | None
     validity: Judged
+    ageing_hours: Array
+    water_l_m2: Array
+    at_air_temperature: Columns  # of a reference PV module only
 
 
 class Shared(NamedTuple):
@@ -86,7 +96,25 @@ class Rivals:
             heat=plane.grouping.by_month(columns["heat_recovered_w_m2"]),
             heat_curves=heat_curves(design, columns, self._weather),
             validity=validity_in(self._weather, plane, design, columns),
+            ageing_hours=ageing_hours(design, columns["temp_cell_c"], plane),
+            water_l_m2=heat_sums(design, columns, self._weather, plane.grouping)["water_l_m2"],
+            at_air_temperature=self._ceiling(design, columns)
+            if design == baselines(design)[0]
+            else {},
         )
+
+    def _ceiling(self, reference: Design, columns: Columns) -> Columns:
+        """Return what a reference PV module yields if its cell is never warmer than the air."""
+        plane = self._plane(reference.mount)
+        cell_c = np.minimum(columns["temp_cell_c"], plane.conditions.temp_air)
+        kept = np.maximum(1 + reference.pv.temperature_coefficient * (cell_c - 25), 0)
+        pv = kept * self._steps_for(reference)["rated_power"]
+        steps = {"pv_w_m2": pv, "te_w_m2": np.zeros(1), "net_w_m2": pv}
+        return {
+            "plain_pv_at_air_kwh_m2": plane.grouping.by_month(pv),
+            "plain_pv_at_air_ac_kwh_m2_aperture": ac_by_month(reference, steps, plane),
+            "plain_pv_at_air_ageing_hours": ageing_hours(reference, cell_c, plane),
+        }
 
     def _make_shared(self, sink_only: Design) -> Shared:
         plane = self._plane(sink_only.mount)
@@ -98,7 +126,9 @@ class Rivals:
             **_on_the_cell(steps, plane),
             **as_sink_only(on_sink),
             **self._silicon(sink_only, plane),
+            **reference.at_air_temperature,
             "plain_pv_kwh_m2": reference.net,
+            "plain_pv_ageing_hours": reference.ageing_hours,
             "plain_pv_at_25_c_kwh_m2": plane.grouping.by_month(
                 self._steps_for(plain)["rated_power"]
             ),
@@ -153,6 +183,8 @@ def as_sink_only(year: Year) -> Columns:
         "sink_only_kwh_m2": year.net,
         "sink_only_ac_kwh_m2_aperture": year.ac_of_aperture,
         "sink_only_heat_kwh_m2": year.heat,
+        "sink_only_ageing_hours": year.ageing_hours,
+        "sink_only_water_l_m2": year.water_l_m2,
     }
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pipelines.simulation.cases import in_weather
+from pipelines.simulation.cases import in_weather, left_out
 from pipelines.study.plan import Plan
 from pipelines.study.sweep import variants
 from pvte_common.doubts import Doubt, at_site, corrected, noted, of_design
@@ -20,10 +20,13 @@ _TIME_CONSTANTS_TO_SETTLE = 3  # a module is then within 5 % of its steady tempe
 def site_doubts(study: Plan, site: str, weather: Weather) -> dict[str, list[Doubt]]:
     """Return each design's doubts, the weather's first. Mounts that it cannot serve are refused."""
     of_mounts = mount_doubts(study, weather)
+    of_weather = list(weather.notes.doubts)
+    for name, lack in left_out(study, weather).items():
+        of_weather.append(noted("left_out", f"{name} is left out. {lack.text}", lack.setting))
     found = {}
     for name, design in study.designs.items():
         own = of_design(name, [*of_mounts.get(name, ()), *time_step_doubts(design, weather)])
-        found[name] = at_site(site, [*weather.notes.doubts, *own])
+        found[name] = at_site(site, [*of_weather, *own])
     return found
 
 

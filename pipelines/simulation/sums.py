@@ -58,6 +58,25 @@ class Layout(NamedTuple):
     regimes: Groups
 
 
+class Hottest(NamedTuple):
+    """The hottest 2 % of a year's steps, which the pieces of a long record can pool."""
+
+    celsius: Array
+    steps: int  # in the whole year
+
+    @classmethod
+    def of(cls, celsius: Array, steps: int) -> "Hottest":
+        cooler = max(len(celsius) - (steps - int(0.98 * (steps - 1))), 0)
+        return cls(
+            np.partition(celsius, cooler)[cooler:].copy() if cooler else celsius.copy(), steps
+        )
+
+    @property
+    def percentile_98(self) -> float:
+        nearest = np.sort(self.celsius)[:2]
+        return float(nearest[0] + (0.98 * (self.steps - 1)) % 1 * (nearest[-1] - nearest[0]))
+
+
 class Sums(NamedTuple):
     """One case's totals, in tables with a row for each group."""
 
@@ -66,8 +85,9 @@ class Sums(NamedTuple):
     sunlit_months: Array  # in this and the next two, a column for each of `SUNLIT_SUMS`
     calendar: Array
     regimes: Array
-    temp_cell_max_c: Array  # this and the next are of each year
+    temp_cell_max_c: Array  # this and the next two are of each year
     temp_absorber_max_c: Array
+    hottest_cells: list[Hottest]
 
 
 def named(names: Sequence[str], tables: Iterable[Array]) -> Columns:
@@ -109,6 +129,8 @@ class Grouping:
         self._sizes = len(months.hours), len(clock.hours), len(regimes.hours)
         self._year_starts = np.flatnonzero(np.diff(year, prepend=-1))
         self._own_years, self._year_count = year[self._year_starts], len(calendar.years)
+        self._year_edges = first + np.searchsorted(year, np.arange(self._year_count + 1))
+        self._steps_in_years = np.rint(calendar.hours / hours).astype(int).tolist()
         self.layout = Layout(months, clock, regimes)
         self.sunlit_hours = len(sunlit) * hours
         self.temp_air_max_c = float(by_day["temp_air"].max())
@@ -135,9 +157,20 @@ class Grouping:
         watts = tuple(np.zeros((size, len(sunlit))) for size in self._sizes)
         _sum_sunlit(sunlit, self._sunlit, *watts)
         sunlit_months, calendar, regimes = (table * (self.step_hours / 1000) for table in watts)
-        hottest = (self._highest(steps[name]) for name in ("temp_cell_c", "temp_absorber_c"))
-        monthly = dict(zip(_MONTHLY_SUMS, months.T, strict=True))
-        return Sums(self.layout, monthly, sunlit_months, calendar, regimes, *hottest)
+        return Sums(
+            layout=self.layout,
+            months=dict(zip(_MONTHLY_SUMS, months.T, strict=True)),
+            sunlit_months=sunlit_months,
+            calendar=calendar,
+            regimes=regimes,
+            temp_cell_max_c=self._highest(steps["temp_cell_c"]),
+            temp_absorber_max_c=self._highest(steps["temp_absorber_c"]),
+            hottest_cells=self._hottest(steps["temp_cell_c"]),
+        )
+
+    def _hottest(self, temperatures: Array) -> list[Hottest]:
+        years = np.split(temperatures, self._year_edges)[1:-1]
+        return list(map(Hottest.of, years, self._steps_in_years))
 
     def _highest(self, temperatures: Array) -> Array:
         highest = np.full(self._year_count, np.nan)

@@ -46,6 +46,9 @@ def completed(years: pd.DataFrame) -> pd.DataFrame:
             rows.loc[case.index[case["partial"]], VALIDITY_COLUMNS] = of_part
     for name in (*_FLAGS, "sink_only_has_optics", "sink.ideal"):
         rows[name] = rows[name].astype(object).eq(True)
+    rows["loss_evaporation_kwh_m2"] = rows["loss_evaporation_kwh_m2"].fillna(
+        0 * rows["loss_front_forced_kwh_m2"]
+    )
     if is_before_format_4.any():
         rows = rows.fillna(_stand_ins(rows))
     return rows.drop(columns=["older_design", "older_weather", "model_version"])

@@ -22,6 +22,7 @@ _MEANT_IF_MISSING = {
     "pv.band_gap": None,
     "surfaces.height": None,
     "surfaces.fin_convection": "channel",
+    "surfaces.pressure": "sea_level",
     "te.gap": "none",
     "te.spreading": False,
     "sink.pump_control": "daylight",
@@ -44,6 +45,7 @@ _NO_LAMINATE = {"optics.glass_absorptance": 0.0, "optics.cell_absorptance": 1.0}
     for layer in ("glass", "front_encapsulant", "cell", "rear_encapsulant", "backsheet")
     for key, value in {"thickness": 0.0, "conductivity": 1.0, "heat_capacity": 1.5e6}.items()
 }
+_HEIGHT_WITHOUT_THIN_AIR = 0.6  # m, as it was fitted for formats 2 to 4
 # Until format 5 the presets too had these, or got them with another TE layer or sink.
 _OF_EVERY_PRESET = "te.gap", "sink.back_loss", "thermal.transient"
 
@@ -113,9 +115,11 @@ def _never_chosen(design: Design, stored: dict[str, Any], typed: Collection[str]
     elif is_from_pv:  # an earlier default is then a choice, but for what a preset never changed
         keys = [key for key in keys if key not in stored or key in _OF_EVERY_PRESET]
         keys = [key for key in keys if key != "surfaces.height"]
+        if values["surfaces.height"] == _HEIGHT_WITHOUT_THIN_AIR:
+            keys.append("surfaces.height")
     else:  # a paper's model, which keeps its own choices
-        of_paper = "surfaces.height", "te.gap", "thermal.transient", "thermal.added_capacity"
-        keys = [key for key in keys if key not in of_paper]
+        of_paper = "surfaces.height", "surfaces.pressure", "te.gap", "thermal."
+        keys = [key for key in keys if not key.startswith(of_paper)]
     return [key for key in keys if key not in typed and key != "pv.band_gap"]
 
 

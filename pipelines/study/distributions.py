@@ -24,6 +24,7 @@ _ASSUMED_FACTORS = {  # on the design's own value
     "sink.thermal_resistance": (0.7, 1.5),
     "sink.plate_coefficient": (0.7, 1.3),
     "sink.back_loss": (0.7, 1.5),
+    "sink.wet_share": (0.6, 1.1),
 }
 _OF_A_PCM = {"pcm.conductivity": (0.5, 1.5), "pcm.latent_heat": (0.85, 1.05)}
 _USUAL_CONTACTS = {"te.thermal_contact_resistance": 1e-4, "te.electrical_contact_resistance": 1e-9}
@@ -108,5 +109,7 @@ def _assumed_ranges(values: dict[str, Any]) -> Iterator[tuple[str, float, float]
             yield key, low * value, high * value
         elif value == 0 and key in _USUAL_CONTACTS:
             yield key, 0.0, high * _USUAL_CONTACTS[key]
+    if values["pv.efficiency"]:
+        yield "pv.activation_energy", 0.0, 2 * values["pv.activation_energy"]
     if (factor := values.get("sink.effectiveness", 1)) > 1:
         yield "sink.effectiveness", max(0.6 * factor, 1), 1.4 * factor

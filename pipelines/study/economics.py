@@ -63,6 +63,8 @@ class Economics(Parameters):
         Units of `currency` for one US dollar. It converts the default prices, which are in dollars.
     heat_price, heat_demand : float, optional
         The price of recovered heat per kWh, and the kWh a day that the array's owner can use.
+    water_price : float, default 1.5
+        Of the water that a wet back uses, per m³.
 
     Examples
     --------
@@ -88,7 +90,9 @@ class Economics(Parameters):
     heat_demand: float | None = quantity(
         None, 0, 1e9, "kWh a day", "Heat that the owner of the whole array can use"
     )
-    degradation: float = quantity(0.005, 0, 0.2, "per year", "Degradation of all electricity")
+    degradation: float = quantity(
+        0.005, 0, 0.2, "per year", "Degradation of the build that an add-on is set against"
+    )
     upkeep: float = quantity(0.015, 0, 1, "per year", "O&M cost, as a share of the CAPEX")
     module_price: float | None = _price(
         None, "per m²", "Price of the PV module for each m² of cell; auto follows pv.technology"
@@ -123,6 +127,8 @@ class Economics(Parameters):
     pcm_container_price: float = _price(30.0, "per m²", "Price of the PCM's container")
     glazing_price: float = _price(30.0, "per m²", "Price of a pane over an air gap")
     heat_pipe_price: float = _price(150.0, "per m²", "Extra for a spreader that is a heat pipe")
+    wick_price: float = _price(10.0, "per m²", "Price of a wet back's wick and drip line")
+    water_price: float = _price(1.5, "per m³", "Price of the water that a wet back uses")
     addon_quote: float | None = quantity(
         None,
         0,
@@ -164,7 +170,8 @@ class Economics(Parameters):
         text = (
             f"{tariff_in_words(self)} over {self.life:g} years, with a discount rate of "
             f"{100 * self.discount_rate:g} % and yearly upkeep of {100 * self.upkeep:g} % of the "
-            "capital cost"
+            f"capital cost, and a degradation of {100 * self.degradation:g} % a year that each "
+            "build's cell temperature raises or lowers"
         )
         if self.exchange_rate not in (None, 1):
             return f"{text}, at {self.exchange_rate:g} {self.currency} for one USD"

@@ -14,7 +14,9 @@ from pipelines.study.quotes import (
     hardware_keys,
     has_addon,
     has_size,
+    idle_quotes,
     price_doubts,
+    quote_taken,
     quote_without_size,
     quoted_hardware,
     stray_quotes,
@@ -79,6 +81,8 @@ class Plan(Parameters):
     fitted: Fitted | None = None
     hourly: bool | None = None
     economics: Economics = Economics()
+    against: str | None = None  # the design that the others are judged against
+    has_default_designs: bool = False  # so one that a site's weather cannot serve is left out
     other_sites: tuple[str, ...] = ()  # in the study's file, but not chosen for this run
     other_designs: tuple[str, ...] = ()
     changes: dict[str, str] = {}  # noqa: RUF012 (what the user typed, for `pvte runs`)
@@ -166,8 +170,14 @@ class Plan(Parameters):
 
     def prices_of_trials(self, design: str) -> Economics:
         """Return the prices at which an analysis judges the cases that it makes of a design."""
-        quote = None if self.varies_hardware(design) else quote_of(self.economics, design)
-        return with_quote(self.economics, quote)
+        return with_quote(
+            self.economics, None if self.varies_hardware(design) else self.quote_for(design)
+        )
+
+    def quote_for(self, name: str) -> float | None:
+        if name not in self.designs:
+            return dict(self.economics.quotes).get(name)
+        return quote_taken(self.economics, name, self.designs[name], self.against)
 
     def lists(self, site: str, design: str) -> bool:
         """Tell whether the study has both names, whether or not they are chosen for this run."""
@@ -245,7 +255,7 @@ class Plan(Parameters):
         if not lapsed:
             return self
         names = [name for name in (*self.designs, *self.other_designs) if name not in lapsed]
-        quotes = {name: quote_of(self.economics, name) for name in names}
+        quotes = {name: self.quote_for(name) for name in names}
         prices = changed_prices(self.economics, {"addon_quote": "auto", "quotes": quotes})
         text = (
             "The quote was for other hardware or another size, so the add-on is priced by its "
@@ -280,7 +290,10 @@ class Plan(Parameters):
 
     def _refuse_unsound_prices(self, known_designs: list[str]) -> None:
         raise_refusals(stray_quotes(self.economics, known_designs))
-        raise_refusals(price_doubts(self.economics, self.designs))
+        raise_refusals(price_doubts(self.economics, self.designs, self.against))
+        if not self.against:
+            has_others = bool(set(known_designs) - set(self.designs))
+            raise_refusals(idle_quotes(self.economics, self.designs, has_others))
         if "economics.addon_quote" in self.varied and not all(map(has_size, self._every_design)):
             raise RefusalError(quote_without_size())
 

@@ -20,7 +20,7 @@ _HOW_IT_IS_RUN = {
     *("te.control", "te.setpoint", "te.current", "te.current_density", "te.load_resistance"),
     *("te.max_power", "te.max_power_share", "te.spreading", "te.leg_profile"),
     *("sink.flow", "sink.inlet_temperature", "sink.pump_control"),
-    *("sink.wind_share", "sink.curve_wind_share"),
+    *("sink.wind_share", "sink.curve_wind_share", "sink.wet_above", "sink.bleed_share"),
 }
 
 
@@ -48,18 +48,43 @@ _HIGHEST_TARIFF = 2.0  # USD/kWh
 _SET_A_SIZE = "Run the design with system.size_kw or system.size_m2 set."
 
 
-def price_doubts(prices: Economics, designs: Mapping[str, Design]) -> Iterator[Doubt]:
+def quote_taken(prices: Economics, name: str, design: Design, against: str | None) -> float | None:
+    """Return a design's quote. One with no add-on takes a quote only beside another design."""
+    quote = quote_of(prices, name)
+    if quote is None or has_addon(design):
+        return quote
+    return quote if against and (name != against or name in dict(prices.quotes)) else None
+
+
+def idle_quotes(
+    prices: Economics, designs: Mapping[str, Design], has_others: bool = False
+) -> Iterator[Doubt]:
+    """Refuse a quote for a design that has no add-on, where nothing is set against another."""
+    idle = [name for name, _ in prices.quotes if name in designs and not has_addon(designs[name])]
+    if prices.addon_quote is not None and not (has_others or any(map(has_addon, designs.values()))):
+        idle = list(designs)
+    if idle:
+        text = (
+            f"The quote has nothing to be set against, as {idle[0]} has no heat sink or TE layer. "
+            "Name the design that it would replace, with --against DESIGN or a study's `against`."
+        )
+        yield refused("idle_quote", text, "against")
+
+
+def price_doubts(
+    prices: Economics, designs: Mapping[str, Design], against: str | None = None
+) -> Iterator[Doubt]:
     yield from _tariff_slips(prices)
     quoted = {
         name: design
         for name, design in designs.items()
-        if quote_of(prices, name) is not None and has_addon(design)
+        if quote_taken(prices, name, design, against) is not None
     }
     unsized = tuple(name for name, design in quoted.items() if not has_size(design))
     if unsized:
         yield replace(quote_without_size(), designs=unsized)
     sharing = {name: design for name, design in quoted.items() if name not in dict(prices.quotes)}
-    hardware = [quoted_hardware(design) for design in sharing.values()]
+    hardware = [quoted_hardware(each) if has_addon(each) else each for each in sharing.values()]
     if any(each != hardware[0] for each in hardware):
         text = (
             "One quote cannot price different add-ons. Give each design its own, as in "

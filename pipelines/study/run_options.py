@@ -54,6 +54,7 @@ class RunOptions:
     overrides: Values = None
     economics: Values = None
     out: str | Path = "results"
+    against: str | None = None
     force: bool = False
     dask: str | None = None
     sweep: Values = None

@@ -41,13 +41,15 @@ class Study:
         table. Without any: the three bundled sites.
     designs : sequence or mapping, optional
         Presets' names, or by name a `Design` or the keys of a design's table. Without any: the
-        five designs of a default run.
+        six designs of a default run.
     sweep : mapping, optional
         Lists of values by key, or ranges such as ``"0.001:0.01:20:log"``.
     economics : Economics or mapping, optional
         The prices.
     hourly : bool, optional
         Whether to keep every step. It is on, except in a sweep.
+    against : str, optional
+        The design that the others are judged against.
 
     Examples
     --------
@@ -62,6 +64,7 @@ class Study:
     sweep: Mapping[str, Any] = field(default_factory=dict)
     economics: Economics | Mapping[str, Any] = field(default_factory=Economics)
     hourly: bool | None = None
+    against: str | None = None
 
 
 def as_tables(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,6 +92,8 @@ def as_tables(arguments: Mapping[str, Any]) -> dict[str, Any]:
         plain["economics"] = {
             key: "auto" if given.get(key) is None else given[key] for key in Economics.model_fields
         }
+    if not isinstance(plain.get("against"), str | None):
+        raise InputError(f"against takes a design's name, not a {_kind(plain['against'])}.")
     for name in ("overrides", "sweep", "economics", "weather_options", "bounds", "inputs"):
         if not isinstance(plain.get(name), Mapping | None):
             raise InputError(f"{name} takes a dict of values by key, not a {_kind(plain[name])}.")
@@ -126,6 +131,7 @@ def _study_tables(study: Study) -> dict[str, Any]:
         "sweep": study.sweep,
         "economics": given_values(changed_prices(Economics(), study.economics)),
         "hourly": study.hourly,
+        "against": study.against,
     }
 
 

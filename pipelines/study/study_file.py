@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ from pvte_core import Design
 from weather.sources.bundled_sites import bundled_sites
 from weather.sources.services import WITH_YEARS, service_named
 
-DEFAULT_DESIGNS = ("pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water")
+DEFAULT_DESIGNS = ("pv", "pv-fins", "pv-wet", "teg-fins", "tec-fins", "cpv-teg-water")
 
 
 class StudyFile(Parameters):
@@ -44,10 +45,20 @@ class StudyFile(Parameters):
     fitted: Fitted | None = None
     economics: Economics = Economics()
     hourly: bool | None = None
+    against: str | None = None
 
 
 def load_study(options: RunOptions) -> Plan:
     file = study_file_of(options)
+    against = options.against or file.against
+    names = _as_names(options.designs) or list(file.designs) or DEFAULT_DESIGNS
+    if against and against not in names:
+        options = replace(options, designs=[against, *names])
+    elif against and options.against and len(names) == 1:
+        raise InputError(
+            f"No other design is there to be set against {against}, and --set changes that design "
+            "too. Name another, or give the change a [designs.NAME] table in a study."
+        )
     return unchecked_study(options, file).checked(options.overrides, file.designs)
 
 
@@ -78,6 +89,8 @@ def unchecked_study(options: RunOptions, file: StudyFile) -> Plan:
         hourly=file.hourly if options.hourly is None else options.hourly,
         economics=changed_prices(file.economics, options.economics),
         fitted=file.fitted,
+        against=options.against or file.against,
+        has_default_designs=not (designs or file.designs),
         other_sites=tuple(listed) if sites else (),
         other_designs=tuple(file.designs) if designs else (),
         changes={

@@ -39,6 +39,9 @@ Set = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a parameter, as in te.leg_length=0.002."),
 ]
+Against = Annotated[
+    str | None, Option(metavar="DESIGN", help="Judge the other designs against this one.")
+]
 Out = Annotated[Path, Option(metavar="DIR", help="The results folder.")]
 Direct = Annotated[bool, Option("--direct", help="Run without the workflow engine, Prefect.")]
 Force = Annotated[bool, Option("--force", help="Compute even the cases that are stored.")]

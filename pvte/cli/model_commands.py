@@ -19,6 +19,7 @@ _A_RIG = (
     "pv.rated_power=100 --set pv.area=0.65 --set te.module=SP1848-27145 --set te.modules=36 --set "
     "te.in_series=36 --set te.gap=open. `pvte init --rig` writes such a study, with heat sinks."
 )
+DewPoint = Annotated[float | None, Option(help="Dew point in °C, which a wet back needs.")]
 OfStudy = Annotated[
     Path | None, Option(metavar="STUDY.toml", help="Take the design from this study.")
 ]
@@ -44,6 +45,8 @@ def point(
     ],
     temp_air: Annotated[float, Option(help="Air temperature in °C.")],
     wind_speed: Annotated[float, Option(help="Wind speed at 10 m, in m/s.")],
+    temp_dew: DewPoint = None,
+    altitude: Annotated[float, Option(help="Altitude above sea level, in m.")] = 0.0,
     overrides: flags.Set = None,
     study: OfStudy = None,
     figure: Annotated[
@@ -57,12 +60,12 @@ def point(
 
     if 0 < irradiance < 2:
         show.warn([f"--irradiance {irradiance:g} is almost dark: it is in W/m², not kW/m²."])
-    values = operating_point(chosen, irradiance, temp_air, wind_speed)
+    values = operating_point(chosen, irradiance, temp_air, wind_speed, temp_dew, altitude)
     if figure:
         from pipelines.figures.stack_drawing import stack
         from pipelines.figures.style import save_as
 
-        save_as(stack(chosen, irradiance, temp_air, wind_speed, design), figure)
+        save_as(stack(chosen, irradiance, temp_air, wind_speed, design, temp_dew, altitude), figure)
     if as_json:
         show.as_json({"design": design} | values)
         return
@@ -121,6 +124,7 @@ def dominance(
     wind_speed: Annotated[str | None, _grid("Wind speeds in m/s")] = None,
     temp_air: Annotated[str | None, _grid("Air temperatures in °C")] = None,
     concentration: Annotated[str | None, _grid("Concentrations")] = None,
+    temp_dew: DewPoint = None,
     overrides: flags.Set = None,
     study: OfStudy = None,
     layout: flags.Format = "table",
@@ -136,7 +140,7 @@ def dominance(
         if any(isinstance(value, str) for value in values):
             raise InputError(f"Give numbers for {name}, such as 1,2,4 or 0:10:6.")
     require_case_count(prod(map(len, grid.values())))
-    rows = dominance_map(_chosen(design, study, overrides), **grid)
+    rows = dominance_map(_chosen(design, study, overrides), temp_dew=temp_dew, **grid)
     if rows["dominant_loss"].isna().all():
         show.warn([f"{design} cannot split its losses, so only their total is given."])
     if layout != "table":

@@ -56,6 +56,8 @@ _GROUPS = {
         "loss_rear_forced_w_m2": ("Rear, forced convection", "W/m²"),
         "loss_rear_natural_w_m2": ("Rear, natural convection", "W/m²"),
         "loss_sink_w_m2": ("Through a rated sink or water", "W/m²"),
+        "loss_evaporation_w_m2": ("Rear, evaporation", "W/m²"),
+        "evaporated_kg_m2_h": ("Water that evaporates", "kg/m²/h"),
         "loss_electronics_w_m2": ("In converter, fans and pumps", "W/m²"),
         "heat_recovered_w_m2": ("Recovered by the water", "W/m²"),
         "thermal_efficiency": ("Thermal efficiency", _PERCENT),
@@ -73,7 +75,14 @@ _GROUPS = {
     },
     "Hardware": HARDWARE,
 }
-_ONLY_IF_ANY = ("sink_power_w_m2", "loss_sink_w_m2", "loss_electronics_w_m2", "exergy_heat_w_m2")
+_ONLY_IF_ANY = (
+    "sink_power_w_m2",
+    "loss_sink_w_m2",
+    "loss_electronics_w_m2",
+    "exergy_heat_w_m2",
+    "loss_evaporation_w_m2",
+    "evaporated_kg_m2_h",
+)
 _OF_A_TE_LAYER = ("te_w_m2", "sink_only_w_m2", "te_gain_w_m2", "exergy_te_w_m2")
 
 

@@ -41,6 +41,7 @@ def compare(
     names: Annotated[
         list[str] | None, Argument(metavar="RUN", help="One or two of: an id, last or previous.")
     ] = None,
+    against: flags.Against = None,
     out: flags.Out = flags.RESULTS,
     layout: flags.Format = "table",
     explain: flags.Explain = False,
@@ -58,7 +59,7 @@ def compare(
     if len(names) > 2:
         raise InputError("Compare one run, or two: the old and then the new.")
     if len(names) == 2:
-        if economics:
+        if economics or against:
             raise InputError("Two runs are compared in energy only. For prices, name one run.")
         rows = compare_runs(names[0], names[1], out)
         if rows.empty:
@@ -71,7 +72,7 @@ def compare(
             show.doubts(rows.attrs["doubts"])
             show.frame(rows, "json" if as_json else layout)
         return
-    found = comparison_in(out, names[0], economics).require_cases()
+    found = comparison_in(out, names[0], economics, against).require_cases()
     if as_json:
         comparison_output.findings_as_json(found)
     elif layout == "table":
@@ -126,6 +127,7 @@ def report(
         list[str] | None, Option("--site", metavar="NAME", help="Show this site in detail.")
     ] = None,
     title: Annotated[str | None, Option(help="The page's heading.")] = None,
+    against: flags.Against = None,
 ) -> None:
     """Write a run as one self-contained HTML page."""
     from pipelines.reports.report_page import report as write
@@ -138,6 +140,7 @@ def report(
             figures=figures,
             sites=sites or (),
             economics=economics,
+            against=against,
             title=title,
         )
     )
@@ -182,6 +185,7 @@ def export(
         Path | None, Option(help="Where to write it. By default, results.xlsx in --out.")
     ] = None,
     hourly: Annotated[bool, Option("--hourly", help="Add a sheet with every step.")] = False,
+    against: flags.Against = None,
     out: flags.Out = flags.RESULTS,
 ) -> None:
     """Write a run as one Excel workbook.
@@ -190,7 +194,11 @@ def export(
     """
     from pipelines.reports.workbook import export as write
 
-    print(write(out, run or UNNAMED_RUN, file=file, hourly=hourly, economics=economics))
+    print(
+        write(
+            out, run or UNNAMED_RUN, file=file, hourly=hourly, economics=economics, against=against
+        )
+    )
 
 
 def prune(

@@ -28,6 +28,7 @@ def run(
     hourly: Annotated[
         bool | None, Option(help="Store every step. This is on, except in a sweep.")
     ] = None,
+    against: flags.Against = None,
     force: flags.Force = False,
     explain: flags.Explain = False,
     as_json: flags.Json = False,
@@ -35,10 +36,12 @@ def run(
 ) -> None:
     """Run a year for each site and design.
 
-    With no study, it runs five designs that can be built at Beirut, Khouribga and Madinah.
+    With no study, it runs six designs that can be built at Beirut, Khouribga and Madinah.
     """
     swept = flags.pairs(sweep, "--sweep")
-    done = launch("run", "cases", sweep=swept, hourly=hourly, force=force, **groups)
+    done = launch(
+        "run", "cases", sweep=swept, hourly=hourly, against=against, force=force, **groups
+    )
     conclude(done, as_json, explain)
 
 

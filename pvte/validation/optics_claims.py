@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.in_memory import simulate
+from pipelines.in_memory import evaluate, simulate
 from pvte.validation.paper_points import Claim
 from pvte_core import baselines, load_design, solve
 from weather import bundled_year
@@ -42,6 +42,17 @@ def jaeger() -> Iterator[Claim]:
             (low + high) / 2,
             verdict,
         )
+    yield from map(_lifetime_gain_of_mirror, (0.4, 0.8))
+
+
+def _lifetime_gain_of_mirror(electronvolts: float) -> Claim:
+    """The abstract gives no rate of degradation, so that is pvte's. Its site is Princeton."""
+    plain = load_design("pv", {"pv.activation_energy": electronvolts})
+    designs = {"pv": plain, "mirror": load_design(plain, {"optics.sub_gap_absorptance": 0})}
+    rows = evaluate(_SITES, designs, economics={"life": 30}, against="pv").table
+    gain = rows.loc[rows["design"] == "mirror", "addon_lifetime_gain"].mean()
+    claim = f"Its gain over 30 years at {electronvolts:g} eV, open rack, mean of three sites, %"
+    return Claim(claim, "2.2 to 4.0", 100 * gain, 0.9, 3.1)
 
 
 def kraemer() -> Iterator[Claim]:

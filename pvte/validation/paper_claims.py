@@ -12,7 +12,7 @@ import pandas as pd
 from pvte.validation import optics_claims
 from pvte.validation.paper_points import CELLS, Claim, along, cooled, point, steps
 from pvte_core import Layer, ThermalWave, dominance_map, effective_conductivity, load_design
-from pvte_core.physics.constants import LOSSES
+from pvte_core.physics.constants import FACE_LOSSES
 from pvte_core.solver.assembly import stack_of
 from pvte_core.solver.problem import Problem
 from pvte_core.solver.step_inputs import Conditions, steps_of
@@ -121,8 +121,8 @@ def _mejdal() -> Iterator[Claim]:
 
     def trends(changing: pd.DataFrame, rising: str) -> int:
         """Count the losses that behave as claimed: those in `rising` rise, the others fall."""
-        changes = (changing[f"{loss}_w_m2"].diff().dropna() for loss in LOSSES)
-        signs = (1 if loss.split("_")[-1] in rising else -1 for loss in LOSSES)
+        changes = (changing[f"{loss}_w_m2"].diff().dropna() for loss in FACE_LOSSES)
+        signs = (1 if loss.split("_")[-1] in rising else -1 for loss in FACE_LOSSES)
         return sum((sign * change > 0).all() for sign, change in zip(signs, changes, strict=True))
 
     rising = trends(
@@ -146,7 +146,7 @@ def _mejdal() -> Iterator[Claim]:
     conditions = Conditions(np.zeros(4), np.zeros(1), air, wind_speed, np.array([30.0]))
     problem = Problem(stack_of(design), steps_of(design, conditions))
     held = problem.held_at(np.array([320.0, 320, 340, 320]))
-    losses = [getattr(held, loss.removeprefix("loss_")) for loss in LOSSES if loss != "loss_sink"]
+    losses = [getattr(held, loss.removeprefix("loss_")) for loss in FACE_LOSSES]
     rising = sum(min(loss[1], loss[2]) > loss[0] for loss in losses)
     yield Claim("Figs. 3-7: losses that cold air and a hot face raise", 6, rising, 0)
     yield Claim("Fig. 3: losses that wind raises", 2, sum(loss[3] > loss[0] for loss in losses), 0)

@@ -50,6 +50,11 @@ def rated_heat_w_m2(design: Design) -> float:
     return 1000 * optics.concentration * optics.efficiency * to_heat
 
 
+def usual_dew_point_c(design: Design, temp_air_c: float) -> float | None:
+    """Return a dew point of about 50 % humidity, for a wet back at a point that has no weather."""
+    return temp_air_c - 11 if design.sink.evaporates else None
+
+
 def has_glazing(design: Design) -> bool:
     """Tell whether the cover belongs to the heat sink, as a collector's pane does.
 

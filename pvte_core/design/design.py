@@ -108,6 +108,9 @@ class Cell(Parameters):
         default=None, description="Chooses the module's price; auto is pv.cell's, or silicon"
     )
     band_gap: float | None = quantity(1.12, 0.35, 4, "eV", "Band gap of the cell, or its lowest")
+    activation_energy: float = quantity(
+        0.4, 0, 2, "eV", "Activation energy of ageing; with 0, heat does not age the module"
+    )
 
 
 class Layers(Parameters):
@@ -131,7 +134,7 @@ class Correlations(Parameters):
     length: float = quantity(1.3, 0.01, 10, "m", "Length of the module along the air flow")
     # Fitted to five field sets, and the only constant that is: see docs/validation.md.
     height: float | None = quantity(
-        0.6, 0.1, 100, "m", "Height at which the wind is taken; auto keeps the weather's 10 m"
+        1.2, 0.1, 100, "m", "Height at which the wind is taken; auto keeps the weather's 10 m"
     )
     front_forced: ForcedConvection = Field(
         default="turbulent_plate", description="Forced convection correlation of the front"
@@ -152,6 +155,9 @@ class Correlations(Parameters):
     )
     sky: Literal["weather", "infrared", "swinbank", "air"] = Field(
         default="weather", description="Model of the sky temperature"
+    )
+    pressure: Literal["site", "sea_level"] = Field(
+        default="site", description="The air pressure that convection follows"
     )
     fin_convection: Literal["channel", "bypass"] = Field(
         default="bypass", description="Model of fins; bypass lets the air warm up and flow around"
@@ -298,6 +304,11 @@ class Design(Parameters):
             raise ValueError(
                 f"te.model = {self.te.model} is a paper's steady-state model, and takes no "
                 "phase-change layer. Start from the design pv-pcm"
+            )
+        if self.sink.evaporates and isinstance(self.surfaces, Combined):
+            raise ValueError(
+                "A wet back needs the rear's convection apart from its radiation, which this "
+                "paper's model lacks. Start from the design pv-wet"
             )
         if self.splitter.cutoff and self.pcm.is_present:
             raise ValueError("A split receiver takes no phase-change layer. Set pcm.thickness = 0")

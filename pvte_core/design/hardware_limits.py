@@ -23,6 +23,7 @@ DEMONSTRATED = {
     "absorber.area_ratio": (0.1, 100),
     "absorber.max_temperature": (0, 750),
     "pv.temperature_coefficient": (-1, -0.0005),
+    "pv.activation_energy": (0, 1.2),
     "layers.glass.conductivity": (0, 2),
     "layers.front_encapsulant.conductivity": (0, 2),
     "layers.cell.thickness": (0, 0.001),

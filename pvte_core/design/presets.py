@@ -35,7 +35,7 @@ def preset_names() -> list[str]:
     --------
     >>> import pvte
     >>> pvte.preset_names()[:3]
-    ['pv', 'pv-fins', 'teg-fins']
+    ['pv', 'pv-fins', 'pv-wet']
     """
     return sorted(toml_names("designs"), key=lambda name: (read_preset(name).get("rank", 99), name))
 

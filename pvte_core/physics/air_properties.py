@@ -1,4 +1,8 @@
-"""Properties of air at a temperature [K]."""
+"""Properties of air at sea level, at a temperature [K].
+
+Thin air has the same conductivity, and a kinematic viscosity that is higher by p0 / p. So a
+Reynolds number falls with p / p0, and a Rayleigh number with its square.
+"""
 
 from math import sqrt
 

@@ -1,7 +1,7 @@
-"""The decorator of compiled physics, and three functions that let it use SIMD instructions.
+"""The decorator of compiled physics, and four functions that let it use SIMD instructions.
 
 The solver's loop runs several steps at once only if it calls no outside function, so `cube_root`,
-`power` and `tanh` stand in for the C library's.
+`exp`, `power` and `tanh` stand in for the C library's.
 """
 
 import hashlib
@@ -78,6 +78,16 @@ def cube_root(x: float) -> float:
 
 
 @compiled
+def exp(x: float) -> float:
+    """Return e^x to 1e-10 for x between -2.3 and 2.3, and to 1e-6 up to 8."""
+    y = x / 32
+    result = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y / 720)))))
+    for _ in range(5):
+        result *= result
+    return result
+
+
+@compiled
 def power(x: float, exponent: float) -> float:
     """Return x^exponent to 1e-10, where the result is between 0.1 and 10."""
     bits = np.float64(x).view(np.int64)
@@ -86,11 +96,7 @@ def power(x: float, exponent: float) -> float:
     z = (rest - 1) / (rest + 1)
     zz = z * z
     atanh = z * (1 + zz * (1 / 3 + zz * (1 / 5 + zz * (1 / 7 + zz * (1 / 9 + zz / 11)))))
-    y = exponent * (2 * atanh + 0.6931471805599453 * int(np.int32(octaves))) / 32
-    exp = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y / 720)))))
-    for _ in range(5):
-        exp *= exp
-    return exp
+    return exp(exponent * (2 * atanh + 0.6931471805599453 * int(np.int32(octaves))))
 
 
 @compiled

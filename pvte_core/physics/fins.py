@@ -35,15 +35,16 @@ def fin_conductance(
     temp_air: float,
     speed: float,
     forced_nusselt: float,
-    sin_tilt: float,
+    buoyancy_share: float,
 ) -> tuple[float, float]:
     """Return U [W/K for each m² of base] at a temperature [K], and the share of it that is forced.
 
     The forced flow is given either as the `speed` [m/s] in laminar channels, or as its Nu.
+    `buoyancy_share` is against upright fins at sea level.
     """
     film = (temp + temp_air) / 2
     viscosity_squared = air_viscosity_squared(film)
-    buoyancy = GRAVITY * sin_tilt * abs(temp - temp_air) * fins.gap**4 / fins.length
+    buoyancy = GRAVITY * buoyancy_share * abs(temp - temp_air) * fins.gap**4 / fins.length
     natural = bar_cohen_rohsenow(buoyancy * PRANDTL / (film * viscosity_squared)) ** 3
     forced = teertstra_cubed(speed * fins.gap**2 / (fins.length * sqrt(viscosity_squared)))
     forced += forced_nusselt**3
@@ -55,11 +56,11 @@ def fin_conductance(
 
 @cached
 def channel_conductances(
-    fins: FinShape, temp: Array, temp_air: Array, speed: Array, sin_tilt: Array
+    fins: FinShape, temp: Array, temp_air: Array, speed: Array, buoyancy_share: Array
 ) -> Array:
     """Return U of laminar channels at each step."""
     conductances = np.empty(len(temp))
     for i in range(len(temp)):
-        air, sine = temp_air[i], sin_tilt[i]
-        conductances[i] = fin_conductance(fins, fins.gap, temp[i], air, speed[i], 0.0, sine)[0]
+        air, share = temp_air[i], buoyancy_share[i]
+        conductances[i] = fin_conductance(fins, fins.gap, temp[i], air, speed[i], 0.0, share)[0]
     return conductances

@@ -64,6 +64,7 @@ def through_air(gap: CoverGap, step: Step, front: float, cover: float) -> float:
     """Return the heat that the air under a cover carries from the module's front."""
     cos_tilt = max(2 * step.sky_view - 1, _COS_STEEPEST)
     rayleigh = rayleigh_number(front, cover, gap.air_thickness) if front > cover else 0.0
+    rayleigh *= step.pressure_ratio**2
     conductance = air_conductivity((front + cover) / 2) / gap.air_thickness
     return hollands(rayleigh * cos_tilt, step.gap_onset) * conductance * (front - cover)
 

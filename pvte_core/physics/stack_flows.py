@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pvte_core.physics.compiled import compiled
 from pvte_core.physics.constants import RATING_TEMPERATURE
+from pvte_core.physics.evaporation import wet_potential
 from pvte_core.physics.fins import fin_conductance
 from pvte_core.physics.stack_parameters import Rear, Stack, Surfaces
 from pvte_core.physics.surfaces import (
@@ -31,6 +32,7 @@ class Step(NamedTuple):
     rated_power: float  # of the cell under that irradiance, at 25 °C
     temp_air: float
     temp_sky: float
+    pressure_ratio: float  # the air's pressure over that at sea level
     front_forced: float  # W/m²/K
     rear_forced: float
     sky_view: float  # of the front
@@ -39,9 +41,11 @@ class Step(NamedTuple):
     gap_onset: float  # 1708 sin(1.8 tilt)^1.6, for the air under a cover
     temp_sink: float  # that a rated, a water or an ideal sink leads to
     sink_conductance: float  # W/m²/K, from the rear to that
-    fin_speed: float  # m/s, in the channel model of fins
+    fin_speed: float  # m/s of sea-level air, in the channel model of fins
     fin_nusselt: float  # of forced flow, in their bypass model
-    sin_tilt: float  # of the fins
+    fin_buoyancy: float  # over that of upright fins at sea level
+    wet_share: float  # of the rear
+    humidity: float  # kg of water for each kg of air, where the rear is wet
     current_density: float  # A/m², under a fixed current; with mass, the most under a setpoint
     per_second: float  # one over the step's length, or 0 for a steady state
 
@@ -66,6 +70,14 @@ class Face(NamedTuple):
     natural: float
     radiation_slope: float
     convection_slope: float
+
+
+class Evaporation(NamedTuple):
+    """The heat that evaporation takes from the rear, and how fast that grows [W/m²/K]."""
+
+    heat: float
+    slope: float
+    coefficient: float  # the rear's convective one, in W/m²/K
 
 
 @compiled
@@ -99,7 +111,7 @@ def convection(
 def front_face(surfaces: Surfaces, step: Step, temp: float, temp_cell: float) -> Face:
     """Return the losses of the outermost face, which is the glass or a cover."""
     rayleigh = rayleigh_number(temp, step.temp_air, surfaces.length)
-    nusselt = fujii_imura(rayleigh, step.critical_root, step.cos_angle)
+    nusselt = fujii_imura(rayleigh * step.pressure_ratio**2, step.critical_root, step.cos_angle)
     forced, natural, slope = convection(surfaces, step, temp, step.front_forced, nusselt)
     radiated, radiation_slope = radiation(
         temp_cell if surfaces.radiates_from_cell else temp,
@@ -112,9 +124,15 @@ def front_face(surfaces: Surfaces, step: Step, temp: float, temp_cell: float) ->
 
 
 @compiled
+def rear_nusselt(surfaces: Surfaces, step: Step, temp: float) -> Nusselt:
+    rayleigh = rayleigh_number(temp, step.temp_air, surfaces.length)
+    return churchill_chu(rayleigh * step.pressure_ratio**2)
+
+
+@compiled
 def flat_rear(surfaces: Surfaces, step: Step, temp: float, envelope: float, area: float) -> Face:
     """Return the losses of a plain rear whose `envelope` radiates and whose `area` convects."""
-    nusselt = churchill_chu(rayleigh_number(temp, step.temp_air, surfaces.length))
+    nusselt = rear_nusselt(surfaces, step, temp)
     forced, natural, slope = convection(surfaces, step, temp, step.rear_forced, nusselt)
     to_sky = envelope * surfaces.rear_sky_emissivity * (1 - step.sky_view)
     to_ground = envelope * surfaces.rear_ground_emissivity * step.sky_view
@@ -126,9 +144,9 @@ def flat_rear(surfaces: Surfaces, step: Step, temp: float, envelope: float, area
 def with_fins(flat: Face, rear: Rear, step: Step, temp: float) -> Face:
     """Add the fins' convection to the losses of the flat rear that they stand on."""
     fins, base, air = rear.fins, rear.wetted_base, step.temp_air
-    speed, nusselt, sin_tilt = step.fin_speed, step.fin_nusselt, step.sin_tilt
-    conductance, forced_share = fin_conductance(fins, base, temp, air, speed, nusselt, sin_tilt)
-    nudged, _ = fin_conductance(fins, base, temp + NUDGE, air, speed, nusselt, sin_tilt)
+    speed, nusselt, buoyancy = step.fin_speed, step.fin_nusselt, step.fin_buoyancy
+    conductance, forced_share = fin_conductance(fins, base, temp, air, speed, nusselt, buoyancy)
+    nudged, _ = fin_conductance(fins, base, temp + NUDGE, air, speed, nusselt, buoyancy)
     loss = rear.finned_area * conductance * (temp - air)
     slope = (rear.finned_area * nudged * (temp + NUDGE - air) - loss) / NUDGE
     return Face(
@@ -138,3 +156,26 @@ def with_fins(flat: Face, rear: Rear, step: Step, temp: float) -> Face:
         radiation_slope=flat.radiation_slope,
         convection_slope=flat.convection_slope + slope,
     )
+
+
+@compiled
+def rear_coefficient(surfaces: Surfaces, step: Step, temp: float) -> tuple[float, float]:
+    """Return a plain rear's convective coefficient [W/m²/K], and a slope for Newton's method."""
+    nusselt = rear_nusselt(surfaces, step, temp)
+    natural, exponent = natural_convection(nusselt, temp, step.temp_air, surfaces.length)
+    forced, natural = mix(step.rear_forced, natural, surfaces.mix_by_cubes)
+    excess = temp - step.temp_air
+    # In still air it has a cusp at the air's temperature, which a tangent would overshoot.
+    steepness = 1.0 if 0 < excess < 1 else exponent
+    return forced + natural, natural * steepness * excess / (excess**2 + 1e-12)
+
+
+@compiled
+def evaporation(
+    step: Step, area: float, temp: float, coefficient: float, coefficient_slope: float
+) -> Evaporation:
+    """Return what the wet share of an `area` of the rear loses beside its dry losses."""
+    potential, potential_slope = wet_potential(temp, step.humidity, step.pressure_ratio)
+    wet_area = area * step.wet_share
+    slope = max(coefficient * potential_slope + coefficient_slope * potential, 0.0)
+    return Evaporation(wet_area * coefficient * potential, wet_area * slope, coefficient)

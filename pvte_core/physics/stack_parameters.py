@@ -40,6 +40,7 @@ class Rear(NamedTuple):
     envelope_area: float = 0.0  # of the sink, which radiates as a plain rear does
     flat_area: float = 0.0  # that convects as a plain rear does
     finned_area: float = 0.0
+    wet_area: float = 0.0  # of which `Step.wet_share` evaporates
     fins: FinShape = FinShape()
     wetted_base: float = 0.0  # m of each channel's floor that `flat_area` does not count
     is_held: bool = False  # at `temp_sink`, whatever heat reaches it

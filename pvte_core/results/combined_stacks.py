@@ -32,7 +32,7 @@ def solve_columns(
     other = stack_columns(absorber, steps_for(absorber), labels, counted_once)
     columns["te_heat_w_m2"] = np.zeros(len(labels))
     whole = other | {name: columns[name] for name in _OF_THE_CELL}
-    for name in (name for name in columns if name.endswith("_w_m2")):
+    for name in (name for name in columns if name.endswith(("_w_m2", "_kg_m2_h"))):
         whole[name] = columns[name] + design.absorber.area_ratio * other[name]
     if design.sink.recovers_heat:  # the two streams mix
         flows = ~np.isnan(columns["temp_outlet_c"]), ~np.isnan(other["temp_outlet_c"])

@@ -16,6 +16,7 @@ def dominance_map(
     wind_speed: ArrayLike = (0, 1, 2, 4, 8),
     temp_air: ArrayLike = (0, 20, 40),
     concentration: ArrayLike | None = None,
+    temp_dew: float | None = None,
 ) -> pd.DataFrame:
     """Find the dominant heat loss at every combination of some conditions.
 
@@ -27,6 +28,8 @@ def dominance_map(
         The values to combine, in W/m², m/s at 10 m, and °C.
     concentration : array_like, optional
         Concentrations to combine with those. The default is the design's.
+    temp_dew : float, optional
+        The dew point, in °C, which a wet back needs. Air that is colder is saturated.
 
     Returns
     -------
@@ -49,7 +52,7 @@ def dominance_map(
     maps = []
     for suns in np.atleast_1d(concentration).astype(float).tolist():
         variant = load_design(design, {"optics.concentration": suns, "thermal.transient": False})
-        steps = _steady_states(variant, grid)
+        steps = _steady_states(variant, grid, temp_dew)
         heat = steps["loss_w_m2"] - steps["loss_electronics_w_m2"]
         shares = {f"{name}_share": steps[f"{name}_w_m2"] / heat for name in LOSSES}
         results = steps[["temp_cell_c", "loss_w_m2", "dominant_loss"]].assign(**shares)
@@ -57,9 +60,15 @@ def dominance_map(
     return pd.concat(maps, ignore_index=True)
 
 
-def _steady_states(design: Design, grid: pd.DataFrame) -> pd.DataFrame:
-    conditions = grid[["irradiance_w_m2", "temp_air_c", "wind_speed_m_s"]].to_numpy()
+def _steady_states(design: Design, grid: pd.DataFrame, temp_dew: float | None) -> pd.DataFrame:
+    def solved(rows: pd.DataFrame) -> pd.DataFrame:
+        irradiance, air, wind = rows[
+            ["irradiance_w_m2", "temp_air_c", "wind_speed_m_s"]
+        ].T.to_numpy()
+        dew = None if temp_dew is None else np.minimum(temp_dew, air)
+        return solve(design, irradiance, air, wind, temp_dew=dew)
+
     if not design.pcm.is_present:
-        return solve(design, *conditions.T)
+        return solved(grid)
     # A PCM would carry heat from one point to the next, but a single step is a steady state.
-    return pd.concat([solve(design, *point) for point in conditions], ignore_index=True)
+    return pd.concat([solved(grid.loc[[row]]) for row in grid.index], ignore_index=True)

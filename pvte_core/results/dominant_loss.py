@@ -29,6 +29,7 @@ def _dominant(
     rear_forced: Array,
     rear_natural: Array,
     sink: Array,
+    evaporation: Array,
 ) -> NDArray[np.int8]:
     codes = np.empty(len(sink), np.int8)
     for i in range(len(codes)):
@@ -38,4 +39,6 @@ def _dominant(
         codes[i] = largest if abs(radiation) + abs(forced) + abs(natural) > _NO_LOSS else -1
         if sink[i] > max(radiation, forced, natural, 0.0) and codes[i] >= 0:
             codes[i] = 3
+        if evaporation[i] > max(radiation, forced, natural, sink[i], _NO_LOSS):
+            codes[i] = 4
     return codes

@@ -22,7 +22,7 @@ class ModelChainModels:
     ----------
     design : Design or str, or a list of them
         One for every array, or a list with one for each. Its ``pv.area`` is that of one of the
-        array's modules, and the array's own tilt is used.
+        array's modules, and the array's own tilt and the location's altitude are used.
     weather : pandas.DataFrame, optional
         ModelChain drops what it does not know from its weather, so give the frame here too if it
         has ``ghi_infrared`` in W/m², ``temp_dew`` in °C or ``cloud_cover`` from 0 to 1.
@@ -86,9 +86,8 @@ class ModelChainModels:
                 raise InputError("The weather given to ModelChainModels lacks the chain's times.")
             sky = {_OF_SKY[name]: self._sky[name].reindex(irradiance.index) for name in self._sky}
             air, wind, tilt = weather["temp_air"], weather["wind_speed"], _tilt(array, results)
-            solved.append(
-                solve(design, beam, air, wind, diffuse=irradiance - beam, tilt=tilt, **sky)
-            )
+            more = {"diffuse": irradiance - beam, "altitude": chain.location.altitude}
+            solved.append(solve(design, beam, air, wind, tilt=tilt, **more, **sky))
         return solved
 
 

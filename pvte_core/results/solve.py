@@ -30,7 +30,9 @@ _RANGES = {
     "sky_infrared": (1, 1000, "W/m²"),
     "temp_dew": (-100, 60, "°C"),
     "cloud_cover": (0, 1, "(1 is overcast)"),
+    "altitude": (-500, 9000, "m"),
 }
+_DEW_ABOVE_AIR_K = 0.5  # that rounding and two sensors can give in fog
 
 
 def solve(
@@ -45,6 +47,7 @@ def solve(
     exergy: bool = False,
     temp_dew: ArrayLike | None = None,
     cloud_cover: ArrayLike | None = None,
+    altitude: float = 0.0,
 ) -> pd.DataFrame:
     """Solve a design's temperatures, electricity and heat losses at each step of some weather.
 
@@ -71,6 +74,9 @@ def solve(
         Whether to add the terms of the exergy balance.
     temp_dew, cloud_cover : array_like, optional
         Dew point, in °C, and cloud cover, from 0 to 1, for that estimate. Either may hold NaN.
+        A wet back needs the dew point.
+    altitude : float, default 0
+        Above sea level, in m. Thin air cools less.
 
     Returns
     -------
@@ -92,8 +98,8 @@ def solve(
     >>> steps = pvte.solve("teg", irradiance=[400, 1000], temp_air=25, wind_speed=2)
     >>> steps[["temp_cell_c", "pv_w_m2", "te_w_m2"]].round(1)
        temp_cell_c  pv_w_m2  te_w_m2
-    0         31.1     78.3      0.1
-    1         41.6    188.4      0.5
+    0         30.5     78.5      0.1
+    1         40.3    189.3      0.5
     """
     design = load_design(design)
     if tilt is None:
@@ -104,9 +110,11 @@ def solve(
     values = {name: _checked(name, value) for name, value in given.items()}
     index = _shared_index(given, values)
     design = in_steps_of(design, _usual_step_s(index))
+    _require_dew_below_air(values)
 
     known = np.ones(len(index), dtype=bool)
-    for name in values.keys() - of_sky.keys():
+    optional = of_sky.keys() - ({"temp_dew"} if design.sink.evaporates else set())
+    for name in values.keys() - optional:
         known &= ~np.isnan(values[name])
     keep = slice(None) if known.all() else known
     rows = {name: row[keep] if len(row) == len(index) else row for name, row in values.items()}
@@ -121,6 +129,7 @@ def solve(
         tilt=rows["tilt"],
         **{name: rows.get(name) for name in of_sky},
         seconds=_seconds(index)[keep] if has_thermal_mass(design) else None,
+        altitude=_one_altitude(altitude),
     )
     arriving = suns(design) * (conditions.beam + conditions.diffuse)
     sunlight = arriving if exergy else None
@@ -145,6 +154,23 @@ def _checked(name: str, value: Any) -> Array:
         remedy = f"give {low:g} to {high:g} {unit}.{unit_hint(wrong, low, high, unit)}"
         raise InputError(f"{name} = {wrong:g} is out of range: {remedy}")
     return array
+
+
+def _one_altitude(altitude: Any) -> float:
+    metres = _checked("altitude", altitude)
+    if len(metres) != 1 or np.isnan(metres[0]):
+        raise InputError("altitude must be one number, in m.")
+    return float(metres[0])
+
+
+def _require_dew_below_air(values: dict[str, Array]) -> None:
+    dew, air = np.broadcast_arrays(values.get("temp_dew", np.nan), values["temp_air"])
+    above = np.flatnonzero(dew > air + _DEW_ABOVE_AIR_K)
+    if len(above):
+        raise InputError(
+            f"temp_dew = {dew[above[0]]:g} °C is above temp_air = {air[above[0]]:g} °C, which no "
+            "dew point can be. Give it in °C, and not as a relative humidity."
+        )
 
 
 def _shared_index(given: dict[str, Any], values: dict[str, Array]) -> pd.Index:

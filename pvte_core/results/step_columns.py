@@ -26,7 +26,7 @@ def stack_columns(
 ) -> Columns:
     """Solve a design with no splitter. Every column that it lacks is the same array of NaN."""
     te, sink, problem = design.te, design.sink, Problem(stack_of(design), steps)
-    flows = te.operate(problem)
+    flows = sink.operate(problem, te.operate)
     if not converged(flows).all():
         raise _no_solution(problem, flows, labels)
     unknown = np.full(len(flows.pv), np.nan)
@@ -81,6 +81,7 @@ def stack_columns(
     columns |= {
         "temp_back_c": flows.temp_back - ZERO_CELSIUS,
         "loss_sink_w_m2": through_sink if is_split or sink.has_own_loss else unknown,
+        "loss_evaporation_w_m2": flows.evaporation if is_split else unknown,
         "loss_electronics_w_m2": electronics,
         "sink_power_w_m2": sink_power,
         "heat_recovered_w_m2": unknown,
@@ -94,6 +95,7 @@ def stack_columns(
         "temp_absorber_c": unknown,
         "pcm_liquid_fraction": flows.liquid_fraction if design.pcm.is_present else unknown,
         "temp_outlet_c": unknown,
+        "evaporated_kg_m2_h": np.zeros(len(loss)),
     }
     return columns | own
 

@@ -2,6 +2,7 @@
 
 import math
 
+from pvte_core.design.derived import usual_dew_point_c
 from pvte_core.design.design import Design
 from pvte_core.design.layer import effective_conductivity
 from pvte_core.design.overrides import changed_design
@@ -50,7 +51,9 @@ def time_constant(design: Design | str, wind_speed: float = 2.0) -> float:
     thickness = sum(layer.thickness for layer in layers)
     capacity = sum(capacities(passive.model_copy(update={"layers": laminate})))  # J/m²/K
 
-    change = solve(passive, [780, 820], 20, wind_speed)[["loss_w_m2", "temp_cell_c"]].diff().iloc[1]
+    dew_c = usual_dew_point_c(design, 20)
+    steps = solve(passive, [780, 820], 20, wind_speed, temp_dew=dew_c)
+    change = steps[["loss_w_m2", "temp_cell_c"]].diff().iloc[1]
     conductivity = effective_conductivity(layers)
     wave = ThermalWave.model_construct(
         thickness=thickness,

@@ -4,16 +4,29 @@ from typing import Any
 
 from pvte_core.physics.compiled import compiled
 from pvte_core.physics.gap_leak import across_cover_gap, gap_leak, with_air
-from pvte_core.physics.stack_flows import Nodes, flat_rear, front_face, pv_power, to_sink, with_fins
+from pvte_core.physics.stack_flows import (
+    Nodes,
+    evaporation,
+    flat_rear,
+    front_face,
+    pv_power,
+    rear_coefficient,
+    to_sink,
+    with_fins,
+)
 from pvte_core.physics.stack_parameters import Array, Stack
 from pvte_core.solver import step_block as blocks
 from pvte_core.solver.cover_node import through_cover
-from pvte_core.solver.newton import Iteration
+from pvte_core.solver.linear_flows import Outflows
+from pvte_core.solver.newton import Iteration, outflows
 from pvte_core.solver.step_block import LANES, face_in, nodes_in, put_face, step_in
 
 MAX_ITERATIONS = 120
 # In still air a current can swing about its peak. After so many iterations its changes are damped.
 PATIENCE = 16
+# There a wet back can also have several steady states, and creep past one that has just vanished.
+# After so many iterations its coefficient of evaporation is held.
+_PATIENCE_WHEN_WET = 32
 
 
 @compiled
@@ -35,7 +48,7 @@ def put_guess(stack: Stack, block: Any, lane: int, temp: float) -> None:
 
 
 @compiled
-def evaluate_faces(stack: Stack, block: Any) -> None:
+def evaluate_faces(stack: Stack, block: Any, iteration: int) -> None:
     """Find each face's losses at the present nodes. A part that the design lacks stays zero."""
     surfaces, rear, temps = stack.surfaces, stack.rear, block.nodes
     for lane in range(LANES):
@@ -56,11 +69,32 @@ def evaluate_faces(stack: Stack, block: Any) -> None:
         for lane in range(LANES):
             step, flat = step_in(block.step, lane), face_in(block.rear, lane)
             put_face(block.rear, lane, with_fins(flat, rear, step, temps.rear[lane]))
+    if rear.wet_area > 0:
+        evaluate_wet_back(stack, block, iteration >= _PATIENCE_WHEN_WET)
     if stack.gap.air_per_length + stack.gap.emissivity > 0:
         for lane in range(LANES):
             old = nodes_in(temps, lane)
             sides = (old.back, old.rear) if stack.gap.between_modules else (old.hot, old.cold)
             blocks.put_leak(block.leak, lane, gap_leak(stack.gap, *sides))
+
+
+@compiled
+def evaluate_wet_back(stack: Stack, block: Any, is_held: bool) -> None:
+    for lane in range(LANES):
+        step, temp = step_in(block.step, lane), block.nodes.rear[lane]
+        coefficient, slope = rear_coefficient(stack.surfaces, step, temp)
+        if is_held:
+            coefficient, slope = block.wet.coefficient[lane], 0.0
+        wet = evaporation(step, stack.rear.wet_area, temp, coefficient, slope)
+        blocks.put_evaporation(block.wet, lane, wet)
+
+
+@compiled
+def outflows_in(stack: Stack, block: Any, lane: int) -> Outflows:
+    step, old = step_in(block.step, lane), nodes_in(block.nodes, lane)
+    front, bare = face_in(block.front, lane), face_in(block.bare, lane)
+    rear, wet = face_in(block.rear, lane), blocks.evaporation_in(block.wet, lane)
+    return outflows(stack, step, old, front, bare, rear, wet)
 
 
 @compiled
@@ -118,6 +152,7 @@ def account(stack: Stack, block: Any) -> None:
         flows.rear_radiation[lane] = rear.radiation + bare.radiation
         flows.rear_forced[lane] = rear.forced + bare.forced
         flows.rear_natural[lane] = rear.natural + bare.natural
+        flows.evaporation[lane] = block.wet.heat[lane] + 0.0
         into_sink = to_sink(stack.rear, step, nodes.rear) * (nodes.rear - step.temp_sink)
         flows.sink[lane] = into_sink + 0.0  # which turns -0.0 into 0.0
 

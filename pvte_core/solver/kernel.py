@@ -14,9 +14,9 @@ from pvte_core.physics.stack_parameters import Array, Stack
 from pvte_core.solver import block_passes as passes
 from pvte_core.solver import step_block as blocks
 from pvte_core.solver.block_passes import MAX_ITERATIONS, PATIENCE, evaluate_faces
-from pvte_core.solver.newton import first_guess, iterate, outflows, sides_of
+from pvte_core.solver.newton import first_guess, iterate, sides_of
 from pvte_core.solver.pcm_layer import new_pcm_state
-from pvte_core.solver.step_block import LANES, Flows, face_in, nodes_in, step_in
+from pvte_core.solver.step_block import LANES, Flows, nodes_in, step_in
 from pvte_core.solver.transient_kernel import run_through_time
 
 
@@ -26,8 +26,7 @@ def improve(stack: Stack, block: Any, trust: float, has_legs: bool, in_full: boo
     unsettled = 0
     for lane in range(LANES):
         step, old = step_in(block.step, lane), nodes_in(block.nodes, lane)
-        front, bare = face_in(block.front, lane), face_in(block.bare, lane)
-        out = outflows(stack, step, old, front, bare, face_in(block.rear, lane))
+        out = passes.outflows_in(stack, block, lane)
         sides, leak = sides_of(stack, step, out), blocks.leak_in(block.leak, lane)
         found = iterate(stack, step, old, out, sides, leak, trust, has_legs, in_full)
         passes.note_iteration(block, lane, found)
@@ -61,7 +60,7 @@ def _run_steady(
             trust *= 1.0 if iteration < PATIENCE else 0.75
             for lane in range(LANES):
                 blocks.put_nodes(block.nodes, lane, nodes_in(block.better, lane))
-            evaluate_faces(stack, block)
+            evaluate_faces(stack, block, iteration)
             # Constant flags, so that each kind of design has a loop without the others' arithmetic.
             if searches or stack.legs.follows_profile:
                 unsettled = improve(stack, block, trust, True, True)

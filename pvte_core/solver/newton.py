@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pvte_core.physics.compiled import compiled
 from pvte_core.physics.gap_leak import Leak
 from pvte_core.physics.legs import LegFlows
-from pvte_core.physics.stack_flows import Face, Nodes, Step, pv_power, to_sink
+from pvte_core.physics.stack_flows import Evaporation, Face, Nodes, Step, pv_power, to_sink
 from pvte_core.physics.stack_parameters import Stack
 from pvte_core.solver.current_control import choose_current
 from pvte_core.solver.junctions import Change, balance_junctions, determinant
@@ -78,7 +78,9 @@ def face_line(face: Face, temp: float) -> Line:
 
 
 @compiled
-def outflows(stack: Stack, step: Step, old: Nodes, front: Face, bare: Face, rear: Face) -> Outflows:
+def outflows(
+    stack: Stack, step: Step, old: Nodes, front: Face, bare: Face, rear: Face, wet: Evaporation
+) -> Outflows:
     pv, pv_slope = pv_power(stack, step, old.cell)
     by_cell = 1.0 if stack.surfaces.radiates_from_cell else 0.0
     glass = front.forced + front.natural + (1 - by_cell) * front.radiation
@@ -86,11 +88,12 @@ def outflows(stack: Stack, step: Step, old: Nodes, front: Face, bare: Face, rear
     cell, cell_slope = pv + by_cell * front.radiation, pv_slope + by_cell * front.radiation_slope
     into_sink = tangent(step.temp_sink, 0.0, to_sink(stack.rear, step, old.rear))
     through_insulation = tangent(step.temp_air, 0.0, stack.rear.insulation_conductance)
+    to_air = together(face_line(rear, old.rear), tangent(old.rear, wet.heat, wet.slope))
     return Outflows(
         front=tangent(old.front, glass - stack.glass_absorptance * step.irradiance, glass_slope),
         cell=tangent(old.cell, cell - stack.cell_absorptance * step.irradiance, cell_slope),
         back=face_line(bare, old.back),
-        rear=together(face_line(rear, old.rear), together(into_sink, through_insulation)),
+        rear=together(to_air, together(into_sink, through_insulation)),
     )
 
 

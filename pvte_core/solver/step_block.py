@@ -10,7 +10,7 @@ import numpy as np
 
 from pvte_core.physics.compiled import compiled
 from pvte_core.physics.gap_leak import Leak
-from pvte_core.physics.stack_flows import Face, Nodes, Step
+from pvte_core.physics.stack_flows import Evaporation, Face, Nodes, Step
 from pvte_core.physics.stack_parameters import Array
 from pvte_core.solver.linear_flows import Line
 
@@ -40,6 +40,7 @@ class Flows(NamedTuple):
     rear_forced: Array
     rear_natural: Array
     sink: Array
+    evaporation: Array
     stored: Array
     between_modules: Array  # the heat that passes beside commercial TE modules
     liquid_fraction: Array  # of a phase-change layer
@@ -49,7 +50,7 @@ class Flows(NamedTuple):
         return self.front_radiation + self.front_forced + self.front_natural
 
     def rear_loss(self) -> Array:
-        return self.rear_radiation + self.rear_forced + self.rear_natural
+        return self.rear_radiation + self.rear_forced + self.rear_natural + self.evaporation
 
     def converting(self, heat_in: Array, power: Array, temp_cold: Array) -> "Flows":
         """Return these flows with a converter that rejects the rest of its heat at `temp_cold`."""
@@ -63,7 +64,8 @@ def _rows(kind: Any) -> np.dtype[Any]:
 
 
 _PARTS = {"step": Step, "nodes": Nodes, "better": Nodes, "leak": Leak, "outermost": Line}
-_PARTS |= {"to_cover": Leak, "front": Face, "bare": Face, "rear": Face, "flows": Flows}
+_PARTS |= {"to_cover": Leak, "front": Face, "bare": Face, "rear": Face}
+_PARTS |= {"wet": Evaporation, "flows": Flows}
 _BLOCK = np.dtype((np.record, [(name, _rows(kind)) for name, kind in _PARTS.items()]))
 
 
@@ -81,6 +83,7 @@ def step_in(rows: Any, lane: int) -> Step:
         rated_power=rows.rated_power[lane],
         temp_air=rows.temp_air[lane],
         temp_sky=rows.temp_sky[lane],
+        pressure_ratio=rows.pressure_ratio[lane],
         front_forced=rows.front_forced[lane],
         rear_forced=rows.rear_forced[lane],
         sky_view=rows.sky_view[lane],
@@ -91,7 +94,9 @@ def step_in(rows: Any, lane: int) -> Step:
         sink_conductance=rows.sink_conductance[lane],
         fin_speed=rows.fin_speed[lane],
         fin_nusselt=rows.fin_nusselt[lane],
-        sin_tilt=rows.sin_tilt[lane],
+        fin_buoyancy=rows.fin_buoyancy[lane],
+        wet_share=rows.wet_share[lane],
+        humidity=rows.humidity[lane],
         current_density=rows.current_density[lane],
         per_second=rows.per_second[lane],
     )
@@ -150,6 +155,16 @@ def put_face(rows: Any, lane: int, face: Face) -> None:
     rows.radiation[lane], rows.radiation_slope[lane] = face.radiation, face.radiation_slope
     rows.forced[lane], rows.natural[lane] = face.forced, face.natural
     rows.convection_slope[lane] = face.convection_slope
+
+
+@compiled
+def evaporation_in(rows: Any, lane: int) -> Evaporation:
+    return Evaporation(rows.heat[lane], rows.slope[lane], rows.coefficient[lane])
+
+
+@compiled
+def put_evaporation(rows: Any, lane: int, wet: Evaporation) -> None:
+    rows.heat[lane], rows.slope[lane], rows.coefficient[lane] = wet
 
 
 @compiled

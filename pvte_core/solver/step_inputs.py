@@ -11,7 +11,7 @@ from pvte_core.design.sinks.heat_sink import Surroundings
 from pvte_core.physics import sky_temperature as sky
 from pvte_core.physics import wind_and_tilt
 from pvte_core.physics.cell_efficiency import relative_efficiency
-from pvte_core.physics.constants import ZERO_CELSIUS
+from pvte_core.physics.constants import SEA_LEVEL_PRESSURE, ZERO_CELSIUS
 from pvte_core.physics.gap_leak import gap_onset
 from pvte_core.physics.stack_flows import Step
 from pvte_core.physics.stack_parameters import Array, Steps
@@ -29,6 +29,7 @@ class Conditions(NamedTuple):
     temp_dew: Array | None = None  # °C
     cloud_cover: Array | None = None  # 0 to 1
     seconds: Array | None = None  # the moment of each step, for thermal mass
+    altitude: float = 0.0  # m
 
 
 def steps_of(design: Design, conditions: Conditions) -> Steps:
@@ -42,6 +43,7 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
         rated_power *= relative_efficiency(share, cell.low_light_loss, cell.series_loss)
         rated_power = np.minimum(rated_power, cell_absorptance(design) * irradiance)
     temp_air = conditions.temp_air + ZERO_CELSIUS
+    pressure_ratio = _pressure_ratio(design, conditions.altitude)
     angle = wind_and_tilt.angle_from_vertical(conditions.tilt)
     steps: Steps = dict.fromkeys((*Step._fields, "sink_power"), np.zeros(1))
     steps |= {
@@ -49,6 +51,7 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
         "rated_power": rated_power,
         "temp_air": temp_air,
         "temp_sky": temp_air,
+        "pressure_ratio": np.array([pressure_ratio]),
         "temp_sink": temp_air,
         "sky_view": wind_and_tilt.sky_view(conditions.tilt),
         "cos_angle": np.cos(angle),
@@ -59,18 +62,37 @@ def steps_of(design: Design, conditions: Conditions) -> Steps:
     if conditions.seconds is not None:
         steps["seconds"] = conditions.seconds
     if isinstance(design.surfaces, Correlations):
-        steps |= _faces(design.surfaces, conditions, temp_air)
+        steps |= _faces(design.surfaces, conditions, temp_air, pressure_ratio)
     else:
         steps["front_forced"] = steps["rear_forced"] = np.array([design.surfaces.coefficient])
     heat_load = (optics.glass_absorptance + cell_absorptance(design)) * irradiance - rated_power
-    wind_speed = conditions.wind_speed
-    at_sink = Surroundings(irradiance > 0, temp_air, wind_speed, conditions.tilt, heat_load)
+    at_sink = Surroundings(
+        is_lit=irradiance > 0,
+        temp_air=temp_air,
+        wind_speed=conditions.wind_speed,
+        tilt=conditions.tilt,
+        heat_load=heat_load,
+        pressure_ratio=pressure_ratio,
+        temp_dew_c=conditions.temp_dew,
+    )
     of_sink = design.sink.step_inputs(derived.sink_placement(design), at_sink)
     return steps | {name: row for name, row in of_sink._asdict().items() if row is not None}
 
 
-def _faces(surfaces: Correlations, conditions: Conditions, temp_air: Array) -> Steps:
-    wind_speed = conditions.wind_speed * wind_and_tilt.wind_share_at(surfaces.height)
+def _pressure_ratio(design: Design, altitude: float) -> float:
+    surfaces = design.surfaces
+    if not altitude or not isinstance(surfaces, Correlations) or surfaces.pressure == "sea_level":
+        return 1.0
+    from pvlib.atmosphere import alt2pres  # slow to import
+
+    return float(alt2pres(altitude)) / SEA_LEVEL_PRESSURE
+
+
+def _faces(
+    surfaces: Correlations, conditions: Conditions, temp_air: Array, pressure_ratio: float
+) -> Steps:
+    wind_share = pressure_ratio * wind_and_tilt.wind_share_at(surfaces.height)
+    wind_speed = conditions.wind_speed * wind_share
     forced = {
         name: wind_and_tilt.FORCED_CONVECTION[name](wind_speed, temp_air, surfaces.length)
         for name in {surfaces.front_forced, surfaces.rear_forced}

@@ -21,13 +21,12 @@ from pvte_core.solver.newton import (
     Sides,
     first_guess,
     iterate,
-    outflows,
     rough_conductance,
     sides_of,
     tolerated_heat,
 )
 from pvte_core.solver.pcm_layer import PcmState
-from pvte_core.solver.step_block import LANES, face_in, nodes_in, step_in
+from pvte_core.solver.step_block import LANES, nodes_in, step_in
 from pvte_core.solver.thermal_mass import Start, end_over_mean, next_start, stored, storing
 
 _ITERATIONS_TOGETHER = 40
@@ -48,8 +47,7 @@ def improve_lane(
         time_constant = sum(stack.capacities) / rough_conductance(stack, step)
         stretch = end_over_mean(time_constant * step.per_second)
     rate = stretch * step.per_second
-    front, bare = face_in(block.front, lane), face_in(block.bare, lane)
-    out = outflows(stack, step, old, front, bare, face_in(block.rear, lane))
+    out = passes.outflows_in(stack, block, lane)
     out = storing(out, stack.capacities, start, rate)
     block.flows.stored[lane] = stored(stack.capacities, start, old, rate)
     outer = sides_of(stack, step, out)
@@ -134,7 +132,7 @@ def settle(
         trust *= 1.0 if iteration < PATIENCE else 0.75
         for lane in range(first, stop):
             blocks.put_nodes(block.nodes, lane, nodes_in(block.better, lane))
-        evaluate_faces(stack, block)
+        evaluate_faces(stack, block, iteration)
         pcm_layer.copy_volumes(stack.pcm, state.at_first_start, state.at_step_start)
         end = start
         is_settled = True

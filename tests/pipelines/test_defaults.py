@@ -88,7 +88,7 @@ def test_stating_the_switch_is_the_way_to_insist():
 
 def test_the_default_run_has_only_hardware_that_can_be_built():
     results = pvte.evaluate()
-    assert results.designs == ["pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water"]
+    assert results.designs == ["pv", "pv-fins", "pv-wet", "teg-fins", "tec-fins", "cpv-teg-water"]
     assert results.table["recommendable"].all()
     assert not [each for each in results.findings if each.kind == "assumed_sink"]
     done = pvte.threshold(sites="beirut", bounds={"te.zt": [1, 2]}, direct=True)

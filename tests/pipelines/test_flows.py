@@ -50,7 +50,7 @@ def test_a_real_year_goes_through_prefect(server):
     assert flow_run["parameters"]["weather"] == str(GREENSBORO)
     artifacts = {each["key"]: each for each in api(server, "/artifacts/filter", of_run)}
     summary = artifacts["pvte-summary"]
-    assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 5)
+    assert (flow_run["state_type"], len(json.loads(summary["data"]))) == ("COMPLETED", 6)
 
 
 def test_a_terminal_is_told_what_the_run_waits_for(server, pvte, monkeypatch):

@@ -30,7 +30,7 @@ from weather.checks.wind import with_stated_wind_in_gaps, with_wind
 from weather.document import HAS_ERROR_CODE, IS_FILLED, MEASURED_PREFIX, Document, RawWeather
 from weather.irradiance.mount_irradiance import STATE_THE_PLANE
 from weather.irradiance.plane import Plane
-from weather.irradiance.sun import Place, sun_position
+from weather.irradiance.sun import Place, altitude_at, sun_position
 from weather.model.labels import LABELS, encoding_hint, flag
 from weather.model.options import (
     IRRADIANCES,
@@ -170,7 +170,11 @@ def _place(raw: RawWeather, document: Document, need_location: bool) -> Place:
     given = document.options.model_dump(include=set(stated), exclude_none=True)
     place = validate(ReadOptions, stated | given)
     if place.latitude is not None and place.longitude is not None:
-        return Place(place.latitude, place.longitude, place.altitude or 0.0)
+        altitude = place.altitude
+        if altitude is None:
+            altitude = altitude_at(place.latitude, place.longitude)
+            document.notes.assumed.append(f"The altitude is {altitude:g} m, from pvlib's map.")
+        return Place(place.latitude, place.longitude, altitude)
     if document.is_log:
         has_poa = "poa_global" in raw.data and "poa_global" not in raw.guessed
         if not has_poa and (title := raw.guessed.get("ghi")):
@@ -184,7 +188,7 @@ def _place(raw: RawWeather, document: Document, need_location: bool) -> Place:
         raise RefusalError(no_location)
     if not document.is_log:
         document.notes.doubts.append(no_location)
-    return Place(np.nan, np.nan, 0.0)
+    return Place(np.nan, np.nan, place.altitude or 0.0)
 
 
 def _plane(raw: RawWeather, options: ReadOptions, data: pd.DataFrame) -> Plane:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from pvlib import atmosphere, irradiance, solarposition
+from pvlib.location import lookup_altitude
 
 _ROWS_AT_ONCE = 100_000  # pvlib holds some thirty arrays of their length
 _LOWEST_SUN = np.cos(np.radians(87))  # below it, dividing by cos z magnifies every error
@@ -14,6 +15,11 @@ class Place(NamedTuple):
     latitude: float
     longitude: float
     altitude: float
+
+
+def altitude_at(latitude: float, longitude: float) -> float:
+    """Return the altitude [m] on pvlib's map, whose cells are about 9 km wide."""
+    return float(lookup_altitude(latitude, longitude))
 
 
 def sun_position(

@@ -135,6 +135,8 @@ class Climate(Parameters):
         Diffuse horizontal irradiation, in kWh/m² a day. By default Erbs' model gives it.
     temp_daily_range_k : sequence of float, default 10 in each month
         Mean difference between a day's highest and lowest air temperature, in K.
+    temp_dew_c : sequence of float, optional
+        Mean dew point, in °C. It warms the sky, and a wet back needs it.
     estimated : bool, default False
         Whether the irradiation is an estimate and not a measurement. Results then say so.
     seed : int, default 0
@@ -153,6 +155,7 @@ class Climate(Parameters):
     wind_10m_m_s: tuple[float, ...]
     dhi_kwh_m2_day: tuple[float, ...] | None = None
     temp_daily_range_k: tuple[float, ...] = (10.0,) * 12
+    temp_dew_c: tuple[float, ...] | None = None
     estimated: bool = Field(default=False, description="The irradiation was not measured")
     seed: int = Field(default=0, ge=0)
 
@@ -164,6 +167,7 @@ class Climate(Parameters):
             ("temp_mean_c", -70, 50),
             ("temp_daily_range_k", 0, 35),
             ("wind_10m_m_s", 0, 25),
+            ("temp_dew_c", -80, 35),
         ):
             values = getattr(self, name)
             if values is not None and len(values) != 12:
@@ -172,4 +176,12 @@ class Climate(Parameters):
                 raise ValueError(f"{name} = {wrong[0]:g} is out of range: give {low} to {high}")
         if any(d > g for d, g in zip(self.dhi_kwh_m2_day or (), self.ghi_kwh_m2_day, strict=False)):
             raise ValueError("dhi_kwh_m2_day is part of ghi_kwh_m2_day and cannot exceed it")
+        for month, (dew, air) in enumerate(
+            zip(self.temp_dew_c or (), self.temp_mean_c, strict=False), 1
+        ):
+            if dew > air:
+                raise ValueError(
+                    f"temp_dew_c = {dew:g} in month {month} is above temp_mean_c = {air:g}, which "
+                    "no dew point can be. Give it in °C, and not as a relative humidity"
+                )
         return self

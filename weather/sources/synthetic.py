@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from pvte_common.errors import InputError
-from weather.irradiance.sun import complete_components, sun_position
+from weather.irradiance.sun import altitude_at, complete_components, sun_position
 from weather.model.options import Climate, fixed_offset
 from weather.model.weather import (
     OWN_MEANS,
@@ -57,7 +57,7 @@ def synthetic_year(
     climate: Climate,
     latitude: float,
     longitude: float,
-    altitude: float = 0.0,
+    altitude: float | None = None,
     utc_offset_hours: float | None = None,
 ) -> Weather:
     """Make an hourly year with clear and cloudy days that has a climate's monthly means.
@@ -70,8 +70,8 @@ def synthetic_year(
         The monthly means.
     latitude, longitude : float
         In degrees north and east.
-    altitude : float, default 0
-        In m above sea level.
+    altitude : float, optional
+        In m above sea level. By default it is read from pvlib's map.
     utc_offset_hours : float, optional
         Offset of the site's standard time from UTC, in hours. By default it follows the longitude.
 
@@ -97,6 +97,7 @@ def synthetic_year(
     offset = float(round(longitude / 15) if utc_offset_hours is None else utc_offset_hours)
     start = f"{TYPICAL_YEAR}-01-01 00:30"
     moments = pd.date_range(start, periods=8760, freq="h", tz=fixed_offset(offset), name="time")
+    altitude = altitude_at(latitude, longitude) if altitude is None else altitude
     table = sun_position(moments, latitude, longitude, altitude)
     solar_hour = (moments.hour.to_numpy() + 0.5 + longitude / 15 - offset) % 24
     cos_zenith = np.maximum(np.cos(np.radians(table["apparent_zenith"].to_numpy())), 0)
@@ -117,6 +118,8 @@ def synthetic_year(
         temp_air=_temperature(climate, sunniness, solar_hour, random),
         wind_speed=_wind(climate, solar_hour, random),
     )
+    if climate.temp_dew_c:
+        table["temp_dew"] = _dew_point(climate.temp_dew_c, table["temp_air"].to_numpy(), random)
     notes = ReadingNotes(assumed=["The weather is synthetic: it is made from monthly means."])
     place = float(latitude), float(longitude), float(altitude)
     year = Weather(table.round(3), *place, 60.0, offset, "synthetic", "synthetic", OWN_MEANS, notes)
@@ -216,6 +219,16 @@ def _temperature(
     spells = np.interp(day, np.arange(365) + 0.5, 2.0 * _persistent_noise(365, 0.7, random))
     temp_air = season + spells + np.repeat(swing, 24) * course
     return np.asarray(temp_air + (climate.temp_mean_c - _monthly_mean(temp_air))[_MONTH_OF_HOUR])
+
+
+def _dew_point(means: tuple[float, ...], temp_air: Array, random: np.random.Generator) -> Array:
+    """Draw dew points that hold through each day, but never pass the air's temperature."""
+    season = np.interp(np.arange(365) + 0.5, np.cumsum(_DAYS) - _DAYS / 2, means, period=365)
+    # Real years at Beirut and Riyadh scatter by 2.2 and 3.7 K, with a correlation of 0.5 and 0.7.
+    daily = np.repeat(season + 3.0 * _persistent_noise(365, 0.6, random), 24)
+    for _ in range(30):
+        daily += (means - _monthly_mean(np.minimum(daily, temp_air)))[_MONTH_OF_HOUR]
+    return np.asarray(np.minimum(daily, temp_air))
 
 
 def _wind(climate: Climate, solar_hour: Array, random: np.random.Generator) -> Array:

@@ -8,8 +8,9 @@ from pvte_core.design.sinks.plate_fins import Fins
 from pvte_core.design.sinks.rated_resistance import RatedSink
 from pvte_core.design.sinks.resistance_curve import CurveSink
 from pvte_core.design.sinks.water_cooled import WaterPlate
+from pvte_core.design.sinks.wet_back import WetBack
 
-Sink = FactorSink | RatedSink | Fins | WaterPlate | CurveSink
+Sink = FactorSink | RatedSink | Fins | WaterPlate | CurveSink | WetBack
 
 
 def sink_class(model: str) -> type[HeatSink]:

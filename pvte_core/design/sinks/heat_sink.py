@@ -1,6 +1,6 @@
 """What the rest of pvte asks of a heat sink."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from pvte_core.physics.constants import ALUMINIUM_SPECIFIC_HEAT
 from pvte_core.physics.stack_parameters import Array, Rear, Steps
 
 if TYPE_CHECKING:
+    from pvte_core.solver.problem import Problem
     from pvte_core.solver.step_block import Flows
 
 Flags = NDArray[np.bool_]
@@ -35,6 +36,13 @@ class Surroundings(NamedTuple):
     wind_speed: Array  # m/s, at 10 m
     tilt: Array  # °
     heat_load: Array  # W/m² of cell: what the module absorbs, less its power at 25 °C
+    pressure_ratio: float  # the air's pressure over that at sea level
+    temp_dew_c: Array | None  # NaN where it is not known
+
+    @property
+    def derating(self) -> float:
+        """What thin air leaves of a conductance that is rated at sea level, as in laminar flow."""
+        return float(self.pressure_ratio**0.5)
 
 
 class SinkInputs(NamedTuple):
@@ -46,10 +54,12 @@ class SinkInputs(NamedTuple):
     sink_conductance: Array | None = None  # W/m²/K, from the rear to `temp_sink`
     temp_sink: Array | None = None  # K
     sink_power: Array | None = None  # W/m², of its fan or pump
-    fin_speed: Array | None = None  # m/s, in the channel model of fins
+    fin_speed: Array | None = None  # m/s of sea-level air, in the channel model of fins
     fin_nusselt: Array | None = None  # of forced flow, in their bypass model
-    sin_tilt: Array | None = None  # of the fins
+    fin_buoyancy: Array | None = None  # over that of upright fins at sea level
     sink_wind_speed: Array | None = None  # m/s, at which a curve was read
+    wet_share: Array | None = None  # of the rear
+    humidity: Array | None = None  # kg of water for each kg of air
 
 
 class HeatSink(Component):
@@ -62,6 +72,7 @@ class HeatSink(Component):
     short_name: ClassVar[str] = "heat sink"  # in a verdict
     has_own_loss: ClassVar[bool] = False  # its heat is `loss_sink`, and not the rear face's
     recovers_heat: ClassVar[bool] = False
+    evaporates: ClassVar[bool] = False  # it needs a dew point, and uses water up
 
     @property
     def needs_air(self) -> bool:
@@ -94,6 +105,10 @@ class HeatSink(Component):
     def rear(self, place: Placement, exposed_area: float) -> Rear:
         """Return the surfaces that it shows to the air, on `exposed_area` of each m² of cell."""
         return Rear()
+
+    def operate(self, problem: "Problem", solve: Callable[["Problem"], "Flows"]) -> "Flows":
+        """Solve the stack under its own control. `solve` runs the TE device under that one's."""
+        return solve(problem)
 
     def drive_power(self, steps: Steps, flows: "Flows") -> Array:
         """Return what its fan or pump consumes in each step [W/m²]."""

@@ -107,33 +107,37 @@ class Fins(RealSink):
         )
 
     def step_inputs(self, place: Placement, weather: Surroundings) -> SinkInputs:
-        sin_tilt = np.sin(np.radians(np.maximum(weather.tilt, _LEAST_TILT)))
+        density = weather.pressure_ratio  # over that at sea level
+        buoyancy = density**2 * np.sin(np.radians(np.maximum(weather.tilt, _LEAST_TILT)))
         speed = self.wind_share * weather.wind_speed
         has_fan = weather.is_lit & bool(self.air_speed)
         power = None
         if self.air_speed:
             speed = np.where(has_fan, self.air_speed, speed)
-            power = has_fan * self._fan_power(place) * place.covered
+            power = has_fan * self._fan_power(place, density) * place.covered
+        speed = density * speed  # of the sea-level air that has the same mass flow
         if not place.has_bypass:
-            return SinkInputs(sink_power=power, fin_speed=speed, sin_tilt=sin_tilt)
+            return SinkInputs(sink_power=power, fin_speed=speed, fin_buoyancy=buoyancy)
         shape = self._shape
         path = self._air_path(place)
         driven = airflow.gap_reynolds(shape, speed, weather.temp_air)
         between = np.where(has_fan, driven, airflow.reynolds_after_bypass(shape, driven, path))
         nusselt = airflow.forced_nusselt(shape, between, path)
-        return SinkInputs(sink_power=power, fin_nusselt=nusselt, sin_tilt=sin_tilt)
+        return SinkInputs(sink_power=power, fin_nusselt=nusselt, fin_buoyancy=buoyancy)
 
-    def _fan_power(self, place: Placement) -> Array:
+    def _fan_power(self, place: Placement, density: float) -> Array:
         """Return the fan's electricity [W for each m² of fins]."""
         shape = self._shape
         path = self._air_path(place)
         speed = np.array([self.air_speed])
         heads_of = airflow.pressure_heads if place.has_bypass else airflow.laminar_heads
-        heads = heads_of(shape, airflow.gap_reynolds(shape, speed), path)
-        return airflow.air_power(shape, speed, path, heads) / self.fan_efficiency
+        heads = heads_of(shape, airflow.gap_reynolds(shape, density * speed), path)
+        return density * airflow.air_power(shape, speed, path, heads) / self.fan_efficiency
 
     def out_of_range(self, place: Placement, steps: Steps, flows: "Flows") -> Flags:
-        buoyancy = GRAVITY * (flows.temp_rear - steps["temp_air"]) / 300
+        buoyancy = (
+            steps["pressure_ratio"] ** 2 * GRAVITY * (flows.temp_rear - steps["temp_air"]) / 300
+        )
         elenbaas = buoyancy * PRANDTL * self.fin_gap**4 / (AIR_VISCOSITY**2 * self._air_path(place))
         too_flat = steps["sky_view"] > (1 + np.cos(np.radians(_LEAST_TILT))) / 2 + 1e-12
         outside: Flags = (elenbaas > _HIGHEST_ELENBAAS) | (too_flat & (self.air_speed is None))
@@ -153,9 +157,11 @@ class Fins(RealSink):
         from pvte_core.physics.fins import channel_conductances
 
         ones = np.ones(len(flows.temp_rear))
-        air, speed, sine = (ones * steps[name] for name in ("temp_air", "fin_speed", "sin_tilt"))
-        claimed = channel_conductances(self._shape, ones * flows.temp_rear, air, speed, sine)
-        buoyancy = GRAVITY * sine * np.abs(flows.temp_rear - air) / air
+        air, speed, share = (
+            ones * steps[name] for name in ("temp_air", "fin_speed", "fin_buoyancy")
+        )
+        claimed = channel_conductances(self._shape, ones * flows.temp_rear, air, speed, share)
+        buoyancy = GRAVITY * share * np.abs(flows.temp_rear - air) / air
         draught = buoyancy * self.fin_gap**2 / (12 * AIR_VISCOSITY)  # Poiseuille's mean speed
         # Fans can bring fresh air to each section, but the wind has one stream.
         path = max(self.fin_length, min(place.length, _FAN_PITCH if self.air_speed else np.inf))

@@ -42,7 +42,7 @@ class RatedSink(RealSink):
         return (estimate if self.mass is None else self.mass) / place.panel_area
 
     def step_inputs(self, place: Placement, weather: Surroundings) -> SinkInputs:
-        conductance = 1 / (self.thermal_resistance * place.panel_area)
+        conductance = weather.derating / (self.thermal_resistance * place.panel_area)
         return SinkInputs(
             sink_conductance=np.array([place.exposure * conductance]),
             sink_power=np.where(weather.is_lit, self.power / place.panel_area, 0.0),

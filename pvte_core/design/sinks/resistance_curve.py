@@ -67,7 +67,7 @@ class CurveSink(RealSink):
         resistance = np.interp(wind_speed, *_columns(self.resistance_curve))
         power = np.interp(wind_speed, *_columns(self.power_curve)) if self.power_curve else 0.0
         return SinkInputs(
-            sink_conductance=place.exposure / (resistance * place.panel_area),
+            sink_conductance=place.exposure * weather.derating / (resistance * place.panel_area),
             sink_power=np.where(weather.is_lit, power / place.panel_area, 0.0),
             sink_wind_speed=wind_speed,
         )

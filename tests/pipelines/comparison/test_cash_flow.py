@@ -76,9 +76,10 @@ def test_a_worked_case_year_by_year():
     totals = []
     for prefix, (capex, heat) in builds.items():
         first, cost, energy = annual[f"{prefix}ac_kwh_m2_aperture"], capex, 0
+        ageing = annual[f"{prefix}ageing_hours"] / annual["plain_pv_ageing_hours"]
         for year in range(1, 11):
             cost += (0.015 * capex - 0.02 * heat) / 1.08**year
-            energy += first * 0.99 ** (year - 1) / 1.08**year
+            energy += first * (1 - 0.01 * ageing) ** (year - 1) / 1.08**year
         expected = {
             "capital_per_m2": capex,
             "cost_per_kwh": cost / energy,

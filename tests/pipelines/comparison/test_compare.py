@@ -45,7 +45,8 @@ def test_rerun_uses_stored_parameters_and_computes_only_what_is_new(pvte):
 
 
 def test_compare_prices_the_layer_and_warns_of_mixtures(pvte):
-    amorphous = {"designs": ["teg"], "overrides": {"pv.cell": "a-Si"}, "direct": True}
+    cell = {"pv.cell": "a-Si", "pv.activation_energy": 0}
+    amorphous = {"designs": ["teg"], "overrides": cell, "direct": True}
     [year] = pipelines.run(sites=["madinah"], **amorphous).annual.itertuples()
     gain = year.ac_kwh_m2_aperture - year.sink_only_ac_kwh_m2_aperture
     alone = pvte("compare", "--price", 0.2, "--life", 10, "--discount-rate", 0.08)

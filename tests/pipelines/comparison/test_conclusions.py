@@ -31,7 +31,12 @@ def as_flags(overrides):
 
 
 def test_the_layers_npv_is_zero_at_its_break_even_price():
-    api.run(**MADINAH, designs=["teg"], overrides=THIN_LEGS, hourly=False)
+    api.run(
+        **MADINAH,
+        designs=["teg"],
+        overrides=THIN_LEGS | {"pv.activation_energy": 0.01},
+        hourly=False,
+    )
     [break_even] = api.compare()["break_even_per_m2"]
     assert break_even > 0
     only_plates = {"leg_price": 0, "converter_price": 0, "plate_price": break_even}

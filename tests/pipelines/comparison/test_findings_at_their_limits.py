@@ -110,7 +110,7 @@ def test_notes_and_rows_appear_only_where_they_apply(found):
             "concentrator" in performance.explanation,
             "cooler" in performance.explanation,
             tables.spread_of_years(rows).rows == 1,
-            tables.heat_losses(rows).columns["Radiation"] == ["-"],
+            tables.heat_losses(rows).columns["Radia-\ntion"] == ["-"],
         ] == [applies] * 5
 
 
@@ -161,7 +161,7 @@ def test_the_best_current_is_named_if_any_cooler_loses_much(found):
 
 def test_a_lone_reference_module_leaves_nothing_to_choose():
     kinds = [each.kind for each in api.evaluate(["beirut"], ["pv"]).findings]
-    assert kinds == ["annual_yield", "dominant_loss", "weather_origin"]
+    assert kinds == ["annual_yield", "ceiling", "dominant_loss", "weather_origin"]
 
 
 def test_a_loss_that_was_not_stored_is_not_the_dominant_one(found):
@@ -172,7 +172,7 @@ def test_a_loss_that_was_not_stored_is_not_the_dominant_one(found):
 def test_the_digits_of_shares_areas_and_extra_costs(found):
     row = {"radiation_share": 0.904, "panel_m2": 1.23456, "sink_cost_per_extra_kwh": 0.12345}
     rows = cases_with(found, row)
-    assert tables.heat_losses(rows).columns["Radiation"] == ["90"]
+    assert tables.heat_losses(rows).columns["Radia-\ntion"] == ["90"]
     assert tables.totals(rows, "panel", "USD").columns["Area\nm²"] == ["1.235"]
     assert "0.12" in tables.plant_costs(rows, found.price_sets[0]).columns["Cost of\nan extra\nkWh"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipelines.money.cash_flow import appraise
+from pipelines.money.appraisal import appraise
 from pipelines.money.ranking import best_position, score, site_ranks
 from pipelines.study.economics import Economics, changed_prices
 from pvte_core import load_design
@@ -38,6 +38,7 @@ CASE = {
     "plain_pv_ac_kwh_m2_aperture": 280,
     "flat_silicon_ac_kwh_m2_aperture": 320,
     "fixed_silicon_ac_kwh_m2_aperture": 320,
+    **{f"{build}ageing_hours": 9000.0 for build in ("", "plain_pv_", "sink_only_")},
     "hours_over_limit": 0,
     "te_consumed_kwh_m2": 0,
     **dict.fromkeys(["system.size_m2", "system.size_kw"], np.nan),

@@ -40,6 +40,7 @@ def test_a_tariff_in_rupees_gives_energy_and_no_money():
     assert verdict.extra_ac_kwh == judged("pv-fins").verdicts[0].extra_ac_kwh
     assert (doubt.outcome, doubt.setting) == ("refused", "economics.exchange_rate")
     money = results.table.filter(regex="npv|capital|cost_per").iloc[0]
+    del money["addon_ageing_npv_per_m2"]  # which needs only the tariff
     assert money[money.fillna(0) != 0].to_dict() == {}
     assert "nan" not in str(results)
 
@@ -105,7 +106,7 @@ def test_a_slip_is_refused_before_anything_is_computed(design, prices, setting, 
 
 def test_a_threshold_may_go_beyond_any_tariff():
     chosen = {"sites": "madinah", "designs": "teg-fins", "criterion": "pays", "direct": True}
-    overrides = {"pv.temperature_coefficient": -0.0005}
+    overrides = {"pv.temperature_coefficient": -0.0005, "pv.activation_energy": 0}
     done = pvte.threshold(bounds={"economics.price": [0.1, 500]}, overrides=overrides, **chosen)
     assert done.thresholds["value"][0] > 2
 
@@ -226,7 +227,7 @@ def test_a_price_that_the_user_gives_applies_to_every_run():
 
 
 def test_an_addon_is_not_blamed_for_a_heat_that_it_lessens():
-    roof = {"mount.rear": "close_roof", "mount.tilt": 20}
+    roof = {"mount.rear": "close_roof", "mount.tilt": 20, "surfaces.height": 0.25}
     [verdict] = judged("pv-fins", roof, price=0.18, addon_quote=200).verdicts
     weather = pvte.bundled_year("madinah")
     hours = [
@@ -245,7 +246,7 @@ def test_an_addon_that_adds_to_the_heat_is_still_blamed():
 
 
 def test_where_the_bare_module_overheats_the_whole_quote_is_judged():
-    [verdict] = judged("cpv-teg-water", addon_quote=3000).verdicts
+    [verdict] = judged("cpv-teg-water", {"pv.activation_energy": 0}, addon_quote=3000).verdicts
     assert (verdict.rival, verdict.extra_capex) == ("sink_only", pytest.approx(3000))
     energy = 0.1 * verdict.extra_ac_kwh * (1 - (0.995 / 1.05) ** 25) / (1.05 - 0.995)
     assert verdict.npv == pytest.approx(energy - 3000 * (1 + 0.015 * ANNUITY))

@@ -91,7 +91,7 @@ def test_an_interrupted_frontier_resumes(monkeypatch):
     monkeypatch.setattr(threshold, "find_threshold", lambda *given: calls.append(1) or find(*given))
     resumed = api.threshold(**MADINAH, points=4).thresholds
     assert (len(calls), len(resumed)) == (2, 4)
-    assert list(resumed["value"]) == list(
+    assert resumed["value"].equals(
         api.threshold(**MADINAH, points=4, out="anew").thresholds["value"]
     )
 
@@ -175,7 +175,7 @@ def test_a_small_gain_holds_everywhere_and_ends_where_the_cell_overheats():
 
 def test_an_upper_threshold_is_described_by_the_trial_at_its_value():
     chosen = MADINAH | {"designs": ["cpv-teg-water"], "criterion": "silicon"}
-    chosen |= {"overrides": {"pv.efficiency": 0.32, "pv.max_temperature": 200}}
+    chosen |= {"overrides": {"pv.efficiency": 0.33, "pv.max_temperature": 200}}
     [row] = api.threshold(
         **chosen, bounds={"te.leg_length": (0.0005, 0.02)}
     ).thresholds.itertuples()

@@ -25,7 +25,9 @@ def verdict_of(name, overrides=None, site="madinah", **prices):
 def test_a_quote_for_an_array_year_by_year():
     both = api.evaluate(["beirut"], ["pv", "teg-fins"], overrides=ROOF).table
     extra_kwh = 25 * both["ac_kwh_m2_aperture"].diff()[1]  # 5 kWp at 20 % are 25 m²
-    income = sum(0.2 * extra_kwh * 0.995 ** (year - 1) / 1.05**year for year in range(1, 26))
+    kept = 1 - 0.005 * both["ageing_factor"]
+    by_year = (both["ac_kwh_m2_aperture"] * kept ** (n - 1) / 1.05**n for n in range(1, 26))
+    income = 0.2 * 25 * sum(by_year).diff()[1]
     per_unit_paid = 1 + sum(0.015 / 1.05**year for year in range(1, 26))
     verdict = verdict_of("teg-fins", ROOF, "beirut", price=0.2, addon_quote=3000)
     assert (verdict.answer, verdict.is_quoted, verdict.area_m2) == ("no", True, 25)
@@ -131,7 +133,9 @@ def test_no_column_credits_an_add_on_against_a_module_that_overheats():
 
 
 def test_a_hot_roof_gets_a_verdict_with_a_warning():
-    found = api.evaluate(["madinah"], ["pv", "teg-fins"], overrides=ROOF)
+    found = api.evaluate(
+        ["madinah"], ["pv", "teg-fins"], overrides=ROOF | {"surfaces.height": 0.25}
+    )
     plain = found.table.iloc[0]
     assert (plain["valid"], plain["recommendable"]) == (True, False)
     assert plain["exclusion_reason"] == (
@@ -207,6 +211,7 @@ def test_every_output_with_money_names_the_prices_that_are_still_in_dollars(pvte
 @pytest.mark.parametrize(("coverage", "ratio"), [(0.35, 0.716), (0.7, 0.648)])
 def test_row_shading_lowers_the_performance_ratio(coverage, ratio):
     rows = {"mount.tracking": "one_axis", "mount.ground_coverage": coverage}
+    rows |= {"surfaces.height": 0.6, "surfaces.pressure": "sea_level"}
     shaded, alone = (
         api.evaluate(["madinah"], ["pv"], overrides=rows | {"mount.row_shading": is_shaded}).table
         for is_shaded in (True, False)

@@ -161,7 +161,11 @@ def test_an_array_of_unstated_size_is_scored_on_its_temperature(reference_data, 
 def test_short_steps_name_the_key(reference_data):
     log = reference_data / "field/sandia-1min.csv"
     steady, with_mass = (
-        api.check(log, overrides={"mount.tilt": 35, "thermal.transient": on})
+        api.check(
+            log,
+            overrides={"mount.tilt": 35, "thermal.transient": on},
+            weather_options={"altitude": 1640},
+        )
         for on in (False, True)
     )
     assert ([doubt.setting for doubt in steady.doubts], with_mass.doubts) == (

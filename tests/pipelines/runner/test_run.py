@@ -19,14 +19,15 @@ def test_the_default_study(pvte):
     for words in (
         "is synthetic",
         "Adding a thermoelectric (TE) layer gives no net gain.",
+        "Perfect cooling, to the air's temperature, would gain",
         "pvte report",
     ):
         assert words in printed.said
     assert all(line.endswith("cases") for line in printed.err.splitlines())
-    assert "15/15 cases" in printed.err
+    assert "18/18 cases" in printed.err
     annual = stored("annual")
     assert annual.groupby("site")["design"].agg(set).to_dict() == {
-        site: {"pv", "pv-fins", "teg-fins", "tec-fins", "cpv-teg-water"}
+        site: {"pv", "pv-fins", "pv-wet", "teg-fins", "tec-fins", "cpv-teg-water"}
         for site in ("beirut", "khouribga", "madinah")
     }
     at_madinah = annual.query("site == 'madinah'").set_index("design")
@@ -36,7 +37,7 @@ def test_the_default_study(pvte):
     )
     assert annual.query("design == 'pv'").set_index("site")[
         "net_kwh_m2"
-    ].to_dict() == pytest.approx({"beirut": 393, "khouribga": 412, "madinah": 443}, abs=0.6)
+    ].to_dict() == pytest.approx({"beirut": 394, "khouribga": 414, "madinah": 447}, abs=0.6)
     cooler = at_madinah.loc["tec-fins"]
     best = cooler["best_current_kwh_m2"] / cooler["sink_only_kwh_m2"]
     assert 0.99 < best < 1

@@ -86,7 +86,8 @@ def test_the_baselines_are_the_reference_module_and_the_sink_only(real, greensbo
     )
     on_sink = load_design("pv", {"sink.effectiveness": 5, "mount.tilt": 36.1})
     weather = irradiance["beam"] + irradiance["diffuse"], table["temp_air"], table["wind_speed"]
-    steps = solve(on_sink, *weather, temp_dew=table["temp_dew"], cloud_cover=table["cloud_cover"])
+    sky = {"temp_dew": table["temp_dew"], "cloud_cover": table["cloud_cover"]}
+    steps = solve(on_sink, *weather, altitude=greensboro.altitude, **sky)
     for design in ("teg", "tec"):
         assert annual.loc[design, "plain_pv_kwh_m2"] == pytest.approx(
             annual.loc["pv", "net_kwh_m2"]

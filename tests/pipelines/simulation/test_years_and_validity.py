@@ -158,7 +158,7 @@ def test_ratios_of_a_low_concentration_and_of_nothing(greensboro):
     assert exergy["exergy_efficiency"] == pytest.approx(of_input)
 
 
-@pytest.mark.parametrize(("colder", "is_recommendable"), [(5, True), (17, False)])
+@pytest.mark.parametrize(("colder", "is_recommendable"), [(6, True), (17, False)])
 def test_hours_out_of_range_are_counted_at_the_weathers_step(colder, is_recommendable):
     table = greensboro_table().resample("2h", closed="right", label="right").mean()
     weather = api.read_weather(table.assign(temp_air=table["temp_air"] - colder), **PLACE)

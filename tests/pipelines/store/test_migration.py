@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -88,7 +89,9 @@ def test_a_stored_design_is_read_as_it_ran(released, request):
     # A roof now hinders the rated sink of "roof", which no parameter undoes.
     for row in rows[rows["site"].isin(bundled_sites()) & (rows["design"] != "roof")].itertuples():
         design = stored_design(row.design_json)
-        again = pipelines.simulate(bundled_year(row.site), design, hourly=False)["annual"]
+        year = bundled_year(row.site)
+        year = replace(year, table=year.table.drop(columns="temp_dew", errors="ignore"))
+        again = pipelines.simulate(year, design, hourly=False)["annual"]
         assert again["net_kwh_m2"][0] == pytest.approx(row.net_kwh_m2, abs=1e-6), row.design
 
 

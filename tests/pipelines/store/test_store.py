@@ -139,7 +139,7 @@ def test_a_full_disk_loses_nothing(pvte, monkeypatch):
         assert "No space left" in pvte("run", "--direct", expect=1).err
     assert_whole(2)
     assert pipelines.run(direct=True).reused == 1
-    assert_whole(16)
+    assert_whole(19)
 
 
 @needs_signals

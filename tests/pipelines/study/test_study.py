@@ -21,7 +21,7 @@ MONTHS = {"ghi_kwh_m2_day": [4] * 12, "temp_mean_c": [25] * 12, "wind_10m_m_s": 
         (
             None,
             "--sweep te.leg_length=0.001:0.01:1000 --sweep te.fill_factor=0.1:1:100",
-            "900006 cases",
+            "900009 cases",
         ),
         (None, "--sweep te.leg_length=0:0.01:5:log", "zero"),
         (None, "--site medina", "Did you mean 'madinah'"),

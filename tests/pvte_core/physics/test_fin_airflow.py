@@ -104,7 +104,11 @@ def test_low_or_close_fins_tend_to_the_bare_back(wind):
 
 
 def test_the_channel_model_is_flagged_where_it_overloads_the_air():
-    foil = FOIL | {"sink.fin_length": 0.01, "surfaces.fin_convection": "channel"}
+    foil = FOIL | {
+        "sink.fin_length": 0.01,
+        "surfaces.fin_convection": "channel",
+        "surfaces.height": 0.6,
+    }
     step = solve(finned(foil), 1000, 30, 3).iloc[0]
     assert (step["temp_cell_c"], step["out_of_range"]) == (pytest.approx(33.4, abs=0.05), True)
 

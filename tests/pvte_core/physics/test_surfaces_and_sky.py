@@ -14,7 +14,13 @@ from pvte_core.physics.wind_and_tilt import FORCED_CONVECTION
 from pvte_core.solver.assembly import capacities
 
 STEP = Step(*[0.0] * len(Step._fields))._replace(
-    temp_air=300.0, temp_sky=280.0, front_forced=4.0, rear_forced=3.0, sky_view=0.9, cos_angle=0.5
+    pressure_ratio=0.9,
+    temp_air=300.0,
+    temp_sky=280.0,
+    front_forced=4.0,
+    rear_forced=3.0,
+    sky_view=0.9,
+    cos_angle=0.5,
 )
 
 
@@ -40,7 +46,7 @@ def test_each_faces_slopes(by_cubes, critical_root):
 
 def test_the_slope_of_fins():
     rear = Rear(finned_area=0.7, fins=FinShape(0.05, 0.001, 0.01, 0.3))
-    step, flat = STEP._replace(fin_speed=0.3, sin_tilt=0.5), Face(*[0.0] * 5)
+    step, flat = STEP._replace(fin_speed=0.3, fin_buoyancy=0.5), Face(*[0.0] * 5)
     assert_slopes(lambda temp: with_fins(flat, rear, step, temp), 330.0)
 
 

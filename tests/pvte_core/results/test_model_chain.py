@@ -14,7 +14,7 @@ TEG = load_design("teg", {"pv.area": 1.6})
 def chain_of(models, *arrays):
     return ModelChain(
         PVSystem(list(arrays), inverter_parameters={"pdc0": 1e4}),
-        Location(36.1, -79.95),
+        Location(36.1, -79.95, altitude=273),
         aoi_model="physical",
         spectral_model="no_loss",
         temperature_model=models.temperature_model,
@@ -23,7 +23,9 @@ def chain_of(models, *arrays):
 
 
 def solved(design, irradiance, **more):
-    return solve(design, irradiance, WEATHER["temp_air"], WEATHER["wind_speed"], **more)
+    return solve(
+        design, irradiance, WEATHER["temp_air"], WEATHER["wind_speed"], altitude=273, **more
+    )
 
 
 def test_one_array_gives_solves_dc_with_the_infrared_that_the_chain_drops():

@@ -70,7 +70,7 @@ def test_energy_and_exergy_close_for_every_preset(name):
     irradiance, air, wind = random_weather(np.random.default_rng(1))
     design = load_design(name)
     moments = pd.date_range("2020", periods=len(air), freq="10min")
-    steps = solve(design, pd.Series(irradiance, moments), air, wind, exergy=True)
+    steps = solve(design, pd.Series(irradiance, moments), air, wind, exergy=True, temp_dew=air - 10)
     scale = 1e-6 * np.maximum(steps["absorbed_w_m2"], 1)
     leaving = steps[["net_w_m2", "loss_w_m2", "stored_w_m2"]].sum(axis="columns")
     assert ((steps["absorbed_w_m2"] - leaving).abs() <= scale).all()

@@ -81,6 +81,8 @@ def test_daylight_rows_make_a_whole_year(awkward):
 def test_solargis_tilts(awkward, tilt, kwh_m2):
     weather, design = (
         read_weather(awkward / "solargis-gti.csv"),
-        load_design("pv", {"mount.tilt": tilt}),
+        load_design(
+            "pv", {"mount.tilt": tilt, "surfaces.height": 0.6, "surfaces.pressure": "sea_level"}
+        ),
     )
     assert simulate(weather, design)["annual"]["net_kwh_m2"][0] == pytest.approx(kwh_m2, abs=0.1)
