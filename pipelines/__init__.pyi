@@ -6,8 +6,8 @@ from .commands import threshold as threshold
 from .commands import uncertainty as uncertainty
 from .comparison.sql_query import query as query
 from .comparison.tables import compare as compare
-from .comparison.tables import compare_runs as compare_runs
 from .comparison.tables import loss_diagram as loss_diagram
+from .comparison.two_runs import compare_runs as compare_runs
 from .findings.finding import Finding as Finding
 from .findings.optimum import Optimum as Optimum
 from .findings.verdict import Verdict as Verdict

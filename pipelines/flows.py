@@ -42,6 +42,8 @@ def site_yield(
 ) -> Run:
     """Run annual_yield for one site of a study. `pvte serve` deploys this for each site.
 
+    It says in an artifact what is new, and refreshes the report of the whole study.
+
     Parameters
     ----------
     study
@@ -64,7 +66,7 @@ def site_yield(
     """
     try:
         options = RunOptions(study, [site], designs, overrides=overrides, out=out, force=force)
-        return run_in_tasks("run", plan_for("run", options), options)
+        return run_in_tasks("serve", plan_for("run", options), options)
     except (InputError, RunError) as error:
         return failed(error)
 

@@ -9,8 +9,12 @@ import pandas as pd
 
 from pipelines.comparison.comparison import Comparison
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
-from pipelines.comparison.tables import against_what_it_repeats, compare
+from pipelines.comparison.history import history_of
+from pipelines.comparison.news import news_of
+from pipelines.comparison.tables import compare
+from pipelines.comparison.two_runs import against_what_it_repeats
 from pipelines.findings.finding import Finding
+from pipelines.findings.news import News
 from pipelines.findings.optimum import Optimum
 from pipelines.simulation.case_source import CaseSource
 from pipelines.store.selection import Selection
@@ -80,6 +84,16 @@ class Results(Comparison):
     def findings(self) -> list[Finding]:
         """Every conclusion, with the answer first."""
         return [*findings_of(self.require_cases()), *findings_of_analyses(self)]
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """Each month of real weather beside the usual, as the SQL view of that name has it."""
+        return history_of(self)
+
+    @cached_property
+    def news(self) -> list[News]:
+        """What each site's run has brought since that site's run before it."""
+        return news_of(self)
 
     @property
     def warnings(self) -> list[str]:

@@ -12,7 +12,9 @@ from pipelines.runner.workers import tune_process
 from pipelines.server.server import prefect_server
 from pvte.cli import main
 from tests.support import GREENSBORO
+from tests.weather_services import weather_services
 from weather import read_weather
+from weather.sources import download
 
 
 def pytest_configure():
@@ -69,6 +71,17 @@ def on_server(server):
 
     with connected(server):
         yield
+
+
+@pytest.fixture
+def services(monkeypatch, tmp_path):
+    """NASA POWER and PVGIS on loopback, with an empty cache."""
+    with weather_services() as service:
+        for name, address in service.environment.items():
+            monkeypatch.setenv(name, address)
+        monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path / "cache"))
+        monkeypatch.setattr(download, "BACKOFF_S", 0)
+        yield service
 
 
 @pytest.fixture(scope="session")

@@ -71,7 +71,14 @@ def test_latest_and_current_without_pvte():
 def test_the_guide_to_plots_and_the_workbook(pvte):
     assert "Totals for one panel" in follow("docs/sharing.md", pvte)[1].out
     written = {path.name for path in Path.cwd().glob("*.*")}
-    assert written == {"day.png", "july.pdf", "efficiency.svg", "losses.png", "sites.xlsx"}
+    assert written == {
+        "day.png",
+        "july.pdf",
+        "efficiency.svg",
+        "losses.png",
+        "months.pdf",
+        "sites.xlsx",
+    }
 
 
 @pytest.mark.gallery
@@ -110,7 +117,7 @@ def sections_of_report():
 
 
 def test_the_tutorial_on_climates(pvte, server):
-    run, compare, _, query, rerun = follow("docs/climates.md", pvte)
+    run, compare, _, query, rerun, _ = follow("docs/climates.md", pvte)
     assert run.said.startswith("No add-on is worth buying")
     assert re.search(r"madinah pv \+68.4 \S+ -16.2 ", compare.said)
     assert "synthetic with real" in compare.err
@@ -126,9 +133,10 @@ def test_the_tutorial_on_climates(pvte, server):
         )
         return {each["parameters"]["site"] for each in ours if each["schedules"]}
 
-    _, command = (text for kind, text in blocks("docs/climates.md") if kind == "console")
+    _, commands = (text for kind, text in blocks("docs/climates.md") if kind == "console")
+    command = commands.splitlines()[-1]
     with started(PVTE, *command.split()[2:], PREFECT_API_URL=server.url) as serving:
-        wait_for(lambda: scheduled() == {"beirut", "madinah", "miami"})
+        wait_for(lambda: scheduled() == {"beirut", "khouribga", "madinah"})
         serving.terminate()
         assert serving.wait(60) == 0
 

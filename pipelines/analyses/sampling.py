@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from pipelines.money.appraisal import appraise, gain_over_flat_silicon
+from pipelines.money.capex import or_none
 from pipelines.simulation.sums import Array
 from pipelines.study.analysis_settings import YEAR
 from pipelines.study.distributions import read_distribution
@@ -44,6 +45,53 @@ def draw(inputs: dict[str, str], count: int, seed: int, years: int) -> list[Samp
     ]
 
 
+def swings(inputs: dict[str, str], years: int) -> list[Sample]:
+    """Return every input at its median, then each alone at its 10th and 90th percentile.
+
+    The years have no order, so each of the others follows at the medians.
+    """
+    spreads = {key: read_distribution(key, text) for key, text in inputs.items() if key != YEAR}
+    medians = {key: float(spread.quantiles(0.5)) for key, spread in spreads.items()}
+    ends = (
+        {key: float(spread.quantiles(share))}
+        for key, spread in spreads.items()
+        for share in (0.1, 0.9)
+    )
+    other_years = range(1, years) if YEAR in inputs else ()
+    return [
+        *(Sample(medians | moved, 0) for moved in ({}, *ends)),
+        *(Sample(medians, year) for year in other_years),
+    ]
+
+
+def tornado(samples: list[Sample], cases: pd.DataFrame) -> str:
+    """Return as JSON by key how far each input alone moves three figures from the medians'."""
+    cases = cases.drop_duplicates("case_id").set_index("case_id")
+    cases = cases.loc[[sample.case_id for sample in samples]]
+    outputs = {
+        "te_gain": cases["te_gain_kwh_m2"].to_numpy(),
+        "ac": cases["ac_kwh_m2_aperture"].to_numpy(),
+        "npv": _money(samples, cases, "addon_npv_per_m2"),
+    }
+    found = {}
+    keys = list(samples[0].values)
+    for place, key in enumerate(keys):
+        pair = [1 + 2 * place, 2 + 2 * place]
+        found[key] = {"values": [samples[row].values[key] for row in pair]}
+        found[key] |= {name: _plain(output[pair] - output[0]) for name, output in outputs.items()}
+    years = [0, *range(1 + 2 * len(keys), len(samples))]
+    if len(years) > 1:  # from the year of the least energy to that of the most
+        pair = [years[pick(outputs["ac"][years])] for pick in (np.argmin, np.argmax)]
+        found[YEAR] = {
+            name: _plain(each[pair] - each[years].mean()) for name, each in outputs.items()
+        }
+    return json.dumps(found)
+
+
+def _plain(values: Array) -> list[Any]:
+    return [or_none(value) for value in values]
+
+
 def summarise(inputs: dict[str, str], samples: list[Sample], cases: pd.DataFrame) -> dict[str, Any]:
     """Return a row of `uncertainties` from the samples' mean years.
 
@@ -71,7 +119,7 @@ def summarise(inputs: dict[str, str], samples: list[Sample], cases: pd.DataFrame
         row[f"te_gain_q{percent}"] = float(np.percentile(independent(gain), percent))
         row[f"ac_p{percent}"] = float(np.percentile(independent(ac), 100 - percent))
     if cases["has_layer"].all():
-        npv = _layer_npv(samples, cases).reshape(shape)
+        npv = _money(samples, cases, "layer_npv_per_m2").reshape(shape)
         row["probability_of_gain"] = float(np.mean(independent(valid & (gain > 0))))
         is_priced = valid & cases["sink_only_valid"].to_numpy().reshape(shape)
         if not np.isnan(npv[is_priced]).any():  # or a price is not known in the currency
@@ -88,14 +136,14 @@ def summarise(inputs: dict[str, str], samples: list[Sample], cases: pd.DataFrame
     }
 
 
-def _layer_npv(samples: list[Sample], cases: pd.DataFrame) -> Array:
-    """Return the TE layer's net present value in each sample, at that sample's prices."""
-    columns, parts, start = {name: column.to_numpy() for name, column in cases.items()}, [], 0
+def _money(samples: list[Sample], cases: pd.DataFrame, column: str) -> Array:
+    """Return one of the money columns in each sample, at that sample's prices."""
+    columns, parts, start = {name: values.to_numpy() for name, values in cases.items()}, [], 0
     for prices, alike in groupby(sample.prices for sample in samples):
         assert prices
         rows = slice(start, start := start + len(list(alike)))
-        part = {name: column[rows] for name, column in columns.items()}
-        parts.append(appraise(part, prices)["layer_npv_per_m2"])
+        part = {name: values[rows] for name, values in columns.items()}
+        parts.append(appraise(part, prices)[column])
     return np.concatenate(parts)
 
 

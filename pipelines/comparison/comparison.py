@@ -236,7 +236,18 @@ class Comparison:
         """Return a table's rows of the years that enter the annual figures."""
         years = self.years
         counted = years.loc[~years["partial"] | (years["whole_years"] == 0), ["case_id", "year"]]
-        return self.rows_of(name, site).merge(counted.drop_duplicates())
+        rows = self.rows_of(name, site)
+        if name == "monthly":  # before format 5, its `year` was that of `annual`
+            rows = rows.assign(year=rows["annual_year"].fillna(rows["year"]).astype("int64"))
+        return rows.merge(counted.drop_duplicates())
+
+    def mean_months(self, site: str, column: str) -> pd.Series:
+        """Return a column of `monthly` by design and month, averaged over the counted years."""
+        rows = self.of_counted_years("monthly", site)
+        # Twelve months from the middle of one have that month in two parts.
+        by_year = rows.groupby(["design", "month", "year"])[column]
+        whole = by_year.mean() if "_mean_" in column else by_year.sum(min_count=1)
+        return whole.groupby(["design", "month"]).mean()
 
     def analyses(self, table: str) -> pd.DataFrame:
         """Return what any run has stored in `thresholds` or `uncertainties` about these cases."""

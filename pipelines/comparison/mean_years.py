@@ -16,7 +16,8 @@ from pvte_core.results.step_columns import Columns
 LOSSES = [f"{mechanism}_kwh_m2" for mechanism in MECHANISMS]
 _CASE = "site", "design", "variant", "case_id"
 _MEANS = """temp_air_mean_c wind_speed_mean_m_s te_share performance_ratio te_efficiency cop
-    te_delta_t_mean_k thermal_efficiency temp_outlet_mean_c temp_cell_98_c""".split()  # noqa: SIM905
+    te_delta_t_mean_k thermal_efficiency temp_outlet_mean_c temp_cell_98_c temp_cell_mean_c
+    pv_efficiency""".split()  # noqa: SIM905
 _COUNTS = (
     "hours",
     "hours_out_of_range",

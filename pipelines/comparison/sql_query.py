@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipelines.comparison.comparison import Comparison
+from pipelines.comparison.history import history_of
 from pipelines.simulation.columns import TABLES, schema
 from pipelines.store.folder import require_results
 from pipelines.store.selection import Selection, choose
@@ -17,6 +18,7 @@ from pvte_common.doubts import Doubt, merged
 from pvte_common.errors import InputError
 
 _COMPARISON = "comparison"
+_HISTORY = "history"
 _NAMES_NO_RUN = rf"\b(from|join)\s+{_COMPARISON}\b"
 
 
@@ -27,7 +29,8 @@ def query(
 
     ``annual`` and the other tables hold every case ever stored. ``latest.annual`` holds the last
     run's, and ``current.annual`` those of each site and design's own last run. Those two schemas
-    also have ``comparison``, the rows of `compare` with their costs.
+    also have ``comparison``, the rows of `compare` with their costs. ``history`` has
+    each month of real weather once, for each site and design as it now is.
 
     Parameters
     ----------
@@ -79,6 +82,10 @@ def query(
             doubts += comparison.doubts
             only_null = [name for name in rows if rows[name].dtype == object]
             added[scope, _COMPARISON] = rows.astype(dict.fromkeys(only_null, "string"))
+    if not re.search(rf"\b{_HISTORY}\s+as\s*\(", sql, re.IGNORECASE):
+        for scope in scopes_of(_HISTORY, sql) & scopes.keys():
+            shown = Comparison(StoredCases(folder, scopes[scope] or choose(folder, CURRENT)))
+            added[scope, _HISTORY] = history_of(shown)
     found, of_tables = select_in(sql, folder, scopes, added)
     for doubt in merged([*doubts, *of_tables]):
         warnings.warn(str(doubt), stacklevel=2)

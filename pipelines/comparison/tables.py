@@ -1,28 +1,16 @@
-"""Stored results as tables: cases side by side, their loss diagram, and two runs compared."""
+"""Stored results as tables: cases side by side, and their loss diagram."""
 
 import warnings
-from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
 from pipelines.comparison.comparison import Comparison, Source, comparison_in
-from pipelines.comparison.comparison_doubts import mixed_weather, namesakes
 from pipelines.money.capex import share
 from pipelines.simulation.columns import LOSS_DIAGRAM
 from pipelines.simulation.sums import year_weights
-from pipelines.store.selection import Selection, current
-from pipelines.store.stored_cases import StoredCases
-from pipelines.store.stored_studies import stored_study
 from pipelines.study.economics import Prices
-from pipelines.study.run_options import CURRENT, UNNAMED_RUN, PathLike, StoredRun
-from pvte_common.doubts import Doubt, merged
+from pipelines.study.run_options import CURRENT, UNNAMED_RUN
 from pvte_common.errors import InputError
-from pvte_core import Design
-
-_KEYS = ["site", "design", "variant"]
-_COMPARED = ["net_kwh_m2_aperture", "te_share", "te_gain_kwh_m2", "weather_source", "partial"]
-_COMPARED += ["valid", "exclusion_reason", "te_gain_kwh_m2_aperture"]
 
 
 def compare(
@@ -96,97 +84,6 @@ def loss_diagram(out: Source = "results", run: str = UNNAMED_RUN) -> pd.DataFram
     for doubt in found.doubts:
         warnings.warn(str(doubt), stacklevel=2)
     return loss_steps(found)
-
-
-def compare_runs(
-    old: str | StoredRun, new: str | StoredRun, out: PathLike = "results"
-) -> pd.DataFrame:
-    """Set two runs side by side, row by row. If they share no variant, the best of each is taken.
-
-    Parameters
-    ----------
-    old, new : str or Run
-        Runs, their ids, "last" or "previous".
-    out : path, default "results"
-        The results folder.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Columns that end in `_old` and `_new`, and the `change` in DC yield as a fraction.
-        The net TE gain is given both per m² of cell and per m² of aperture.
-        ``attrs["warnings"]`` names the parameters in which designs of one name differ.
-
-    Examples
-    --------
-    >>> import pvte
-    >>> _ = pvte.run(sites=["madinah"], designs=["teg"], direct=True)
-    >>> _ = pvte.rerun(overrides={"te.leg_length": 0.001}, direct=True)
-    >>> pvte.compare_runs("previous", "last")[["design", "change"]].round(4)
-      design  change
-    0    teg  0.0023
-    """
-    return _side_by_side(comparison_in(out, old), comparison_in(out, new))
-
-
-def against_what_it_repeats(folder: Path, run_id: str) -> pd.DataFrame | None:
-    """Set a rerun beside the results that it repeats. Any other run gives None."""
-    repeats = stored_study(folder, run_id).repeats
-    if repeats is None:
-        return None
-    old = current(folder, before=run_id) if repeats == CURRENT else Selection(repeats)
-    new = Selection(run_id)
-    return _side_by_side(Comparison(StoredCases(folder, old)), Comparison(StoredCases(folder, new)))
-
-
-def _side_by_side(old: Comparison, new: Comparison) -> pd.DataFrame:
-    before = _matched(old.years, new.years)
-    after = _matched(new.years, old.years)
-    # A typical year and a real one are comparable although they have other dates.
-    has_several_years = any(rows.duplicated(_KEYS).any() for rows in (before, after))
-    keys = [*_KEYS, "year"] if has_several_years else _KEYS
-    new_rows, old_rows = after[keys + _COMPARED].reset_index(), before[keys + _COMPARED]
-    rows = new_rows.merge(old_rows, "outer", keys, suffixes=("_new", "_old"))
-    rows = rows.sort_values("index", ignore_index=True).drop(columns="index")
-    rows["change"] = share(rows["net_kwh_m2_aperture_new"], rows["net_kwh_m2_aperture_old"]) - 1
-    rows["change"] = rows["change"].where(rows["partial_new"] == rows["partial_old"])
-    differences = _differences(old, new)
-    sources = pd.concat([before, after])["weather_source"]
-    doubts = merged([*old.doubts, *new.doubts, *mixed_weather(sources), *differences])
-    rows.attrs = {
-        "warnings": list(map(str, doubts)),
-        "doubts": doubts,
-        "differences": list(map(str, differences)),
-    }
-    return rows
-
-
-def _matched(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    """Keep a design's variants if the other run shares any of them, and else only its best."""
-    shared = rows[["design", "variant"]].merge(others[["design", "variant"]].drop_duplicates())
-    has_shared = rows["design"].isin(shared["design"])
-    kept = rows[has_shared | rows["is_best"]]
-    return kept.assign(variant=kept["variant"].where(has_shared, ""))
-
-
-def _differences(old: Comparison, new: Comparison) -> list[Doubt]:
-    """Say how each site's designs have changed. A change that not all sites share names its own."""
-    shared = set.intersection(*({each[:2] for each in run.given_designs()} for run in (old, new)))
-    by_site: dict[str, list[tuple[str, str, Design]]] = {}
-    elsewhere = []  # with no namesake at its own site in the other run
-    for title, run in (("the old run", old), ("the new run", new)):
-        for site, name, design in run.given_designs():
-            if (site, name) in shared:
-                by_site.setdefault(site, []).append((title, name, design))
-            else:
-                elsewhere.append((f"{title} at {site}", name, design))
-    found = {site: list(namesakes(designs)) for site, designs in by_site.items()}
-    of_sites = [
-        doubt if all(doubt in other for other in found.values()) else replace(doubt, sites=(site,))
-        for site, own in found.items()
-        for doubt in own
-    ]
-    return merged([*of_sites, *namesakes(elsewhere)])
 
 
 _CASE = ["site", "design", "case_id"]

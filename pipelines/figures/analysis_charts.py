@@ -1,5 +1,6 @@
 """Figures that only some results hold: uncertainty, frontiers, several years, and a fit."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from pipelines.comparison.comparison import Comparison, comparison_of
 from pipelines.figures import style
 from pipelines.figures.style import label, legend, new_figure, title_for
 from pipelines.findings.analyses import CLAIMS
-from pipelines.findings.design_words import axis_title, axis_unit
+from pipelines.findings.design_words import axis_title, axis_unit, input_in_words
 from pipelines.simulation.columns import header_of
 from pipelines.study.bounds import Bounds
 from pvte_common.errors import InputError
@@ -89,7 +90,7 @@ def chances(results: Comparison) -> Figure:
     spread.axvline(0, color="black", linewidth=0.8)
     style.name_rows(spread, _names(rows))
     spread.set_xlabel("Net TE gain (kWh/m² of cell): 10th, 50th and 90th percentile")
-    style.name_rows(drivers, shares.columns)
+    style.name_rows(drivers, [fill(input_in_words(key), 30) for key in shares.columns])
     drivers.set_xlabel("Share of its variance (%, total Sobol index)")
     return figure
 

@@ -20,7 +20,7 @@ FITTED_HEADING = (
     "# A design from `pvte fit`. Run its year: pvte run THIS.toml --site NAME, or --weather FILE."
 )
 _OWN_SHEETS = {"Summary", "Annual", "Monthly", "Parameters"}
-_OPTIONAL_SHEETS = {"Verdicts", "Hourly", "Loss diagram", "Assumptions"}
+_OPTIONAL_SHEETS = {"Verdicts", "Hourly", "History", "Loss diagram", "Assumptions"}
 
 
 class Kind(NamedTuple):

@@ -40,7 +40,9 @@ def climates(results: Comparison, site: Names | None = None) -> Figure:
     figure, grid = new_figure(9, 2.9, title, columns=len(_PANELS))
     lines = {}
     for name in sites:
-        months = found.of_counted_years("monthly", name).groupby("month")[list(_PANELS)].mean()
+        months = {
+            column: found.mean_months(name, column).groupby("month").mean() for column in _PANELS
+        }
         if months["temp_air_mean_c"].isna().all():
             raise InputError(f"{name} is older than the monthly weather. `pvte rerun` stores it.")
         for axes, column in zip(grid, _PANELS, strict=True):

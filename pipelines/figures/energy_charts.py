@@ -108,23 +108,81 @@ def monthly_yield(results: Comparison, site: Names) -> Figure:
     >>> pvte.figures.monthly_yield(results, "beirut").savefig("figure.png")
     """
     found = comparison_of(results)
-    figure, grid = site_panels(
-        as_list(site), _with_legend(found), title_for(found, "DC energy by month", site)
+    figure, grid = _by_month(
+        found,
+        site,
+        "DC energy by month",
+        lambda name: found.mean_months(name, "net_kwh_m2_aperture"),
     )
-    lines, lowest = {}, 0.0
+    grid[0].set_ylim(min(0, grid[0].get_ylim()[0]), None)
+    return figure
+
+
+def monthly_gain(results: Comparison, site: Names) -> Figure:
+    """Draw each design's DC energy less its reference PV module's, by month.
+
+    Parameters
+    ----------
+    results : Results
+        From `evaluate`, or of a run.
+    site : str or list of str
+        One site, or several side by side.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Lines in kWh/m² of aperture, for each design with an add-on and a valid reference.
+
+    Examples
+    --------
+    >>> import pvte
+    >>> results = pvte.evaluate(["beirut"], ["pv-fins", "teg-fins"])
+    >>> pvte.figures.monthly_gain(results, "beirut").savefig("figure.png")
+    """
+    found = comparison_of(results)
+    cases = with_monthly_gains(found)
+    if not cases["site"].isin(as_list(site)).any():
+        raise InputError(
+            "No design has an add-on on a module that is valid without it. Add pv-fins."
+        )
+
+    def gains(name: str) -> pd.Series:
+        concentration = cases[cases["site"] == name].set_index("design")["optics.concentration"]
+        kwh = found.mean_months(name, "net_kwh_m2") - found.mean_months(name, "plain_pv_kwh_m2")
+        return kwh.div(concentration, level="design").dropna()
+
+    figure, grid = _by_month(found, site, "DC energy over the reference PV module's", gains)
+    # A cooler can lose a hundred times what fins gain.
+    largest = pd.concat(map(gains, as_list(site))).abs().groupby("design").max()
+    if largest.max() > 10 * largest.min() > 0:
+        grid[0].set_yscale("symlog", linthresh=1)
+        grid[0].yaxis.set_major_formatter("{x:g}")
+        grid[0].set_ylabel("kWh/m² of aperture\n(logarithmic beyond ±1)")
+    for axes in grid:
+        axes.axhline(0, color="black", linewidth=0.8)
+    return figure
+
+
+def with_monthly_gains(found: Comparison) -> pd.DataFrame:
+    best = found.best
+    return best[(best["plain_gain_kwh_m2"] != 0) & (best["plain_pv_valid"] | best["partial"])]
+
+
+def _by_month(
+    found: Comparison, site: Names, heading: str, months_at: Callable[[str], pd.Series]
+) -> tuple[Figure, list[Axes]]:
+    figure, grid = site_panels(as_list(site), _with_legend(found), title_for(found, heading, site))
+    lines = {}
     for axes, name in zip(grid, as_list(site), strict=True):
-        rows = found.of_counted_years("monthly", name)
-        months = rows.groupby(["design", "month"])["net_kwh_m2_aperture"].mean()
+        months = months_at(name)
         for design in _designs_in(found, months.index.unique("design")):
-            [lines[label(design)]] = axes.plot(
-                months[design], ms=3.5, **style.look_of(design, found.designs)
-            )
+            look = style.look_of(design, found.designs)
+            [lines[label(design)]] = axes.plot(months[design], ms=3.5, **look)
         axes.set_xticks(range(1, 13), list(style.MONTH_LETTERS))
         axes.grid(axis="y", alpha=0.3)
-        lowest = min(lowest, 1.1 * months.min())
-    grid[0].set(ylabel="kWh/m² of aperture", ylim=(lowest, None))
+    grid[0].set_ylabel("kWh/m² of aperture")
     legend(figure, lines, _columns_for(lines, len(grid)))
-    return figure
+    return figure, grid
 
 
 def energy_split(results: Comparison, site: Names) -> Figure:

@@ -74,6 +74,7 @@ _FALLBACK_FONTS = (  # for the scripts that Matplotlib's own font lacks
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Hiragino Sans"),
     *("WenQuanYi Zen Hei", "Arial Unicode MS"),
 )
+_NOTE_COLOUR = "#555555"
 _STYLE_LOCK = threading.RLock()  # Matplotlib's settings are the whole process's
 PANEL = 3.7, 3.0  # inches; readable on a phone, and two fit across a page
 
@@ -168,10 +169,25 @@ def new_figure(
         figure = Figure(figsize=(width, height), layout="constrained")
         figure.suptitle(fill(title.heading, int(11.5 * width)))
         grid = figure.subplots(rows, columns, sharex=shared, sharey=shared, squeeze=False).ravel()
-        grid[0].set_title(fill(title.note, int(12 * width)), color="#555555", fontsize=8)
+        grid[0].set_title(fill(title.note, int(12 * width)), color=_NOTE_COLOUR, fontsize=8)
     for axes in grid:
         axes.tick_params(labelsize=8)
     return figure, list(grid)
+
+
+def restyle(figure: Figure, size: tuple[float, float] | None, title: str | None) -> None:
+    """Give a figure another size in inches, or another title. "" is no title."""
+    if size:
+        figure.set_size_inches(size)
+    heading = (
+        figure.get_suptitle().replace("\n", " ") if title is None else title.replace("$", r"\$")
+    )
+    if size or title is not None:
+        with _styled():
+            text = figure.suptitle(fill(heading, max(int(11.5 * figure.get_figwidth()), 10)))
+        text.set_visible(bool(heading))
+    if title is not None and figure.axes[0].title.get_color() == _NOTE_COLOUR:
+        figure.axes[0].set_title("")
 
 
 def named_panels(

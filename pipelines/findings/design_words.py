@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from pydantic.fields import FieldInfo
 
-from pipelines.study.analysis_settings import ZT, unit_of
+from pipelines.study.analysis_settings import BIAS, YEAR, ZT, unit_of
+from pipelines.study.economics import SINGLE_VALUES
 from pvte_common.number_formats import MOUNTS
 from pvte_common.parameters import described, limits
 from pvte_common.wording import listed
@@ -62,6 +63,11 @@ def _mount(design: Design) -> str:
 
 
 _FRACTIONS = re.compile(r"te_share|\w+_share|\w*efficiency|gain_(over|at)_\w+")
+_OWN_WORDS = {
+    ZT: "The material's ZT at 25 °C",
+    YEAR: "The year's weather",
+    BIAS: "Error of the irradiance",
+}
 _LONGEST_IN_MM = 2.0  # m
 
 
@@ -89,14 +95,24 @@ def is_fraction(column: str) -> bool:
     return bool(_FRACTIONS.fullmatch(column))
 
 
+def input_in_words(key: str) -> str:
+    """Name a parameter, a price or a property of the weather that an analysis can vary."""
+    if key in _OWN_WORDS:
+        return _OWN_WORDS[key]
+    field = DESIGN_FIELDS.get(key) or SINGLE_VALUES[key.removeprefix("economics.")]
+    return re.split("[;:]", field.description or key)[0]
+
+
 def axis_unit(key: str) -> Unit:
+    if key == BIAS:
+        return Unit("%", 100)
     return unit_of_field(DESIGN_FIELDS[key]) if key in DESIGN_FIELDS else Unit(unit_of(key))
 
 
 def axis_title(key: str) -> str:
     """Name a parameter on an axis, by its meaning and then its key and `axis_unit`."""
-    if key not in DESIGN_FIELDS:
-        return "The material's ZT at 25 °C" if key == ZT else key
-    meaning = fill(re.split("[;:]", DESIGN_FIELDS[key].description or "")[0], 48)
+    if key == ZT:
+        return input_in_words(key)
+    meaning = fill(input_in_words(key), 48)
     unit = axis_unit(key).name
     return f"{meaning}\n{key} ({unit})" if unit else f"{meaning}\n{key}"

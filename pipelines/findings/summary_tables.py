@@ -340,6 +340,24 @@ def spread_of_years(rows: pd.DataFrame) -> Table:
     return Table("From year to year, in kWh/m² of aperture", columns)
 
 
+def recent_months(rows: pd.DataFrame) -> Table:
+    """Give some rows of one design's history."""
+    columns = {
+        "Site": list(rows["site"].mask(rows["site"].duplicated(), "")),
+        "Month": [
+            f"{year}-{month:02}" for year, month in zip(rows["year"], rows["month"], strict=True)
+        ],
+        "DC\nenergy": numbers(rows["net_kwh_m2"], ".1f"),
+        "Usual": numbers(rows["typical_net_kwh_m2"], ".1f"),
+        "From\nirradi-\nation": numbers(rows["difference_irradiation_kwh_m2"].round(2), change),
+        "From\ntempe-\nrature": numbers(rows["difference_temperature_kwh_m2"].round(2), change),
+    }
+    explanation = "The usual is that month's mean in the other years. The parts add up to the rest."
+    return Table(
+        f"The latest months of {rows['design'].iloc[0]}, in kWh/m² of cell", columns, explanation
+    )
+
+
 def plant_costs(rows: pd.DataFrame, prices: Economics) -> Table:
     """List each design part by part, leaving out a build that an earlier row has shown."""
     builds = pd.DataFrame(

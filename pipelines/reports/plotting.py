@@ -1,5 +1,6 @@
 """Any figure by its name, with whatever is not chosen taken from the run."""
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,7 +13,8 @@ from pipelines import figures
 from pipelines.comparison.comparison import Names, Source, as_list, comparison_in
 from pipelines.figures.day_chart import Day
 from pipelines.figures.stack_drawing import stack_of_run
-from pipelines.figures.style import require_picture_name, save_as
+from pipelines.figures.style import require_picture_name, restyle, save_as
+from pipelines.figures.tornado_chart import with_tornadoes
 from pipelines.study.run_options import UNNAMED_RUN, PathLike
 from pvte_common.errors import InputError, suggest
 
@@ -22,6 +24,7 @@ _KINDS: dict[str, Callable[..., Figure]] = {
 }
 _KINDS["stack"] = stack_of_run
 _MOST_BY_DEFAULT = 6
+_UNITS_IN_AN_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
 
 
 def plot(
@@ -36,6 +39,8 @@ def plot(
     end: Day = None,
     column: str | None = None,
     by: Sequence[str] = (),
+    size: tuple[float, float] | str | None = None,
+    title: str | None = None,
 ) -> Figure:
     """Draw one figure of a run, and perhaps save it.
 
@@ -56,8 +61,13 @@ def plot(
         For "day": the first and the last day. The default is the sunniest day.
     column : str, optional
         For "sweep": any numeric column of `annual` or of `compare`. The default is the DC energy.
+        For "tornado": "te_gain", "ac" or "npv".
     by : sequence of str, optional
         For "sweep": one or two of the swept parameters.
+    size : tuple of float or str, optional
+        The width and the height in inches, or text such as "85x60mm", "17x9cm" or "7x4in".
+    title : str, optional
+        In place of its own. "" gives none, as for a paper's figure, which has a caption.
 
     Returns
     -------
@@ -80,8 +90,13 @@ def plot(
         raise InputError(f"--day and --until are for the figure day, and {kind} has no days.")
     if kind == "sweep":
         draw = partial(draw, quantity=column or "net", by=by)
+    elif kind == "tornado" and not by:
+        draw = partial(draw, quantity=column)
     elif column or by:
-        raise InputError(f"--column and --by are for the figure sweep, and not for {kind}.")
+        raise InputError(
+            f"--by is for the figure sweep, and --column for that and tornado, not for {kind}."
+        )
+    inches = None if size is None else _in_inches(size)
     if file is not None:
         require_picture_name(Path(file))
     found = comparison_in(out, run).require_cases()
@@ -93,6 +108,8 @@ def plot(
         cases = cases[cases["variant"] != ""]
     if kind in ("stack", "te_calendar") and cases["has_layer"].any():
         cases = cases[cases["has_layer"]]
+    if kind == "tornado" and len(with_tornadoes(found)):
+        cases = cases[cases["case_id"].isin(with_tornadoes(found)["case_id"])]
     if site and (at_sites := cases["site"].isin(as_list(site))).any():
         cases = cases[at_sites]
     if design and (of_those := cases["design"].isin(as_list(design))).any():
@@ -102,9 +119,25 @@ def plot(
         *_chosen(kind, "design", design, list(cases["design"].unique())),
     ]
     figure = draw(found, *names)
+    restyle(figure, inches, title)
     if file is not None:
         save_as(figure, Path(file))
     return figure
+
+
+def _in_inches(size: tuple[float, float] | str) -> tuple[float, float]:
+    text = size if isinstance(size, str) else "x".join(map(str, size))
+    given = re.fullmatch(r"(\d+\.?\d*)[x×](\d+\.?\d*)(mm|cm|in)?", text.lower().replace(" ", ""))  # noqa: RUF001
+    if given:
+        width, height = (
+            float(each) / _UNITS_IN_AN_INCH[given[3] or "in"] for each in given.groups()[:2]
+        )
+        if 1.5 <= min(width, height) <= max(width, height) <= 30:
+            return width, height
+    raise InputError(
+        f"{size!r} is no size of a figure. Give its width and height, each from 1.5 to 30 inches, "
+        "as in 85x60mm, 17x9cm or 7x4in."
+    )
 
 
 def _chosen(kind: str, what: str, given: Names | None, known: list[str]) -> list[Names]:

@@ -16,11 +16,15 @@ from matplotlib.figure import Figure
 from pipelines import figures as draw
 from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
+from pipelines.comparison.history import history_of
+from pipelines.comparison.news import latest_months, whole_months
 from pipelines.figures.analysis_charts import frontier_rows, uncertain_gains
 from pipelines.figures.atomic_write import PAGE, require_replaceable
 from pipelines.figures.cooling_chart import priced_coolers
+from pipelines.figures.energy_charts import with_monthly_gains
 from pipelines.figures.stack_drawing import stack_of_run
 from pipelines.figures.style import save
+from pipelines.figures.tornado_chart import with_tornadoes
 from pipelines.findings import analyses, summary
 from pipelines.findings import summary_tables as tables
 from pipelines.findings import verdict as wording
@@ -28,6 +32,7 @@ from pipelines.findings.design_words import in_words, module_in_words
 from pipelines.findings.finding import Finding
 from pipelines.findings.sites import SiteDifference
 from pipelines.findings.te_layer import NoLayerGains
+from pipelines.reports.parameters_in_use import parameters_in_use
 from pipelines.reports.template import drawn, rendered, write_page
 from pipelines.simulation.cases import short_hash
 from pipelines.study.economics import Prices
@@ -40,6 +45,7 @@ from pvte_core.design.overrides import DESIGN_FIELDS
 
 _MOST_MAPPED_DESIGNS = 10
 _MOST_DETAILED_SITES = 6
+_MOST_TORNADOES = 3
 _TITLE = "Is the add-on worth it?"
 
 
@@ -150,6 +156,11 @@ def report_html(
         has_frontier=len(frontier_rows(results)),
         has_gains=best.loc[best["has_layer"], "gain_over_sink"].notna().any(),
         has_coolers=results.currency and priced_coolers(results)["site"].isin(detailed).any(),
+        has_monthly_gains=with_monthly_gains(results)["site"].isin(detailed).any(),
+        tornadoes=with_tornadoes(results)
+        .query("site in @detailed")[:_MOST_TORNADOES]
+        .to_dict("records"),
+        **_history(results, detailed),
         has_losses=results.has_rows_in("loss_diagram"),
         explains_sites=best["plain_pv_at_25_c_kwh_m2"].notna().all(),
         has_many_sites=len(results.sites) > _MOST_DETAILED_SITES,
@@ -206,6 +217,25 @@ def _first_screen(
     }
 
 
+def _history(found: Comparison, sites: list[str]) -> dict[str, Any]:
+    """A history is shown once a month can be set beside another year's, or a schedule runs."""
+    rows = whole_months(history_of(found))
+    rows = rows[rows["site"].isin(sites)]
+    is_scheduled = any(
+        site.schedule for study in found.studies.values() for site in study.sites.values()
+    )
+    if rows.empty or not (is_scheduled or rows["other_years"].any()):
+        return {"history_design": None}
+    design = rows["design"].iloc[0]
+    return {
+        "history_design": design,
+        "latest_months": list(latest_months(rows)),
+        "recent_months": tables.recent_months(
+            rows[rows["design"] == design].groupby("site").tail(12)
+        ),
+    }
+
+
 def _designs_in_words(found: Comparison) -> dict[str, Any]:
     first = found.best.drop_duplicates("design")
     by_id = found.source.designs(first["case_id"])
@@ -250,13 +280,11 @@ def _file_name(name: str) -> str:
 
 def _parameters(found: Comparison) -> list[dict[str, Any]]:
     """List each parameter's value in each design, or its values if they differ between sites."""
-    cases = found.rows_of("cases")
-    by_design = [cases[cases["design"] == design] for design in found.designs]
     rows = []
-    for key, field in DESIGN_FIELDS.items():
-        values = [first_few(map(written, own[key].dropna().unique()), 6) for own in by_design]
-        if key.startswith("mount."):
-            values = [value or "auto" for value in values]
-        if any(values):
-            rows.append({"key": key, "unit": described(field, "unit"), "by_design": values})
+    for key, column in parameters_in_use(found).items():
+        by_design = column.dropna().groupby("design").unique().reindex(found.designs)
+        values = [first_few(map(written, own), 6) if np.ndim(own) else "" for own in by_design]
+        rows.append(
+            {"key": key, "unit": described(DESIGN_FIELDS[str(key)], "unit"), "by_design": values}
+        )
     return rows

@@ -8,10 +8,12 @@ import pandas as pd
 
 from pipelines.comparison.comparison import Comparison, Source, comparison_in
 from pipelines.comparison.comparison_findings import findings_of, findings_of_analyses
+from pipelines.comparison.history import history_of
 from pipelines.comparison.tables import loss_steps
 from pipelines.figures.atomic_write import WORKBOOK, written_whole
 from pipelines.money.capex import share
 from pipelines.reports.excel_file import EXCEL_ROWS, excel_file
+from pipelines.reports.parameters_in_use import parameters_in_use
 from pipelines.simulation.columns import HEAT_COLUMNS, header_of
 from pipelines.store.moved_projects import files_read
 from pipelines.study.analysis_settings import unit_of
@@ -121,6 +123,9 @@ def sheets_of(found: Comparison, hourly: bool = False) -> dict[str, pd.DataFrame
     if found.verdicts:
         sheets["Verdicts"] = _verdicts(found)
     sheets |= {table.capitalize(): _stored(found, table) for table in tables}
+    history = history_of(found).drop(columns=["case_id", "first_run_id"])
+    if history["other_years"].any():
+        sheets["History"] = history.rename(columns=header_of)
     if found.has_rows_in("loss_diagram"):
         steps = loss_steps(found)[[*_NAMES, *_LOSS_HEADERS]].rename(columns=_LOSS_HEADERS)
         sheets["Loss diagram"] = steps.rename(columns={name: header_of(name) for name in _NAMES})
@@ -180,6 +185,7 @@ def _summary(found: Comparison) -> pd.DataFrame:
             headers[f"ac_{level}"] = f"AC energy, {level.upper()} (kWh/m² of aperture)"
             headers[f"specific_{level}"] = f"Specific yield, {level.upper()} (kWh/kWp)"
     later = ["poa_kwh_m2", "net_kwh_m2_aperture", "temp_cell_max_c", "temp_cell_98_c"]
+    later += ["temp_cell_mean_c", "pv_efficiency"]
     later += ["ageing_factor", "dominant_loss"]
     later += ["water_l_m2"] if cases["water_l_m2"].any() else []
     later += _OF_A_TE_LAYER if cases["has_layer"].any() else []
@@ -220,6 +226,7 @@ def _stored(found: Comparison, table: str) -> pd.DataFrame:
     rows = found.source.rows(table, names["case_id"])
     in_time = [name for name in ("year", "month", "time") if name in rows]
     rows = names.merge(rows.sort_values(in_time)).drop(columns=list(HEAT_COLUMNS), errors="ignore")
+    rows = rows.drop(columns="month_id", errors="ignore")
     if "time" in rows:  # Excel has no time zones
         rows["time"] = rows["time"].dt.tz_localize(None)
     return rows[[*rows.columns.drop("case_id"), "case_id"]].rename(columns=header_of)
@@ -227,19 +234,18 @@ def _stored(found: Comparison, table: str) -> pd.DataFrame:
 
 def _parameters(found: Comparison) -> pd.DataFrame:
     """List the parameters of each site and design's best variant, a column for each."""
-    cases = found.best[["site", "design"]].merge(found.rows_of("cases"))
-    # A tilt or an azimuth that follows the site is stored as null.
-    cases = cases.astype(object).fillna({"mount.tilt": "auto", "mount.azimuth": "auto"})
-    values = cases[list(DESIGN_FIELDS)].dropna(axis="columns", how="all")
+    values = parameters_in_use(found)
     # A design that is the same at every site needs one column.
-    distinct = cases.drop_duplicates(["design", "design_json"])
+    cases = values.reset_index()
+    distinct = cases[~cases.drop(columns="site").astype(str).duplicated()]
+    values = distinct.drop(columns=["site", "design"])
     has_versions = distinct["design"].duplicated(keep=False)
     names = distinct["design"].where(~has_versions, distinct["design"] + " at " + distinct["site"])
     described_keys = pd.DataFrame(
         [(k, DESIGN_FIELDS[k].description, unit_of(k)) for k in values],
         columns=["Parameter", "Meaning", "Unit"],
     )
-    by_design = values.loc[distinct.index].astype(object).T.set_axis(names, axis="columns")
+    by_design = values.T.set_axis(names, axis="columns")
     return pd.concat([described_keys, by_design.reset_index(drop=True)], axis="columns")
 
 

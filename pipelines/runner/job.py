@@ -7,6 +7,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any, Protocol
 
+from pipelines.runner.earlier_designs import EarlierDesigns
 from pipelines.runner.interrupts import Interrupts
 from pipelines.runner.progress import report_progress
 from pipelines.runner.run_record import RunRecord, Status
@@ -19,6 +20,7 @@ from pipelines.simulation.cases import (
     cases_of,
 )
 from pipelines.simulation.columns import CASE_TABLES
+from pipelines.simulation.month_ids import month_ids
 from pipelines.simulation.site_doubts import site_doubts
 from pipelines.store.batch_files import BatchTables
 from pipelines.store.folder import require_writable
@@ -57,6 +59,7 @@ class Job:
         self._under_way: deque[tuple[Batch, Future, Then]] = deque()
         self._most_under_way = 0
         self._interrupts = Interrupts()
+        self._earlier = EarlierDesigns(out, study.repeats, self.run.run_id)
         self._total = self._cases_in_run()
 
     @contextmanager
@@ -78,6 +81,7 @@ class Job:
                 weather = self._read_weather(ingest, name, site)
                 if weather:
                     yield from self._site_batches(name, weather)
+                    yield from self._earlier.batches(name, weather, part)
 
     def _read_weather(self, ingest: Ingest, name: str, site: Site) -> Weather | None:
         """Return a site's weather and record its doubts, or else record its cases as failed."""
@@ -105,6 +109,11 @@ class Job:
 
     def store(self, rows: BatchTables) -> None:
         """Commit a batch's files together with their record."""
+        if rows.is_earlier:
+            self._store_analysis(
+                "earlier_designs", [row | {"run_id": self.run.run_id} for row in rows.earlier]
+            )
+            return
         for label in rows.labels:
             status, reason = self._status(label, rows)
             self._record.add(rows.site, label, status, reason, rows.weather_source)
@@ -163,22 +172,37 @@ class Job:
     def _lacking(self, site: str, weather: Weather, wanted: Iterable[Case]) -> Iterator[Batch]:
         """Yield batches of the cases that the store lacks, and record the others as reused."""
         hourly = self._part.writes_hourly
+        is_growing = hourly and weather.is_dated and self._part.sites[site].keeps_growing
         cases = []
+        months: set[str] = set()
         size = batch_size(weather, hourly, self._total)
         for case in wanted:
             self._interrupts.check()
-            if self._force or self._store.lacks(case.case_id, hourly):
+            own = self._lacking_months(weather, case) if is_growing else []
+            if self._force or own or self._store.lacks(case.case_id, hourly and not is_growing):
                 cases.append(case)
+                months.update(own)
             else:
                 self._record.add(site, case.label, "reused", None, weather.source)
                 self._report(site)
             if len(cases) == size:
-                yield Batch(site, weather, cases, hourly)
-                cases = []
+                yield Batch(
+                    site, weather, cases, hourly, months=frozenset(months) if is_growing else None
+                )
+                cases, months = [], set()
             if self._record.is_full:
                 self._record.commit()
         if cases:
-            yield Batch(site, weather, cases, hourly)
+            yield Batch(
+                site, weather, cases, hourly, months=frozenset(months) if is_growing else None
+            )
+
+    def _lacking_months(self, weather: Weather, case: Case) -> list[str]:
+        """List the months of a growing record whose hourly rows are to be stored."""
+        if not self._store.lacks_in(case.case_id, ["hourly"]):  # it has them all, in one piece
+            return []
+        months = month_ids(weather, case.design)
+        return [each for each in months if self._force or self._store.lacks_in(each, ["hourly"])]
 
     def _status(self, label: CaseLabel, rows: BatchTables) -> tuple[Status, str | None]:
         if label.case_id is None or label.case_id in rows.failures:

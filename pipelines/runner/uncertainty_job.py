@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pipelines.analyses.sampling import Sample, draw, possible_years, summarise
+from pipelines.analyses.sampling import Sample, draw, possible_years, summarise, swings, tornado
 from pipelines.comparison.mean_years import mean_years, year_columns
 from pipelines.money.useful_heat import all_with_heat_sold
 from pipelines.runner.job import Job
@@ -25,6 +25,7 @@ class _Drawn(NamedTuple):
     heading: dict[str, Any]
     inputs: dict[str, str]
     samples: list[Sample]
+    swings: list[Sample]
 
 
 class UncertaintyJob(Job):
@@ -38,7 +39,8 @@ class UncertaintyJob(Job):
         settings = self.study.uncertainty
         assert settings
         inputs = (len(inputs_of(settings, design)) for design in self.study.designs.values())
-        return len(self.study.sites) * sum(1 + settings.samples * (count + 2) for count in inputs)
+        of_site = sum(2 + settings.samples * (count + 2) + 2 * count for count in inputs)
+        return len(self.study.sites) * of_site
 
     def _site_batches(self, site: str, weather: Weather) -> Iterator[Batch]:
         settings = self.study.uncertainty
@@ -56,9 +58,10 @@ class UncertaintyJob(Job):
             samples = draw(inputs, settings.samples, settings.seed, len(years))
             heading = self._heading(site, weather, name)
             heading["question_id"] = short_hash(heading["case_id"], settings.model_dump_json())
-            self._drawn.append(_Drawn(heading, inputs, samples))
+            drawn = _Drawn(heading, inputs, samples, swings(inputs, len(years)))
+            self._drawn.append(drawn)
             for place, year in enumerate(years):
-                of_year = [sample for sample in samples if sample.year == place]
+                of_year = [sample for sample in (*samples, *drawn.swings) if sample.year == place]
                 yield from self._lacking(site, year, self._cases_of(site, year, name, of_year))
 
     def _cases_of(
@@ -87,11 +90,16 @@ class UncertaintyJob(Job):
         cases = mean_years(year_columns(source.years(with_trials=True)))
         rows = pd.DataFrame(all_with_heat_sold(cases, self.study.economics))
         stored = set(rows["case_id"])
-        for heading, inputs, samples in self._drawn:
-            if lost := sum(sample.case_id not in stored for sample in samples):
+        for heading, inputs, samples, one_by_one in self._drawn:
+            if lost := sum(sample.case_id not in stored for sample in (*samples, *one_by_one)):
                 self.run.failures.append(
                     f"{heading['site']}, {heading['design']}: {lost} of {len(samples)} samples "
                     "failed, and the rest would give a biased result. Narrow the distributions."
                 )
             else:
-                self._store_analysis("uncertainties", [heading | summarise(inputs, samples, rows)])
+                row = (
+                    heading
+                    | summarise(inputs, samples, rows)
+                    | {"tornado": tornado(one_by_one, rows)}
+                )
+                self._store_analysis("uncertainties", [row])

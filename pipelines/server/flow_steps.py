@@ -3,11 +3,13 @@
 The work is in plain functions, which `--direct` calls without Prefect.
 """
 
+import re
 from pathlib import Path
 from typing import Any, cast
 
+from filelock import FileLock
 from prefect import get_client, get_run_logger, runtime, task
-from prefect.artifacts import create_table_artifact
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Failed
 
@@ -18,14 +20,15 @@ from pipelines.runner.job_kinds import job_for
 from pipelines.server.dask import tasks_on
 from pipelines.simulation import batch_solver
 from pipelines.simulation import ingest as ingestion
-from pipelines.simulation.cases import Batch
+from pipelines.simulation.cases import Batch, short_hash
 from pipelines.store import batch_files
 from pipelines.store.selection import Selection
 from pipelines.store.sql import plain_records, select
 from pipelines.study.plan import Plan
-from pipelines.study.run_options import RunOptions
+from pipelines.study.run_options import RunOptions, UnnamedRun
 from pipelines.study.site import Site
 from pipelines.study.sweep import TRIAL_OR_SAMPLE
+from pvte_common.errors import InputError
 from weather import Weather
 
 # Prefect's cache would hit after a result is deleted; the store decides what is new.
@@ -51,6 +54,9 @@ def run_in_tasks(command: str, study: Plan, options: RunOptions) -> Run:
         for batch in job.batches(ingest):
             job.when_ready(batch, aggregate.submit(compute.submit(batch)), then=store)
     summarize(job)
+    if recorded_as == "serve":
+        tell_news(job)
+        refresh_report(job)
     return failed(CasesFailedError(job.run)) if job.run.failed else job.run
 
 
@@ -95,6 +101,49 @@ def summarize(job: Job) -> None:
     if run.computed + run.reused and run.old_against_new is not None:
         rows = plain_records(run.old_against_new.head(_MOST_ROWS_SHOWN))
         create_table_artifact(rows, key="pvte-old-against-new", description=description)
+
+
+@task(task_run_name="tell the news", **_TASK)
+def tell_news(job: Job) -> None:
+    """Give each site an artifact of its own, which says what this run has brought."""
+    run = job.run
+    news = {each.site: str(each) for each in run.news}
+    for site in job.study.sites:
+        failures = [text for text in run.failures if text.startswith((f"{site}: ", f"{site}, "))]
+        if site not in news:
+            news[site] = (
+                f"The run of {site} failed, so its last results stay current. "
+                "The next run catches up."
+            )
+        text = " ".join([news[site], *failures])
+        get_run_logger().info("%s", text)
+        create_markdown_artifact(
+            _as_markdown(text), _key_of(site), f"What run {run.run_id} brought."
+        )
+
+
+def _as_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>&#|~!])", r"\\\1", text)
+
+
+def _key_of(site: str) -> str:
+    """A key takes only lower-case letters, digits and dashes."""
+    plain = re.sub("[^a-z0-9-]+", "-", site.lower())[:60]
+    return f"pvte-news-{plain}" if plain == site else f"pvte-news-{plain}-{short_hash(site)[:6]}"
+
+
+@task(task_run_name="refresh the report", **_TASK)
+def refresh_report(job: Job) -> None:
+    from pipelines.reports.report_page import report  # Matplotlib is slow to import
+
+    out = job.run.out
+    (out / "_serving").mkdir(exist_ok=True)
+    # Of several sites that end together, the last to hold the lock sees them all.
+    with FileLock(out / "_serving" / "report"):
+        try:
+            report(out, UnnamedRun(job.run.run_id))
+        except (InputError, OSError) as error:  # the results are stored, whatever becomes of this
+            get_run_logger().warning("The report was not refreshed. %s", error)
 
 
 def failed(error: Exception) -> Run:

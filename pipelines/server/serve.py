@@ -7,19 +7,17 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, chdir, suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
-from zoneinfo import ZoneInfo, available_timezones
 
 from filelock import FileLock, Timeout
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.client.schemas.objects import State
-from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.states import Cancelled, Crashed
@@ -28,15 +26,14 @@ from prefect.types.entrypoint import EntrypointType
 from pipelines.runner.workers import CORES
 from pipelines.server.abandoned_runs import ACTIVE_STATES, end_flow_run
 from pipelines.server.connection import connected
+from pipelines.server.schedules import schedule_of
 from pipelines.server.server import Server
 from pipelines.server.server_folder import SERVE_LEASE_VARIABLE, ServerFolder
 from pipelines.simulation.cases import short_hash
 from pipelines.store.locks import held_locks
 from pipelines.study.plan import Plan
-from pipelines.study.site import Site
-from pvte_common.errors import InputError, about
-from weather.model.options import parse_timezone
-from weather.sources.bundled_sites import bundled_sites
+from pvte_common.errors import InputError
+from pvte_common.wording import first_few
 
 
 def serve(
@@ -68,6 +65,7 @@ def serve(
                         schedules=[schedule] if schedule else [],
                         parameters={"study": study.path, "site": site, "out": str(out)},
                         tags=["pvte", tag],
+                        description=_description(site, study),
                         paused=False,
                         entrypoint_type=EntrypointType.MODULE_PATH,
                     )
@@ -139,6 +137,14 @@ def _deployment_name(site: str, taken: set[str], tag: str) -> str:
     return plain if is_usable else f"{plain}-{short_hash(site, tag)[:6]}"
 
 
+def _description(site: str, study: Plan) -> str:
+    source = Path(study.path).name if study.path else "the default study"
+    return (
+        f"Simulates {first_few(study.designs, 6)} at {site} from {source}, says which months of "
+        "weather are new, and refreshes the report."
+    )
+
+
 def _all_pages(read: Callable[..., list[Any]]) -> list[Any]:
     found: list[Any] = []
     while page := read(offset=len(found)):
@@ -172,41 +178,3 @@ def _close_runs(
                     client.delete_flow_run(run.id)
         elif not state.is_crashed() or (stopped_at and state.timestamp >= stopped_at):
             end_flow_run(client, run.id, ending)
-
-
-def schedule_of(name: str, site: Site) -> CronSchedule | None:
-    """Return a site's schedule in the time zone it names, else a bundled site's own, else UTC."""
-    if not site.schedule:
-        return None
-    zone = site.timezone or getattr(bundled_sites().get(name.casefold()), "timezone", "UTC")
-    with about(f"Site {name!r}"):
-        try:
-            CronSchedule(cron=site.schedule)
-        except ValueError:
-            raise InputError(
-                f"{site.schedule!r} is not a valid schedule. Give five cron fields, "
-                'such as "0 2 * * 1" for Mondays at 02:00.'
-            ) from None
-        for candidate in _zone_names(zone):
-            try:
-                return CronSchedule(cron=site.schedule, timezone=candidate)
-            except ValueError:
-                continue
-        raise InputError(
-            f"A schedule needs a named time zone, and Prefect knows none that is {zone} all year. "
-            "Set timezone to the name of the site's zone, such as America/St_Johns."
-        )
-
-
-def _zone_names(zone: str) -> list[str]:
-    """Return a time zone's name, or for an offset the names of the zones that keep it all year."""
-    if (offset := (parsed := parse_timezone(zone)).utcoffset(None)) is None or zone == "UTC":
-        return [str(parsed)]
-    if not offset % timedelta(hours=1):
-        return [f"Etc/GMT{-offset // timedelta(hours=1):+d}"]  # these names count westwards
-    year = [datetime.now(UTC) + timedelta(days) for days in range(0, 366, 14)]
-    return [
-        name
-        for name in sorted(available_timezones(), reverse=True)
-        if "/" in name and all(day.astimezone(ZoneInfo(name)).utcoffset() == offset for day in year)
-    ]

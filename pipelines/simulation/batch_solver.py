@@ -134,6 +134,7 @@ class Solver:
             "net_kwh_m2": net,
             "ac_kwh_m2_aperture": ac_by_month(design, columns, plane),
             "ageing_hours": ageing_hours(design, columns["temp_cell_c"], plane),
+            "cell_c_kwh_m2": plane.grouping.by_month(columns["temp_cell_c"] * plane.poa_global),
             "best_current_kwh_m2": rivals.year_of(cooler).net if cooler else np.nan * net,
         }
         own = validity_in(self._weather, plane, design, columns)

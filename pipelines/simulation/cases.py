@@ -69,9 +69,13 @@ class Batch:
         cases: list[Case],
         hourly: bool,
         search: SearchTask | None = None,
+        months: frozenset[str] | None = None,
+        is_earlier: bool = False,
     ) -> None:
         self.site, self.weather, self.cases = site, weather, cases
         self.hourly, self.search = hourly, search
+        self.months = months  # of a growing record: those whose hourly rows the store lacks
+        self.is_earlier = is_earlier  # its designs are those of the run that a rerun repeats
 
 
 def short_hash(*parts: str) -> str:

@@ -33,18 +33,20 @@ HEAT_COLUMNS = (
     *("heat_by_temperature", "sink_only_heat_by_temperature", "validity_if_heat_used"),
     *("heat_by_month", "sink_only_heat_by_month"),
 )
+MONTH_PREFIX = "month_"  # of the id under which a growing record keeps a month's hourly rows
 _MOMENT = pa.timestamp("us", tz="UTC")
 # A column has one type in every table. One that is not listed here is a number.
 _NAMES_BY_TYPE = {
     pa.string(): """case_id site design weather_source dominant_loss exclusion_reason weather_hash
         weather_format weather_record cell_technology design_json bills run_id question_id criterion
         key holds other_key inputs sensitivity first_order yield_sensitivity ac_sensitivity
-        command study variant status reason doubts exclusions""",
+        command study variant status reason doubts exclusions month_id series_id tornado""",
     pa.bool_(): """partial valid recommendable plain_pv_valid plain_pv_recommendable sink_only_valid
         sink_only_recommendable cell_over_limit te_over_limit setpoint_missed out_of_range
         legs_optimized within_limits beats_plain sink_only_has_optics sink_keeps_spreader""",
-    pa.int64(): "year month hour model_version samples",
+    pa.int64(): "year annual_year month hour model_version samples",
     pa.timestamp("us"): "local_time",
+    pa.date32(): "period_start period_end",
     _MOMENT: "time started_at",
 }
 
@@ -81,7 +83,8 @@ _LEVELS = """plain_pv_at_25_c_kwh_m2 optics_only_kwh_m2 without_layer_kwh_m2
     pv_without_layer_kwh_m2 fixed_silicon_ac_kwh_m2_aperture thermal_efficiency
     temp_outlet_mean_c pcm_days_unfrozen te_hours_delivering te_hours_at_night water_l_m2
     sink_only_water_l_m2 ageing_factor ageing_hours plain_pv_ageing_hours sink_only_ageing_hours
-    plain_pv_at_air_kwh_m2 plain_pv_at_air_ac_kwh_m2_aperture plain_pv_at_air_ageing_hours"""
+    plain_pv_at_air_kwh_m2 plain_pv_at_air_ac_kwh_m2_aperture plain_pv_at_air_ageing_hours
+    plain_gain_kwh_m2 temp_cell_mean_c pv_efficiency"""
 _STEPS = """irradiation reflection optics conversion low_light temperature te_layer fans_and_pumps
     system inverter ac shading"""  # `temperature` holds the TE layer's effect on the cell too
 
@@ -94,7 +97,8 @@ _COLUMNS = {
         loss_electronics_w_m2 sink_power_w_m2 heat_recovered_w_m2 stored_w_m2 te_voltage_v
         te_current_a te_delta_t_k te_heat_w_m2 te_efficiency cop temp_cover_c temp_absorber_c
         pcm_liquid_fraction temp_outlet_c thermal_efficiency evaporated_kg_m2_h""",
-    "monthly": f"{_CASE} year month hours {_ENERGIES} {_WEATHER} {_LEVELS}",
+    "monthly": f"""{_CASE} year month hours {_ENERGIES} {_WEATHER} {_LEVELS} partial annual_year
+        month_id""",
     "loss_calendar": f"{_CASE} month hour {_MAP}",
     "loss_regimes": f"""{_CASE} irradiance_min_w_m2 irradiance_max_w_m2 wind_speed_min_m_s
         wind_speed_max_m_s temp_air_min_c temp_air_max_c {_MAP}""",
@@ -107,21 +111,25 @@ _COLUMNS = {
         rated_w_m2 plain_pv_rated_w_m2 bills sink_mass_kg_m2 layer_aluminium_kg_m2 leg_mass_kg_m2
         bought_modules_per_m2 layer_area_share cover_area_share glazing_area_share
         absorber_area_share heat_pipe_area_share pcm_mass_kg_m2 pcm_area_share sink_keeps_spreader
-        design_json model_version {_each("{}_version", LIBRARIES)}""",
+        series_id tilt_deg azimuth_deg design_json model_version
+        {_each("{}_version", LIBRARIES)}""",
     "annual": f"""{_YEAR} {_WEATHER} {_ENERGIES} temp_cell_max_c
         temp_absorber_max_c {_VALIDITY} plain_pv_valid plain_pv_recommendable sink_only_valid
         sink_only_recommendable {_LEVELS} sink_only_has_optics {" ".join(HEAT_COLUMNS)}
-        cell_hours_over_limit plain_pv_cell_hours_over_limit temp_cell_98_c""",
+        cell_hours_over_limit plain_pv_cell_hours_over_limit temp_cell_98_c period_start
+        period_end""",
     "thresholds": f"""{_ANALYSIS} criterion key low high value holds other_key other_value
         legs_optimized within_limits beats_plain gain_over_flat_silicon {_VALIDITY} exclusions""",
     "uncertainties": f"""{_ANALYSIS} samples net_q10 net_q50 net_q90 te_gain_q10 te_gain_q50
         te_gain_q90 probability_of_gain probability_of_paying inputs sensitivity first_order
         yield_sensitivity ac_sensitivity ac_p10 ac_p50 ac_p90 valid_share gain_over_flat_silicon
-        {_VALIDITY}""",
+        {_VALIDITY} tornado""",
+    "earlier_designs": f"""run_id {_YEAR} net_kwh_m2_aperture te_gain_kwh_m2""",
     "runs": f"run_id started_at command study {_CASE} variant status reason doubts",
 }
 TABLES = tuple(_COLUMNS)
-ANALYSIS_TABLES = ("thresholds", "uncertainties")  # like `runs`, their rows belong to a run
+# Like those of `runs`, their rows belong to a run.
+ANALYSIS_TABLES = ("thresholds", "uncertainties", "earlier_designs")
 CASE_TABLES = tuple(name for name in TABLES if name not in (*ANALYSIS_TABLES, "runs"))
 
 
@@ -159,7 +167,7 @@ COMPARE_COLUMNS = """
     te_night_kwh_m2 te_hours_delivering te_hours_at_night evaporation_share water_l_m2
     temp_cell_98_c ageing_factor degradation against addon_ageing_npv_per_m2 addon_lifetime_gain
     addon_lifetime_cost_per_m2 addon_break_even_water_price ceiling_ac_kwh_m2 ceiling_gain
-    ceiling_lifetime_gain ceiling_break_even_per_m2 ceiling_share
+    ceiling_lifetime_gain ceiling_break_even_per_m2 ceiling_share temp_cell_mean_c pv_efficiency
 """.split()  # noqa: SIM905
 
 _UNITS = {  # by the end of a column's name, the longest first
@@ -178,13 +186,15 @@ _UNITS = {  # by the end of a column's name, the longest first
     "_a": "A",
 }
 _FRACTIONS = re.compile(
-    "te_share|performance_ratio|te_efficiency|thermal_efficiency|pcm_liquid_fraction|gain_over_.*"
+    "te_share|performance_ratio|(te|pv|thermal)_efficiency|pcm_liquid_fraction|gain_over_.*"
 )
 _WHOLE_NAMES = {
     "case_id": "Case id",
     "time": "Time (UTC)",
     "local_time": "Local standard time",
-    "partial": "Partial year",
+    "partial": "Partial period",
+    "annual_year": "Counted in the year",
+    "plain_gain": "DC energy over the reference PV module's",
     "hours": "Weather (h)",
     "net": "Net DC energy",
     "ac": "AC energy",
@@ -244,6 +254,10 @@ _PHRASES = [
     (r" per m2$", " per m²"),
     (r"\b(ghi|dni|dhi|te|pv|ac|cop|pcm|npv)\b", lambda match: match[0].upper()),
 ]
+
+
+def is_month_id(identity: str) -> bool:
+    return identity.startswith(MONTH_PREFIX)
 
 
 @cache

@@ -35,8 +35,9 @@ class Piece(Weather):
         own = slice(self.first_step, self.first_step + len(self.table))
         year_index = np.full(len(self.table), -1)
         year_index[self.counted] = whole.year_index[own][self.counted]
+        of_steps = "month", "local_hour", "calendar_year", "in_partial_month", "day"
         return whole._replace(
-            year_index=year_index, month=whole.month[own], local_hour=whole.local_hour[own]
+            year_index=year_index, **{n: getattr(whole, n)[own] for n in of_steps}
         )
 
     def without_margins(self) -> Weather:

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from pipelines.simulation.batch_solver import Solved, SolvedCase, steps_in_pieces
 from pipelines.simulation.columns import CASE_TABLES, HEAT_COLUMNS, LIBRARIES, schema
+from pipelines.simulation.month_ids import month_ids, series_id
 from pipelines.simulation.pieces import is_long
 from pipelines.simulation.ratings import parts_and_ratings, rated_w_m2
 from pipelines.simulation.sums import SUNLIT_SUMS, Array, named
@@ -25,6 +26,7 @@ from pvte_core.physics.constants import MECHANISMS, MODEL_VERSION
 from pvte_core.results.dominant_loss import dominant_codes
 from pvte_core.results.step_columns import NO_FLOW, Columns, te_figures
 from weather import Weather
+from weather.irradiance.mount_irradiance import mount_in
 
 
 def build_tables(solved: Solved, with_hourly: bool = True) -> dict[str, pa.Table]:
@@ -54,7 +56,10 @@ class CaseTables:
         years = self._years
         makers: dict[str, Callable[[], Mapping[str, Any]]] = {
             "hourly": lambda: _hourly(cases, weather),
-            "monthly": lambda: _with_derived(self._months, self._designs_of(self._months)),
+            "monthly": lambda: (
+                _with_derived(self._months, self._designs_of(self._months))
+                | _dates_of_months(self._months, cases, weather)
+            ),
             "loss_calendar": lambda: _loss_map(cases, "calendar"),
             "loss_regimes": lambda: _loss_map(cases, "regimes"),
             "loss_diagram": lambda: years | loss_steps(years, self._designs_of(years)),
@@ -98,14 +103,27 @@ def _months(cases: list[SolvedCase]) -> Columns:
     }
 
 
+def _dates_of_months(months: Columns, cases: list[SolvedCase], weather: Weather) -> dict[str, Any]:
+    ids = [each for one in cases for each in month_ids(weather, one.case.design)]
+    return {
+        "year": months["calendar_year"],
+        "annual_year": months["year"],
+        "partial": months["in_partial_month"],
+        "month_id": ids or [None] * len(months["year"]),
+    }
+
+
 def _years(months: Columns, cases: list[SolvedCase], weather: Weather) -> Columns:
     changes = np.diff(months["case"], prepend=-1) | np.diff(months["year"], prepend=-1)
     starts, calendar = np.flatnonzero(changes), weather.calendar
     years = {name: np.add.reduceat(values, starts) for name, values in months.items()}
+    positions = np.arange(len(calendar.years))
     of_weather = {
         "year": calendar.years,
         "partial": calendar.partial,
         "hours": calendar.hours,
+        "period_start": calendar.day[np.searchsorted(calendar.year_index, positions)],
+        "period_end": calendar.day[np.searchsorted(calendar.year_index, positions, "right") - 1],
     }
     exergy_out = years["exergy_output_kwh_m2"] + years["exergy_heat_kwh_m2"]
     return years | {
@@ -146,6 +164,9 @@ def _with_derived(sums: Columns, design: Columns) -> Columns:
             sums["heat_recovered_kwh_m2"], sums["poa_kwh_m2"] * design["suns"]
         ),
         "temp_outlet_mean_c": _ratio(sums["outlet_c_kwh_m2"], sums["heat_gained_kwh_m2"]),
+        "plain_gain_kwh_m2": (sums["net_kwh_m2"] - sums["plain_pv_kwh_m2"]).round(10) + 0.0,
+        "temp_cell_mean_c": _ratio(sums["cell_c_kwh_m2"], sums["after_shading_kwh_m2"]),
+        "pv_efficiency": _ratio(sums["pv_kwh_m2"], sums["after_shading_kwh_m2"] * design["suns"]),
         "ageing_factor": _ratio(sums["ageing_hours"], sums["plain_pv_ageing_hours"]),
         "te_delta_t_mean_k": _ratio(1000 * sums["te_delta_t_k_kh"], sums["sunlit_hours"]),
     }
@@ -225,10 +246,24 @@ def _cases(cases: list[SolvedCase], weather: Weather) -> dict[str, Any]:
         "weather_record": json.dumps(weather.summary(), ensure_ascii=False),
     }
     designs = [one.case.design for one in cases]
-    rows = [shared | design.parameters() | parts_and_ratings(design) for design in designs]
+    rows = [
+        shared | design.parameters() | parts_and_ratings(design) | _in_weather(design, weather)
+        for design in designs
+    ]
     columns = {name: [row.get(name) for row in rows] for name in schema("cases").names}
     columns["design_json"] = [design.model_dump_json() for design in designs]
     return columns | {"case": np.arange(len(cases))}
+
+
+def _in_weather(design: Design, weather: Weather) -> dict[str, Any]:
+    """Return the design's series, and the angles of its mount with "auto" resolved."""
+    mount = design.mount
+    plane = mount_in(weather, mount.tilt, mount.azimuth, mount.tracking)
+    return {
+        "series_id": series_id(weather, design),
+        "tilt_deg": plane.tilt,
+        "azimuth_deg": plane.facing(weather.latitude),
+    }
 
 
 @cache

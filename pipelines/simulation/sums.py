@@ -117,7 +117,10 @@ class Grouping:
             "temp_air_max_c": air + TEMPERATURE_BIN,
         }
         year = calendar.year_index[self.counted]
-        dates = {"year": calendar.years[year], "month": calendar.month[self.counted]}
+        dates = {"year": calendar.years[year]} | {
+            name: getattr(calendar, name)[self.counted]
+            for name in ("calendar_year", "month", "in_partial_month")
+        }
         times = {"month": calendar.month[sunlit], "hour": calendar.local_hour[sunlit]}
         (months, month), (clock, hour), (regimes, regime) = (
             grouped(keys, hours) for keys in (dates, times, bins)

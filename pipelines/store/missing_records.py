@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from pipelines.simulation.columns import is_month_id
 from pipelines.store import parquet
 from pipelines.store.folder import ID_TIME
 from pipelines.store.interrupted_runs import unfinished_runs
@@ -37,7 +38,14 @@ def require_whole_records(folder: Path, seen: Snapshot, chosen: Collection[str])
 
 def _asked_for(folder: Path, run_id: str) -> set[tuple[str, str, str]]:
     with suppress(InputError):
-        return {(run_id, *names) for names in stored_study(folder, run_id).sites_and_designs}
+        study = stored_study(folder, run_id)
+        # Of the default designs, a site has only those that its weather can serve.
+        asked = [
+            pair
+            for pair in study.sites_and_designs
+            if pair[1] == "pv" or not study.has_default_designs
+        ]
+        return {(run_id, *names) for names in asked}
     return set()
 
 
@@ -50,10 +58,13 @@ def _refusal(cause: str, run_ids: list[str]) -> RunError:
 
 
 def missing_case_doubts(
-    folder: Path, table: str, files: list[Path], recorded: Mapping[str, list[str]]
+    folder: Path, table: str, seen: Snapshot, recorded: Mapping[str, list[str]]
 ) -> Iterator[Doubt]:
     """Note if a table lacks any of the `recorded` cases of the runs that a query can see."""
-    held = {case_id for path in files for case_id in parquet.cases_in(path)}
+    held = {case_id for path in seen.files[table] for case_id in parquet.cases_in(path)}
+    if table == "hourly" and any(map(is_month_id, held)):
+        months = month_ids_by_case(seen)
+        held |= {case_id for case_id, own in months.items() if own <= held}
     lacking = {
         run_id: missing
         for run_id, case_ids in recorded.items()
@@ -67,6 +78,11 @@ def missing_case_doubts(
             f"deleted or damaged, or are older than the table. `pvte rerun {newest}` computes them."
         )
         yield noted("missing_cases", text, cases=count)
+
+
+def month_ids_by_case(seen: Snapshot) -> dict[str, set[str]]:
+    rows = seen.dataset("monthly").to_table(["case_id", "month_id"]).drop_null().to_pandas()
+    return {str(case_id): set(own) for case_id, own in rows.groupby("case_id")["month_id"]}
 
 
 def _had_hourly(folder: Path, run_id: str) -> bool:

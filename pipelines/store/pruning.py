@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pipelines.simulation.columns import ANALYSIS_TABLES, CASE_TABLES, TABLES
+from pipelines.simulation.columns import ANALYSIS_TABLES, CASE_TABLES, TABLES, is_month_id
 from pipelines.store import parquet
 from pipelines.store.folder import (
     ID_TIME,
@@ -25,7 +25,7 @@ from pipelines.store.folder import (
     unfinished_file,
 )
 from pipelines.store.kept_weather import only_of
-from pipelines.store.missing_records import require_whole_records
+from pipelines.store.missing_records import month_ids_by_case, require_whole_records
 from pipelines.store.snapshots import Snapshot, read
 from pipelines.store.store import Store
 from pipelines.study.run_options import PathLike
@@ -125,7 +125,9 @@ def prune(
 def planned(folder: Path, chosen: list[str], hourly: bool) -> pd.DataFrame:
     """Return what would go with each chosen run."""
     tables = _tables(hourly)
-    return read(folder, ("runs", *tables), lambda seen: _plan(folder, seen, chosen, tables))
+    return read(
+        folder, {"runs", "monthly", *tables}, lambda seen: _plan(folder, seen, chosen, tables)
+    )
 
 
 @contextmanager
@@ -242,7 +244,27 @@ def _cases_only_in(seen: Snapshot, chosen: list[str]) -> dict[str, str]:
     rows = rows[rows["status"] != "failed"].sort_values("run_id")
     kept = rows.loc[~rows["run_id"].isin(chosen), "case_id"]
     rows = rows[~rows["case_id"].isin(kept)]
-    return dict(zip(rows["case_id"], rows["run_id"], strict=True))
+    going = dict(zip(rows["case_id"], rows["run_id"], strict=True))
+    return going | _months_only_in(seen, going, set(kept), chosen)
+
+
+def _months_only_in(
+    seen: Snapshot, going: dict[str, str], kept: set[str], chosen: list[str]
+) -> dict[str, str]:
+    """Return the months of growing records whose hourly rows no kept case needs."""
+    held = {
+        each
+        for path in seen.files["hourly"]
+        for each in parquet.cases_in(path)
+        if is_month_id(each)
+    }
+    if not (held and chosen):
+        return {}
+    by_case = month_ids_by_case(seen)
+    needed = set().union(*(by_case.get(case_id, ()) for case_id in kept))
+    runs = {month: going[case] for case in going for month in by_case.get(case, ())}
+    # An interrupted prune may have removed the cases that listed a month.
+    return {month: runs.get(month, chosen[-1]) for month in held - needed}
 
 
 def _sizes_by_run(seen: Snapshot, chosen: list[str], tables: Sequence[str]) -> pd.DataFrame:
@@ -250,6 +272,15 @@ def _sizes_by_run(seen: Snapshot, chosen: list[str], tables: Sequence[str]) -> p
     for path in (path for table in tables for path in seen.files[table]):
         cases, size = parquet.cases_in(path), path.stat().st_size
         sizes.update(dict.fromkeys(cases.keys() & going.keys(), size // max(len(cases), 1)))
-    rows = pd.DataFrame({"cases": 1, "megabytes": pd.Series(sizes, dtype=float) / 1e6})
+    if any(map(is_month_id, sizes)):  # the hourly rows of a growing record count as its cases'
+        sizes.update(
+            {
+                case: 0
+                for case, own in month_ids_by_case(seen).items()
+                if case in going and own & sizes.keys()
+            }
+        )
+    rows = pd.DataFrame({"megabytes": pd.Series(sizes, dtype=float) / 1e6})
+    rows.insert(0, "cases", [int(not is_month_id(each)) for each in sizes])
     by_run = rows.groupby(rows.index.map(going)).sum().reindex(chosen, fill_value=0)
     return by_run.rename_axis("run_id").reset_index()

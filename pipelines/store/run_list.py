@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipelines.store.folder import require_results, stored_values
 from pipelines.store.interrupted_runs import about_unfinished, still_unfinished
-from pipelines.store.sql import select
+from pipelines.store.sql import MAIN, select_in
 from pipelines.study.plan import ANALYSES
 from pipelines.study.run_options import PathLike
 
@@ -18,8 +18,13 @@ _RUNS = """
         count(*) FILTER (status = 'reused') AS reused,
         count(*) FILTER (status = 'failed') AS failed,
         string_agg(DISTINCT site, ', ' ORDER BY site) AS site_names,
-        string_agg(DISTINCT design, ', ' ORDER BY design) AS design_names
-    FROM runs GROUP BY run_id ORDER BY run_id"""
+        string_agg(DISTINCT design, ', ' ORDER BY design) AS design_names,
+        min(period_start) AS period_start, max(period_end) AS period_end
+    FROM runs LEFT JOIN (
+        SELECT case_id, min(period_start) AS period_start, max(period_end) AS period_end
+        FROM annual SEMI JOIN (FROM cases WHERE series_id IS NOT NULL) USING (case_id) GROUP BY ALL
+    ) USING (case_id)
+    GROUP BY run_id ORDER BY run_id"""
 
 
 def runs(out: PathLike = "results") -> pd.DataFrame:
@@ -34,7 +39,8 @@ def runs(out: PathLike = "results") -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each run, oldest first: its counts of computed, reused and failed cases, its
-        `site_names` and `design_names`, and the `changes` to its presets' parameters. It is
+        `site_names` and `design_names`, the `changes` to its presets' parameters, and the
+        `period_start` and `period_end` of its weather, unless that is a typical year. It is
         `unfinished` if it was interrupted or is under way, and no later run has done its work.
 
     Examples
@@ -48,7 +54,7 @@ def runs(out: PathLike = "results") -> pd.DataFrame:
     """
     folder = Path(out)
     require_results(folder)
-    rows = select(_RUNS, folder)
+    rows, _ = select_in(_RUNS, folder, {MAIN: None}, {})
     if unfinished := still_unfinished(folder):
         warnings.warn(about_unfinished(unfinished), stacklevel=2)
     return rows.assign(

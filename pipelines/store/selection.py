@@ -57,6 +57,24 @@ def current(folder: Path, before: str | None = None) -> Selection:
     return Selection(newest, picks, tuple(_failed_since(recorded, picks)))
 
 
+def repeated(folder: Path, repeats: str, rerun_id: str) -> Selection:
+    """Return what a rerun repeats: one run, or what was current before it."""
+    return current(folder, before=rerun_id) if repeats == CURRENT else Selection(repeats)
+
+
+def each_sites_earlier(folder: Path, shown: Selection) -> Selection:
+    """Take each site of some runs from its own run before that, if it has one."""
+    stored = _recorded(folder).query("has_cases")
+    own = stored[stored["run_id"] == shown.newest] if shown.picks is None else shown.picks
+    earlier = stored[
+        stored["run_id"] < stored["site"].map(own.groupby("site")["run_id"].min()).fillna("")
+    ]
+    picks = earlier[earlier["run_id"] == earlier.groupby("site")["run_id"].transform("max")]
+    return Selection(
+        picks["run_id"].max() if len(picks) else shown.newest, picks[PICK].reset_index(drop=True)
+    )
+
+
 def _scheduled_study(folder: Path, run_id: str, recorded: pd.DataFrame) -> Selection:
     """Take every site of a study, since a schedule runs one at a time."""
     study = stored_values(folder, run_id)

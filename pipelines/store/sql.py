@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pipelines.simulation.columns import ANALYSIS_TABLES, CASE_TABLES, TABLES
+from pipelines.simulation.columns import (
+    ANALYSIS_TABLES,
+    CASE_TABLES,
+    MONTH_PREFIX,
+    TABLES,
+    is_month_id,
+)
+from pipelines.store import parquet
 from pipelines.store.missing_records import missing_case_doubts
 from pipelines.store.selection import Selection
 from pipelines.store.snapshots import Snapshot, read
@@ -21,6 +28,13 @@ if TYPE_CHECKING:
 
 MAIN = "main"  # DuckDB's name for the schema of tables that are named with none
 _CASES_OF_EACH = "SELECT run_id, list(case_id) FROM {} WHERE status != 'failed' GROUP BY run_id"
+# A growing record keeps each month's rows once, under the id that `monthly` gives that month.
+_HOURLY = f"""
+    FROM files_of_hourly WHERE NOT starts_with(case_id, '{MONTH_PREFIX}')
+    UNION ALL
+    SELECT h.* REPLACE (m.case_id AS case_id, m.site AS site, m.design AS design)
+    FROM files_of_hourly h JOIN files_of_monthly m ON h.case_id = m.month_id
+    WHERE m.case_id NOT IN (SELECT case_id FROM files_of_hourly)"""
 _LISTS_TABLES = "`pvte query` with no SQL lists the tables."
 # DuckDB would otherwise download an extension that a query mentions.
 _OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
@@ -45,6 +59,8 @@ def select_in(
     tables = [table for table in TABLES if re.search(rf"\b{table}\b", sql, re.IGNORECASE)]
     if not tables and not added:
         tables = list(TABLES)
+    if "hourly" in tables and "monthly" not in tables:  # which lists a growing record's months
+        tables.append("monthly")
     execute = partial(_execute, folder, sql, scopes, tables, added)
     rows, doubts = read(folder, {"runs", *tables}, execute)
     return rows, list(dict.fromkeys(doubts))
@@ -73,7 +89,12 @@ def _execute(
                 raise InputError(f'The SQL is empty. Try "SELECT * FROM annual". {_LISTS_TABLES}')
             connection.execute("SET TimeZone = 'UTC'")
             for table in seen.files:
-                connection.register(f"stored_{table}", seen.dataset(table))
+                connection.register(f"files_of_{table}", seen.dataset(table))
+            for table in seen.files:
+                rows = (
+                    _HOURLY if table == "hourly" and _has_months(seen) else f"FROM files_of_{table}"
+                )
+                connection.execute(f"CREATE VIEW stored_{table} AS {rows}")
             for scope, selection in scopes.items():
                 _add_views(connection, scope, selection, tables)
                 meant = [table for table in CASE_TABLES if scope in scopes_of(table, sql)]
@@ -82,13 +103,20 @@ def _execute(
                 runs = f'"{scope}".runs' if selection else "stored_runs"
                 recorded = dict(connection.execute(_CASES_OF_EACH.format(runs)).fetchall())
                 for table in meant:
-                    doubts += missing_case_doubts(folder, table, seen.files[table], recorded)
+                    doubts += missing_case_doubts(folder, table, seen, recorded)
             for (scope, name), rows in added.items():
                 connection.register(f"{scope}_{name}", rows)
+                connection.execute(f'CREATE SCHEMA IF NOT EXISTS "{scope}"')
                 connection.execute(f'CREATE VIEW "{scope}".{name} AS FROM {scope}_{name}')
             return connection.execute(sql).df(), doubts
         except duckdb.Error as error:
             raise InputError(f"{error}\n{_LISTS_TABLES}") from None
+
+
+def _has_months(seen: Snapshot) -> bool:
+    return any(
+        is_month_id(each) for path in seen.files["hourly"] for each in parquet.cases_in(path)
+    )
 
 
 def _add_views(

@@ -74,6 +74,9 @@ class Store:
     def lacks(self, case_id: str, hourly: bool) -> list[str]:
         """List the tables in which a case is missing or damaged."""
         tables = [table for table in CASE_TABLES if hourly or table != "hourly"]
+        return self.lacks_in(case_id, tables)
+
+    def lacks_in(self, case_id: str, tables: list[str]) -> list[str]:
         if self.index.unchecked(case_id, tables):
             with self.locked():
                 self.index.intact(self.index.unchecked(case_id, tables))

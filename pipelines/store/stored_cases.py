@@ -31,7 +31,7 @@ _YEARS = f"""
         if(bills IS NULL, design_json, NULL) AS older_design,
         if(plain_pv_at_25_c_kwh_m2 IS NULL, weather_record, NULL) AS older_weather
     FROM annual a
-    LEFT JOIN cases c USING (case_id, site, design, variant)
+    JOIN cases c USING (case_id, site, design, variant)
     JOIN (SELECT DISTINCT site, design, run_id FROM runs) USING (site, design)"""
 # Before format 5 only a case's record of its weather had any doubts.
 _DOUBTS = """
@@ -119,7 +119,14 @@ def _where_in(case_ids: Collection[str]) -> str:
     return f"WHERE case_id IN ({listed or 'NULL'})"
 
 
-_AS_JSON = ("inputs", "sensitivity", "first_order", "yield_sensitivity", "ac_sensitivity")
+_AS_JSON = (
+    "inputs",
+    "sensitivity",
+    "first_order",
+    "yield_sensitivity",
+    "ac_sensitivity",
+    "tornado",
+)
 # An array's size is part of a case, but changes no analysis.
 _LIKENESS = """
     SELECT case_id, md5(model_version || weather_hash ||

@@ -17,7 +17,14 @@ from pvte_common.text import read_text, table_rows, unreadable
 from weather import Climate
 from weather.model.options import ReadOptions
 from weather.sources.bundled_sites import bundled_sites
-from weather.sources.services import SERVICES, WITH_YEARS, parse_years, service_named
+from weather.sources.services import (
+    LAST,
+    SERVICES,
+    WITH_YEARS,
+    is_rolling,
+    parse_years,
+    service_named,
+)
 
 if TYPE_CHECKING:
     from weather import Weather
@@ -56,7 +63,9 @@ class Site(ReadOptions):
     weather: str | None = Field(default=None, description="A file's full path, or a service")
     climate: Climate | None = None
     schedule: str | None = Field(default=None, description="A cron expression")
-    years: str | None = Field(default=None, description="Years to download: 2015-2024, or last")
+    years: str | None = Field(
+        default=None, description="Years to download: 2015-2024, 2016- or last"
+    )
     irradiation_uncertainty: float | None = quantity(
         None, 0.001, 0.15, "", "One standard deviation of the annual irradiation"
     )
@@ -81,6 +90,13 @@ class Site(ReadOptions):
     @property
     def path(self) -> Path | None:
         return None if self.weather in (None, *SERVICES) else Path(str(self.weather))
+
+    @property
+    def keeps_growing(self) -> bool:
+        """Whether later runs are expected to bring more of its weather."""
+        return bool(self.schedule) or (
+            self.weather in WITH_YEARS and is_rolling(self.years or LAST)
+        )
 
     @property
     def coordinates(self) -> tuple[float, float]:

@@ -109,14 +109,9 @@ def old_against_new(rows: pd.DataFrame) -> None:
     is_invalid = shown["valid_old"].eq(False) | shown["valid_new"].eq(False)
     year = " " + shown["year"].astype(str) if "year" in shown else ""
     names = (shown["design"] + " " + shown["variant"]).str.strip()
-    columns = {
+    labels = {
         "Site": list(shown["site"] + year),
         "Design": list(names.where(~is_invalid, names + " *")),
-        "DC energy\nold": numbers(shown["net_kwh_m2_aperture_old"], ".2f"),
-        "DC energy\nnew": numbers(shown["net_kwh_m2_aperture_new"], ".2f"),
-        "Change\n%": numbers(shown["change"], percent),
-        "Net TE gain\nold": numbers(shown["te_gain_kwh_m2_aperture_old"], change),
-        "Net TE gain\nnew": numbers(shown["te_gain_kwh_m2_aperture_new"], change),
     }
     notes = []
     reasons = (
@@ -126,6 +121,69 @@ def old_against_new(rows: pd.DataFrame) -> None:
         notes.append(f"* Not valid in one run or both. {' '.join(dict.fromkeys(reasons))}")
     if len(rows) > len(shown):
         notes.append(f"These are {len(shown)} of {len(rows)} rows. `--format csv` has all.")
-    titled(tables.Table("The old run against the new, in kWh/m² of aperture", columns), *notes)
+    has_other_prices = rows.attrs["has_other_prices"]
+    if not (has_other_prices and rows["case_id_old"].eq(rows["case_id_new"]).all()):
+        titled(_energy_changes(shown, labels), *notes)
+    if has_other_prices:
+        titled(_money_changes(shown, labels))
     source = rows["weather_source_new"].fillna(rows["weather_source_old"])
     say(*rows.attrs["differences"], *map(str, weather_origin(rows.assign(weather_source=source))))
+
+
+def _energy_changes(rows: "pd.DataFrame", labels: dict[str, list[str]]) -> tables.Table:
+    old, same = rows["net_kwh_m2_aperture_old"], rows["net_kwh_m2_aperture_same_weather"]
+    is_in_both = rows["case_id_old"].notna() & rows["case_id_new"].notna()
+    has_other_weather = (is_in_both & (old != same)).any()
+    columns = labels | {"DC\nenergy\nold": numbers(old, ".2f")}
+    note = ""
+    if has_other_weather:
+        columns["From\nweather\n%"] = numbers(rows["weather_change"], _signed_percent)
+        columns["From\ndesign\n%"] = numbers(rows["change"], _signed_percent)
+        note = "The weather has changed. The design's change and both TE gains are in the new one."
+    columns["DC\nenergy\nnew"] = numbers(rows["net_kwh_m2_aperture_new"], ".2f")
+    if not has_other_weather:
+        columns["Change\n%"] = numbers(rows["change"], _signed_percent)
+    old_gain = rows["te_gain_kwh_m2_aperture_same_weather"].where(
+        is_in_both, rows["te_gain_kwh_m2_aperture_old"]
+    )
+    columns["Net TE\ngain\nold"] = numbers(old_gain, change)
+    columns["Net TE\ngain\nnew"] = numbers(rows["te_gain_kwh_m2_aperture_new"], change)
+    if (is_in_both & same.isna()).any():
+        note += " A dash means that the design or the model changed too. A rerun tells them apart."
+    return tables.Table(
+        "The old run against the new, in kWh/m² of aperture", columns, note=note.strip()
+    )
+
+
+def _signed_percent(fraction: float) -> str:
+    return percent(fraction) if abs(fraction) > 1e-12 else "0"
+
+
+def _money_changes(rows: "pd.DataFrame", labels: dict[str, list[str]]) -> tables.Table:
+    has_addon = rows["verdict_new"].notna() | rows["verdict_old"].notna()
+
+    def npv(ending: str) -> pd.Series:
+        return (
+            rows[f"addon_npv_per_m2_{ending}"]
+            .where(has_addon, rows[f"npv_per_m2_{ending}"])
+            .astype(float)
+        )
+
+    from_prices = (npv("same_prices") - npv("old")).where(
+        rows["currency_old"] == rows["currency_new"]
+    )
+    columns = labels | {
+        "NPV\nold": numbers(npv("old"), change),
+        "From\nprices": numbers(from_prices.round(9), change),
+        "From design\nand weather": numbers((npv("new") - npv("same_prices")).round(9), change),
+        "NPV\nnew": numbers(npv("new"), change),
+        "Buy?\nold": list(rows["verdict_old"].fillna("-")),
+        "Buy?\nnew": list(rows["verdict_new"].fillna("-")),
+    }
+    currencies = " and then ".join(
+        dict.fromkeys(rows[["currency_old", "currency_new"]].T.stack().dropna())
+    )
+    note = "" if has_addon.all() else "A design with no add-on has its whole plant's NPV."
+    return tables.Table(
+        f"The add-on's NPV, old against new, in {currencies} per m² of aperture", columns, note=note
+    )

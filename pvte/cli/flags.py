@@ -112,7 +112,7 @@ def weather_options(
     ] = None,
     years: Annotated[
         str | None,
-        Option(help=f"Years to download from {' or '.join(WITH_YEARS)}: 2015-2024, or last."),
+        Option(help=f"Years to download from {' or '.join(WITH_YEARS)}: 2015-2024, 2016- or last."),
     ] = None,
 ) -> dict[str, Any]:
     given = dict(locals())

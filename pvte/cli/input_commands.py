@@ -35,14 +35,22 @@ def init(
     rig: Annotated[
         bool, Option("--rig", help="Write the study of a bench rig with commercial TE modules.")
     ] = False,
+    schedule: Annotated[
+        bool, Option("--schedule", help="Write a study that follows the three sites' real months.")
+    ] = False,
 ) -> None:
     """Write a commented study file to start from."""
+    if rig and schedule:
+        raise InputError("Give --rig or --schedule, not both.")
+    name = "rig" if rig else "schedule" if schedule else "study"
     try:
         with path.open("xb") as file:
-            file.write((DATA / ("rig.toml" if rig else "study.toml")).read_bytes())
+            file.write((DATA / f"{name}.toml").read_bytes())
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Give another name.") from None
     print(f"Wrote {path}. Edit it, then run: pvte run {show.quoted(path)}")
+    if schedule:
+        print(f"That downloads its weather. To keep it up to date: pvte serve {show.quoted(path)}")
 
 
 @flags.with_flags(flags.weather_options)

@@ -211,8 +211,11 @@ def validate(figures: flags.Figures = None, layout: flags.Format = "table") -> N
             ours = (f"{value:.4g}" for value in claims["ours"])
             columns = {paper: claims["claim"], "Paper": claims["stated"], "pvte": ours}
             show.table(columns | {"Verdict": claims["verdict"]}, left=(0, 3))
+        moved = (~rows["within_tolerance"]).sum()
+        explained = len(rows) - rows["agrees"].sum() - moved
         show.say(
-            f"{rows['within_tolerance'].sum()} of {len(rows)} values are within their tolerance."
+            f"Of {len(rows)} values, {rows['agrees'].sum()} agree with their paper, {explained} do "
+            f"not or cannot be compared, for the reason given, and {moved} are unexplained."
         )
     else:
         show.frame(rows, layout)

@@ -23,12 +23,17 @@ def runs(out: flags.Out = flags.RESULTS, layout: flags.Format = "table") -> None
     if layout != "table":
         show.frame(rows, layout)
         return
+    periods = rows["period_start"].dt.strftime("%Y-%m-%d") + rows["period_end"].dt.strftime(
+        " to %Y-%m-%d"
+    )
+    rows = rows.drop(columns=["period_start", "period_end"]).assign(period=periods)
     for run in rows.fillna("").itertuples():
         study = f" {Path(run.study).name}" if run.study else ""
         print(f"{run.run_id}  {run.command}{study}{' (unfinished)' * run.unfinished}")
         facts = {
             "Sites": first_few(run.site_names.split(", "), 8),
             "Designs": first_few(run.design_names.split(", "), 8),
+            "Weather": run.period,
             "Changes": run.changes,
             "Cases": f"{run.computed} computed, {run.reused} reused, {run.failed} failed",
         }
@@ -52,7 +57,7 @@ def compare(
     With no run named, each site and design comes from its own last run.
     """
     from pipelines.comparison.comparison import comparison_in
-    from pipelines.comparison.tables import compare_runs
+    from pipelines.comparison.two_runs import compare_runs
     from pvte.cli import comparison_output
 
     names = names or ["current"]
@@ -110,7 +115,8 @@ def query(
     show.say(
         "Put current. before a name to see each site and design's own last run, or latest. for "
         "the last run alone. Both also have comparison, with the columns of `pvte compare "
-        '--format csv`. Quote a parameter: "te.leg_length".'
+        "--format csv`. history has each month of real weather once. Quote a parameter: "
+        '"te.leg_length".'
     )
 
 
@@ -162,17 +168,28 @@ def plot(
         str | None, Option(metavar="DATE", help="For day: the last day to show.")
     ] = None,
     column: Annotated[
-        str | None, Option(metavar="NAME", help="For sweep: an annual column, such as cop.")
+        str | None,
+        Option(
+            metavar="NAME", help="For sweep: an annual column. For tornado: te_gain, ac or npv."
+        ),
     ] = None,
     by: Annotated[
         list[str] | None, Option(metavar="KEY", help="For sweep: a swept parameter, or two.")
     ] = None,
+    size: Annotated[
+        str | None, Option(metavar="WxH", help="Its size, such as 85x60mm or 7x4in.")
+    ] = None,
+    title: Annotated[str | None, Option(help="Its title, in place of its own.")] = None,
+    no_title: Annotated[bool, Option("--no-title", help="Leave the title out.")] = False,
     out: flags.Out = flags.RESULTS,
 ) -> None:
     """Write one figure as PNG, SVG or PDF."""
     from pipelines.reports.plotting import plot as draw
 
     chosen = {"site": sites, "design": designs, "start": day, "end": until, "column": column}
+    if no_title and title:
+        raise InputError("Give --title or --no-title, not both.")
+    chosen |= {"size": size, "title": "" if no_title else title}
     draw(kind, out, run or UNNAMED_RUN, file=file, by=by or (), **chosen)  # type: ignore[arg-type]
     print(file)
 

@@ -35,14 +35,22 @@ def serve(
     with settings_errors_explained():
         from pipelines.flows import site_yield
         from pipelines.server import serve as serving
+        from pipelines.server.schedules import schedule_of, why_nothing_new
 
-    schedules = {name: serving.schedule_of(name, site) for name, site in loaded.sites.items()}
+    schedules = {name: schedule_of(name, site) for name, site in loaded.sites.items()}
+    fixed = {
+        name: why_nothing_new(name, loaded.sites[name]) for name in schedules if schedules[name]
+    }
     with prefect_server(port) as server:
 
         def announce(deployments: dict[str, str]) -> None:
             for name, schedule in schedules.items():
                 when = f"at {schedule.cron!r} ({schedule.timezone})" if schedule else "on request"
                 print(f"Site {name} runs {when}, as the deployment {deployments[name]}.")
+                if fixed.get(name):
+                    print(f"  Its weather is {fixed[name]}, so it will never bring anything new.")
+            if any(fixed.values()):
+                print("`pvte init --schedule` writes a study that gets real months as they arrive.")
             _print_access(server)
             print(f"Results are stored in {out.absolute()}. Press Ctrl-C to stop.", flush=True)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pvte.validation import optics_claims
-from pvte.validation.paper_points import CELLS, Claim, along, cooled, point, steps
+from pvte.validation.paper_points import AGREES, CELLS, Claim, along, cooled, point, steps
 from pvte_core import Layer, ThermalWave, dominance_map, effective_conductivity, load_design
 from pvte_core.physics.constants import FACE_LOSSES
 from pvte_core.solver.assembly import stack_of
@@ -37,7 +37,8 @@ def check_claims() -> pd.DataFrame:
             row = paper, text, str(stated), float(ours), expected, tolerance, holds, verdict
             rows.append(row)
     columns = ["paper", "claim", "stated", "ours", "expected", "tolerance", "within_tolerance"]
-    return pd.DataFrame(rows, columns=[*columns, "verdict"])
+    table = pd.DataFrame(rows, columns=[*columns, "verdict"])
+    return table.assign(agrees=table["verdict"] == AGREES)
 
 
 def _nuwayhid() -> Iterator[Claim]:

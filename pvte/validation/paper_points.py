@@ -57,10 +57,13 @@ def cooled(cell: str, setpoints_k: ArrayLike) -> pd.DataFrame:
     return rows.set_axis(celsius + 273.15)
 
 
+AGREES = "agrees"
+
+
 class Claim(NamedTuple):
     claim: str
     stated: float | str
     ours: float
     tolerance: float
     corrected: float | None = None  # what `ours` is held to, if that is not `stated`
-    reason: str = "agrees"
+    reason: str = AGREES

@@ -104,6 +104,13 @@ class Weather:
             self.table.index, self.step_minutes, self.utc_offset_hours, self.absent_nights
         )
 
+    @property
+    def is_dated(self) -> bool:
+        """Whether it is the weather of real dates, and no typical or synthetic year."""
+        return not self.source.startswith("synthetic") and list(self.calendar.years) != [
+            TYPICAL_YEAR
+        ]
+
     @cached_property
     def digest(self) -> str:
         """A hash of the content: not of the file's name, layout or date."""

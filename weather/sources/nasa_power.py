@@ -1,10 +1,9 @@
-"""Download real years from NASA POWER. Each year is cached, and only new days are fetched."""
+"""Download real years from NASA POWER. Each year is cached, and fetched again only in part."""
 
 import json
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -22,7 +21,7 @@ from weather.sources.download import (
     url_of,
     write_cache,
 )
-from weather.sources.services import LAST, SERVICES, parse_years, today
+from weather.sources.services import LAST, SERVICES, is_rolling, parse_years, today
 
 POWER = SERVICES["nasa-power"]
 _NEEDED = ["ghi", "temp_air", "wind_speed"]
@@ -37,6 +36,8 @@ _PARAMETERS = {
 }
 _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _YEARS_BEHIND = 3  # how far back to look for the latest irradiance
+_REVISED = pd.DateOffset(months=4)  # how far back the service replaces its first estimates
+_SETTLED = pd.Timedelta(days=365)  # a day that was this old when it was fetched is final
 
 
 def nasa_power_years(
@@ -52,8 +53,8 @@ def nasa_power_years(
     latitude, longitude : float
         In degrees north and east.
     years : int or str, default "last"
-        A year from 2001 on, a span such as "2015-2024", or "last" for the latest twelve whole
-        months.
+        A year from 2001 on, a span such as "2015-2024", "2016-" for up to the latest whole month,
+        or "last" for the latest twelve whole months.
     **options
         The options of `read_weather`, such as `altitude` in m.
 
@@ -85,19 +86,30 @@ def nasa_power_years(
 
 
 def download(latitude: float, longitude: float, years: str, options: ReadOptions) -> Weather:
-    folder = cache_path("nasa-power", url_of(POWER), latitude, longitude)
     span = parse_years(years)
-    # "last" can use nothing of the month that is running.
-    until = (today() if span else today().replace(day=1)) - _DAY
-    data = _gather(span, lambda year: _updated(folder, year, until, latitude, longitude))
+    # Whole months can use nothing of the one that is running.
+    until = (today().replace(day=1) if is_rolling(years) else today()) - _DAY
+    cache = _Cache(latitude, longitude, until)
+    data = _gather(span, cache.updated).drop(columns="fetched")
+    if is_rolling(years):
+        data = data[data.index < _end_of_whole_months(data)]
+    if data.empty:
+        raise DownloadError(f"NASA POWER has no whole month of {years} yet. Start a year earlier.")
     period = f"{data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}"
     weather = as_weather(data.set_axis(data.index + _HOUR / 2), options)
-    if span and data.index[-1].date() < date(span[-1], 12, 31):
+    if span and not is_rolling(years) and data.index[-1].date() < date(span[-1], 12, 31):
         weather.notes.doubts.append(
             noted("download_incomplete", f"NASA POWER so far has data only from {period}.")
         )
+    if cache.failure:
+        text = f"The cached weather was not checked for revisions. {cache.failure}"
+        weather.notes.doubts.append(noted("not_revised", text))
     origin = f"NASA Langley Research Center's POWER project, {period}."
     return replace(weather, format="nasa-power", source="nasa-power", origin=origin)
+
+
+def _end_of_whole_months(rows: pd.DataFrame) -> pd.Timestamp:
+    return (rows.index[-1] + _HOUR).normalize().replace(day=1)
 
 
 def _gather(span: range | None, year_of: Callable[[int], pd.DataFrame | None]) -> pd.DataFrame:
@@ -113,39 +125,75 @@ def _gather(span: range | None, year_of: Callable[[int], pd.DataFrame | None]) -
         if (data := year_of(year)) is not None:
             found.insert(0, data)
             rows = pd.concat(found)
-            end = (rows.index[-1] + _HOUR).normalize().replace(day=1)
+            end = _end_of_whole_months(rows)
             if rows.index[0] <= (start := end - pd.DateOffset(years=1)):
                 return rows[(rows.index >= start) & (rows.index < end)]
     raise DownloadError('NASA POWER has no twelve recent months. Give years such as "2015-2024".')
 
 
-def _updated(
-    folder: Path, year: int, until: date, latitude: float, longitude: float
-) -> pd.DataFrame | None:
-    """Return a year's days with data: those in the cache, and any that have come since."""
-    path = folder / f"{year}.parquet"
-    known = read_cache(path)
-    first = date(year, 1, 1) if known is None else known.index[-1].date() + _DAY
-    last = min(date(year, 12, 31), until)
-    if first > last:
-        return known
-    where = f"{latitude:g}, {longitude:g} in {year}"
-    query = {
-        "latitude": latitude,
-        "longitude": longitude,
-        "start": f"{first:%Y%m%d}",
-        "end": f"{last:%Y%m%d}",
-        "community": "re",
-        "parameters": ",".join(_PARAMETERS),
-        "format": "json",
-        "header": True,
-        "time-standard": "utc",
-    }
-    new = get(POWER, url_of(POWER), query, lambda reply: _days_with_data(reply, first, last), where)
-    if new.empty:
-        return known
-    write_cache(pd.concat([known, new]), path)
-    return read_cache(path)  # as every later reading will have it
+class _Cache:
+    """One place's cached years. Each row has the day on which it was `fetched`."""
+
+    def __init__(self, latitude: float, longitude: float, until: date) -> None:
+        self._latitude, self._longitude, self._until = latitude, longitude, until
+        self._folder = cache_path("nasa-power", url_of(POWER), latitude, longitude)
+        self.failure: DownloadError | None = None  # of a request that was for no new day
+        cached = map(read_cache, sorted(self._folder.glob("*.parquet"), reverse=True))
+        self._latest = next((rows.index[-1] for rows in cached if rows is not None), None)
+
+    def updated(self, year: int) -> pd.DataFrame | None:
+        """Return a year's days with data, after fetching those that are new, missing or recent."""
+        path = self._folder / f"{year}.parquet"
+        known = read_cache(path)
+        last = min(date(year, 12, 31), self._until)
+        first = first_new = date(year, 1, 1)
+        if known is not None:
+            known = known.reindex(columns=known.columns.union(["fetched"], sort=False))
+            first_new = known.index[-1].date() + _DAY
+            first = min([first_new, *self._open_days(known)[:1]])
+        if first > last or (self.failure and first_new > last):
+            return known
+        try:
+            new = self._fetched(first, last)
+        except DownloadError as error:
+            if first_new <= last:
+                raise
+            self.failure = error
+            return known
+        if new.empty:
+            return known
+        write_cache(
+            new
+            if known is None
+            else new.combine_first(known)[list(new.columns.union(known.columns, sort=False))],
+            path,
+        )
+        return read_cache(path)  # as every later reading will have it
+
+    def _open_days(self, known: pd.DataFrame) -> list[date]:
+        """List the days that have a hole, or that the service may since have revised."""
+        assert self._latest is not None
+        age = pd.to_datetime(known["fetched"], utc=True) - known.index
+        is_recent = (known.index > self._latest - _REVISED) & ~(age > _SETTLED)
+        return list(known.index[is_recent | known[_NEEDED].isna().any(axis="columns")].date)
+
+    def _fetched(self, first: date, last: date) -> pd.DataFrame:
+        query = {
+            "latitude": self._latitude,
+            "longitude": self._longitude,
+            "start": f"{first:%Y%m%d}",
+            "end": f"{last:%Y%m%d}",
+            "community": "re",
+            "parameters": ",".join(_PARAMETERS),
+            "format": "json",
+            "header": True,
+            "time-standard": "utc",
+        }
+        where = f"{self._latitude:g}, {self._longitude:g} in {first.year}"
+        rows = get(
+            POWER, url_of(POWER), query, lambda reply: _days_with_data(reply, first, last), where
+        )
+        return rows.assign(fetched=today().isoformat())
 
 
 def _days_with_data(reply: str, first: date, last: date) -> pd.DataFrame:

@@ -50,15 +50,23 @@ def today() -> date:
     return datetime.now(UTC).date()
 
 
+def is_rolling(years: str | int) -> bool:
+    """Tell whether some years end at the latest whole month, as "last" and "2016-" do."""
+    return str(years).strip().lower().endswith((LAST, "-", "\u2013", ":"))
+
+
 def parse_years(years: str | int) -> range | None:
     """Parse a year or a span of years. None stands for the latest twelve whole months."""
     text = str(years).strip().lower()
     if text == LAST:
         return None
+    if is_rolling(text):
+        text += str(today().year)
     span = re.fullmatch(r"(\d{4})(?: ?[-\u2013:] ?(\d{4}))?", text)
     if not span or not FIRST_YEAR <= int(span[1]) <= int(span[2] or span[1]) <= today().year:
         raise InputError(
             f"Give years as a year or a span from {FIRST_YEAR} to {today().year}, such as "
-            f'"2015-2024", or as "last" for the latest twelve whole months, not as {years!r}.'
+            '"2015-2024", as "2016-" for up to the latest whole month, or as "last" for the latest '
+            f"twelve, not as {years!r}."
         )
     return range(int(span[1]), int(span[2] or span[1]) + 1)

@@ -227,11 +227,12 @@ def test_a_price_that_the_user_gives_applies_to_every_run():
 
 
 def test_an_addon_is_not_blamed_for_a_heat_that_it_lessens():
-    roof = {"mount.rear": "close_roof", "mount.tilt": 20, "surfaces.height": 0.25}
+    roof = {"mount.rear": "close_roof", "mount.tilt": 20, "surfaces.height": 0.12}
+    roof["pv.max_temperature"] = 80
     [verdict] = judged("pv-fins", roof, price=0.18, addon_quote=200).verdicts
     weather = pvte.bundled_year("madinah")
     hours = [
-        (pvte.simulate(weather, pvte.load_design(name, roof))["hourly"]["temp_cell_c"] > 85).sum()
+        (pvte.simulate(weather, pvte.load_design(name, roof))["hourly"]["temp_cell_c"] > 80).sum()
         for name in ("pv-fins", "pv")
     ]
     assert 0 < hours[0] < hours[1]

@@ -134,7 +134,7 @@ def test_no_column_credits_an_add_on_against_a_module_that_overheats():
 
 def test_a_hot_roof_gets_a_verdict_with_a_warning():
     found = api.evaluate(
-        ["madinah"], ["pv", "teg-fins"], overrides=ROOF | {"surfaces.height": 0.25}
+        ["madinah"], ["pv", "teg-fins"], overrides=ROOF | {"surfaces.height": 0.12}
     )
     plain = found.table.iloc[0]
     assert (plain["valid"], plain["recommendable"]) == (True, False)

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 NAME = "_<script>alert(1)</script> $x^$ 北京"
 SECTIONS = ["answer", "energy", "costs", "performance", "sunlight", "losses", "detail"]
-OF_ANALYSES = {"chances", "frontier", "years", "fitted_rig"}
+OF_ANALYSES = {"chances", "frontier", "years", "fitted_rig", "history", "tornado"}
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,7 @@ import pytest
 import pipelines
 from pipelines.study.site import Site
 from tests.support import (
+    GREENSBORO,
     PLACE_KEYS,
     PVTE,
     api,
@@ -116,16 +117,44 @@ def test_serve_runs_schedules_survives_kill_9_and_stops_on_ctrl_c(server, pvte):
     assert log.count(f'export PREFECT_API_AUTH_STRING="$(cat {server.password_file})"') == 2
 
 
-def test_a_bad_schedule_is_bad_input(pvte):
-    Path("s.toml").write_text('[sites.beirut]\nschedule = "weekly"')
-    assert "five cron fields" in pvte("serve", "s.toml", expect=2).err
+@pytest.mark.parametrize(
+    ("cron", "cause"),
+    [
+        ("weekly", "not a valid schedule"),
+        ("0 0 2 * * 1", "has 6 fields"),
+        ("0 2 30 2 *", "would never run"),
+        ("0 2 31 4,6 *", "would never run"),
+    ],
+)
+def test_a_bad_schedule_is_bad_input(pvte, cron, cause):
+    Path("s.toml").write_text(f'[sites.beirut]\nschedule = "{cron}"')
+    said = " ".join(pvte("serve", "s.toml", expect=2).err.split())
+    assert (cause in said, "five cron fields" in said) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "reason"),
+    [
+        ({}, "a synthetic year"),
+        ({"weather": "pvgis"}, "a typical year"),
+        ({"weather": str(GREENSBORO)}, "a typical year"),
+        ({"weather": "nasa-power", "years": "2016-2020"}, "only the years 2016-2020"),
+        ({"weather": "nasa-power", "years": "2016-"}, None),
+        ({"weather": "nasa-power"}, None),
+    ],
+)
+def test_a_schedule_that_can_bring_nothing_new(keys, reason):
+    from pipelines.server.schedules import schedule_of, why_nothing_new
+
+    site = Site(schedule="0 2 29 2 *", latitude=36.1, longitude=-79.95, **keys)
+    assert (why_nothing_new("roof", site), schedule_of("roof", site).cron) == (reason, "0 2 29 2 *")
 
 
 @pytest.mark.parametrize(
     ("zone", "hours"), [("+5:30", 5.5), ("+5:45", 5.75), ("-9:30", -9.5), ("+2", 2), ("-3", -3)]
 )
 def test_a_schedule_keeps_to_its_offset_all_year(zone, hours):
-    from pipelines.server.serve import schedule_of
+    from pipelines.server.schedules import schedule_of
 
     named = ZoneInfo(schedule_of("roof", Site(schedule="0 5 1 * *", timezone=zone)).timezone)
     offsets = {datetime(2030, month, 1, tzinfo=named).utcoffset() for month in range(1, 13)}

@@ -113,6 +113,12 @@ def test_a_damaged_or_deleted_file_is_noticed_and_recomputed(table):
     assert_whole(2)
 
 
+def test_a_comparison_without_its_cases_names_the_remedy(pvte):
+    pipelines.run(**ONE)
+    shutil.rmtree("results/cases")
+    assert "pvte rerun" in " ".join(pvte("compare", expect=2).err.split())
+
+
 def test_damage_that_leaves_no_newer_date_is_found_before_a_run_relies_on_the_file():
     pipelines.run(**ONE)
     [path] = Path("results/monthly").iterdir()

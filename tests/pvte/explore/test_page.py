@@ -17,7 +17,7 @@ import pytest
 import pvte as api
 from tests.explorer import error_of, exploring, field, opened, wait_until_current
 from tests.support import greensboro_table, wait_for
-from tests.weather.sources.test_pvgis import typical_year
+from tests.weather_services import typical_year
 
 pytestmark = pytest.mark.process
 VIEWS = "sites", "months", "day", "losses", "stack", "curve", "verdict"

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,12 @@ def test_validate(pvte):
     printed = pvte("validate", "--figures", "figures")
     assert "agrees" in printed.out
     assert "MOVED" not in printed.out
+    counts = re.search(r"Of (\d+) values, (\d+) agree with their paper, (\d+) do not", printed.said)
+    total, agreeing, explained = map(int, counts.groups())
+    assert (agreeing, explained) == (
+        len(re.findall(r" agrees\s*\n", printed.out)),
+        total - agreeing,
+    )
     wanted = [f"nuwayhid-{n:02}" for n in (*range(1, 7), *range(8, 14))]
     wanted += [
         "monedero-07",

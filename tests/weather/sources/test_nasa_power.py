@@ -1,16 +1,10 @@
 """Against a loopback server that answers as NASA POWER does, by pvlib's account of it."""
 
-import json
-import socket
-import struct
 import time
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from threading import Thread
 from types import SimpleNamespace
-from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pandas as pd
@@ -20,77 +14,19 @@ from urllib3.util import retry
 from pvte_core import InputError
 from tests.support import greensboro_table, stored
 from weather import DownloadError, light_on_module, nasa_power_years, pvgis_year
-from weather.sources import download, nasa_power
+from weather.sources import nasa_power
 
 pytestmark = pytest.mark.slow
 
-NAMES = {"ghi": "ALLSKY_SFC_SW_DWN", "dni": "ALLSKY_SFC_SW_DNI", "dhi": "ALLSKY_SFC_SW_DIFF"}
-NAMES |= {"temp_air": "T2M", "wind_speed": "WS10M"}
-YEAR = greensboro_table().tz_convert("UTC").shift(freq="-1h").rename(columns=NAMES)
-BY_HOUR = YEAR.set_axis(YEAR.index.strftime("%m%d%H"))
-
-
-def reply(query, filled_until, share_of_components):
-    hours = pd.date_range(query["start"], f"{query['end']} 23:00", freq="h")
-    table = BY_HOUR.loc[hours.strftime("%m%d%H").str.replace("^0229", "0228", regex=True)]
-    table[[NAMES["dni"], NAMES["dhi"]]] *= np.where(hours.year > 2023, share_of_components, 1)[
-        :, None
-    ]
-    table.loc[hours >= filled_until, list(NAMES.values())[:3]] = -999.0
-    return {
-        "geometry": {"coordinates": [-79.95, 36.1, 250.0]},
-        "properties": {"parameter": table.set_axis(hours.strftime("%Y%m%d%H")).to_dict()},
-        "header": {"fill_value": -999.0},
-        "parameters": {},
-        "times": {},
-    }
-
 
 @pytest.fixture
-def power(monkeypatch, tmp_path):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            query = dict(parse_qsl(urlsplit(self.path).query))
-            service.asked.append((query.get("start"), query.get("end")))
-            fault = service.faults.pop(0) if service.faults else None
-            if fault == "reset":
-                self.connection.setsockopt(
-                    socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
-                )
-                self.connection.close()
-            elif fault == "slow":
-                time.sleep(1)
-            else:
-                bodies = {422: b'{"messages": ["Please give a point."]}', "empty": b"{}"}
-                body = (
-                    bodies.get(fault, b"<html>")
-                    if fault
-                    else json.dumps(reply(query, service.filled_until, service.share)).encode()
-                )
-                self.send_response(fault if isinstance(fault, int) else 200)
-                self.send_header("Content-Length", str(len(body) + 99 * (fault == "cut")))
-                if service.retry_after:
-                    self.send_header("Retry-After", service.retry_after)
-                self.end_headers()
-                self.wfile.write(body)
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as service:
-        service.asked, service.faults, service.filled_until = [], [], "2025-02-10 07:00"
-        service.share, service.retry_after = 1, None
-        Thread(target=service.serve_forever, args=(0.01,), daemon=True).start()
-        for name in ("PVTE_NASA_POWER_URL", "PVTE_PVGIS_URL"):
-            monkeypatch.setenv(name, f"http://127.0.0.1:{service.server_port}/point")
-        monkeypatch.setenv("PVTE_CACHE_DIR", str(tmp_path / "cache"))
-        monkeypatch.setattr(download, "BACKOFF_S", 0)
-        monkeypatch.setattr(nasa_power, "today", lambda: date(2025, 6, 15))
-        yield service
-        service.shutdown()
+def power(services, monkeypatch):
+    monkeypatch.setattr(nasa_power, "today", lambda: date(2025, 6, 15))
+    return services
 
 
-def test_finished_years_are_fetched_once(power, greensboro):
+def test_finished_years_are_fetched_once(power, greensboro, monkeypatch):
+    monkeypatch.setattr(nasa_power, "today", lambda: date(2026, 1, 15))
     weather = nasa_power_years(36.1, -79.95, "2023-2024")
     assert weather.summary()["years"] == [
         {"year": 2023, "hours": 8760, "partial": False},
@@ -110,7 +46,35 @@ def test_last_is_twelve_whole_months_and_only_new_days_are_fetched(power):
     power.asked, power.filled_until = [], "2025-06-10"
     assert "2024-06-01 to 2025-05-31" in nasa_power_years(36.1, -79.95, "last").origin
     nasa_power_years(36.1, -79.95)
-    assert power.asked == [("20250210", "20250531")]
+    assert power.asked == [
+        ("20250101", "20250531"),
+        ("20241010", "20241231"),
+        ("20250201", "20250531"),
+    ]
+
+
+def test_a_hole_and_the_latest_four_months_are_fetched_again(power):
+    def sunlight(weather):
+        ghi = weather.table["ghi"]
+        return ghi.groupby(ghi.index.strftime("%Y-%m")).sum()
+
+    power.holes = ["2023-03-08"]
+    first = sunlight(nasa_power_years(36.1, -79.95, "2023-"))
+    power.holes, power.light = [], {"2024-02": 0.9, "2024-12": 0.9}
+    shares = sunlight(nasa_power_years(36.1, -79.95, "2023-")) / first
+    assert (shares.index[0], shares.index[-1]) == ("2023-01", "2025-01")
+    assert first["2023-03"] * shares["2023-03"] == pytest.approx(first["2024-03"], rel=1e-9)
+    assert shares["2023-03"] != pytest.approx(1, abs=0.005)  # the hole had been filled in
+    assert (shares["2024-02"], shares["2024-12"]) == pytest.approx((1, 0.9))
+
+
+def test_weather_that_is_whole_needs_no_service(power):
+    power.filled_until = "2025-06-10"
+    first = nasa_power_years(36.1, -79.95, "2024-")
+    power.faults = [503] * 4
+    again = nasa_power_years(36.1, -79.95, "2024-")
+    assert again.digest == first.digest
+    assert "not checked for revisions" in again.notes.warnings[-1]
 
 
 def test_the_unfilled_tail_is_dropped(power):
@@ -152,8 +116,8 @@ def test_a_cached_year_whose_components_fall_short_is_mended(power):
         assert flat["2024"].sum() == pytest.approx(
             weather.table.loc["2024", "ghi"].sum(), rel=0.003
         )
-        assert weather.table.loc["2023", "dni"].sum() == YEAR[NAMES["dni"]].sum()
-    assert len(power.asked) == 4
+        assert weather.table.loc["2023", "dni"].sum() == greensboro_table()["dni"].sum()
+    assert power.asked[4:] == [("20240901", "20241231")]
 
 
 @pytest.mark.parametrize("as_date", [False, True])
