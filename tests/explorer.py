@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 
@@ -36,6 +37,24 @@ def opened(browser, address, width=1366, height=768):
 
 def wait_until_current(page):
     page.wait_for_selector("#explorer.current #view:not(.stale)", state="attached")
+
+
+def lead(page):
+    """The verdict as the page has it, in the order of its text."""
+    wait_until_current(page)
+    parts = page.locator("#headline strong, .lead, #warnings .warning").all_inner_texts()
+    return " ".join(" ".join(parts).split())
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.click(button)
+    download.value.save_as(download.value.suggested_filename)
+    return Path(download.value.suggested_filename)
+
+
+def remark_on(page, key):
+    return page.wait_for_selector(f'[data-remark="{key}"]:not(:empty)').inner_text()
 
 
 def field(page, key):

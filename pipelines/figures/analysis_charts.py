@@ -18,6 +18,7 @@ from pipelines.simulation.columns import header_of
 from pipelines.study.bounds import Bounds
 from pvte_common.errors import InputError
 from pvte_common.parameters import unit_of_difference
+from pvte_common.wording import first_few
 
 _MOST_CASES, _MOST_DRIVERS = 12, 6
 
@@ -158,19 +159,22 @@ def frontier(results: Comparison) -> Figure:
 def _mark(axes: Axes, key: str, ends: Bounds, which: str) -> None:
     """Name the bundled hardware on the far edge, together where it is too near to tell apart."""
     groups: list[tuple[float, list[str]]] = []
-    line, joint, turn = (axes.axvline, "\n", 90) if which == "x" else (axes.axhline, ", ", 0)
+    line, turn = (axes.axvline, 90) if which == "x" else (axes.axhline, 0)
+    least_gap = 0.09 if style.is_for_a_phone() else 0.045
     for name, in_si in sorted(bundled_values(key).items(), key=lambda mark: mark[1]):
         value = in_si * axis_unit(key).per_si_unit
         if ends.low <= value <= ends.high:
             line(value, color="#BBBBBB", linewidth=0.6, zorder=0)
-            if groups and ends.share_of(value) - ends.share_of(groups[-1][0]) < 0.045:
+            if groups and ends.share_of(value) - ends.share_of(groups[-1][0]) < least_gap:
                 groups[-1][1].append(name)
             else:
                 groups.append((value, [name]))
     if groups:
         edge = axes.secondary_xaxis("top") if which == "x" else axes.secondary_yaxis("right")
-        names = [joint.join(names) for _, names in groups]
-        edge.set_ticks([value for value, _ in groups], names, fontsize=7, rotation=turn)
+        names = [
+            first_few(names, 1 if turn or style.is_for_a_phone() else 3) for _, names in groups
+        ]
+        edge.set_ticks([value for value, _ in groups], names, fontsize=8, rotation=turn)
         edge.minorticks_off()
 
 

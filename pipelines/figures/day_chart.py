@@ -78,7 +78,8 @@ def day(
             [lines[label(name)]] = panels[quantity].plot(curve, **marks, **look)
     [lines["Air"]] = grid[1].plot(rows["temp_air_c"], "--", color=style.MEASURED)
     for quantity, axes in panels.items():
-        locator = AutoDateLocator()  # type: ignore[no-untyped-call]
+        most = 5 if style.is_for_a_phone() else None
+        locator = AutoDateLocator(minticks=2 if most else 5, maxticks=most)  # type: ignore[no-untyped-call]
         formatter = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
         axes.xaxis.set(major_locator=locator, major_formatter=formatter)
         axes.set(ylabel=quantity, xlim=(first, last + _DAY))

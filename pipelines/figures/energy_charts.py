@@ -16,7 +16,7 @@ from pvte_common.errors import InputError
 
 Parts = dict[str, tuple[pd.Series, str]]  # each part by design, and its colour
 _MOST_NAMED_SITES = 14
-_ON_A_BAR: dict[str, Any] = {"fontsize": 7, "ha": "center", "va": "center", "in_layout": False}
+_ON_A_BAR: dict[str, Any] = {"fontsize": 8, "ha": "center", "va": "center", "in_layout": False}
 _EXERGY = {
     "exergy_output": ("Net electricity", style.ELECTRICITY),
     "exergy_heat": ("Heat in the water", "#0072B2"),
@@ -338,7 +338,7 @@ def _by_site(
             middles = ranks + style.bar_offset(place, len(designs))
             thickness = min(0.7 / len(designs), 0.3)
             bars = axes.barh(middles, values[design], thickness, color=look["color"])
-            axes.bar_label(bars, fmt=layout, fontsize=7, padding=2)
+            axes.bar_label(bars, fmt=layout, fontsize=8, padding=2)
             for bar, site in zip(bars, values.index, strict=True):
                 if (site, design) in invalid:
                     bar.set(hatch="////", edgecolor="white", linewidth=0)

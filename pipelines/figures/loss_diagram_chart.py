@@ -92,6 +92,6 @@ def _draw_steps(axes: Axes, steps: pd.DataFrame, largest: float) -> None:
             ha="right" if is_inside else "left",
             va="center",
             color="white" if is_inside and not is_long else "black",
-            fontsize=7.5,
+            fontsize=8,
             annotation_clip=False,
         )

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from pipelines.comparison.comparison import Comparison, comparison_of
-from pipelines.figures.loss_maps import COLOURS, LOSS_COLUMNS, mechanism_name
+from pipelines.figures.loss_grids import COLOURS, LOSS_COLUMNS, mechanism_name
 from pipelines.figures.style import label, legend, new_figure, title_for
 from pipelines.study.bounds import Bounds
 from pvte_core.results.dominant_loss import dominant_codes

@@ -61,7 +61,9 @@ def stack(
     if temp_dew is not None:
         weather += f", dew point of {temp_dew:g} °C"
     title = style.Title(f"{style.label(name)}: temperatures, and flows in W/m² of cell", weather)
-    figure, panels = style.new_figure(5.2, 0.4 + 3.6 * len(parts), title, rows=len(parts))
+    figure, panels = style.new_figure(
+        5.2, 0.4 + (4.4 if style.is_for_a_phone() else 3.6) * len(parts), title, rows=len(parts)
+    )
     for axes, (part, area) in zip(panels, parts, strict=True):
         step = solve(
             part, irradiance, temp_air, wind_speed, temp_dew=temp_dew, altitude=altitude
@@ -111,7 +113,10 @@ def _draw(axes: Axes, design: Design, step: Any, sunlight: float, source: str) -
                 bottom + 0.2,
                 "From the bare back\nand the sinks together",
             )
-    axes.set(xlim=(-3.2, 14.6), ylim=(bottom - 2.3, top + 2.4))
+    if style.is_for_a_phone():
+        axes.set(xlim=(-5.6, 15.2), ylim=(bottom - 3.2, top + 3.2))
+    else:
+        axes.set(xlim=(-3.2, 14.6), ylim=(bottom - 2.3, top + 2.4))
     axes.set_axis_off()
 
 
@@ -181,7 +186,8 @@ def _draw_slabs(axes: Axes, design: Design, step: Any, scale: float) -> float:
         start, length = (_RIGHT + 0.1, 1.0) if power >= 0 else (_RIGHT + 1.1, -1.0)
         _arrow(axes, (start, height), (length, 0), 0.55 * scale * abs(power), style.ELECTRICITY)
         verb = "generated" if power >= 0 else "consumed"
-        _write(axes, _RIGHT + 1.25, height, f"{_watts(abs(power))} {verb}", "left")
+        space = "\n" if style.is_for_a_phone() else " "
+        _write(axes, _RIGHT + 1.25, height, f"{_watts(abs(power))}{space}{verb}", "left")
     return bottom
 
 
@@ -219,7 +225,8 @@ def _draw_arrows(
         start, length = (face, far - face) if flow > 0 else (far, face - far)
         _arrow(axes, (x, start), (0, length), scale * abs(flow), colour)
         side = "bottom" if outwards > 0 else "top"
-        _write(axes, x, far + 0.08 * outwards, f"{text}\n{_watts(abs(flow))}", va=side)
+        gap = 0.95 if style.is_for_a_phone() and place % 2 else 0.08  # or the names would overlap
+        _write(axes, x, far + gap * outwards, f"{text}\n{_watts(abs(flow))}", va=side)
 
 
 def _arrow(

@@ -7,6 +7,7 @@ import warnings
 import zlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from math import ceil
 from pathlib import Path
@@ -76,7 +77,10 @@ _FALLBACK_FONTS = (  # for the scripts that Matplotlib's own font lacks
 )
 _NOTE_COLOUR = "#555555"
 _STYLE_LOCK = threading.RLock()  # Matplotlib's settings are the whole process's
-PANEL = 3.7, 3.0  # inches; readable on a phone, and two fit across a page
+PANEL = 3.7, 3.0  # inches; on a phone of 360 px, a label of 8 pt is then 10 px
+_LETTERS_ACROSS_A_PHONE = 54
+_LEGEND_LINE = 0.17  # inches
+_on_a_phone = ContextVar("on_a_phone", default=False)
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -89,6 +93,7 @@ _STYLE: dict[Any, Any] = {
     "figure.titleweight": "bold",
     "legend.frameon": False,
     "legend.fontsize": 8,
+    "legend.title_fontsize": 8,
     "legend.columnspacing": 1.0,
     "legend.handlelength": 1.4,
     "svg.fonttype": "none",  # text stays text, in whatever script
@@ -161,18 +166,40 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
+@contextmanager
+def for_a_phone(is_wanted: bool = True) -> Iterator[None]:
+    """Draw no figure wider than `PANEL`, with its panels one above the other."""
+    token = _on_a_phone.set(is_wanted)
+    try:
+        yield
+    finally:
+        _on_a_phone.reset(token)
+
+
+def is_for_a_phone() -> bool:
+    return _on_a_phone.get()
+
+
 def new_figure(
     width: float, height: float, title: Title, rows: int = 1, columns: int = 1, shared: bool = False
 ) -> tuple[Figure, list[Axes]]:
     """Make a figure and its panels. The size is in inches."""
+    if is_for_a_phone() and width > PANEL[0]:
+        width, height = PANEL[0], 0.9 + (height - 0.6) * columns
+        rows, columns = rows * columns, 1
     with _styled():
         figure = Figure(figsize=(width, height), layout="constrained")
-        figure.suptitle(fill(title.heading, int(11.5 * width)))
+        figure.suptitle(_wrapped(title.heading, width))
         grid = figure.subplots(rows, columns, sharex=shared, sharey=shared, squeeze=False).ravel()
         grid[0].set_title(fill(title.note, int(12 * width)), color=_NOTE_COLOUR, fontsize=8)
     for axes in grid:
         axes.tick_params(labelsize=8)
+        axes.xaxis.label.set_wrap(is_for_a_phone())
     return figure, list(grid)
+
+
+def _wrapped(heading: str, width: float) -> str:
+    return fill(heading, int(11 * width))
 
 
 def restyle(figure: Figure, size: tuple[float, float] | None, title: str | None) -> None:
@@ -184,7 +211,7 @@ def restyle(figure: Figure, size: tuple[float, float] | None, title: str | None)
     )
     if size or title is not None:
         with _styled():
-            text = figure.suptitle(fill(heading, max(int(11.5 * figure.get_figwidth()), 10)))
+            text = figure.suptitle(_wrapped(heading, figure.get_figwidth()))
         text.set_visible(bool(heading))
     if title is not None and figure.axes[0].title.get_color() == _NOTE_COLOUR:
         figure.axes[0].set_title("")
@@ -197,6 +224,7 @@ def named_panels(
     figure, grid = new_figure(width, height, title.on_one_line(), *panel_grid(names), shared=True)
     for axes, name in zip(grid, names, strict=False):
         name_panel(axes, name)
+        axes.tick_params(labelbottom=True)
     for axes in grid[len(names) :]:
         axes.set_visible(False)
     return figure, grid[: len(names)]
@@ -204,7 +232,8 @@ def named_panels(
 
 def panel_grid(names: list[str]) -> tuple[int, int]:
     """Return the rows and the columns of `named_panels`."""
-    return ceil(len(names) / 3), min(len(names), 3)
+    across = 1 if is_for_a_phone() else 3
+    return ceil(len(names) / across), min(len(names), across)
 
 
 def name_panel(axes: Axes, name: str) -> None:
@@ -218,7 +247,7 @@ def site_panels(sites: list[str], height: float, title: Title) -> tuple[Figure, 
             PANEL[0], height, Title(f"{title.heading}: {label(sites[0])}", title.note)
         )
     rows, columns = panel_grid(sites)
-    size = 0.9 + 2.7 * columns, 0.9 + (height - 0.9) * rows
+    size = max(0.9 + 2.7 * columns, PANEL[0]), 0.9 + (height - 0.9) * rows
     return named_panels([label(site) for site in sites], *size, title)
 
 
@@ -233,10 +262,17 @@ def bar_offset(place: int, bars: int) -> float:
     return 0.8 * ((place + 0.5) / bars - 0.5)
 
 
-def legend(figure: Figure, entries: Mapping[str, Any], columns: int = 3) -> None:
+def legend(figure: Figure, entries: Mapping[str, Any], columns: int = 3, title: str = "") -> None:
     """Put a legend below the plot. An entry is a colour or something drawn."""
+    if is_for_a_phone() and entries:
+        fitting = max(1, _LETTERS_ACROSS_A_PHONE // (6 + max(map(len, entries))))
+        more_lines = max(0, ceil(len(entries) / fitting) - ceil(len(entries) / columns))
+        figure.set_figheight(figure.get_figheight() + _LEGEND_LINE * more_lines)
+        columns = min(columns, fitting)
     with _styled():
-        figure.legend(*_handles_and_names(entries), loc="outside lower center", ncols=columns)
+        figure.legend(
+            *_handles_and_names(entries), loc="outside lower center", ncols=columns, title=title
+        )
 
 
 def legend_in_corner(axes: Axes, entries: Mapping[str, Any]) -> None:

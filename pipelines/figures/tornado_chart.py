@@ -68,7 +68,9 @@ def tornado(results: Comparison, site: str, design: str, quantity: str | None = 
     if len(keys) > len(shown):
         heading += f" (the first {len(shown)} of {len(keys)} inputs)"
     figure, [axes] = new_figure(
-        6.4, 1.7 + 0.42 * len(shown), title_for(found, heading, site).on_one_line()
+        6.4,
+        1.7 + (0.62 if style.is_for_a_phone() else 0.42) * len(shown),
+        title_for(found, heading, site).on_one_line(),
     )
     for end, colour in enumerate(_ENDS.values()):
         places = [row + style.bar_offset(end, 2) for row in range(len(shown))]
@@ -91,4 +93,4 @@ def _named(key: str, swing: dict[str, Any]) -> str:
         unit = axis_unit(key)
         ends = " to ".join(rounded(unit.per_si_unit * value, ".3g") for value in swing["values"])
         ends = f"{ends} {unit.name}".strip()
-    return fill(f"{input_in_words(key)} ({ends})", 42)
+    return fill(f"{input_in_words(key)} ({ends})", 26 if style.is_for_a_phone() else 42)

@@ -1,7 +1,5 @@
 """Whether each add-on pays, and the waterfall that explains one verdict."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -139,20 +137,3 @@ def _mark_zero(axes: Axes, values: list[float], right_margin: float) -> None:
     reach = max(max(values) - min(values), 1e-9)
     axes.set_xlim(min(values) - 0.04 * reach, max(values) + right_margin * reach)
     axes.axvline(0, color="black", linewidth=0.8)
-
-
-def npv_against_price(
-    results: Comparison, verdicts: Mapping[float, Verdict], price_title: str
-) -> Figure:
-    """Draw one design's verdicts, given by their place on the axis of the price."""
-    first = next(iter(verdicts.values()))
-    heading = f"{label(first.design)} at {label(first.site)}"
-    figure, [axes] = new_figure(4.6, 3.6, title_for(comparison_of(results), heading, first.site))
-    npvs = np.array([each.npv for each in verdicts.values()], dtype=float)  # None leaves a gap
-    axes.plot(list(verdicts), npvs, ".-")
-    axes.axhline(0, color="black", linewidth=0.8)
-    axes.set_xlabel(price_title)
-    axes.set_ylabel(f"Add-on NPV {basis(first)} ({label(first.currency)})")
-    axes.yaxis.set_major_formatter("{x:,.10g}")
-    axes.grid(alpha=0.3)
-    return figure

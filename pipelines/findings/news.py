@@ -24,7 +24,7 @@ class Month:
 
     @property
     def name(self) -> str:
-        return f"{_MONTH_NAMES[self.month - 1]} {self.year}"
+        return f"{MONTH_NAMES[self.month - 1]} {self.year}"
 
     def in_words(self, design: str) -> str:
         text = f"In {self.name}, {design} yielded {energy(self.net_kwh_m2)} kWh/m²"
@@ -40,7 +40,7 @@ class Month:
         )
 
 
-_MONTH_NAMES = """January February March April May June July August September October November
+MONTH_NAMES = """January February March April May June July August September October November
     December""".split()  # noqa: SIM905 (the module calendar would follow the locale)
 
 

@@ -1,6 +1,7 @@
 """The few findings that answer a comparison, as the terminal, a notebook and the report open."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pipelines.findings import heat, sites, te_layer, what_to_build
 from pipelines.findings.ceiling import Ceiling
@@ -45,6 +46,29 @@ def essentials(findings: Sequence[Finding]) -> Iterator[str]:
             yield str(each)
     yield from sites.about_dominant_losses(
         [each for each in findings if isinstance(each, sites.DominantLoss)]
+    )
+
+
+class AboutSites(NamedTuple):
+    design: str  # by which they are ranked
+    ranking: str
+    reasons: list[str]
+    layers: list[str]
+    losses: list[str]
+
+
+def about_sites(findings: Sequence[Finding]) -> AboutSites | None:
+    """Return which site is best and why, what the TE layers add, and which loss dominates."""
+    ranking = next((each for each in findings if isinstance(each, sites.SiteRanking)), None)
+    if not ranking:
+        return None
+    losses = [each for each in findings if isinstance(each, sites.DominantLoss)]
+    return AboutSites(
+        design=ranking.design,
+        ranking=sites.about_best_sites(ranking),
+        reasons=[str(each) for each in findings if isinstance(each, sites.SiteDifference)],
+        layers=[str(each) for each in findings if isinstance(each, te_layer.LayerEffect)],
+        losses=list(sites.about_dominant_losses(losses)),
     )
 
 

@@ -28,6 +28,9 @@ _ANSWERS = {
     "if_cheaper": "if cheap",
     **dict.fromkeys(("invalid", "needed", "unpriced"), "-"),
 }
+_MARKS = {" *": "* is not valid.", " ?": "? is valid, but cannot be recommended."}
+_MOST_SITES_IN_SHORT = 12
+_MOST_LAYERS_IN_SHORT = 4
 
 
 class Table(NamedTuple):
@@ -40,6 +43,11 @@ class Table(NamedTuple):
     @property
     def rows(self) -> int:
         return max(map(len, self.columns.values()))
+
+    @property
+    def key_to_marks(self) -> str:
+        endings = {name[-2:] for name in self.columns.get("Design", ())}
+        return " ".join(meaning for mark, meaning in _MARKS.items() if mark in endings)
 
 
 def marked(rows: pd.DataFrame) -> pd.Series:
@@ -141,6 +149,33 @@ def annual_energy(rows: pd.DataFrame) -> Table:
     note = "Several whole years are averaged." if (rows["whole_years"] > 1).any() else ""
     title = "DC energy over the weather's period" if rows["partial"].all() else "Annual DC energy"
     return Table(f"{title}, in kWh/m² of aperture", columns, explanation, note=note)
+
+
+def sites_in_short(rows: pd.DataFrame, design: str) -> Table:
+    """Give one design's energy and largest loss at each site, and what each TE layer adds."""
+    own = rows[rows["design"] == design].nlargest(_MOST_SITES_IN_SHORT, "net_kwh_m2_aperture")
+    columns = {
+        "Site": list(own["site"]),
+        f"DC energy,\n{design}": numbers(own["net_kwh_m2_aperture"], ".1f"),
+    }
+    layers = rows[rows["has_layer"] & rows["valid"]]
+    for name, of_layer in list(layers.groupby("design", sort=False))[:_MOST_LAYERS_IN_SHORT]:
+        gains = own["site"].map(of_layer.set_index("site")["te_gain_kwh_m2_aperture"])
+        columns[f"Net TE gain,\n{name}"] = numbers(gains, change)
+    columns[f"Largest heat loss,\n{design}"] = list(map(_largest_loss, own.to_dict("records")))
+    title = "The sites, in kWh/m² of aperture"
+    if len(own) < rows["site"].nunique():
+        title += f": the first {len(own)} of {rows['site'].nunique()}"
+    explanation = "The net TE gain is a design's DC energy less that of PV with its heat sink only."
+    return Table(title, columns, explanation, (0, len(columns) - 1))
+
+
+def _largest_loss(case: dict[Any, Any]) -> str:
+    loss = case["dominant_loss"]
+    if pd.isna(loss):
+        return "-"
+    share, name = case[f"{loss}_share"], loss.replace("_", " ")
+    return f"{name}, {100 * share:.0f} %" if 0 <= share <= 1 else str(name)
 
 
 def site_differences(rows: pd.DataFrame) -> Table:
@@ -352,10 +387,11 @@ def recent_months(rows: pd.DataFrame) -> Table:
         "From\nirradi-\nation": numbers(rows["difference_irradiation_kwh_m2"].round(2), change),
         "From\ntempe-\nrature": numbers(rows["difference_temperature_kwh_m2"].round(2), change),
     }
-    explanation = "The usual is that month's mean in the other years. The parts add up to the rest."
-    return Table(
-        f"The latest months of {rows['design'].iloc[0]}, in kWh/m² of cell", columns, explanation
+    explanation = (
+        "The usual is that month's mean in the other years. Two parts give the difference."
     )
+    title = f"The latest months of {rows['design'].iloc[0]}, in kWh/m² of cell"
+    return Table(title, columns, explanation)
 
 
 def plant_costs(rows: pd.DataFrame, prices: Economics) -> Table:

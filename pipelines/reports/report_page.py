@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -23,17 +24,18 @@ from pipelines.figures.atomic_write import PAGE, require_replaceable
 from pipelines.figures.cooling_chart import priced_coolers
 from pipelines.figures.energy_charts import with_monthly_gains
 from pipelines.figures.stack_drawing import stack_of_run
-from pipelines.figures.style import save
+from pipelines.figures.style import for_a_phone, save
 from pipelines.figures.tornado_chart import with_tornadoes
 from pipelines.findings import analyses, summary
 from pipelines.findings import summary_tables as tables
 from pipelines.findings import verdict as wording
 from pipelines.findings.design_words import in_words, module_in_words
 from pipelines.findings.finding import Finding
-from pipelines.findings.sites import SiteDifference
+from pipelines.findings.sites import DominantLoss, SiteDifference, SiteRanking
 from pipelines.findings.te_layer import NoLayerGains
+from pipelines.reports.loss_sheet import loss_sheet
 from pipelines.reports.parameters_in_use import parameters_in_use
-from pipelines.reports.template import drawn, rendered, write_page
+from pipelines.reports.template import drawn_for_any_screen, rendered, write_page
 from pipelines.simulation.cases import short_hash
 from pipelines.study.economics import Prices
 from pipelines.study.run_options import UNNAMED_RUN, PathLike
@@ -47,6 +49,7 @@ _MOST_MAPPED_DESIGNS = 10
 _MOST_DETAILED_SITES = 6
 _MOST_TORNADOES = 3
 _TITLE = "Is the add-on worth it?"
+_TITLE_OF_SITES = "Which site is best, and is an add-on worth it?"
 
 
 def report(
@@ -110,13 +113,13 @@ def report_html(
     detailed = list(sites) or _spread_of_sites(results)
     results.require(detailed)
 
-    def embedded(picture: Figure, *names: Any) -> Markup:
+    def figure(function: Callable[..., Figure], *names: Any, is_panel: bool = False) -> Markup:
+        """A panel is as narrow on any screen, and stands beside others where there is room."""
         if figures:
-            _save(picture, Path(figures), *names)
-        return drawn(picture)
-
-    def figure(function: Callable[..., Figure], *names: Any) -> Markup:
-        return embedded(function(results, *names), function.__name__, *names)
+            name = function.__name__.removesuffix("_of_run")
+            _save(function(results, *names), Path(figures), name, *names)
+        with for_a_phone(is_panel):
+            return drawn_for_any_screen(partial(function, results, *names))
 
     best = results.best
     shown = best[best["site"].isin(detailed)]
@@ -128,12 +131,14 @@ def report_html(
     stack = None
     with suppress(ConvergenceError):  # the design may have no steady state at that point
         for first in mapped.nlargest(1, "has_layer").itertuples():
-            stack = embedded(stack_of_run(results, first.site, first.design), "stack", first.design)
+            stack = figure(stack_of_run, first.site, first.design, is_panel=True)
     of_analyses = findings_of_analyses(results)
     uncertainties = [each for each in of_analyses if isinstance(each, analyses.Uncertainty)]
     return rendered(
         "page",
-        title=title or _TITLE,
+        title=title or (_TITLE_OF_SITES if len(results.sites) > 1 else _TITLE),
+        loss_sheet=lambda table, some: loss_sheet(results, table, detailed, some),
+        heat_losses=tables.heat_losses(shown),
         draw=draw,
         figure=figure,
         found=results,
@@ -193,13 +198,17 @@ def _first_screen(
     else:
         chart = figure(draw.add_ons if is_priced and found.currency else draw.yields)
     why = [] if verdict else [each for each in others if isinstance(each, NoLayerGains)]
-    elsewhere = (wording.Verdict, SiteDifference, *summary.CAVEATS)
+    of_sites = summary.about_sites([answer, *others])
+    elsewhere: tuple[type, ...] = (wording.Verdict, SiteDifference, *summary.CAVEATS)
+    elsewhere += (SiteRanking, DominantLoss) if of_sites else ()
     names = set(zip(shown["site"], shown["design"], strict=True))
     by_site: dict[str, list[Finding]] = {}
     for each in found.verdicts:
         if each is not verdict and (each.site, each.design) in names:
             by_site.setdefault(each.site, []).append(each)
     return {
+        "of_sites": of_sites,
+        "sites_in_short": of_sites and tables.sites_in_short(found.best, of_sites.design),
         "answer": answer,
         "why": " ".join(map(str, why)),
         "verdict": verdict,
@@ -278,13 +287,15 @@ def _file_name(name: str) -> str:
     return plain if plain == name else f"{plain}{short_hash(name)[:6]}"
 
 
-def _parameters(found: Comparison) -> list[dict[str, Any]]:
+def _parameters(found: Comparison) -> tables.Table:
     """List each parameter's value in each design, or its values if they differ between sites."""
-    rows = []
-    for key, column in parameters_in_use(found).items():
-        by_design = column.dropna().groupby("design").unique().reindex(found.designs)
-        values = [first_few(map(written, own), 6) if np.ndim(own) else "" for own in by_design]
-        rows.append(
-            {"key": key, "unit": described(DESIGN_FIELDS[str(key)], "unit"), "by_design": values}
-        )
-    return rows
+    values = parameters_in_use(found)
+    units = {key: described(DESIGN_FIELDS[str(key)], "unit") for key in values}
+    columns = {
+        "Parameter (unit)": [f"{key} ({unit})" if unit else str(key) for key, unit in units.items()]
+    }
+    for design, rows in values.groupby("design", sort=False):
+        columns[str(design)] = [
+            first_few(map(written, column.dropna().unique()), 6) for _, column in rows.items()
+        ]
+    return tables.Table("", columns, text_columns=(0,))

@@ -172,10 +172,27 @@ def _verdicts(found: Comparison) -> pd.DataFrame:
     return pd.DataFrame(rows).drop(columns=["Currency"] if found.currency else [])
 
 
+def _of_arrays(found: Comparison) -> pd.DataFrame:
+    names = ["site", "design", "variant", "extra_ac_kwh", "extra_capex", "npv", "break_even_capex"]
+    sized = [verdict for verdict in found.verdicts if verdict.area_m2]
+    return pd.DataFrame([[getattr(each, name) for name in names] for each in sized], columns=names)
+
+
 def _summary(found: Comparison) -> pd.DataFrame:
     cases, currency = found.cases, found.currency or _OWN_CURRENCY
-    first = [*_NAMES, "valid", "ac_kwh_m2_aperture", "specific_yield_kwh_kwp", "performance_ratio"]
-    headers = {name: header_of(name) for name in first}
+    headers = {name: header_of(name) for name in (*_NAMES, "valid")}
+    if cases["array_m2"].notna().any():  # it opens on the figures of the verdicts
+        cases = cases.merge(_of_arrays(found), "left")
+        headers |= {
+            "verdict": "",
+            "extra_ac_kwh": "Array's add-on, AC energy (kWh a year)",
+            "extra_capex": f"Array's add-on, CAPEX ({currency})",
+            "npv": f"Array's add-on, NPV ({currency})",
+            "break_even_capex": f"Array's add-on pays up to a CAPEX of ({currency})",
+            "array_ac_kwh": "",
+        }
+    first = ["ac_kwh_m2_aperture", "specific_yield_kwh_kwp", "performance_ratio"]
+    headers |= {name: header_of(name) for name in first}
     headers["cost_per_kwh"] = f"LCOE ({currency}/kWh)"
     if len(spreads := found.analyses("uncertainties")):
         cases = cases.merge(spreads[["case_id", "ac_p50", "ac_p90"]], "left")
@@ -204,8 +221,8 @@ def _summary(found: Comparison) -> pd.DataFrame:
         "addon_npv_per_m2": f"Add-on NPV ({currency}/m² of aperture)",
         "ceiling_ac_kwh_m2": "AC gain of perfect cooling (kWh/m² of aperture)",
         "ceiling_break_even_per_m2": f"Most that it could cost ({currency}/m² of aperture)",
-        "capital_per_m2": f"CAPEX ({currency}/m² of aperture)",
-        "npv_per_m2": f"NPV ({currency}/m² of aperture)",
+        "capital_per_m2": f"Whole-plant CAPEX ({currency}/m² of aperture)",
+        "npv_per_m2": f"Whole-plant NPV ({currency}/m² of aperture)",
         "break_even_per_m2": f"Break-even CAPEX of the TE layer ({currency}/m² of cell)",
     }
     if not found.currency:

@@ -1,5 +1,6 @@
 """Write the HTML page of `pvte check`, which plots a design against its log."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pipelines.figures.style import MEASURED, MODELLED, Title, legend, new_figure
-from pipelines.reports.template import drawn, rendered, write_page
+from pipelines.reports.template import drawn_for_any_screen, rendered, write_page
 from pipelines.rig.excluded_rows import exclusion_sentences
 from pipelines.rig.measured_quantities import QUANTITIES, score_rows
 
@@ -18,7 +19,10 @@ def write_check(check: dict[str, Any], series: pd.DataFrame, path: Path) -> Path
     """Write the page of a `Check.summary` and its series."""
     names = check["scores"]
     figures = {
-        name: [drawn(each(series, name)) for each in (_time_series, _residuals)] for name in names
+        name: [
+            drawn_for_any_screen(partial(each, series, name)) for each in (_time_series, _residuals)
+        ]
+        for name in names
     }
     page = rendered(
         "check",

@@ -76,7 +76,9 @@ def _print_access(server: "Server") -> None:
 
 def explore(
     study: flags.Study = None,
-    port: Annotated[int, Option(min=0, max=65535, help="The page's port; 0 takes a free one.")] = 0,
+    port: Annotated[
+        int, Option(min=0, max=65535, help="The page's port; 0 takes the last, or a free one.")
+    ] = 0,
     browser: Annotated[bool, Option(help="Open the page in the browser.")] = True,
     out: flags.Out = flags.RESULTS,
 ) -> None:

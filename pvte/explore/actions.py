@@ -1,95 +1,91 @@
-"""What the page's buttons do."""
+"""What the page's buttons do. Each takes the whole study."""
 
-from collections.abc import Callable
+import base64
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pipelines.commands import run
+from pipelines.in_memory import evaluate
 from pipelines.reports.excel_file import excel_file
 from pipelines.reports.report_page import report_html
 from pipelines.reports.workbook import sheets_of
-from pipelines.simulation.ingest import ingest
-from pipelines.study.site import make_site
-from pvte.explore.choices import Typed, under
+from pipelines.study.site import Site, make_site
+from pvte.explore.choices import Choices
 from pvte.explore.fields import every_field
-from pvte.explore.study_files import open_study, study_text
-from pvte.explore.uploads import Upload, Uploads, plain_name
-from pvte.explore.views import Answer, collected_warnings
-from pvte_common.errors import InputError
-from weather.sources.services import SERVICES
+from pvte.explore.site_edits import with_pair_split
+from pvte.explore.study_files import study_text
+from pvte_common.errors import InputError, refuse
+from weather.sources.services import SERVICES, WITH_YEARS, parse_years
+
+Outcome = dict[str, Any]  # a "text" to show, a "file" to hand over, or an "edit" to make
 
 
-class Context(NamedTuple):
-    request: Typed
-    answer: Answer | None
-    uploads: Uploads
-    out: Path
+def _file(name: str, content: bytes) -> Outcome:
+    return {"file": name, "content": base64.b64encode(content).decode()}
 
 
-class Outcome(NamedTuple):
-    text: str
-    typed: list[tuple[str, str]]  # choices to add
-    starts_anew: bool = False  # they take the place of all others
+def study_file(choices: Choices, _: Path) -> Outcome:
+    choices.require_all_read()
+    return _file("study.toml", study_text(choices.draft).encode())
 
 
-def current(answer: Answer | None) -> Answer:
-    if not (answer and answer.results):
-        raise InputError("There is no current result. Correct the marked field first.")
-    return answer
+def report(choices: Choices, _: Path) -> Outcome:
+    return _file("report.html", report_html(evaluate(study=choices.whole_study())).encode())
 
 
-def study_file(answer: Answer) -> bytes:
-    return study_text(answer.choices).encode()
+def workbook(choices: Choices, _: Path) -> Outcome:
+    return _file("results.xlsx", excel_file(sheets_of(evaluate(study=choices.whole_study()))))
 
 
-def report(answer: Answer) -> bytes:
-    assert answer.results
-    return report_html(answer.results).encode()
-
-
-def workbook(answer: Answer) -> bytes:
-    assert answer.results
-    return excel_file(sheets_of(answer.results))
-
-
-def save(context: Context) -> Outcome:
-    done = run(current(context.answer).choices.study(), out=context.out, direct=True)
+def save(choices: Choices, out: Path) -> Outcome:
+    study = replace(choices.whole_study(), hourly=choices.draft.others.get("hourly"))
+    done = run(study, out=out, direct=True)
     if done.failures:
         raise InputError(" ".join(done.failures))
-    return Outcome(f"Saved in {done.out} as run {done.run_id}.", [])
+    return {"text": f"Saved in {done.out} as run {done.run_id}."}
 
 
-def download(context: Context) -> Outcome:
-    service = context.request.get("service", "")
-    table: dict[str, Any] = {"weather": service if service in SERVICES else next(iter(SERVICES))}
-    for key in ("latitude", "longitude"):
-        table[key] = every_field()[f"download.{key}"].value_of(context.request.get(key, ""))
-        if table[key] == "auto":
-            raise InputError(f"Give the {key}.")
-    name = f"{table['latitude']:g},{table['longitude']:g}"
-    weather = ingest(name, make_site(name, table, Path()))
-    token = context.uploads.add(Upload(name, table, weather=weather))
-    return Outcome("", [(f"own places/{token}", name), ("place", token)])
-
-
-def open_uploaded_study(context: Context) -> Outcome:
-    """The files that a study names are looked for among this tab's uploads, and nowhere else."""
-    paths = [context.uploads.find(token).path for token in under("file/", context.request)]
-    by_name = {path.name: path for path in paths if path}
-    study = context.uploads.find(context.request.get("study", "")).path
-    if not study:
-        raise InputError("Choose a study file, whose name ends in .toml.")
-    try:
-        with collected_warnings() as warnings:
-            opened = open_study(study, context.uploads, lambda name: by_name.get(plain_name(name)))
-    except InputError as error:
-        raise InputError(str(error).replace(str(study), study.name)) from None
-    notes = [f"Opened {study.name}.", *opened.notes, *dict.fromkeys(warnings)]
-    return Outcome(" ".join(notes), list(opened.typed.items()), starts_anew=True)
-
-
-ACTIONS: dict[str, Callable[[Context], Outcome]] = {
+ACTIONS: dict[str, Callable[[Choices, Path], Outcome]] = {
+    "study": study_file,
+    "report": report,
+    "workbook": workbook,
     "save": save,
-    "download": download,
-    "open": open_uploaded_study,
 }
+
+
+def to_download(choices: Choices, request: Mapping[str, str]) -> tuple[Site, Outcome]:
+    """Return the site whose weather is asked for, and what follows once that has arrived."""
+    chosen = choices.draft.site
+    if request.get("service") in SERVICES:
+        name, table = None, _typed_site(request)
+        site = make_site("site", table, Path())
+    else:
+        name, table, site = chosen, {}, choices.site_named(chosen)
+    arrival = json.dumps({"name": name, "table": table, "chosen": chosen})
+    return site, {"edit": ["downloaded", arrival]}
+
+
+def _typed_site(request: Mapping[str, str]) -> dict[str, Any]:
+    keys = "download.latitude", "download.longitude"
+    texts = {key: request.get(key, "") for key in keys}
+    for key in keys:
+        if len(pair := with_pair_split(key, request.get(key, ""))) > 1:
+            texts = pair
+    table: dict[str, Any] = {"weather": request["service"]}
+    years = request.get("download.years", "").strip()
+    if years and request["service"] in WITH_YEARS:
+        texts["download.years"] = years
+    for key, text in texts.items():
+        name = key.removeprefix("download.")
+        try:
+            table[name] = every_field()[key].value_of(text)
+            if table[name] == "auto":
+                raise InputError(f"Give the {name}.")
+            if name == "years":
+                parse_years(text)
+        except InputError as error:
+            refuse("download", str(error), key)
+    return table

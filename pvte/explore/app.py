@@ -1,14 +1,15 @@
 """The page, and the server that gives it to one machine's browser."""
 
 import os
-import secrets
 import shutil
 import signal
 import socket
 import tempfile
+import warnings
 import webbrowser
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -23,31 +24,33 @@ from starlette.routing import Mount, Route
 from starlette.types import ASGIApp
 
 from pipelines.reports.template import rendered
-from pvte.explore.choices import AT_THE_START
-from pvte.explore.curves import GAINS
+from pvte.explore.answer import answer_to
+from pvte.explore.draft import Draft
 from pvte.explore.form import groups_of, kinds_of_addon
-from pvte.explore.guard import UPLOAD_PATH, only_own_page, own_token
+from pvte.explore.guard import UPLOAD_PATH, only_own_page, own_folder, own_token
 from pvte.explore.session import Tab
-from pvte.explore.study_files import Opened, open_study
-from pvte.explore.uploads import Uploads
-from pvte.explore.views import answer_to, take_over_warnings, view
+from pvte.explore.study_files import open_study
+from pvte.explore.uploads import Uploads, require_room
+from pvte.explore.views import view
 from pvte_common.errors import InputError
 from weather.sources.services import SERVICES
 
 _LOOPBACK = "127.0.0.1"
 _UNUSED_PARTS_OF_SHINY = "bootstrap-datepicker", "shiny-busy-indicators"
-_LARGEST_MESSAGE = 1 << 20  # bytes; choices are a few thousand
+_LARGEST_MESSAGE = 1 << 22  # bytes; a study is a few thousand
 
 
 def explore(study: Path | None, port: int, opens_browser: bool, out: Path) -> None:
     """Serve the page until Ctrl-C, which ends the process."""
     token = own_token()
     with _folder_until_stopped() as folder:
-        uploads = Uploads(folder)
-        start = Opened(AT_THE_START, [])
+        uploads = Uploads(own_folder() / "uploads")
+        start = Draft.at_the_start()
         if study:  # the user's own, so it may name any file
-            start = open_study(study, uploads, lambda name: _beside(study, name))
-        take_over_warnings()
+            start = open_study(
+                study, uploads, lambda name: uploads.leave_in_place(_beside(study, name))
+            )
+        warnings.filterwarnings("ignore", category=UserWarning)  # the page shows them as doubts
         with _listening(port) as listener:
             port = listener.getsockname()[1]
             address = f"http://{_LOOPBACK}:{port}/{token}/"
@@ -108,6 +111,14 @@ def _beside(study: Path, name: str) -> Path:
 
 
 def _listening(port: int) -> socket.socket:
+    """With no port given, take the last one again, so that an open page finds its way back."""
+    if not port:
+        last = own_folder() / "port"
+        with suppress(OSError, ValueError, OverflowError):
+            return socket.create_server((_LOOPBACK, int(last.read_text())))
+        listener = socket.create_server((_LOOPBACK, 0))
+        last.write_text(str(listener.getsockname()[1]))
+        return listener
     try:
         return socket.create_server((_LOOPBACK, port))
     except OSError as error:
@@ -116,20 +127,20 @@ def _listening(port: int) -> socket.socket:
         ) from None
 
 
-def _warm_up(start: Opened, uploads: Uploads) -> None:
+def _warm_up(start: Draft, uploads: Uploads) -> None:
     """Load the solver and Matplotlib while the browser opens."""
-    answer = answer_to(start.typed, uploads)
+    answer = answer_to(start, uploads)
     if answer.results:
         view("verdict", answer, {})
 
 
-def _application(start: Opened, uploads: Uploads, out: Path, token: str) -> ASGIApp:
+def _application(start: Draft, uploads: Uploads, out: Path, token: str) -> ASGIApp:
     def serve(inputs: Inputs, _: Outputs, session: Session) -> None:
         Tab(session, uploads, out).serve(inputs)
 
     async def upload(request: Request) -> JSONResponse:
         try:
-            uploads.require_room(int(request.headers.get("content-length", 0)))
+            require_room(int(request.headers.get("content-length", 0)))
             kept = await uploads.receive(request.query_params.get("name", ""), request.stream())
         except (InputError, OSError, ClientDisconnect) as error:
             return JSONResponse({"error": str(error)}, 400)
@@ -140,16 +151,14 @@ def _application(start: Opened, uploads: Uploads, out: Path, token: str) -> ASGI
     return only_own_page(Starlette(routes=[Mount(f"/{token}", routes=routes)]), token)
 
 
-def _page(start: Opened) -> Any:
+def _page(start: Draft) -> Any:
     body = rendered(
         "explorer",
         groups_of=groups_of,
         kinds_of_addon=kinds_of_addon(),
-        gains=GAINS,
         services=SERVICES,
-        start=list(start.typed.items()),
-        notes=" ".join(start.notes),
-        launch=secrets.token_hex(8),  # so that a reload keeps its choices, and a new start does not
+        start=start.as_text(),
+        version=version("pvte"),
     )
     head = ui.head_content(
         ui.tags.link(rel="icon", href="data:,"),

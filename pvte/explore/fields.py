@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 from pipelines.findings.design_words import COMPASS, Unit, unit_of_field
 from pipelines.study.economics import SINGLE_VALUES
 from pipelines.study.site import Site
+from pvte.explore.typed_numbers import number_in, plainly, signed_by_compass
 from pvte_common.errors import InputError
 from pvte_common.parameters import choices, described, leaf_fields, limits
 from pvte_core.design.catalogue import bundled_materials, catalogue
@@ -20,6 +21,8 @@ from pvte_core.design.overrides import DESIGN_FIELDS, models_of
 from weather.model.labels import LABELS
 from weather.model.options import ReadOptions
 
+ARRAY_SECTIONS = "system", "pv", "mount", "layers", "surfaces", "thermal"  # kept for any add-on
+QUOTE = "economics.addon_quote"
 # The few that come first, with labels shorter than their descriptions.
 MAIN_LABELS = {
     "site.latitude": "Latitude",
@@ -27,6 +30,7 @@ MAIN_LABELS = {
     "site.timezone": "Time zone",
     "download.latitude": "Latitude",
     "download.longitude": "Longitude",
+    "download.years": "Years, for real weather",
     "system.size_kw": "Size of the array",
     "pv.cell": "Type of cell",
     "pv.efficiency": "Module efficiency",
@@ -43,14 +47,18 @@ MAIN_LABELS = {
     "te.setpoint": "Setpoint of the cooler",
     "pcm.material": "Phase-change material (PCM)",
     "pcm.thickness": "Thickness of the PCM",
+    "pcm.melting_point": "Melting point of the PCM",
     "pcm.conductivity": "Conductivity of the PCM",
     "sink.effectiveness": "Factor of the heat sink",
     "sink.fin_height": "Height of the fins",
     "sink.thermal_resistance": "Resistance of the heat sink",
+    "sink.wet_share": "Share of the back that is wet",
+    "sink.wet_above": "Wet only above a cell temperature of",
     "sink.flow": "Water flow",
     "sink.inlet_temperature": "Water inlet temperature",
     "economics.addon_quote": "Vendor's quote for the add-on",
     "economics.price": "Price of electricity",
+    "economics.water_price": "Price of water",
     "economics.heat_price": "Price of heat",
     "economics.heat_demand": "Heat that you can use",
     "economics.heat_temperature": "Temperature of useful heat",
@@ -58,10 +66,19 @@ MAIN_LABELS = {
     "economics.exchange_rate": "Exchange rate",
     "economics.life": "Life of the plant",
     "economics.discount_rate": "Discount rate",
+    "economics.degradation": "Degradation",
 }
 _MODEL_LABELS = {"te": "Kind of TE layer", "sink": "Kind of heat sink", "surfaces": "Heat losses"}
-_VARIABLES = "ghi", "dni", "dhi", "poa_global", "temp_air", "wind_speed", "time"
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+_NO_COLUMN = "none"
+_IN_WORDS = {  # in a parameter's description; any other key is called by its last part
+    "; auto ": "; blank ",
+    r" under te\.control = \w+": "",  # such a field shows only then
+    r"behind pv\.area": "behind one panel",
+    r"te\.in_series modules": "modules",
+    r"te\.modules": "their number on one panel",
+    r"sink\.temperature": "the sink's temperature",
+    ', as "': '; write them as "',
+}
 _AZIMUTHS = {point: str(45 * place) for place, point in enumerate(COMPASS)}
 _USUAL_SIZES_KW = 0.3, 100
 _NO_UNIT = Unit("")
@@ -84,9 +101,16 @@ class Field:
         return MAIN_LABELS.get(self.key, self.meaning)
 
     @property
+    def name(self) -> str:
+        """Its label, short enough for a sentence."""
+        return self.label.partition(";")[0]
+
+    @property
     def range_in_words(self) -> str:
-        low, high = (f"{self.in_page_unit(each):g}" for each in self.bounds or (0, 0))
-        return f"{low} to {high} {self.unit.name}".strip()
+        low, high = (plainly(self.in_page_unit(each)) for each in self.bounds or (0, 0))
+        if self.bounds and self.bounds[1] >= _NO_REAL_LIMIT:
+            return f"of at least {low} {self.unit.name}".strip()
+        return f"from {low} to {high} {self.unit.name}".strip()
 
     @property
     def slider(self) -> tuple[float, float] | None:
@@ -109,8 +133,13 @@ class Field:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if self.bounds and isinstance(value, int | float):
-            return f"{self.in_page_unit(value):.10g}"
-        return str(value)
+            return plainly(self.in_page_unit(value))
+        return str(value) or _NO_COLUMN
+
+    def in_words(self, value: Any) -> str:
+        text = self.text_of(value).replace("_", " ")
+        unit = "" if self.key == QUOTE else self.unit.name
+        return f"{text} {unit}".strip() if text else "not set"
 
     def value_of(self, text: str) -> Any:
         """Read what was typed. Blank is "auto"."""
@@ -120,29 +149,19 @@ class Field:
         if self.options == ("yes", "no"):
             return text == "yes"
         if not self.bounds:
-            return text
-        if _THOUSANDS.fullmatch(text):
-            raise InputError(f"Write it with no comma between thousands: {text.replace(',', '')}.")
+            return "" if text == _NO_COLUMN and self.key.startswith("site.columns.") else text
         if self.key.endswith(("latitude", "longitude")):
-            text = _signed_by_compass(text)
+            text = signed_by_compass(text)
         if self.key.endswith("azimuth"):
             text = _AZIMUTHS.get(text.casefold(), text)
-        try:
-            value = float(f"{float(text.replace(',', '.')) / self.unit.per_si_unit:.10g}")
-        except ValueError:
-            value = math.nan
-        if math.isnan(value) and self.bounds[1] >= _NO_REAL_LIMIT:
-            raise InputError("Give only a number, with no unit or currency.")
-        if not self.bounds[0] <= value <= self.bounds[1]:
-            raise InputError(f"Give a number from {self.range_in_words}.")
-        return round(value) if self.is_whole and value.is_integer() else value
-
-
-def _signed_by_compass(text: str) -> str:
-    found = re.fullmatch(r"([\d.,]+) *°? *([NESW])", text.upper())
-    if not found:
-        return text
-    return f"-{found[1]}" if found[2] in "SW" else found[1]
+        low, high = self.bounds
+        value = number_in(text, self.unit.name, self.in_page_unit(high))
+        if value is None and high >= _NO_REAL_LIMIT:
+            raise InputError("Give only a number, with no currency.")
+        in_si = math.nan if value is None else float(f"{value / self.unit.per_si_unit:.10g}")
+        if not low <= in_si <= high:
+            raise InputError(f"Give a number {self.range_in_words}.")
+        return round(in_si) if self.is_whole and in_si.is_integer() else in_si
 
 
 @cache
@@ -155,13 +174,14 @@ def every_field() -> dict[str, Field]:
 def _of_site() -> Iterator[Field]:
     for key in ("latitude", "longitude"):
         yield _field(f"download.{key}", ReadOptions.model_fields[key])
+    yield Field("download.years", "Such as 2015-2024 or 2016-. Blank is the latest twelve months")
     for key in (*ReadOptions.model_fields, "irradiation_uncertainty"):
         if key not in ("columns", "units"):
             yield _field(f"site.{key}", Site.model_fields[key])
-    for name in _VARIABLES:
-        yield Field(f"site.columns.{name}", f"Header of the column with the {LABELS[name]}")
-    for name in _VARIABLES:
-        yield Field(f"site.units.{name}", f"Unit of the {LABELS[name]}")
+    for name, label in (LABELS | {"date": "date"}).items():
+        yield Field(f"site.columns.{name}", f"Header of the column with the {label}")
+    for name, label in LABELS.items():
+        yield Field(f"site.units.{name}", f"Unit of the {label}")
 
 
 def _of_design() -> Iterator[Field]:
@@ -184,6 +204,12 @@ def _of_design() -> Iterator[Field]:
             yield _field(key, info, *named.get(key, dict.fromkeys(options)))
 
 
+def _without_keys(meaning: str) -> str:
+    for pattern, words in _IN_WORDS.items():
+        meaning = re.sub(pattern, words, meaning)
+    return re.sub(r"\b[a-z]+\.([a-z_]+)", lambda key: f"the {key[1].replace('_', ' ')}", meaning)
+
+
 def _field(key: str, info: FieldInfo, *options: str) -> Field:
     kinds = info.annotation, *get_args(info.annotation)
     meaning = info.description or key
@@ -191,7 +217,7 @@ def _field(key: str, info: FieldInfo, *options: str) -> Field:
         meaning = f"{key.split('.')[1].replace('_', ' ').capitalize()}: {meaning.lower()}"
     return Field(
         key,
-        meaning.replace("; auto ", "; blank "),
+        _without_keys(meaning),
         unit_of_field(info),
         bounds=limits(info) if described(info, "range") else None,
         default=None if info.is_required() else info.default,

@@ -5,6 +5,7 @@ so to other users' servers too.
 """
 
 import secrets
+from pathlib import Path
 
 from platformdirs import user_state_path
 from starlette.datastructures import MutableHeaders
@@ -20,11 +21,15 @@ UPLOAD_PATH = "/upload"
 _REFUSAL = "Open the whole address that `pvte explore` printed, which ends in its token."
 
 
-def own_token() -> str:
-    """Return the user's token. It is kept, so that an address outlasts a restart."""
+def own_folder() -> Path:
+    """Return the folder, which only the user can open, of all that outlasts a restart."""
     folder = user_state_path("pvte", appauthor=False) / "explore"
     make_private_folder(folder, "XDG_STATE_HOME")
-    return secret_in(folder / "token", prefix="token-")
+    return folder
+
+
+def own_token() -> str:
+    return secret_in(own_folder() / "token", prefix="token-")
 
 
 def only_own_page(app: ASGIApp, token: str) -> ASGIApp:

@@ -1,155 +1,133 @@
-"""The page's choices as a study file, and a study file as the page's choices."""
+"""The page's study as a study file, and a study file as the page's study."""
 
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from pathlib import Path, PurePath
+from typing import Any
 
 import tomli_w
 
-from pipelines.simulation.ingest import ingest
 from pipelines.study.design_tables import designs_in
-from pipelines.study.economics import quote_of
+from pipelines.study.economics import given_values
+from pipelines.study.quotes import has_addon
 from pipelines.study.site import make_site, read_site_list
-from pipelines.study.study_file import StudyFile, read_study_file, typed_values
-from pvte.explore.choices import AT_THE_START, PINNED, QUOTE, Choices
-from pvte.explore.fields import every_field
-from pvte.explore.uploads import Upload, Uploads, plain_name
+from pipelines.study.study_file import DEFAULT_DESIGNS, StudyFile, read_study_file, typed_values
+from pvte.explore.draft import Draft, DraftDesign, Part, is_bundled_material
+from pvte.explore.uploads import Uploads, plain_name
 from pvte_common.errors import InputError, about
 from pvte_common.parameters import flatten, nest
-from pvte_common.wording import first_few
-from pvte_core import preset_names
-from pvte_core.design.catalogue import bundled_materials
 from weather.sources.bundled_sites import bundled_sites
 from weather.sources.services import service_named
 
-FileFinder = Callable[[str], Path | None]  # by the name that a study gives it
+FileFinder = Callable[[str], str]  # from the name that a study gives a file, to its token
 _HEADING = "# From `pvte explore`. Keep any file that it names beside it. Then: pvte run study.toml"
-_MOST_SITES = 12
-_SET_OTHER_KEYS = "pv.cell", "te.module", "te.material", "pcm.material"
+_OTHER_TABLES = {"hourly", "sweep", "optimize", "uncertainty", "fitted"}
+_MOST_SITES = 1000
 
 
-class Opened(NamedTuple):
-    typed: dict[str, str]
-    notes: list[str]  # on what the page has left out
-
-
-def study_text(choices: Choices) -> str:
-    designs = {}
-    for name, chosen in choices.designs.items():
-        table = dict(chosen.table)
-        if "te.material" in chosen.overrides:
-            table["te.material"] = Path(chosen.overrides["te.material"]).name
-        designs[name] = nest(table)
-    study = {
-        "sites": {choices.site.name: nest(flatten(choices.site.table))},
-        "designs": designs,
-        "economics": nest(choices.prices_of_study),
+def study_text(draft: Draft) -> str:
+    study: dict[str, Any] = {
+        "against": draft.against,
+        "sites": {name: nest(site.values) for name, site in draft.sites.items()},
+        "designs": {name: nest(draft.table_of(name)) for name in draft.designs},
+        "economics": draft.economics(),
     }
-    return f"{_HEADING}\n\n{tomli_w.dumps(study)}"
+    for part, names in (("sites", bundled_sites()), ("designs", DEFAULT_DESIGNS)):
+        if part in draft.defaults and study[part] == {name: {} for name in names}:
+            del study[part]
+    tables = {key: table for key, table in study.items() if table} | draft.others
+    return f"{_HEADING}\n\n{tomli_w.dumps(tables or {'economics': {}})}"
 
 
-def open_study(path: Path, uploads: Uploads, find_file: FileFinder) -> Opened:
+def open_study(path: Path, uploads: Uploads, find_file: FileFinder) -> Draft:
     """No file is read but through `find_file`, and nothing is downloaded."""
     file = read_study_file(path)
-    opened = Opened({"place": AT_THE_START["place"]}, [])
-    sites = dict(file.sites)
-    if file.sites_csv:
-        sites |= read_site_list(_required(file.sites_csv, find_file))
-    places: list[str] = []
-    for name, table in list(sites.items())[:_MOST_SITES]:
+    sites = _sites(file, uploads, find_file)
+    names = list(file.designs or DEFAULT_DESIGNS)
+    if file.against and file.against not in names:
+        names.insert(0, file.against)
+    tables = {name: typed_values(file, name) for name in names}
+    prices = given_values(file.economics)
+    draft = Draft(
+        sites={name: Part(values=values) for name, values in sites.items()},
+        designs={name: _design(table) for name, table in tables.items()},
+        quotes=prices.pop("quotes", {}),
+        prices=Part(values=prices),
+        against=file.against,
+        others=file.model_dump(include=_OTHER_TABLES, exclude_unset=True),
+        defaults=[part for part in ("sites", "designs") if not getattr(file, part)],
+        # One whose weather is at hand comes first.
+        site=min(sites, key=lambda name: bool(service_named(sites[name].get("weather")))),
+        design=names[0],
+    )
+    for name, values in sites.items():
         with about(f"Site {name!r}"):
-            places += _add_site(name, table, opened, uploads, find_file)
-    opened.typed["place"] = next(iter(places), AT_THE_START["place"])
-
-    names = sorted(file.designs, key=lambda name: name == "pv") or [AT_THE_START["design"]]
-    file = _with_found_materials(file, find_file)
-    designs = designs_in(names[:2], file.designs, Path())
-    for prefix, name in zip(("", f"{PINNED}/"), names, strict=False):
-        own = _typed_design(name, file, uploads)
-        quote = quote_of(file.economics, name)
-        if quote is not None:
-            own[QUOTE] = every_field()[QUOTE].text_of(quote)
-        opened.typed.update({prefix + key: text for key, text in own.items()})
-        if Choices({"place": AT_THE_START["place"], **own}, uploads).design.design != designs[name]:
-            opened.notes.append(f"The design {name} could not be taken over exactly. Check it.")
-    shared = file.economics.model_dump(exclude_unset=True, exclude={"addon_quote", "quotes"})
-    for key, value in shared.items():
-        opened.typed[f"economics.{key}"] = every_field()[f"economics.{key}"].text_of(value)
-
-    left_out = [*list(sites)[_MOST_SITES:], *names[2:]]
-    left_out += [
-        f"[{part}]" for part in ("sweep", "optimize", "uncertainty") if getattr(file, part)
-    ]
-    if left_out:
-        opened.notes.append(f"The page leaves out {first_few(left_out, 8)}. `pvte run` takes all.")
-    return opened
-
-
-def _add_site(
-    name: str, table: dict[str, Any], opened: Opened, uploads: Uploads, find_file: FileFinder
-) -> Iterator[str]:
-    """Yield the site's place on the page, if it has its weather."""
-    given = table.get("weather")
-    if given is not None and not isinstance(given, str):
-        raise InputError("weather must be a file's name, in quotes.")
-    site = make_site(name, table | ({"weather": "file"} if given else {}), Path())
-    if service_named(given):
-        place = bundled_sites().get(name.casefold(), site) if site.latitude is None else site
-        for key in ("latitude", "longitude"):
-            opened.typed[f"download.{key}"] = str(getattr(place, key) or 0)
-        opened.notes.append(f"The weather of {name} is a download. Ask for it under The place.")
-        return
-    if not (given or site.climate or site.irradiation_uncertainty):
-        yield name.casefold()
-        return
-    if not given:
-        token = uploads.add(Upload(name, table, weather=ingest(name, site)))
-    else:
-        token = uploads.add(Upload(name, path=_required(str(given), find_file)))
-        for key, value in flatten(site.model_dump(exclude_unset=True)).items():
-            if f"site.{key}" in every_field():
-                opened.typed[f"{token}/site.{key}"] = every_field()[f"site.{key}"].text_of(value)
-            elif key not in ("weather", "schedule"):
-                opened.notes.append(f"The page leaves out {key} of {name}.")
-    opened.typed[f"own places/{token}"] = name
-    yield token
-
-
-def _required(name: str, find_file: FileFinder) -> Path:
-    path = find_file(name)
-    if not path:
-        raise InputError(f"It names the file {plain_name(name)}. Choose that with the study.")
-    return path
-
-
-def _with_found_materials(file: StudyFile, find_file: FileFinder) -> StudyFile:
-    tables = {name: typed_values(file, name) for name in file.designs}
+            _admit_site(draft, name, values, find_file)
     for name, table in tables.items():
-        material = str(table.get("te.material", "bi2te3"))
-        if material.lower() not in bundled_materials():
+        if not is_bundled_material(material := table.get("te.material", "auto")):
             with about(f"Design {name!r}"):
-                table["te.material"] = str(_required(material, find_file))
-    return file.model_copy(update={"designs": tables})
+                draft.files[str(material)] = find_file(str(material))
+    with_paths: dict[str, Any] = {
+        name: draft.with_paths(draft.table_of(name), uploads) for name in names
+    }
+    designs = designs_in(names, with_paths, Path())
+    draft.design = min(names, key=lambda name: (name == file.against, not has_addon(designs[name])))
+    return draft
 
 
-def _typed_design(name: str, file: StudyFile, uploads: Uploads) -> dict[str, str]:
-    """Type in a design's keys as a user would: its bases' first, and names before figures."""
-    lineage = [typed_values(file, name)]
-    base = lineage[0].get("base", name)
-    while base not in preset_names():
-        lineage.insert(0, typed_values(file, base))
-        base = lineage[0]["base"]
-    typed = {"design": base}
-    for table in lineage:
-        for key in sorted(
-            table.keys() - {"base"}, key=lambda key: (key not in _SET_OTHER_KEYS, key)
-        ):
-            typed.pop(key, None)
-            typed[key] = every_field()[key].text_of(table[key])
-    material = typed.get("te.material", "")
-    if material.lower() in bundled_materials():
-        typed["te.material"] = material.lower()
-    elif material:
-        typed["te.material"] = uploads.add(Upload(Path(material).stem, path=Path(material)))
-        typed[f"own materials/{typed['te.material']}"] = Path(material).name
-    return typed
+def _design(table: dict[str, Any]) -> DraftDesign:
+    values = {key: value for key, value in table.items() if key != "base"}
+    return DraftDesign(base=str(table["base"]) if "base" in table else None, values=values)
+
+
+def _sites(file: StudyFile, uploads: Uploads, find_file: FileFinder) -> dict[str, dict[str, Any]]:
+    """Return each site's keys. Those of a list of sites become the study's own."""
+    sites = {name: flatten(table) for name, table in file.sites.items()}
+    if file.sites_csv:
+        listed = read_site_list(uploads.find(find_file(file.sites_csv), file.sites_csv))
+        for name, table in listed.items():
+            if name in sites:
+                raise InputError(f"The site {name!r} is in both the study and its list. Keep one.")
+            sites[name] = flatten(table)
+            if names_a_file(table):
+                beside_list = PurePath(file.sites_csv).parent / table["weather"]
+                sites[name]["weather"] = beside_list.as_posix()
+    if len(sites) > _MOST_SITES:
+        raise InputError(f"The page takes up to {_MOST_SITES:,} sites. `pvte run` takes all.")
+    return sites or {name: {} for name in bundled_sites()}
+
+
+def _admit_site(draft: Draft, name: str, values: dict[str, Any], find_file: FileFinder) -> None:
+    make_site(name, nest(values), Path())
+    if names_a_file(values):
+        draft.files[values["weather"]] = find_file(values["weather"])
+
+
+def names_a_file(site: dict[str, Any]) -> bool:
+    return bool(site.get("weather")) and not service_named(site["weather"])
+
+
+def open_uploaded_study(draft: Draft, tokens: str, uploads: Uploads) -> str:
+    """The files that a study names are looked for among this tab's uploads, and nowhere else."""
+    given = {uploads.find(token, "The study"): token for token in tokens.split()}
+    study = next((path for path in given if path.suffix.lower() == ".toml"), None)
+    if not study:
+        raise InputError("Choose a study file, whose name ends in .toml.")
+    by_name = {plain_name(name): token for name, token in draft.files.items() if uploads.has(token)}
+    by_name |= {path.name: token for path, token in given.items()}
+    asked: dict[str, str] = {}
+
+    def find_file(name: str) -> str:
+        plain = plain_name(name)
+        if PurePath(asked.setdefault(plain, name)) != PurePath(name):
+            raise InputError(f"It names two files called {plain}. Rename one of them.")
+        if plain not in by_name:
+            raise InputError(f"It names the file {plain}. Choose that with the study.")
+        return by_name[plain]
+
+    try:
+        opened = open_study(study, uploads, find_file)
+    except InputError as error:
+        raise InputError(str(error).replace(str(study), study.name)) from None
+    for name, value in opened:
+        setattr(draft, name, value)
+    return f"Opened {study.name}."

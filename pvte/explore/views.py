@@ -1,175 +1,127 @@
-"""What the page shows of some choices. Every number and sentence is the comparison's own."""
+"""The figures and tables of the page's tabs."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from markupsafe import Markup
-
+from pipelines.figures.energy_charts import with_monthly_gains
+from pipelines.figures.style import for_a_phone
 from pipelines.findings import summary, summary_tables
-from pipelines.findings import verdict as wording
-from pipelines.findings.design_words import in_words
 from pipelines.findings.te_layer import NoLayerGains
 from pipelines.in_memory import evaluate
-from pipelines.reports.template import drawn, rendered
+from pipelines.reports.loss_sheet import loss_sheet
+from pipelines.reports.template import drawn
 from pipelines.results import Results
-from pvte.explore.choices import Choices, Typed, for_the_page
+from pvte.explore.answer import Answer, part
+from pvte.explore.choices import Choices
 from pvte.explore.curves import curve
-from pvte.explore.uploads import Uploads
+from pvte.explore.draft import unused_name
 from pvte_common.doubts import labelled
 from pvte_common.errors import InputError, RunError
 from pvte_core import baselines
 
-
-@dataclass(frozen=True)
-class Answer:
-    choices: Choices
-    results: Results | None = None  # None if a field is wrong
-    lead: str = ""  # HTML, as are the next two
-    details: str = ""
-    about_weather: str = ""
+Settings = Mapping[str, str]
+_MOST_DESIGNS = 8
 
 
-def answer_to(typed: Typed, uploads: Uploads) -> Answer:
-    with collected_warnings():
-        choices = Choices(typed, uploads)
-        results = None
-        if not choices.errors:
-            with choices.blamed("design"):
-                try:
-                    results = evaluate(study=choices.study())
-                except RunError as error:
-                    raise InputError(str(error)) from None
-    weather = choices.site.weather
-    about_weather = ""
-    if weather:
-        about_weather = _part("weather", summary=weather.summary(), for_the_page=for_the_page)
-    if not results:
-        return Answer(choices, about_weather=about_weather)
-
-    findings = results.findings
-    name = choices.design.base
-    verdict = next((each for each in results.verdicts if each.design == name), None)
-    sentences = [*wording.grounds(verdict), *wording.caveats(verdict)] if verdict else []
-    lead = _part(
-        "lead",
-        headline=wording.advice(verdict) if verdict else findings[0],
-        grounds=list(map(for_the_page, sentences)),
-        doubts=[for_the_page(labelled(doubt)) for doubt in results.doubts],
-    )
-    details = _part(
-        "details",
-        add_ons=summary_tables.all_add_ons(results.by_prices(results.best), results.verdicts),
-        others=[each for each in results.verdicts if each is not verdict],
-        sentences=[*summary.essentials(findings), *summary.caveats(findings)],
-        in_words={name: in_words(design) for _, name, design in results.given_designs()},
-        economics=results.terms,
-    )
-    return Answer(choices, results, lead, details, about_weather)
-
-
-def view(name: str, answer: Answer, settings: Typed) -> str:
+def view(name: str, answer: Answer, settings: Settings) -> str:
     """Return the figures and tables of one tab, or why it has none."""
     assert answer.results
     try:
-        with collected_warnings():  # the answer has given them
-            return _part("view", parts=VIEWS[name](answer.results, answer.choices, settings))
+        with for_a_phone(settings.get("is_narrow") == "true"):
+            return part("view", parts=VIEWS[name](answer.results, answer.choices, settings))
     except (InputError, RunError) as error:
-        return _part("view", parts=[str(error)])
+        return part("view", parts=[str(error)])
 
 
-def _verdict(results: Results, choices: Choices, _: Typed) -> list[Any]:
+def _verdict(results: Results, _: Choices, __: Settings) -> list[Any]:
     verdicts = [each for each in results.verdicts if each.steps_kwh]
-    figures = [results.plot("waterfall", design=each.design) for each in verdicts]
-    ends = [end for figure in figures for end in figure.axes[0].get_xlim()]
-    for figure in figures:  # a pinned design's bars must be comparable
-        figure.axes[0].set_xlim(min(ends), max(ends))
-    reasons = [str(each) for each in results.findings if isinstance(each, NoLayerGains)]
-    return [*map(drawn, figures), *reasons]
+    figures = [drawn(results.plot("waterfall", design=each.design)) for each in verdicts]
+    return [*figures, *(str(each) for each in results.findings if isinstance(each, NoLayerGains))]
 
 
-def _sites(_: Results, choices: Choices, __: Typed) -> list[Any]:
-    results = evaluate(study=choices.study(choices.every_site()))
-    is_priced = any(each.npv is not None for each in results.verdicts)
-    tables = [
-        *summary_tables.all_add_ons(results.by_prices(results.best), results.verdicts),
-        summary_tables.site_differences(results.best),
-    ]
+def _at_all_sites(choices: Choices, designs: list[str]) -> tuple[Results, list[str]]:
+    """Return the results at each site that has weather, and what they leave out."""
+    sites, remarks = choices.sites_to_compare()
+    results = evaluate(study=replace(choices.study(sites, designs), hourly=False), designs=designs)
+    if set(sites) - set(choices.draft.sites):
+        remarks.append("The bundled sites are here for comparison, and are not in your study.")
+    return results, [*remarks, *map(labelled, results.doubts)]
+
+
+def _sites(_: Results, choices: Choices, __: Settings) -> list[Any]:
+    draft = choices.draft
+    designs = list(dict.fromkeys([draft.design, *filter(None, [draft.against]), *draft.designs]))
+    results, remarks = _at_all_sites(choices, designs[:_MOST_DESIGNS])
+    if designs[_MOST_DESIGNS:]:
+        remarks.append(f"These are the first {_MOST_DESIGNS} designs. The report has all.")
+    parts: list[Any] = []
+    if of_sites := summary.about_sites(results.findings):
+        parts += [
+            " ".join([of_sites.ranking, *of_sites.reasons]),
+            " ".join([*of_sites.layers, *of_sites.losses]),
+            summary_tables.sites_in_short(results.best, of_sites.design),
+        ]
+    per_m2 = results.best.assign(array_m2=float("nan"))
     return [
+        *parts,
         str(results.findings[0]),
-        *(table for table in tables if table.rows),
+        *summary_tables.all_add_ons(results.by_prices(per_m2), results.verdicts),
         *summary.caveats(results.findings),
-        *(for_the_page(labelled(doubt)) for doubt in results.doubts),
-        drawn(results.plot("add_ons" if is_priced else "yields")),
+        *remarks,
         drawn(results.plot("climates")),
+    ]
+
+
+def _losses(shown: Results, choices: Choices, _: Settings) -> list[Any]:
+    results, remarks = _at_all_sites(choices, shown.designs)
+    of_sites = summary.about_sites(results.findings)
+    return [
+        *(of_sites.losses if of_sites else ()),
+        loss_sheet(results, "loss_calendar", results.sites, results.designs),
+        summary_tables.heat_losses(results.best),
+        *remarks,
     ]
 
 
 def _beside_the_reference(results: Results, choices: Choices) -> Results:
     """Add the PV module without its add-on, where that is what the verdict is against."""
-    rivals = {each.design: each.rival for each in results.verdicts}
-    design = choices.design.design
-    if not design or rivals.get(choices.design.base) != "reference":
+    draft = choices.draft
+    if not any(each.rival == "reference" for each in results.verdicts):
         return results
-    designs: dict[str, Any] = {name: chosen.table for name, chosen in choices.designs.items()}
-    designs["no add-on"] = baselines(design)[0]
-    return evaluate(study=replace(choices.study(), designs=designs))
+    study, plain = (
+        choices.study([draft.site], [draft.design]),
+        unused_name("no add-on", draft.designs),
+    )
+    assert isinstance(study.designs, dict)
+    designs = study.designs | {plain: baselines(choices.design)[0]}
+    return evaluate(
+        study=replace(study, designs=designs, against=None), designs=[draft.design, plain]
+    )
 
 
-def _months(results: Results, choices: Choices, _: Typed) -> list[Any]:
-    return [drawn(_beside_the_reference(results, choices).plot("monthly_yield"))]
+def _months(results: Results, choices: Choices, _: Settings) -> list[Any]:
+    figures = [_beside_the_reference(results, choices).plot("monthly_yield")]
+    if len(with_monthly_gains(results)):
+        figures.append(results.plot("monthly_gain"))
+    return list(map(drawn, figures))
 
 
-def _day(results: Results, choices: Choices, settings: Typed) -> list[Any]:
+def _day(results: Results, choices: Choices, settings: Settings) -> list[Any]:
     both = _beside_the_reference(results, choices)
     return [drawn(both.plot("day", start=settings.get("day") or None))]
 
 
-def _losses(results: Results, _: Choices, __: Typed) -> list[Any]:
-    return [drawn(results.plot("loss_calendar"))]
+def _stack(results: Results, _: Choices, __: Settings) -> list[Any]:
+    return [drawn(results.plot("stack", design=name)) for name in results.designs]
 
 
-def _stack(results: Results, choices: Choices, _: Typed) -> list[Any]:
-    return [drawn(results.plot("stack", design=choices.design.base))]
-
-
-def _part(macro: str, **values: Any) -> Markup:
-    return Markup(rendered("explorer_parts", part=macro, values=values))
-
-
-VIEWS: dict[str, Callable[[Results, Choices, Typed], list[Any]]] = {
-    "verdict": _verdict,
+VIEWS: dict[str, Callable[[Results, Choices, Settings], list[Any]]] = {
     "sites": _sites,
+    "verdict": _verdict,
     "months": _months,
     "day": _day,
     "losses": _losses,
     "stack": _stack,
     "curve": curve,
 }
-
-
-_collected: ContextVar[list[str]] = ContextVar("collected")
-
-
-def take_over_warnings() -> None:
-    """Call it once, in a process that only serves the page."""
-
-    def keep(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        if issubclass(category, UserWarning):
-            _collected.get([]).append(str(message))
-
-    warnings.showwarning = keep
-    warnings.filterwarnings("always", category=UserWarning, append=True)
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    texts: list[str] = []
-    token = _collected.set(texts)
-    try:
-        yield texts
-    finally:
-        _collected.reset(token)

@@ -8,6 +8,7 @@ from pvte_common.errors import InputError, suggest
 from pvte_common.parameters import Parameters, flatten, leaf_fields, nest, require_known, validate
 from pvte_core.design.catalogue import (
     bundled_materials,
+    catalogue,
     cell_values,
     material_values,
     module_values,
@@ -93,7 +94,7 @@ def keys_reset_by(key: str, value: Any) -> set[str]:
         keys |= set(of_name[key](str(value)))
     if key == "te.material":
         keys |= {"te.figure_of_merit", "te.conductivity", "te.seebeck"}
-    return keys - {key}
+    return keys - {key, "pcm.conductivity"}
 
 
 def models_with(key: str) -> str:
@@ -215,6 +216,8 @@ def _implied_by_pcm(values: Mapping[str, Any], changes: dict[str, Any]) -> dict[
     """Return what a named PCM or a melting point stands for. Takes the name out of `changes`."""
     name = changes.pop("pcm.material", None)
     implied = pcm_values(str(name)) if name else {}
+    if name and _has_foam_or_fins(values):
+        del implied["pcm.conductivity"]
     has_ends = bool(changes.keys() & {"pcm.melt_start", "pcm.melt_end"})
     middle = changes.get("pcm.melting_point")
     if middle is not None and has_ends:
@@ -231,6 +234,12 @@ def _implied_by_pcm(values: Mapping[str, Any], changes: dict[str, Any]) -> dict[
     if {key for key in changes if key.startswith("pcm.")} - _KEEP_A_PCM_ITS_NAME:
         implied["pcm.material"] = None
     return implied
+
+
+def _has_foam_or_fins(values: Mapping[str, Any]) -> bool:
+    """They stay when the material changes. No bundled material conducts so well by itself."""
+    bare = (pcm_values(name)["pcm.conductivity"] for name in catalogue("pcm"))
+    return bool(values["pcm.conductivity"] > max(bare))
 
 
 class _OnlyPcm(Parameters):

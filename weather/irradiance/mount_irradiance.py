@@ -52,10 +52,11 @@ def require_one_plane(weather: Weather, mounts: Sequence[Plane]) -> None:
         refuse("unstated_plane", text, "plane_tilt")
     if not any(plane.is_same(mount, latitude) for mount in mounts):
         remedy = STATE_THE_PLANE if plane.tracking == "other" else "Use that mount"
-        raise InputError(
+        text = (
             f"The weather has only the irradiance on {plane.described(latitude)}, which does not "
             f"give that on {mounts[0].described(latitude)}. {remedy}, or use weather with GHI."
         )
+        refuse("other_plane", text, "plane_tilt" if plane.tracking == "other" else "mount.tilt")
 
 
 def irradiance_notes(

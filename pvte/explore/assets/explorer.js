@@ -1,59 +1,96 @@
-// The page holds what was typed, sends it to pvte, and shows what comes back. It computes nothing.
+// The page keeps its study as pvte last wrote it, sends each change, and shows what comes back.
 "use strict";
 
 const root = document.getElementById("explorer");
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...root.querySelectorAll(selector)];
-const storageKey = `pvte-${root.dataset.launch}`;
+const STORAGE_KEY = `pvte-${root.dataset.version}`;
 const SLIDER_STEPS = 200;
+const NARROW_PX = 800; // of the view, below which figures are drawn for a phone
+const NEEDS_A_RESULT = ["pin", "save", "report", "workbook"];
+const UNDOABLE = {
+  open: "Another study is open.",
+  "remove-site": "The site is removed.",
+  "remove-design": "The design is removed.",
+};
 const homes = new Map(all("[data-field]").map((field) => [field, field.parentNode]));
 
-// In the order of the last change, which decides where two choices overlap.
-let typed = new Map(JSON.parse(sessionStorage.getItem(storageKey) || root.dataset.start));
-let openView = sessionStorage.getItem(`${storageKey}-view`) || "verdict";
-let isWaiting = false; // for the answer to the last choices that were sent
-let hasUnsent = false;
+// This outlasts a reload, and a restart of the server. `edits` are those not yet answered.
+const kept = JSON.parse(sessionStorage.getItem(STORAGE_KEY)) ?? { edits: [], view: "verdict" };
+let sent = null; // the study, and the number of edits, whose answer is awaited
 let isCurrent = false; // the answer that is shown is that of the fields
+let values = {}; // of the fields, in the last answer
 let viewNumber = 0;
+let wasNarrow = null;
 let lastLayout = "";
+let downloadTimer = null;
+let downloadErrors = {}; // by field, until the next change
+const acting = new Map(); // the study on which each action that is under way was started
 
-function send(name, pairs) {
-  Shiny.setInputValue(name, { pairs: [...pairs] }, { priority: "event" });
-}
-
-// A file's settings belong to that file, so they are still there after a look at another place.
-const storedKey = (key) => (key.startsWith("site.") ? `${typed.get("place")}/${key}` : key);
-
-function choose(key, text) {
-  typed.delete(storedKey(key));
-  typed.set(storedKey(key), text);
-}
+const send = (name, request) => Shiny.setInputValue(name, request, { priority: "event" });
+const remember = () => sessionStorage.setItem(STORAGE_KEY, JSON.stringify(kept));
 
 function markStale(id, isStale) {
   byId(id).classList.toggle("stale", isStale);
   byId(id).setAttribute("aria-busy", isStale);
 }
 
+function enableButtons() {
+  for (const id of NEEDS_A_RESULT) byId(id).disabled = !isCurrent || acting.has(id);
+  if (kept.saved === kept.study) byId("save").disabled = true;
+  byId("study").disabled = sent !== null || acting.has("study");
+  for (const button of all("[data-download], #fetch")) button.disabled = acting.has("download");
+  byId("undoing").hidden = !kept.undo?.text;
+  byId("undo-later").hidden = !kept.undo;
+  byId("undoing").firstChild.textContent = kept.undo?.text ?? "";
+}
+
 function setCurrent(value, status = "") {
   isCurrent = value;
   root.classList.toggle("current", value);
-  for (const id of ["lead", "details"]) markStale(id, !value);
+  for (const id of ["headline", "grounds", "details"]) markStale(id, !value);
   if (!value) markStale("view", true);
-  for (const id of ["pin", "save"]) byId(id).disabled = !value;
-  for (const link of all(".shiny-download-link")) link.setAttribute("aria-disabled", !value);
   byId("status").replaceChildren(status);
+  enableButtons();
 }
 
-function changed() {
-  sessionStorage.setItem(storageKey, JSON.stringify([...typed]));
+function sendEdits() {
+  remember();
   viewNumber += 1;
-  if (byId("lead").hasChildNodes()) setCurrent(false);
-  hasUnsent = isWaiting;
-  if (!isWaiting) {
-    isWaiting = true;
-    send("choices", typed);
+  if (!sent) {
+    sent = { study: kept.study, count: kept.edits.length };
+    send("edits", { study: kept.study, edits: [...kept.edits] });
   }
+  if (byId("headline").hasChildNodes()) setCurrent(false);
 }
+
+// A message about the study is no longer true once that changes.
+function forgetOutcomes() {
+  kept.saved = null;
+  downloadErrors = {};
+  for (const name of ["save", "report", "workbook", "study"]) tell(name, "");
+  if (!acting.has("download")) tell("download", "");
+}
+
+function edit(key, text = "") {
+  const isUnsent = kept.edits.length > (sent?.count ?? 0);
+  if (isUnsent && kept.edits.at(-1)[0] === key && key.includes(".")) kept.edits.pop();
+  if (key in UNDOABLE) kept.undo = { study: kept.study, edits: [...kept.edits], text: UNDOABLE[key], key };
+  else if (kept.undo) kept.undo.text = "";
+  kept.edits.push([key, text]);
+  forgetOutcomes();
+  sendEdits();
+}
+
+function replaceStudy(study, edits, text) {
+  kept.undo = text && { study: kept.study, edits: kept.edits, text };
+  Object.assign(kept, { study, edits });
+  if (sent) sent.isVoid = true;
+  forgetOutcomes();
+  sendEdits();
+}
+
+const isNarrow = () => byId("view").clientWidth < NARROW_PX;
 
 function requestView() {
   viewNumber += 1;
@@ -61,14 +98,15 @@ function requestView() {
   if (!isCurrent) return;
   const variesAPrice = byId("varied").value.startsWith("economics.");
   byId("gain").disabled = variesAPrice;
-  if (variesAPrice) byId("gain").value = "addon_npv_per_m2";
-  const settings = ["day", "gain", "varied"].map((id) => [id, byId(id).value]);
-  send("view", [["name", openView], ["id", String(viewNumber)], ...settings]);
+  if (variesAPrice) byId("gain").value = "npv";
+  const settings = ["day", "gain", "varied", "low", "high"].map((id) => [id, byId(id).value]);
+  wasNarrow = isNarrow();
+  send("view", { name: kept.view, id: viewNumber, is_narrow: String(wasNarrow), ...Object.fromEntries(settings) });
 }
 
 function showView(name) {
-  openView = name;
-  sessionStorage.setItem(`${storageKey}-view`, name);
+  kept.view = name;
+  remember();
   for (const tab of all("[data-view]")) {
     const isOpen = tab.dataset.view === name;
     tab.classList.toggle("active", isOpen);
@@ -106,17 +144,22 @@ function moveSlider(input) {
   }
 }
 
-function setOptions(select, labels) {
-  const wanted = Object.entries(labels);
+function setOptions(select, wanted) {
   if (JSON.stringify(wanted) === JSON.stringify([...select.options].map((o) => [o.value, o.text]))) return;
   const chosen = select.value;
   select.replaceChildren(...wanted.map(([value, text]) => new Option(text, value)));
-  if (chosen in labels) select.value = chosen;
+  if (wanted.some(([value]) => value === chosen)) select.value = chosen;
+  else if (select.id === "varied") forgetRange();
 }
 
-function fill(input, text) {
+function forgetRange() {
+  byId("low").value = byId("high").value = "";
+}
+
+function fill(input) {
+  const text = values[input.dataset.key] ?? "";
   if (input.options && ![...input.options].some((option) => option.value === text)) {
-    input.add(new Option(typed.get(`own materials/${text}`) || text || "not set", text));
+    input.add(new Option(text || "not set", text));
   }
   if (input.value !== text) input.value = text;
   moveSlider(input);
@@ -143,51 +186,57 @@ function layOut(shown, main) {
   focused?.focus({ preventScroll: true });
 }
 
-function showErrors(errors) {
-  for (const box of all("[data-error]")) {
-    const text = errors[box.dataset.error] || "";
-    if (box.textContent !== text) box.textContent = text;
-    byId(`field-${box.dataset.error}`)?.setAttribute("aria-invalid", Boolean(text));
-    if (text && box.closest("details")) box.closest("details").open = true;
-  }
+function showError(key, text) {
+  const box = byId(`field-${key}-error`);
+  if (box.textContent !== text) box.textContent = text;
+  byId(`field-${key}`)?.setAttribute("aria-invalid", Boolean(text));
+  for (let part = box.closest("details"); text && part; part = part.parentNode.closest("details")) part.open = true;
 }
 
-function linkTo(key, text) {
+function showMessages({ errors, remark }) {
+  const refusals = remark?.is_refusal ? { [remark.field]: remark.text } : {};
+  for (const box of all("[data-error]")) showError(box.dataset.error, { ...errors, ...refusals, ...downloadErrors }[box.dataset.error] ?? "");
+  for (const box of all("[data-remark]")) {
+    box.textContent = remark?.field === box.dataset.remark && !remark.is_refusal ? remark.text : "";
+  }
+  if (remark?.is_refusal && kept.undo?.key === remark.field) kept.undo = null; // nothing was done
+}
+
+function linkTo(key) {
   const link = document.createElement("a");
   link.href = `#field-${key}${byId(`field-${key}`) ? "" : "-error"}`;
   const label = root.querySelector(`label[for="field-${key}"]`)?.firstChild.textContent.trim();
-  link.textContent = `There is no current result. ${label ? `${label}: ` : ""}${text}`;
+  link.textContent = `There is no current result. See the message${label ? ` under "${label}"` : ""}.`;
   return link;
 }
 
 Shiny.addCustomMessageHandler("answer", (answer) => {
-  isWaiting = false;
-  const [firstError] = Object.entries(answer.errors);
-  if (!firstError) {
-    byId("lead").innerHTML = answer.lead;
-    byId("details").innerHTML = answer.details;
-  }
-  if (hasUnsent) return changed(); // what it shows stays marked as stale
+  const { count, isVoid } = sent;
+  sent = null;
+  if (isVoid) return sendEdits();
+  const hasOpened = kept.edits.splice(0, count).some(([key]) => ["open", "all-sites"].includes(key));
+  kept.study = answer.study;
+  kept.isNew ||= hasOpened;
+  for (const [id, html] of Object.entries(answer.html)) byId(id).innerHTML = html;
+  if (kept.edits.length) return sendEdits(); // what it shows stays marked as stale
 
+  values = answer.values;
   layOut(answer.shown, answer.main);
-  setOptions(byId("field-place"), answer.places);
-  setOptions(byId("varied"), answer.varied);
-  for (const input of all("[data-key]")) {
-    const key = input.dataset.key;
-    const isBeingTyped = input === document.activeElement && !input.options;
-    if (!isBeingTyped) fill(input, answer.values[key] ?? typed.get(storedKey(key)) ?? "");
-  }
-  showErrors(answer.errors);
-  byId("design-about").textContent = byId("field-design").selectedOptions[0]?.dataset.about ?? "";
-  byId("weather").innerHTML = answer.weather;
-  byId("pinned").textContent = answer.pinned && `Pinned: ${answer.pinned}`;
-  byId("unpin").hidden = !typed.has("pinned/design");
-  setCurrent(!firstError, firstError && linkTo(...firstError));
-  requestView();
+  for (const [id, options] of Object.entries(answer.options)) setOptions(byId(id), options);
+  for (const [id, isShown] of Object.entries(answer.buttons)) byId(id).hidden = !isShown;
+  for (const [id, text] of Object.entries(answer.texts)) byId(id).textContent = text;
+  for (const input of all("[data-key]")) if (input.options || input !== document.activeElement) fill(input);
+  showMessages(answer);
+  setCurrent(!answer.blocking, answer.blocking ? linkTo(answer.blocking) : "");
+  const opensOnSites = kept.isNew && answer.has_several_sites;
+  kept.isNew = false;
+  remember();
+  if (opensOnSites) showView("sites");
+  else requestView();
 });
 
 Shiny.addCustomMessageHandler("view", (view) => {
-  if (view.id !== String(viewNumber)) return;
+  if (view.id !== viewNumber) return;
   byId("view").innerHTML = view.html;
   markStale("view", false);
 });
@@ -198,17 +247,65 @@ function tell(action, text, isError = false) {
   box.className = isError ? "error" : "hint";
 }
 
-Shiny.addCustomMessageHandler("acted", (outcome) => {
-  tell(outcome.name, outcome.error ?? outcome.text, Boolean(outcome.error));
-  if (!outcome.typed?.length) return;
-  if (outcome.starts_anew) typed = new Map();
-  for (const [key, text] of outcome.typed) choose(key, text);
-  changed();
+function act(name, waiting, request = {}) {
+  if (acting.has(name)) return;
+  acting.set(name, kept.study);
+  enableButtons();
+  tell(name, waiting);
+  send("action", { name, study: kept.study, ...request });
+}
+
+function download(service) {
+  const keys = ["latitude", "longitude", "years"].map((name) => `download.${name}`);
+  downloadErrors = {};
+  for (const key of keys) showError(key, "");
+  act("download", "", { service, ...Object.fromEntries(keys.map((key) => [key, byId(`field-${key}`).value])) });
+}
+
+Shiny.addCustomMessageHandler("downloading", (_) => {
+  const start = Date.now();
+  const show = () => {
+    byId("downloading").querySelector("span").textContent = `Waiting for the service: ${Math.round((Date.now() - start) / 1000)} s`;
+  };
+  show();
+  downloadTimer = setInterval(show, 1000);
+  byId("downloading").hidden = false;
 });
 
-Shiny.addCustomMessageHandler("fault", (fault) => {
-  isWaiting = false;
-  setCurrent(false, fault.text);
+function endAction(name) {
+  acting.delete(name);
+  if (name !== "download") return;
+  clearInterval(downloadTimer);
+  byId("downloading").hidden = true;
+}
+
+function handOver(name, base64) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))]));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+Shiny.addCustomMessageHandler("acted", ({ name, text, error, field, file, content, edit: next }) => {
+  const isUnchanged = acting.get(name) === kept.study && !kept.edits.length;
+  endAction(name);
+  if (name === "save" && !error && isUnchanged) kept.saved = kept.study;
+  if (text && !isUnchanged) text += " That is the study before your last change.";
+  tell(name, field ? "" : (error ?? text ?? ""), Boolean(error));
+  if (field) showError(field, (downloadErrors[field] = error));
+  if (file) handOver(file, content);
+  if (next) edit(...next);
+  enableButtons();
+});
+
+Shiny.addCustomMessageHandler("fault", ({ name, text }) => {
+  if (name === "edits") {
+    kept.edits.splice(0, sent.isVoid ? 0 : sent.count); // or every later change would fail too
+    sent = null;
+  }
+  if (name === "action") [...acting.keys()].forEach(endAction);
+  setCurrent(false, text);
 });
 
 async function upload(file) {
@@ -218,62 +315,42 @@ async function upload(file) {
   return reply.token;
 }
 
-function onFiles(id, use, showError) {
+for (const [id, key] of [["weather-file", "weather"], ["material-file", "material"], ["study-file", "open"]]) {
   byId(id).addEventListener("change", async ({ target }) => {
     try {
-      if (target.files.length) await use([...target.files]);
+      const tokens = [];
+      for (const file of [...target.files]) tokens.push(await upload(file));
+      if (tokens.length) edit(key, tokens.join(" "));
     } catch (error) {
       const isRefused = error instanceof TypeError; // the server cut the upload off
-      showError(isRefused ? "The file could not be sent. The limit is 1 GiB." : error.message);
+      showError(key, isRefused ? "The file could not be sent. The limit is 1 GiB." : error.message);
     }
     target.value = "";
   });
 }
 
-function onOwnFile(id, key, kind, errorKey) {
-  const use = async ([file]) => {
-    const token = await upload(file);
-    choose(`own ${kind}/${token}`, file.name);
-    choose(key, token);
-    changed();
-  };
-  onFiles(id, use, (text) => (byId(`field-${errorKey}-error`).textContent = text));
-}
-
-async function openStudy(files) {
-  const request = new Map([["name", "open"]]);
-  for (const key of typed.keys()) if (key.startsWith("own ")) request.set(`file/${key.split("/")[1]}`, "");
-  for (const file of files) {
-    const token = await upload(file);
-    request.set(`file/${token}`, "");
-    if (/\.toml$/i.test(file.name)) request.set("study", token);
-  }
-  if (!request.has("study")) throw new Error("Choose a study file, whose name ends in .toml.");
-  send("action", request);
-}
-
-function unpin() {
-  for (const key of [...typed.keys()]) if (key.startsWith("pinned/")) typed.delete(key);
-}
-
-onOwnFile("weather-file", "place", "places", "weather");
-onOwnFile("material-file", "te.material", "materials", "te.material");
-onFiles("study-file", openStudy, (text) => tell("open", text, true));
-
-byId("inputs").addEventListener("submit", (event) => event.preventDefault());
-byId("inputs").addEventListener("input", ({ target }) => {
+const form = byId("inputs");
+form.addEventListener("submit", (event) => event.preventDefault());
+form.addEventListener("input", ({ target }) => {
   if (target.dataset.slider) {
     const value = scaleOf(target).valueAt(Number(target.value));
     const input = target.previousElementSibling;
     input.value = "whole" in target.dataset ? Math.round(value) : Number(value.toPrecision(3));
     target = input;
   }
-  if (!target.dataset.key) return;
+  if (!target.dataset.key || target.dataset.key === "name") return;
   moveSlider(target);
-  choose(target.dataset.key, target.value);
-  changed();
+  edit(target.dataset.key, target.value);
 });
-for (const id of ["day", "gain", "varied"]) byId(id).addEventListener("change", requestView);
+byId("field-name").addEventListener("change", ({ target }) => edit("name", target.value));
+form.addEventListener("focusout", ({ target }) => {
+  if (target.dataset.key && !kept.edits.length && !sent) fill(target);
+});
+byId("download").addEventListener("keydown", ({ key, target }) => {
+  if (key === "Enter" && target.dataset.key) download(root.querySelector("[data-download]").dataset.download);
+});
+byId("varied").addEventListener("change", forgetRange);
+for (const id of ["day", "gain", "varied", "low", "high"]) byId(id).addEventListener("change", requestView);
 
 root.querySelector("[role=tablist]").addEventListener("keydown", (event) => {
   const tabs = all("[data-view]");
@@ -284,27 +361,44 @@ root.querySelector("[role=tablist]").addEventListener("keydown", (event) => {
   showView(tab.dataset.view);
 });
 
-root.addEventListener("click", (event) => {
-  const { id, dataset, classList } = event.target;
-  if (dataset.view) showView(dataset.view);
-  if (classList.contains("shiny-download-link") && !isCurrent) event.preventDefault();
-  if (dataset.download) {
-    tell("download", "Downloading.");
-    const place = ["latitude", "longitude"].map((key) => [key, byId(`field-download.${key}`).value]);
-    send("action", [["name", "download"], ["service", dataset.download], ...place]);
-  }
-  if (id === "save") {
-    tell("save", "Saving.");
-    send("action", [["name", "save"]]);
-  }
-  if (id === "pin" || id === "unpin") unpin();
-  if (id === "pin") for (const [key, text] of [...typed]) typed.set(`pinned/${key}`, text);
-  if (id === "reset") typed = new Map(JSON.parse(root.dataset.start));
-  if (["pin", "unpin", "reset"].includes(id)) changed();
+const CLICKS = {
+  save: () => act("save", "Saving."),
+  report: () => act("report", "Writing the report."),
+  workbook: () => act("workbook", "Writing the workbook."),
+  study: () => act("study", ""),
+  fetch: () => download(null),
+  cancel: () => send("cancel", {}),
+  reset: () => {
+    kept.isNew = true;
+    replaceStudy(root.dataset.start, [], "You have started again.");
+  },
+  undo: () => replaceStudy(kept.undo.study, kept.undo.edits, null),
+};
+CLICKS["undo-later"] = CLICKS.undo;
+for (const id of ["pin", "all-sites", "remove-site", "remove-design"]) CLICKS[id] = () => edit(id);
+
+root.addEventListener("click", ({ target, detail }) => {
+  if (detail > 1) return; // the second half of a double click
+  if (target.dataset.view) showView(target.dataset.view);
+  if (target.dataset.download) download(target.dataset.download);
+  CLICKS[target.id]?.();
 });
 
-showView(openView);
-Shiny.initializedPromise.then(changed);
+new ResizeObserver(() => {
+  document.documentElement.style.setProperty("--headline-height", `${byId("answer").offsetHeight}px`);
+  if (wasNarrow !== null && wasNarrow !== isNarrow()) requestView();
+}).observe(byId("answer"));
+
+if (kept.start !== root.dataset.start) { // a new tab, or a server that was started on another study
+  const undo = kept.study && { study: kept.study, edits: kept.edits, text: "pvte was started on another study." };
+  Object.assign(kept, { start: root.dataset.start, study: root.dataset.start, edits: [], undo, isNew: true });
+}
+kept.saved = null;
+showView(kept.view);
+Shiny.initializedPromise.then(sendEdits);
 $(document).on("shiny:disconnected", () => {
-  setCurrent(false, "pvte has stopped, so nothing here is current. Run `pvte explore` again.");
+  [...acting.keys()].forEach(endAction);
+  sent = { count: 0 }; // what is typed from now on waits for the reload
+  byId("headline").replaceChildren();
+  setCurrent(false, "pvte has stopped, so nothing here is current. Run `pvte explore` again, and reload this page.");
 });

@@ -6,40 +6,35 @@ import signal
 import subprocess
 from contextlib import closing
 from http.client import HTTPConnection
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from threading import Thread
 from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
 
 import pvte as api
-from tests.explorer import error_of, exploring, field, opened, wait_until_current
-from tests.support import greensboro_table, wait_for
-from tests.weather_services import typical_year
+from tests.explorer import (
+    downloaded,
+    error_of,
+    exploring,
+    field,
+    lead,
+    opened,
+    remark_on,
+    wait_until_current,
+)
+from tests.phone import PHONE, faults_on_a_phone
+from tests.support import GREENSBORO, greensboro_table, wait_for
+from tests.weather_services import SEA, weather_services
 
 pytestmark = pytest.mark.process
-VIEWS = "sites", "months", "day", "losses", "stack", "curve", "verdict"
+VIEWS = "months", "day", "losses", "stack", "curve", "sites", "verdict"
 
 
 @pytest.fixture(scope="module")
-def pvgis():
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            server.requests.append(self.path)
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write(json.dumps(typical_year()).encode())
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests = []
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
+def mocks():
+    with weather_services() as service:
+        yield service
 
 
 @pytest.fixture(scope="module")
@@ -48,9 +43,8 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def address(folder, pvgis):
-    settings = {"PVTE_PVGIS_URL": f"http://127.0.0.1:{pvgis.server_port}/"}
-    with exploring(folder, environment=os.environ | settings) as (_, url):
+def address(folder, mocks):
+    with exploring(folder, environment=os.environ | mocks.environment) as (_, url):
         yield url
 
 
@@ -58,19 +52,6 @@ def address(folder, pvgis):
 def page(browser, address):
     with opened(browser, address) as tab:
         yield tab
-
-
-def lead(page):
-    wait_until_current(page)
-    return " ".join(page.inner_text(".lead").split())
-
-
-def downloaded(page, link):
-    wait_until_current(page)
-    with page.expect_download() as download:
-        page.click(link)
-    download.value.save_as(download.value.suggested_filename)
-    return Path(download.value.suggested_filename)
 
 
 def test_an_own_roof_gives_the_numbers_of_a_run_of_its_study(page, folder, pvte):
@@ -96,15 +77,22 @@ def test_an_own_roof_gives_the_numbers_of_a_run_of_its_study(page, folder, pvte)
     assert api.query('SELECT "te.leg_length" FROM cases').iloc[0, 0] == 0.0015
     assert pd.read_excel(downloaded(page, "#workbook"), "Verdicts").shape[0] == 1
 
-    page.click("#save")
+    page.dblclick("#save")
     page.wait_for_selector("text=Saved in")
+    assert (len(api.runs(folder / "results")), page.is_disabled("#save")) == (1, True)
     assert api.rerun(out=folder / "results", direct=True).reused == 1
     assert str(api.Results(folder / "results").verdicts[0]) == shown
+
+    field(page, "economics.life").fill("25")
+    assert page.locator("text=Saved in").count() == 0
 
     page.reload()
     assert (lead(page), field(page, "site.latitude").input_value()) == (shown, "36.1")
     page.click("#reset")
     assert "beirut" in lead(page)
+    page.click("#undo")
+    assert lead(page) == shown
+    page.click("#reset")
     page.set_input_files("#study-file", [study, "_img src=x onerror=alert(1)_.csv"])
     page.wait_for_selector("text=Opened study.toml")
     assert lead(page) == shown
@@ -123,10 +111,7 @@ def test_every_view_is_drawn_with_nothing_from_elsewhere(browser, address):
         page.keyboard.press("ArrowRight")
         wait_until_current(page)
         assert page.get_attribute(f"#tab-{name}", "aria-selected") == "true"
-        assert page.locator("#view svg").count() >= 1, name
-        for width in (1366, 390):
-            page.set_viewport_size({"width": width, "height": 768})
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator("#view :is(svg, .map)").count() >= 1, name
     assert ([url for url in requests if not url.startswith(address)], complaints) == ([], [])
     unlabelled = "[...document.querySelectorAll('input, select')].filter(e => !e.labels.length"
     assert page.evaluate(f"{unlabelled} && !e.ariaLabel).length") == 0
@@ -153,11 +138,13 @@ def test_a_bad_value_loses_nothing_and_no_stale_result_is_current(page):
 def test_a_pinned_design_stays_and_another_tab_is_not_disturbed(page, browser, address):
     with opened(browser, address) as other:
         first = lead(other)
-        page.click("#pin")
+        page.dblclick("#pin")
+        assert "teg-fins stays as it is" in remark_on(page, "pin")
         field(page, "design").select_option("pv-pcm")
-        assert "PCM layer" in lead(page)
+        assert "pv-pcm in place of teg-fins" in lead(page)
+        assert field(page, "chosen").locator("option").all_inner_texts() == ["teg-fins", "pv-pcm"]
         assert field(page, "pcm.thickness").input_value() == "30"
-        assert first.replace("teg-fins", "pinned") in page.inner_text("#details")
+        assert "generator (TEG)" in page.inner_text("#differences")
         assert "pv-pcm" in downloaded(page, "#report").read_text("utf-8")
         other.reload()
         assert lead(other) == first
@@ -167,15 +154,19 @@ def test_a_varied_price_shows_the_npv_and_says_so(page):
     page.click("#tab-curve")
     page.select_option("#varied", "economics.addon_quote")
     wait_until_current(page)
-    assert (page.input_value("#gain"), page.is_disabled("#gain")) == ("addon_npv_per_m2", True)
-    assert "Add-on NPV on this 5 kWp array" in page.inner_html("#view")
+    assert (page.input_value("#gain"), page.is_disabled("#gain")) == ("npv", True)
+    assert "NPV on this 5 kWp array" in page.inner_html("#view")
+    page.fill("#high", "900")
+    page.fill("#low", "100")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#view:has-text('at 100 USD')")
 
 
 def test_a_dragged_slider_sends_only_what_can_be_answered(page):
     page.evaluate(
         """() => {
-        window.sent = 0;
-        $(document).on("shiny:inputchanged", (event) => { sent += event.name === "choices"; });
+        window.requests = 0;
+        $(document).on("shiny:inputchanged", (event) => { requests += event.name === "edits"; });
         const slider = document.querySelector('[data-slider="mount.tilt"]');
         for (let position = 1; position <= 100; position++) {
             slider.value = position;
@@ -184,19 +175,140 @@ def test_a_dragged_slider_sends_only_what_can_be_answered(page):
     }"""
     )
     wait_until_current(page)
-    assert (page.evaluate("sent"), "at 45°" in page.inner_text("#details")) == (2, True)
+    assert (page.evaluate("requests"), "at 45°" in page.inner_text("#details")) == (2, True)
 
 
-def test_weather_is_downloaded_only_when_asked_for(page, pvgis):
-    page.click("#download summary")
-    field(page, "download.latitude").fill("36.1")
-    field(page, "download.longitude").fill("-79.95")
+def test_the_page_reads_on_a_phone(browser, address):
+    page = opened(browser, address, **PHONE)
+    field(page, "place").select_option("madinah")
+    field(page, "economics.currency").fill("INR")
+    field(page, "te.leg_length").fill("20")
+    assert "Exchange rate" in error_of(page, "economics.exchange_rate")
     wait_until_current(page)
-    assert pvgis.requests == []
-    page.click("text=From PVGIS")
-    page.wait_for_selector(".lead:has-text('36.1,-79.95')")
-    assert len(pvgis.requests) == 1
-    assert 'weather = "pvgis"' in downloaded(page, "#study").read_text()
+    count = page.locator("#warnings .warning").count()
+    assert (count > 1, page.inner_text("#headline a")) == (True, f"{count} warnings")
+    assert page.locator("#answer").bounding_box()["height"] < 0.2 * PHONE["height"]
+    assert faults_on_a_phone(page) == []
+    field(page, "economics.currency").fill("")
+    field(page, "te.leg_length").fill("2")
+    for name in VIEWS:
+        page.click(f"#tab-{name}")
+        wait_until_current(page)
+        assert faults_on_a_phone(page) == [], name
+
+
+def test_the_focus_stays_in_view_under_the_verdict(browser, address):
+    page = opened(browser, address, **PHONE)
+    page.locator("#inputs summary:visible").last.focus()
+    gap = """document.activeElement.getBoundingClientRect().top
+        - document.getElementById("answer").getBoundingClientRect().bottom"""
+    for _ in range(45):
+        page.keyboard.press("Shift+Tab")
+        wait_for(lambda: page.evaluate(gap) >= 0, 5)
+
+
+def test_a_study_of_several_sites_opens_on_them_and_keeps_them(page):
+    Path("s.toml").write_text("[sites.beirut]\n[sites.madinah]\n[designs.mine]\nbase = 'teg-fins'")
+    page.set_input_files("#study-file", "s.toml")
+    first = page.wait_for_selector("#view p:has-text('The best site for mine is madinah')")
+    assert "from irradiation" in first.inner_text()
+    assert first.bounding_box()["y"] < 400
+    assert "largest heat loss" in page.inner_text("#view")
+    assert all("m² of aperture" in each for each in page.locator("#view caption").all_inner_texts())
+    page.click("#tab-losses")
+    wait_until_current(page)
+    assert page.locator(".map caption").all_inner_texts() == ["mine at beirut", "mine at madinah"]
+    assert "mine at madinah" in downloaded(page, "#report").read_text("utf-8")
+    assert list(pd.read_excel(downloaded(page, "#workbook"))["Site"]) == ["beirut", "madinah"]
+
+
+def test_a_place_is_fetched_saved_run_by_command_and_opened_again(
+    page, mocks, folder, pvte, monkeypatch
+):
+    mocks.requests.clear()
+    page.click("#download summary")
+    field(page, "download.latitude").fill("36.1, -79.95")
+    wait_until_current(page)
+    assert (field(page, "download.longitude").input_value(), mocks.requests) == ("-79.95", [])
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#headline:has-text('36.1,-79.95 (PVGIS)')")
+    field(page, "download.years").fill("2023")
+    page.dblclick("text=From NASA POWER")
+    page.wait_for_selector("#headline:has-text('36.1,-79.95 (NASA POWER, 2023)')")
+    shown = lead(page)
+    assert len(mocks.requests) == 2
+
+    page.click("#save")
+    page.wait_for_selector("text=Saved in")
+    study = downloaded(page, "#study")
+    for name, url in mocks.environment.items():
+        monkeypatch.setenv(name, url)
+    pvte("run", study, "--direct")
+    by_command, saved = api.Results(), api.Results(folder / "results", "last")
+    assert (by_command.verdicts, str(saved.verdicts[1])) == (saved.verdicts, shown)
+    assert list(by_command.table["weather_source"]) == ["pvgis", "nasa-power"]
+
+    asked = len(mocks.requests)
+    page.click("#reset")
+    page.set_input_files("#study-file", study)
+    remark_on(page, "open")
+    field(page, "place").select_option(index=1)
+    assert (lead(page), len(mocks.requests)) == (shown, asked)
+    page.click("#remove-site")
+    assert "(PVGIS)" in lead(page)
+    assert "NASA" not in field(page, "place").inner_text()
+
+
+@pytest.mark.parametrize(
+    ("button", "status", "reason"),
+    [("PVGIS", 400, SEA), ("NASA POWER", 422, "Please give a point")],
+)
+def test_a_refused_a_hanging_and_a_cancelled_download(page, mocks, button, status, reason):
+    outcome = '[data-outcome="download"]'
+    page.click("#download summary")
+    field(page, "download.latitude").fill("96")
+    page.click(f"text=From {button}")
+    assert "from -90 to 90" in error_of(page, "download.latitude")
+
+    field(page, "download.latitude").fill("36.2 -79.9")
+    field(page, "download.years").fill("2022")
+    mocks.faults = [status, "hang", "hang"]
+    mocks.released.clear()
+    page.click(f"text=From {button}")
+    page.wait_for_selector(f"{outcome}:has-text('{reason}')")
+
+    page.click(f"text=From {button}")
+    page.wait_for_selector("#downloading:has-text('2 s')")
+    wait_for(lambda: len(mocks.faults) == 1)
+    page.click("#cancel")
+    page.wait_for_selector(f"{outcome}:has-text('cancelled')")
+    assert page.is_hidden("#downloading")
+
+    page.click(f"text=From {button}")
+    wait_for(lambda: not mocks.faults)
+    field(page, "place").select_option("madinah")
+    assert "at madinah" in lead(page)
+    mocks.released.set()
+    assert "has arrived" in remark_on(page, "downloaded")
+    assert "at madinah" in lead(page)
+    assert field(page, "place").inner_text().count("36.2,-79.9") == 1
+
+
+def test_the_study_outlasts_a_restart_of_the_server(browser, tmp_path):
+    environment = os.environ | {"XDG_STATE_HOME": str(tmp_path / "state")}
+    with exploring(tmp_path, environment=environment) as (_, url):
+        page = opened(browser, url)
+        page.set_input_files("#weather-file", GREENSBORO)
+        page.wait_for_selector("#headline:has-text('723170TYA')")
+        field(page, "economics.addon_quote").fill("2500")
+        before = lead(page)
+    assert "pvte has stopped" in page.wait_for_selector("#status:not(:empty)").inner_text()
+    field(page, "economics.addon_quote").fill("2600")
+    with exploring(tmp_path, environment=environment) as (_, again):
+        page.reload()
+        assert (again, "costs 2,600 USD" in lead(page)) == (url, True)
+        field(page, "economics.addon_quote").fill("2500")
+        assert lead(page) == before
 
 
 @pytest.mark.parametrize(
@@ -215,12 +327,10 @@ def test_only_its_own_page_is_answered(address, method, path, headers, status):
     assert status_of(address, method, urlsplit(address).path + path[1:], headers) == status
 
 
-def test_nothing_is_answered_without_the_token(page, address):
-    download = page.wait_for_selector("#study[href*=download]").get_attribute("href")
+def test_nothing_is_answered_without_the_token(address):
     for method, path, headers, status in (
         ("GET", "", {}, 200),
         ("GET", "assets/explorer.js", {}, 200),
-        ("GET", download, {}, 200),
         ("POST", "upload?name=a.csv", {}, 200),
         ("GET", "websocket/", {"Upgrade": "websocket"}, 101),
     ):

@@ -1,0 +1,227 @@
+"""Changing the designs of the page's study. What is typed stays, or the page says what went."""
+
+from pipelines.study.quotes import has_addon
+from pipelines.study.site import require_short_names
+from pvte.explore.draft import (
+    Draft,
+    DraftDesign,
+    SetAside,
+    Values,
+    is_bundled_material,
+    unused_name,
+)
+from pvte.explore.fields import ARRAY_SECTIONS, QUOTE, every_field
+from pvte.explore.site_edits import named_file
+from pvte.explore.uploads import Uploads
+from pvte_common.errors import InputError
+from pvte_common.wording import first_few, listed
+from pvte_core import load_design, preset_names
+from pvte_core.design.overrides import keys_of, keys_reset_by
+from pvte_core.design.unused_keys import is_used
+
+_OF_THE_CELL = {
+    *("pv.cell", "pv.efficiency", "pv.rated_power", "pv.temperature_coefficient"),
+    *("pv.technology", "pv.band_gap"),
+}
+_MOST_NAMED = 6
+
+
+def choose(draft: Draft, name: str, _: Uploads) -> None:
+    _require(draft, name)
+    draft.design, draft.set_aside = name, {}
+    draft.prices.unread.pop(QUOTE, None)
+
+
+def set_against(draft: Draft, name: str, _: Uploads) -> None:
+    draft.against = _require(draft, name) if name else None
+
+
+def _require(draft: Draft, name: str) -> str:
+    if name not in draft.designs:
+        raise InputError("That design is not in the study. Choose another.")
+    return name
+
+
+def set_value(draft: Draft, key: str, text: str, uploads: Uploads) -> str | None:
+    own, field = draft.designs[draft.design], every_field()[key]
+    own.unread.pop(key, None)
+    typed = {name: value for name, value in (own.idle | own.values).items() if name != key}
+    try:
+        value = field.value_of(text)
+    except InputError:
+        own.unread[key] = text
+        own.values.pop(key, None)
+        return None
+    if key == "te.material" and not is_bundled_material(value):
+        draft.path_of(value, uploads)
+    reset: Values = {}
+    if value != "auto":
+        reset = {name: typed.pop(name) for name in list(typed) if name in keys_reset_by(key, value)}
+        typed[key] = value
+    elif (
+        field.is_optional
+        and draft.nearest_design(draft.design, uploads, typed).parameters().get(key) is not None
+    ):
+        typed[key] = value
+    remarks = [f"That resets {_in_words(reset)}."] if reset else []
+    return " ".join([*remarks, *_settle(draft, typed, uploads), *_about_heirs(draft)]) or None
+
+
+def add_material(draft: Draft, token: str, uploads: Uploads) -> str | None:
+    file, remark = named_file(draft, token, uploads)
+    return " ".join(filter(None, [remark, set_value(draft, "te.material", file, uploads)]))
+
+
+def _settle(draft: Draft, typed: Values, uploads: Uploads) -> list[str]:
+    """Give the design those values that have an effect, and keep the others for when they do."""
+    own = draft.designs[draft.design]
+    used = used_keys(draft, typed, uploads)
+    newly_idle = {key: typed[key] for key in typed if key not in used and key not in own.idle}
+    own.values = {key: value for key, value in typed.items() if key in used}
+    own.idle = {key: value for key, value in typed.items() if key not in used}
+    own.unread = {key: text for key, text in own.unread.items() if key in used}
+    text = f"This design has no use for {_in_words(newly_idle)}, which is kept."
+    return [text] if newly_idle else []
+
+
+def used_keys(draft: Draft, typed: Values, uploads: Uploads) -> set[str]:
+    """Return the keys that have an effect, even if the typed values make no design."""
+    keys = keys_of(draft.nearest_design(draft.design, uploads, {}), typed)
+    typed = {key: value for key, value in typed.items() if key in keys}
+    values = draft.nearest_design(draft.design, uploads, typed).parameters()
+    values |= {key: None if value == "auto" else value for key, value in typed.items()}
+    return {key for key in keys if is_used(key, values)}
+
+
+def change_kind(draft: Draft, kind: str, uploads: Uploads) -> str | None:
+    """Keep the array, and set aside what was typed for the add-on until that kind comes back."""
+    name, own = draft.design, draft.designs[draft.design]
+    old_kind, of_its_own = draft.kind_of(name), _set_by(kind)
+    typed = dict(own.idle)
+    for each in draft.lineage(name):
+        typed |= draft.designs[each].values
+    kept = {
+        key: typed.pop(key)
+        for key in list(typed)
+        if key.startswith(ARRAY_SECTIONS) and key not in of_its_own
+    }
+    _give_each_its_quote(draft, uploads)
+    aside = draft.set_aside[old_kind] = SetAside(values=typed, quote=draft.quotes.pop(name, None))
+    back = draft.set_aside.pop(kind, SetAside())
+    if back.quote is not None:
+        draft.quotes[name] = back.quote
+    draft.prices.unread.pop(QUOTE, None)
+    own.base = kind
+    own.unread = {key: text for key, text in own.unread.items() if key.startswith(ARRAY_SECTIONS)}
+    remarks = _settle(draft, kept | back.values, uploads)
+    if gone := aside.values | ({QUOTE: aside.quote} if aside.quote is not None else {}):
+        remarks.insert(0, f"That sets aside {_in_words(gone)}, until you choose {old_kind} again.")
+    remarks += _about_heirs(draft)
+    if own.is_named_by_page:
+        _rename(draft, unused_name(kind, draft.designs.keys() - {name}))
+    elif name in preset_names() and name != kind:
+        remarks.append(f"The design is still called {name}. You can change that under Name.")
+    return " ".join(remarks) or None
+
+
+def _set_by(kind: str) -> set[str]:
+    """Return the keys in which a preset differs from the plain module."""
+    plain, values = (load_design(each).parameters() for each in ("pv", kind))
+    keys = {key for key, value in values.items() if plain.get(key) != value}
+    return keys | _OF_THE_CELL if keys & _OF_THE_CELL else keys
+
+
+def set_quote(draft: Draft, text: str, uploads: Uploads) -> None:
+    _give_each_its_quote(draft, uploads)
+    draft.quotes.pop(draft.design, None)
+    draft.prices.unread.pop(QUOTE, None)
+    try:
+        quote = every_field()[QUOTE].value_of(text)
+    except InputError:
+        draft.prices.unread[QUOTE] = text
+    else:
+        if quote != "auto":
+            draft.quotes[draft.design] = quote
+
+
+def _give_each_its_quote(draft: Draft, uploads: Uploads) -> None:
+    """Turn the quote that a study gives for all its designs into a quote for each."""
+    shared = draft.prices.values.pop("addon_quote", None)
+    for name in draft.designs if shared is not None else ():
+        if has_addon(draft.nearest_design(name, uploads)) or draft.against not in (None, name):
+            draft.quotes.setdefault(name, shared)
+
+
+def pin(draft: Draft, _: str, uploads: Uploads) -> str:
+    """Leave the design as it is, and go on with a copy that is judged against it."""
+    _give_each_its_quote(draft, uploads)
+    name, own = draft.design, draft.designs[draft.design]
+    kind = draft.kind_of(name)
+    copy = unused_name(kind, [*draft.designs, kind])
+    draft.designs[copy] = DraftDesign(
+        base=own.base or name, values=own.values, idle=own.idle, is_named_by_page=True
+    )
+    if name in draft.quotes:
+        draft.quotes[copy] = draft.quotes[name]
+    draft.design, draft.against = copy, name
+    return f"{name} stays as it is. You are now changing {copy}, which is judged against it."
+
+
+def remove(draft: Draft, _: str, __: Uploads) -> str:
+    name = draft.design
+    if len(draft.designs) == 1:
+        raise InputError("A study needs one design. Change this one instead.")
+    if heirs := _heirs(draft):
+        raise InputError(f"This is the base of {listed(heirs)}. Remove that first.")
+    del draft.designs[name]
+    draft.quotes.pop(name, None)
+    draft.design, draft.set_aside = draft.against or "", {}
+    if draft.against == name or len(draft.designs) == 1:
+        draft.against = None
+    if draft.design not in draft.designs:
+        draft.design = next(iter(draft.designs))
+    return f"{name} is removed from the study."
+
+
+def rename(draft: Draft, text: str, _: Uploads) -> None:
+    name = text.strip()
+    if name == draft.design:
+        return
+    require_short_names([name])
+    if not name or name in draft.designs:
+        raise InputError("Give a name that no other design has.")
+    if name in preset_names() and _heirs(draft):
+        raise InputError(f"{name} is a preset, from which other designs would then start.")
+    draft.designs[draft.design].is_named_by_page = False
+    _rename(draft, name)
+
+
+def _rename(draft: Draft, new: str) -> None:
+    old = draft.design
+    draft.designs[old].base = draft.designs[old].base or old
+    for name in _heirs(draft):
+        if draft.designs[name].base == old:
+            draft.designs[name].base = new
+    draft.designs = {new if name == old else name: each for name, each in draft.designs.items()}
+    draft.quotes = {new if name == old else name: each for name, each in draft.quotes.items()}
+    draft.against = new if draft.against == old else draft.against
+    if draft.others.get("fitted", {}).get("design") == old:
+        draft.others["fitted"]["design"] = new
+    draft.design = new
+
+
+def _heirs(draft: Draft) -> list[str]:
+    return [name for name in draft.designs if draft.design in draft.lineage(name)[:-1]]
+
+
+def _about_heirs(draft: Draft) -> list[str]:
+    heirs = _heirs(draft)
+    return [f"This is the base of {listed(heirs)}, which changes with it."] if heirs else []
+
+
+def _in_words(values: Values) -> str:
+    fields = every_field()
+    words = (
+        f'"{fields[key].name}" ({fields[key].in_words(value)})' for key, value in values.items()
+    )
+    return first_few(words, _MOST_NAMED)
