@@ -106,7 +106,10 @@ def _side_by_side(old: Comparison, new: Comparison) -> pd.DataFrame:
     rows = rows.drop(columns=["index", "year_new", "weather_hash_old", "weather_hash_new"])
     differences = [*_differences(old, new), *_price_differences(old, new)]
     sources = pd.concat([before, after])["weather_source"]
-    doubts = merged([*old.doubts, *new.doubts, *mixed_weather(sources), *differences])
+    # A record that has grown would be called partial twice, with two lengths.
+    outgrown = {"partial_year"} & {each.kind for each in new.doubts}
+    earlier = [each for each in old.doubts if each.kind not in outgrown]
+    doubts = merged([*earlier, *new.doubts, *mixed_weather(sources), *differences])
     rows.attrs = {
         "warnings": list(map(str, doubts)),
         "doubts": doubts,

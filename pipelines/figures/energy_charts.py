@@ -156,6 +156,7 @@ def monthly_gain(results: Comparison, site: Names) -> Figure:
     largest = pd.concat(map(gains, as_list(site))).abs().groupby("design").max()
     if largest.max() > 10 * largest.min() > 0:
         grid[0].set_yscale("symlog", linthresh=1)
+        grid[0].autoscale(axis="y")
         grid[0].yaxis.set_major_formatter("{x:g}")
         grid[0].set_ylabel("kWh/m² of aperture\n(logarithmic beyond ±1)")
     for axes in grid:

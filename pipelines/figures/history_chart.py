@@ -3,11 +3,13 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from pipelines.comparison.comparison import Comparison, Names, as_list, comparison_of
 from pipelines.comparison.history import history_of
 from pipelines.figures import style
 from pipelines.figures.style import label, legend, new_figure
+from pipelines.findings.news import MONTH_NAMES
 from pvte_common.errors import InputError
 
 _MOST_MONTHS_NAMED = 3
@@ -61,17 +63,18 @@ def history(results: Comparison, site: Names, design: str) -> Figure:
 
 
 def _draw(axes: Axes, rows: pd.DataFrame) -> dict[str, object]:
-    rows = rows.set_axis(pd.to_datetime(rows[["year", "month"]].assign(day=1))).asfreq("MS")
+    rows = rows.set_axis(12 * rows["year"] + rows["month"] - 1)
+    rows = rows.reindex(range(rows.index[0], rows.index[-1] + 1))  # a missing month leaves a gap
     [usual] = axes.plot(rows["typical_net_kwh_m2"], color="#999999", linestyle="--", linewidth=1)
     [own] = axes.plot(rows["net_kwh_m2"], ".-", color=style.MEASURED, markersize=3, linewidth=1.2)
     change = rows["difference_kwh_m2"] / rows["typical_net_kwh_m2"].abs()
-    latest = change[-12:]
+    latest = change.tail(12)
     unusual = latest[latest.abs() >= _UNUSUAL].abs().nlargest(_MOST_MONTHS_NAMED).sort_index()
     for place, month in enumerate(unusual.index):
         point = month, rows.loc[month, "net_kwh_m2"]
         axes.plot(*point, "o", color=style.LOSS if change[month] < 0 else style.GAIN, markersize=5)
         axes.annotate(
-            f"{month:%Y-%m}: {100 * change[month]:+.0f} %",
+            f"{month // 12}-{month % 12 + 1:02}: {100 * change[month]:+.0f} %",
             point,
             (0.99, 0.04 + 0.13 * (len(unusual) - 1 - place)),
             textcoords="axes fraction",
@@ -81,7 +84,12 @@ def _draw(axes: Axes, rows: pd.DataFrame) -> dict[str, object]:
         )
     axes.axhline(0, linewidth=0)  # the scale starts there
     axes.grid(axis="y", alpha=0.3)
-    step = next(months for months in (1, 3, 6, 12, 24, 60, 1200) if len(rows) <= 7 * months)
-    ticks = rows.index[(12 * rows.index.year + rows.index.month - 1) % step == 0]
-    axes.set_xticks(ticks, ticks.strftime("%Y" if step >= 12 else "%Y-%m"))
+    # Steps of quarters, halves and whole years, as many as the figure's size has room for.
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1.2, 2.4, 3, 6], integer=True))
+    axes.xaxis.set_major_formatter(_month_and_year)
     return {"That month": own, "Its mean in the other years": usual}
+
+
+def _month_and_year(months: float, _: int) -> str:
+    year, month = divmod(round(months), 12)
+    return f"{MONTH_NAMES[month][:3]}\n{year}"

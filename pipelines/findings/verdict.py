@@ -231,7 +231,7 @@ def _advice_against(verdict: Verdict, place: str) -> str:
     return {
         "yes": f"Buy {choice}.",
         "no": f"Do not buy {choice}.",
-        "sink_only": f"Buy {choice}, but without the {verdict.addon.layer}.",
+        "sink_only": f"Do not buy {choice}, unless its {verdict.addon.layer} is left out.",
         "silicon": f"Buy flat silicon, and not {choice}.",
         "if_heat_used": f"Buying {choice} would pay {_condition_on_heat(verdict)}.",
         "if_cheaper": f"Buy {choice} only if it costs {limit}{each}.",
@@ -287,12 +287,15 @@ def grounds(verdict: Verdict) -> Iterator[str]:
     if verdict.against:
         cost = _more_or_less(verdict.extra_capex, currency)
     costs = "costs" if verdict.is_quoted else "costs an estimated"
-    npv = "a net present value (NPV)" if verdict.sink_npv is None else "an NPV"
+    npv = "an NPV" if subject == "the whole add-on" else "a net present value (NPV)"
     if verdict.answer == "if_cheaper":
         yield f"{energy.removesuffix(',')}."
     else:
         yield f"{energy} and {costs} {cost}, {npv} of {total(verdict.npv, '+')} {currency}."
         yield from _about_price(verdict, verdict.npv)
+    if verdict.against and verdict.answer == "sink_only":
+        without = f"{total(verdict.sink_npv or 0, '+')} {currency}"
+        yield f"With the {_sink_alone(verdict)} alone, that NPV would be {without}."
     yield from _about_ageing(verdict)
     yield from _about_ceiling(verdict)
 

@@ -204,7 +204,13 @@ class Plan(Parameters):
     def with_prices(self, changes: Values) -> Self:
         parts = tuple(part.with_prices(changes) for part in self.parts)
         economics = changed_prices(self.economics, changes)
-        return self.model_copy(update={"economics": economics, "parts": parts})
+        typed = {
+            f"economics.{key}": str(value)
+            for key, value in (changes or {}).items()
+            if value not in (None, "auto")
+        }
+        update = {"economics": economics, "parts": parts, "changes": self.changes | typed}
+        return self.model_copy(update=update)
 
     def with_doubts(self, doubts: Iterable[Doubt]) -> Self:
         return self.model_copy(update={"doubts": tuple(merged([*self.doubts, *doubts]))})

@@ -1,6 +1,7 @@
 """The tables and sentences that end a run or a comparison."""
 
 from collections.abc import Iterable
+from itertools import compress
 
 import pandas as pd
 
@@ -122,10 +123,14 @@ def old_against_new(rows: pd.DataFrame) -> None:
     if len(rows) > len(shown):
         notes.append(f"These are {len(shown)} of {len(rows)} rows. `--format csv` has all.")
     has_other_prices = rows.attrs["has_other_prices"]
-    if not (has_other_prices and rows["case_id_old"].eq(rows["case_id_new"]).all()):
+    is_same_energy = has_other_prices and rows["case_id_old"].eq(rows["case_id_new"]).all()
+    if not is_same_energy:
         titled(_energy_changes(shown, labels), *notes)
     if has_other_prices:
-        titled(_money_changes(shown, labels))
+        is_priced = shown[["npv_per_m2_old", "npv_per_m2_new"]].notna().any(axis="columns")
+        priced = {title: list(compress(cells, is_priced)) for title, cells in labels.items()}
+        if is_priced.any():
+            titled(_money_changes(shown[is_priced], priced), *(notes if is_same_energy else ()))
     source = rows["weather_source_new"].fillna(rows["weather_source_old"])
     say(*rows.attrs["differences"], *map(str, weather_origin(rows.assign(weather_source=source))))
 

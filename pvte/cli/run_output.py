@@ -61,6 +61,9 @@ def _print_comparison(done: "Run", as_json: bool, explain: bool) -> None:
         comparison_output.old_against_new(done.old_against_new)
     else:
         comparison_output.summary(done, explain)
+        growing = [name for name, site in done.study.sites.items() if site.keeps_growing]
+        if growing:
+            show.say(*(str(each) for each in done.news if each.site in growing))
 
 
 def _print_analysis(done: "Run", as_json: bool) -> None:

@@ -81,7 +81,9 @@ def curve(results: Results, choices: Choices, settings: Mapping[str, str]) -> li
 
     unit = results.currency if quantity == "npv" else "kWh a year"
     is_sized = choices.design.system.size_kw or choices.design.system.size_m2
-    scope = basis(verdict) if verdict else "on the array" if is_sized else "for each m²"
+    scope = "on the array" if is_sized else "for each m²"
+    if verdict and not field.key.startswith("system.size_"):
+        scope = basis(verdict)
     heading = f"{label(name)} at {label(choices.draft.site)}"
     if verdict and verdict.against and quantity in ("extra_ac_kwh", "npv"):
         heading += f", against {label(verdict.against)}"
@@ -100,6 +102,8 @@ def curve(results: Results, choices: Choices, settings: Mapping[str, str]) -> li
 
 def _about_best(points: list[Point], x_unit: str, y_unit: str) -> str:
     best = best_of(points)
+    if len(points) == 1:
+        return f"Only one value is possible, and it gives {total(points[0].y, '+')} {y_unit}."
     if not best:
         return f"It is {total(points[0].y, '+')} {y_unit} at every point."
     which = "The best point"
@@ -108,6 +112,7 @@ def _about_best(points: list[Point], x_unit: str, y_unit: str) -> str:
     elif best.y < max(point.y for point in points):
         which += " that can be recommended"
     text = f"{which} is {total(best.y, '+')} {y_unit}, at {best.x:g}{x_unit}."
+    text = text.replace("at 1 years", "at 1 year")
     if best in (points[0], points[-1]):
         text += " That is an end of the curve, so it is no optimum."
     return text
@@ -172,6 +177,12 @@ def _of_variants(
     )
     found = evaluate(study=study, designs=list(designs))
     verdicts = {each.design: each for each in found.verdicts}
+    if against and any(
+        not np.isclose(each.area_m2 or 1, each.rival_area_m2 or 1) for each in found.verdicts
+    ):
+        remarks.append(
+            f"The aperture differs from that of {against}, so more or less plant counts too."
+        )
     points = []
     for case in found.best[found.best["design"].isin(list(designs))].to_dict("records"):
         name = case["design"]

@@ -28,7 +28,7 @@ _MOST_NAMED = 6
 
 def choose(draft: Draft, name: str, _: Uploads) -> None:
     _require(draft, name)
-    draft.design, draft.set_aside = name, {}
+    draft.design = name
     draft.prices.unread.pop(QUOTE, None)
 
 
@@ -64,7 +64,8 @@ def set_value(draft: Draft, key: str, text: str, uploads: Uploads) -> str | None
     ):
         typed[key] = value
     remarks = [f"That resets {_in_words(reset)}."] if reset else []
-    return " ".join([*remarks, *_settle(draft, typed, uploads), *_about_heirs(draft)]) or None
+    remarks += _settle(draft, draft.design, typed, uploads)
+    return " ".join([*remarks, *_settle_heirs(draft, uploads)]) or None
 
 
 def add_material(draft: Draft, token: str, uploads: Uploads) -> str | None:
@@ -72,23 +73,33 @@ def add_material(draft: Draft, token: str, uploads: Uploads) -> str | None:
     return " ".join(filter(None, [remark, set_value(draft, "te.material", file, uploads)]))
 
 
-def _settle(draft: Draft, typed: Values, uploads: Uploads) -> list[str]:
-    """Give the design those values that have an effect, and keep the others for when they do."""
-    own = draft.designs[draft.design]
-    used = used_keys(draft, typed, uploads)
+def _settle(draft: Draft, name: str, typed: Values, uploads: Uploads) -> list[str]:
+    """Give a design those values that have an effect, and keep the others for when they do."""
+    own = draft.designs[name]
+    used = used_keys(draft, name, typed, uploads)
     newly_idle = {key: typed[key] for key in typed if key not in used and key not in own.idle}
     own.values = {key: value for key, value in typed.items() if key in used}
     own.idle = {key: value for key, value in typed.items() if key not in used}
     own.unread = {key: text for key, text in own.unread.items() if key in used}
-    text = f"This design has no use for {_in_words(newly_idle)}, which is kept."
+    subject = "This design" if name == draft.design else name
+    text = f"{subject} has no use for {_in_words(newly_idle)}, which is kept."
     return [text] if newly_idle else []
 
 
-def used_keys(draft: Draft, typed: Values, uploads: Uploads) -> set[str]:
+def _settle_heirs(draft: Draft, uploads: Uploads) -> list[str]:
+    heirs = sorted(_heirs(draft), key=lambda name: len(draft.lineage(name)))
+    remarks = [f"This is the base of {listed(heirs)}, which changes with it."] if heirs else []
+    for name in heirs:
+        own = draft.designs[name]
+        remarks += _settle(draft, name, own.idle | own.values, uploads)
+    return remarks
+
+
+def used_keys(draft: Draft, name: str, typed: Values, uploads: Uploads) -> set[str]:
     """Return the keys that have an effect, even if the typed values make no design."""
-    keys = keys_of(draft.nearest_design(draft.design, uploads, {}), typed)
+    keys = keys_of(draft.nearest_design(name, uploads, {}), typed)
     typed = {key: value for key, value in typed.items() if key in keys}
-    values = draft.nearest_design(draft.design, uploads, typed).parameters()
+    values = draft.nearest_design(name, uploads, typed).parameters()
     values |= {key: None if value == "auto" else value for key, value in typed.items()}
     return {key for key in keys if is_used(key, values)}
 
@@ -96,32 +107,56 @@ def used_keys(draft: Draft, typed: Values, uploads: Uploads) -> set[str]:
 def change_kind(draft: Draft, kind: str, uploads: Uploads) -> str | None:
     """Keep the array, and set aside what was typed for the add-on until that kind comes back."""
     name, own = draft.design, draft.designs[draft.design]
-    old_kind, of_its_own = draft.kind_of(name), _set_by(kind)
-    typed = dict(own.idle)
-    for each in draft.lineage(name):
-        typed |= draft.designs[each].values
-    kept = {
-        key: typed.pop(key)
-        for key in list(typed)
-        if key.startswith(ARRAY_SECTIONS) and key not in of_its_own
-    }
     _give_each_its_quote(draft, uploads)
-    aside = draft.set_aside[old_kind] = SetAside(values=typed, quote=draft.quotes.pop(name, None))
-    back = draft.set_aside.pop(kind, SetAside())
+    array, remarks = _leave_kind(draft)
+    of_its_own = _set_by(kind)
+    if newly := {key: array[key] for key in array if key in of_its_own - own.displaced.keys()}:
+        remarks.append(f"This kind has its own in place of {_in_words(newly)}, which is kept.")
+    own.displaced = {key: array.pop(key) for key in list(array) if key in of_its_own}
+
+    back = own.set_aside.pop(kind, SetAside())
+    typed, own.base = array | back.values, kind
+    if (
+        back.base in draft.designs.keys() - {name, *_heirs(draft)}
+        and draft.kind_of(back.base) == kind
+    ):
+        own.base = back.base
+        typed = {key: typed[key] for key in typed if typed[key] != back.inherited.get(key)}
     if back.quote is not None:
         draft.quotes[name] = back.quote
-    draft.prices.unread.pop(QUOTE, None)
-    own.base = kind
-    own.unread = {key: text for key, text in own.unread.items() if key.startswith(ARRAY_SECTIONS)}
-    remarks = _settle(draft, kept | back.values, uploads)
-    if gone := aside.values | ({QUOTE: aside.quote} if aside.quote is not None else {}):
-        remarks.insert(0, f"That sets aside {_in_words(gone)}, until you choose {old_kind} again.")
-    remarks += _about_heirs(draft)
+    remarks += [*_settle(draft, name, typed, uploads), *_settle_heirs(draft, uploads)]
     if own.is_named_by_page:
         _rename(draft, unused_name(kind, draft.designs.keys() - {name}))
     elif name in preset_names() and name != kind:
         remarks.append(f"The design is still called {name}. You can change that under Name.")
     return " ".join(remarks) or None
+
+
+def _leave_kind(draft: Draft) -> tuple[Values, list[str]]:
+    """Set aside what belongs to the design's kind. Return what was typed for its array."""
+    name, own = draft.design, draft.designs[draft.design]
+    kind, bases = draft.kind_of(name), draft.lineage(name)[:-1]
+    inherited = {key: value for base in bases for key, value in draft.designs[base].values.items()}
+    typed = own.idle | inherited | own.values
+    of_its_own = _set_by(kind)
+    array = {
+        key: typed.pop(key)
+        for key in list(typed)
+        if key.startswith(ARRAY_SECTIONS) and key not in of_its_own
+    }
+    quote = draft.quotes.pop(name, None)
+    own.set_aside[kind] = SetAside(
+        base=bases[-1] if bases else None,
+        values=typed,
+        inherited={key: inherited[key] for key in inherited if key not in own.values},
+        quote=quote,
+    )
+    draft.prices.unread.pop(QUOTE, None)
+    own.unread = {key: text for key, text in own.unread.items() if key.startswith(ARRAY_SECTIONS)}
+    gone = typed | ({} if quote is None else {QUOTE: quote})
+    lost = [f"its base, {base}" for base in bases[-1:]] + ([_in_words(gone)] if gone else [])
+    text = f"That sets aside {', and '.join(lost)}, until you choose {kind} again."
+    return own.displaced | array, [text] if lost else []
 
 
 def _set_by(kind: str) -> set[str]:
@@ -159,7 +194,11 @@ def pin(draft: Draft, _: str, uploads: Uploads) -> str:
     kind = draft.kind_of(name)
     copy = unused_name(kind, [*draft.designs, kind])
     draft.designs[copy] = DraftDesign(
-        base=own.base or name, values=own.values, idle=own.idle, is_named_by_page=True
+        base=own.base or name,
+        values=own.values,
+        idle=own.idle,
+        displaced=own.displaced,
+        is_named_by_page=True,
     )
     if name in draft.quotes:
         draft.quotes[copy] = draft.quotes[name]
@@ -175,7 +214,7 @@ def remove(draft: Draft, _: str, __: Uploads) -> str:
         raise InputError(f"This is the base of {listed(heirs)}. Remove that first.")
     del draft.designs[name]
     draft.quotes.pop(name, None)
-    draft.design, draft.set_aside = draft.against or "", {}
+    draft.design = draft.against or ""
     if draft.against == name or len(draft.designs) == 1:
         draft.against = None
     if draft.design not in draft.designs:
@@ -189,7 +228,7 @@ def rename(draft: Draft, text: str, _: Uploads) -> None:
         return
     require_short_names([name])
     if not name or name in draft.designs:
-        raise InputError("Give a name that no other design has.")
+        raise InputError("Give a name that no other design has." if name else "Give it a name.")
     if name in preset_names() and _heirs(draft):
         raise InputError(f"{name} is a preset, from which other designs would then start.")
     draft.designs[draft.design].is_named_by_page = False
@@ -199,9 +238,9 @@ def rename(draft: Draft, text: str, _: Uploads) -> None:
 def _rename(draft: Draft, new: str) -> None:
     old = draft.design
     draft.designs[old].base = draft.designs[old].base or old
-    for name in _heirs(draft):
-        if draft.designs[name].base == old:
-            draft.designs[name].base = new
+    for design in draft.designs.values() if old not in preset_names() else ():
+        for part in (design, *design.set_aside.values()):
+            part.base = new if part.base == old else part.base
     draft.designs = {new if name == old else name: each for name, each in draft.designs.items()}
     draft.quotes = {new if name == old else name: each for name, each in draft.quotes.items()}
     draft.against = new if draft.against == old else draft.against
@@ -212,11 +251,6 @@ def _rename(draft: Draft, new: str) -> None:
 
 def _heirs(draft: Draft) -> list[str]:
     return [name for name in draft.designs if draft.design in draft.lineage(name)[:-1]]
-
-
-def _about_heirs(draft: Draft) -> list[str]:
-    heirs = _heirs(draft)
-    return [f"This is the base of {listed(heirs)}, which changes with it."] if heirs else []
 
 
 def _in_words(values: Values) -> str:

@@ -27,15 +27,21 @@ class Part(BaseModel):
     unread: dict[str, str] = {}  # text that is no value, by its field
 
 
+class SetAside(BaseModel):
+    """What was typed for one kind of add-on."""
+
+    base: str | None = None
+    values: Values = {}
+    inherited: Values = {}  # from that base
+    quote: float | None = None
+
+
 class DraftDesign(Part):
     base: str | None = None  # None is the preset of its own name
     idle: Values = {}  # typed, but of no effect as the design now is
+    displaced: Values = {}  # typed for the array, while the kind has its own, such as its cell
+    set_aside: dict[str, SetAside] = {}  # by the kinds that it has had
     is_named_by_page: bool = False  # so its name follows its kind
-
-
-class SetAside(BaseModel):
-    values: Values = {}
-    quote: float | None = None
 
 
 class Remark(BaseModel):
@@ -59,7 +65,6 @@ class Draft(BaseModel):
     site: str  # the one on show
     design: str
     visited: str | None = None  # a bundled site that goes again when another is chosen
-    set_aside: dict[str, SetAside] = {}  # by the kind of add-on that the design had
     download: dict[str, str] = {}  # what is typed in the fields of a download
     remark: Remark | None = None
 

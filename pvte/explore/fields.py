@@ -157,8 +157,10 @@ class Field:
         low, high = self.bounds
         value = number_in(text, self.unit.name, self.in_page_unit(high))
         if value is None and high >= _NO_REAL_LIMIT:
-            raise InputError("Give only a number, with no currency.")
+            raise InputError("Give only a number, with no other unit and no currency.")
         in_si = math.nan if value is None else float(f"{value / self.unit.per_si_unit:.10g}")
+        if in_si > high >= _NO_REAL_LIMIT:
+            raise InputError("That is too large. Give a smaller number.")
         if not low <= in_si <= high:
             raise InputError(f"Give a number {self.range_in_words}.")
         return round(in_si) if self.is_whole and in_si.is_integer() else in_si

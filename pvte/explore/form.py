@@ -101,7 +101,7 @@ def form_of(choices: Choices, asked: dict[str, str]) -> dict[str, Any]:
     """
     draft = choices.draft
     errors = asked | choices.errors
-    used = used_keys(draft, draft.designs[draft.design].values, choices.uploads)
+    used = used_keys(draft, draft.design, draft.designs[draft.design].values, choices.uploads)
     shown = [key for key in every_field() if key in errors or _is_shown(key, used, draft)]
     main = [key for key in _main_keys(choices, used) if key in shown]
     remark = draft.remark
@@ -149,7 +149,10 @@ def _options(
     """Return the values and the labels of each list that changes."""
     places = [*draft.sites, *absent_bundled_sites(draft)]
     designs = [(name, name) for name in draft.designs]
+    values = design.parameters()
     varied = [key for key in shown if key in DESIGN_FIELDS and every_field()[key].bounds]
+    # One that is not set has no usual range, unless it is among the first.
+    varied = [key for key in varied if key in main or values.get(key) is not None]
     is_judged = has_addon(design) or draft.against not in (None, draft.design)
     varied += [key for key in VARIED_PRICES if key in main and is_judged]
     # The add-on's main parameters come first.

@@ -11,6 +11,7 @@ _OF_SETTINGS = {"weather": "place", "against": "against", "temp_dew": "site.colu
 _REWORDED = {
     r"with --against DESIGN or a study's `against`": f"under {_AGAINST}",
     r"--against DESIGN": _AGAINST,
+    r"(?<=in US dollars: )price\b": "economics.price",
     r"--latitude and --longitude": "its latitude and longitude",
     r"Run the design with system.size_kw or system.size_m2 set": "Give system.size_kw",
     r"A weather file needs a column temp_dew or .*--temp-dew\)\.": (
@@ -27,7 +28,9 @@ _FLAG = re.compile(
 )
 _IN_A_STUDY = re.compile(r" \([^()]* in a study\)")
 _KEY = re.compile(
-    r"\b(?P<key>[a-z]+(?:[._][a-z0-9]+)+)\b(?: = (?P<number>-?\d+(?:\.\d+)?(?:e-?\d+)?))?"
+    r"\b(?P<key>[a-z]+(?:[._][a-z0-9]+)+)\b"
+    r"(?: ?= ?(?:(?P<number>-?\d+(?:\.\d+)?(?:e-?\d+)?)(?: (?:°C|m²|m|K|W|kW)(?![\w/]))?"
+    r"|(?P<word>[a-z_]+)))?"
 )
 
 
@@ -54,11 +57,12 @@ def _flag_in_words(found: re.Match[str]) -> str:
 
 
 def _key_in_words(found: re.Match[str]) -> str:
-    field = every_field().get(found["key"]) or every_field().get(f"site.{found['key']}")
+    keys = (prefix + found["key"] for prefix in ("", "site.", "economics."))
+    field = next((every_field()[key] for key in keys if key in every_field()), None)
     if not field:
         return found[0]
-    number = f" = {field.in_words(float(found['number']))}" if found["number"] else ""
-    return f'"{field.name}"{number}'
+    value = float(found["number"]) if found["number"] else found["word"]
+    return f'"{field.name}"' + ("" if value is None else f" = {field.in_words(value)}")
 
 
 def field_of_setting(setting: str | None) -> str | None:

@@ -15,7 +15,7 @@ _GROUPED = re.compile(  # in thousands, and perhaps with decimals after another 
 def number_in(text: str, unit: str, highest: float) -> float | None:
     """Read a number that may end in its unit. One with two possible readings is asked about."""
     text = " ".join(text.replace("\N{MINUS SIGN}", "-").split())
-    for ending in (unit, unit.partition(" ")[0]):
+    for ending in (unit, unit.partition(" ")[0], unit.replace("kWp", "kW")):
         text = text.removesuffix(ending).strip()
     if found := _GROUPED.fullmatch(text):
         grouped = float(f"{found['whole'].replace(found['mark'], '')}.{found['part'] or 0}")

@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 import pvte as library
+from pvte.explore.answer import answer_to
+from pvte.explore.draft import Draft
+from pvte.explore.edits import edited
 from pvte.explore.uploads import Uploads
-from pvte.explore.views import answer_to
 from pvte_common.doubts import labelled, merged, noted
 from tests.support import PLACE_KEYS, api, greensboro_table
 
@@ -73,16 +75,14 @@ def test_every_output_shows_the_same_doubts(study, pvte, server):
 
 
 def test_the_live_page_shows_them_too(tmp_path):
-    typed = {
-        "place": "madinah",
-        "design": "teg-fins",
-        "mount.tilt": "10",
-        "economics.currency": "INR",
-    }
-    answer = answer_to(typed, Uploads(tmp_path))
+    draft, uploads = Draft.at_the_start(), Uploads(tmp_path)
+    typed = {"place": "madinah", "mount.rear": "open_rack", "mount.tilt": "10"}
+    for key, text in (typed | {"economics.currency": "INR"}).items():
+        draft = edited(draft, key, text, uploads)
+    answer = answer_to(draft, uploads)
     assert [doubt.kind for doubt in answer.results.doubts] == ["unconverted_prices", "out_of_range"]
-    assert answer.lead.count('class="warning"') == 2
-    assert 'the field "Exchange rate"' in plain(answer.lead)
+    assert answer.html["grounds"].count('class="warning"') == 3  # and the verdict's own
+    assert '"Exchange rate"' in plain(answer.html["grounds"])
 
 
 def test_a_reused_case_has_the_doubts_of_the_file_that_this_run_read(study):

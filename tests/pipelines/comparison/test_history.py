@@ -77,13 +77,13 @@ def test_history_has_each_month_once_and_follows_the_current_parameters(power):
     assert "The parameters of teg-fins have changed." in str(latest.news[0])
 
 
-def test_the_latest_twelve_months_are_joined_over_runs(power):
+def test_the_latest_twelve_months_are_joined_over_runs(power, pvte):
     run("last")
     power.filled_until = "2025-09-03"
     [news] = run("last").news
     assert [month.name for month in news.months] == ["July 2025", "August 2025"]
     assert len(api.query("FROM history WHERE design = 'pv'")) == 14
-    assert "no new month has arrived since August 2025" in str(run("last").news[0])
+    assert "no new month has arrived since August 2025" in pvte("run", "s.toml", "--direct").said
 
 
 def test_a_loggers_growing_file(pvte):
@@ -146,6 +146,7 @@ def test_a_change_of_prices_is_shown_as_money(pvte):
     assert (row.addon_npv_per_m2_old, row.addon_npv_per_m2_same_prices) == pytest.approx(
         [each.table["addon_npv_per_m2"].iloc[0] for each in (first, dearer)]
     )
+    assert api.runs()["changes"].iloc[-1] == "economics.price=0.3"
     assert ("price is 0.1 and 0.3" in said, "+0.00" in said) == (True, False)
 
 

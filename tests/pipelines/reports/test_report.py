@@ -45,7 +45,7 @@ def test_the_page_in_a_browser(out, browser, width):
     assert page.locator("script").count() == 0
     assert f"Do not buy the TEG and heat sink ({NAME} at khouribga)." in page.inner_text(".lead")
     assert "The weather is synthetic" in page.inner_text("#answer")
-    assert "Not split by this model" in page.inner_text("#losses")
+    assert "Not split by this model" in page.text_content("#losses")
 
     is_shown = "document.querySelector('#parameters table').checkVisibility()"
     assert not page.evaluate(is_shown)
@@ -115,8 +115,8 @@ def test_a_figure_shows_the_stored_numbers(out):
 
 @pytest.mark.parametrize("name", sorted(OF_ANALYSES))
 def test_a_figure_of_an_analysis_that_is_not_held_says_how_to_get_it(out, name):
-    with pytest.raises(InputError, match=r"Run |several whole years"):
-        getattr(figures, name)(pipelines.Results(out))
+    with pytest.raises(InputError, match=r"Run |several whole years|init --schedule"):
+        pipelines.Results(out).plot(name)
 
 
 def test_the_stack_shows_the_solved_flows(pvte):

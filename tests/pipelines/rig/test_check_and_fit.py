@@ -104,7 +104,7 @@ def test_check_says_what_it_left_out_and_draws_its_page(exact, pvte):
         assert words in printed.said
     assert "'temp_cold' is not used: this design has no" in printed.err
     assert "for pv.area = 1 m²" in printed.err
-    assert Path("log-check.html").read_text().count("<svg") == 2
+    assert Path("log-check.html").read_text().count("<figure") == 2
 
     chosen = {"design": "pv", "overrides": {"mount.tilt": 30}}
     doubts = api.check("log.csv", **chosen).doubts

@@ -74,4 +74,4 @@ def test_a_dim_month_is_named_with_no_command_in_between(server, services, pvte)
         assert re.search(f"In August {year}, pv yielded [^:]+ {100 * short:.0f} % less", news[site])
         assert "No verdict has changed." in news[site]
         assert f"In August {year}, pv at {site} yielded" in report
-    assert report.count(f"{year}-08: -2") == 3  # in the figure
+    assert report.count(f"{year}-08: -2") == 2 * 3  # in the figure, wide and narrow

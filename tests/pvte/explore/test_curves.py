@@ -66,6 +66,11 @@ def test_the_curve_is_against_a_pinned_design(user, drawn):
     assert view("stack", user.answer, {}).count("<svg") == 2
 
 
+def test_a_curve_over_the_arrays_size_says_that_the_plant_grows(user, drawn):
+    user.types(("pin", ""), ("te.leg_length", "1"))
+    assert "more or less plant" in drawn("system.size_kw", "npv")[2]
+
+
 def test_the_range_is_around_the_value_and_can_be_changed(user, drawn):
     user.types(("design", "pv-pcm"))
     usual, _, _ = drawn("pcm.melting_point")

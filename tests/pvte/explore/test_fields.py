@@ -47,6 +47,7 @@ def test_every_parameter_and_price_has_a_field():
             for text in ("3 000", "3,000.00", "3.000,00", "3\N{NARROW NO-BREAK SPACE}000")
         ),
         (QUOTE, "1,250,000", 1.25e6),
+        ("system.size_kw", "5 kW", 5),
         ("te.modules", "36", 36),
         ("thermal.transient", "no", False),
         ("mount.tilt", "", "auto"),
@@ -82,6 +83,7 @@ def test_pasted_coordinates_fill_both_fields(text, pair):
         ([(QUOTE, "3.000")], QUOTE, "Is that 3 or 3000?"),
         ([(QUOTE, "3,672")], QUOTE, "Write 3.6720 or 3672."),
         ([(QUOTE, "$3200")], QUOTE, "no currency"),
+        ([("system.size_kw", "1e9")], "system.size_kw", "too large"),
         ([(QUOTE, "-1")], QUOTE, "at least 0"),
         ([(QUOTE, "3")], QUOTE, "quote"),
         ([(QUOTE, "3000"), ("system.size_kw", "")], "system.size_kw", 'Give "Size of the array"'),
@@ -153,6 +155,11 @@ def test_a_refusal_of_the_weather_stands_beside_the_field_that_settles_it(
         ),
         ("Give --timezone (timezone in a study): now.", 'Give the field "Time zone": now.'),
         ("te.leg_length = 0.002 is short.", '"Length of the TE legs" = 2 mm is short.'),
+        (
+            "It is over pv.max_temperature = 85 °C.",
+            'It is over "Temperature limit of the cell" = 85 °C.',
+        ),
+        ("Give leg_price.", 'Give "Price of thermoelectric legs".'),
         ("It is so. `pvte compare --format csv` has all. Yes.", "It is so. Yes."),
     ],
 )

@@ -150,6 +150,33 @@ def test_a_quote_comes_back_with_its_kind(user):
     assert (verdict.design, verdict.extra_capex) == ("teg-fins", 3200)
 
 
+def test_what_is_set_aside_outlasts_other_designs_and_other_kinds(user):
+    user.types(("pin", ""), (QUOTE, "900"), ("te.leg_length", "3"))
+    before = user.types(("pv.efficiency", "22"), ("mount.tilt", "33")).design
+    user.types(*(("design", kind) for kind in pvte.preset_names()[::-1] if kind != "teg-fins"))
+    copy = user.draft.design
+    assert (user.design.pv.efficiency, user.design.mount.tilt) == (0.22, 33)
+    user.types(("chosen", "teg-fins"), ("chosen", copy), ("design", "teg-fins"))
+    assert (user.design, user.draft.quotes) == (before, {"teg-fins-2": 900})
+
+
+def test_a_design_and_its_base_survive_another_kind(user):
+    before = Path(user.opens(OFFERS).downloads()).read_text()
+    assert "its base, offerA" in user.types(("chosen", "offerB"), ("design", "pv-wet")).remark
+    user.types(("design", "teg-fins"), ("chosen", "offerA"), ("design", "pv-fins"))
+    assert 'offerB has no use for "Length of the TE legs"' in user.remark
+    assert pvte.evaluate(study=user.downloads()).designs == ["commercial", "offerA", "offerB"]
+    user.types(("design", "teg-fins"))
+    assert tomllib.loads(Path(user.downloads()).read_text()) == tomllib.loads(before)
+
+
+def test_a_design_that_loses_is_not_called_a_buy_for_its_heat_sink(user):
+    [verdict] = user.types(("pin", ""), ("design", "tec-fins")).answer.results.verdicts
+    [fins] = user.types(("design", "pv-fins")).answer.results.verdicts
+    assert str(verdict).startswith("Do not buy tec-fins in place of teg-fins")
+    assert f"With the fins alone, that NPV would be {fins.npv:+,.0f} USD" in str(verdict)
+
+
 def test_a_later_choice_says_what_it_resets_and_resets_no_more(user):
     user.types(("pv.efficiency", "15"), ("pv.cell", "TOPCon"))
     assert (user.design.pv.efficiency, '"Module efficiency" (15 %)' in user.remark) == (0.23, True)
