@@ -59,7 +59,7 @@ class AnswerAgainst(Finding):
     def _sentences(self) -> Iterator[str]:
         claims = {
             "yes": "Buy {} in place of {}.",
-            "sink_only": "Buy {} in place of {}, but without the TE layer.",
+            "sink_only": "Do not buy {} in place of {}, unless the TE layer is left out.",
             "if_cheaper": "Whether {} beats {} depends on a price that is not known: give a quote.",
             "if_heat_used": "Only if enough of its heat is used does {} beat {}.",
             "silicon": "Although {} would beat {}, flat silicon pays more.",
