@@ -12,6 +12,7 @@ from pipelines.figures.style import label, legend, new_figure
 from pipelines.findings.news import MONTH_NAMES
 from pvte_common.errors import InputError
 
+_FIRST_YEAR = 2000  # with months from the year 0, Matplotlib would offset the ticks from January
 _MOST_MONTHS_NAMED = 3
 _UNUSUAL = 0.1  # of the typical yield
 
@@ -63,7 +64,7 @@ def history(results: Comparison, site: Names, design: str) -> Figure:
 
 
 def _draw(axes: Axes, rows: pd.DataFrame) -> dict[str, object]:
-    rows = rows.set_axis(12 * rows["year"] + rows["month"] - 1)
+    rows = rows.set_axis(12 * (rows["year"] - _FIRST_YEAR) + rows["month"] - 1)
     rows = rows.reindex(range(rows.index[0], rows.index[-1] + 1))  # a missing month leaves a gap
     [usual] = axes.plot(rows["typical_net_kwh_m2"], color="#999999", linestyle="--", linewidth=1)
     [own] = axes.plot(rows["net_kwh_m2"], ".-", color=style.MEASURED, markersize=3, linewidth=1.2)
@@ -74,7 +75,7 @@ def _draw(axes: Axes, rows: pd.DataFrame) -> dict[str, object]:
         point = month, rows.loc[month, "net_kwh_m2"]
         axes.plot(*point, "o", color=style.LOSS if change[month] < 0 else style.GAIN, markersize=5)
         axes.annotate(
-            f"{month // 12}-{month % 12 + 1:02}: {100 * change[month]:+.0f} %",
+            f"{_FIRST_YEAR + month // 12}-{month % 12 + 1:02}: {100 * change[month]:+.0f} %",
             point,
             (0.99, 0.04 + 0.13 * (len(unusual) - 1 - place)),
             textcoords="axes fraction",
@@ -90,6 +91,6 @@ def _draw(axes: Axes, rows: pd.DataFrame) -> dict[str, object]:
     return {"That month": own, "Its mean in the other years": usual}
 
 
-def _month_and_year(months: float, _: int) -> str:
+def _month_and_year(months: float, _: float) -> str:
     year, month = divmod(round(months), 12)
-    return f"{MONTH_NAMES[month][:3]}\n{year}"
+    return f"{MONTH_NAMES[month][:3]}\n{_FIRST_YEAR + year}"

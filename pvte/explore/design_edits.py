@@ -239,7 +239,8 @@ def _rename(draft: Draft, new: str) -> None:
     old = draft.design
     draft.designs[old].base = draft.designs[old].base or old
     for design in draft.designs.values() if old not in preset_names() else ():
-        for part in (design, *design.set_aside.values()):
+        parts: list[DraftDesign | SetAside] = [design, *design.set_aside.values()]
+        for part in parts:
             part.base = new if part.base == old else part.base
     draft.designs = {new if name == old else name: each for name, each in draft.designs.items()}
     draft.quotes = {new if name == old else name: each for name, each in draft.quotes.items()}
