@@ -10,7 +10,7 @@ from pipelines.analyses.trials import Trial, Trials, require_priceable
 from pipelines.findings.optimum import Optimum
 from pipelines.money.appraisal import appraise, gain_over_flat_silicon
 from pipelines.money.capex import or_none, share
-from pipelines.money.ranking import best_position, score
+from pipelines.money.ranking import best_position, merit_score, score
 from pipelines.simulation.batch_solver import Solved
 from pipelines.simulation.cases import Batch, SearchTask
 from pipelines.simulation.columns import SINK_ONLY
@@ -23,6 +23,7 @@ from pvte_common.errors import InputError
 from pvte_core import ConvergenceError
 
 _UNSOLVABLE = 1e9  # worse than any score
+_SAME_SCORE = 1e-8
 
 
 class _Scored(NamedTuple):
@@ -111,5 +112,16 @@ def _optimum(batch: Batch, task: SearchTask, settings: Search, tried: list[_Scor
         gain_over_flat_silicon=or_none(gain_over_flat_silicon(figures)),
         flat_silicon_cost_per_kwh=money["flat_silicon_cost_per_kwh"],
         npv_per_m2=money["npv_per_m2"],
+        limited_by=_limit_met(best, [each.trial for each in tried], task, settings.objective),
         **best.validity.columns(),
     )
+
+
+def _limit_met(best: Trial, trials: list[Trial], task: SearchTask, objective: str) -> str | None:
+    """Say what rules out the nearest of the trials that do better than the best one."""
+
+    def merit(trial: Trial) -> float:
+        return float(merit_score(trial.figures, objective, task.economics))
+
+    better = [each for each in trials if merit(each) < merit(best) - _SAME_SCORE]
+    return max(better, key=merit).validity.exclusion_reason if better else None

@@ -49,6 +49,7 @@ def of_optima(optima: Iterable[Optimum], study: Plan) -> Iterator[Finding]:
             mount=design.mount.tracking,
             lcoe_over_flat_silicon=lcoe_ratio if lcoe_ratio and lcoe_ratio > 0 else None,
             on_bounds=best.on_bounds,
+            limited_by=best.limited_by,
             reservation=None if best.recommendable else best.exclusion_reason,
         )
 

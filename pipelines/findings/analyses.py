@@ -62,6 +62,7 @@ class BestTrial(OfCase):
     mount: str
     lcoe_over_flat_silicon: float | None  # a ratio
     on_bounds: dict[str, str]
+    limited_by: str | None
     reservation: str | None
 
     def _sentences(self) -> Iterator[str]:
@@ -78,6 +79,8 @@ class BestTrial(OfCase):
         yield f"The best trial lies {place}."
         if self.reservation:
             yield f"No trial can be recommended. {self.reservation}"
+        elif self.limited_by:
+            yield f"The trials that do better cannot be recommended. {self.limited_by}"
 
     def _about_layer(self) -> str:
         if self.no_layer_is_best:

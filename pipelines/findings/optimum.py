@@ -39,6 +39,8 @@ class Optimum:
         on the same mount, as a fraction, and that module's LCOE on its cheaper mount.
     npv_per_m2 : float or None
         The whole plant's NPV, for each m² of aperture. None unless `valid`.
+    limited_by : str or None
+        Where some trials do better but are ruled out: why the nearest of them is.
 
     Examples
     --------
@@ -69,3 +71,4 @@ class Optimum:
     gain_over_flat_silicon: float | None = None
     flat_silicon_cost_per_kwh: float | None = None
     npv_per_m2: float | None = None
+    limited_by: str | None = None

@@ -22,6 +22,17 @@ def test_the_optimum_beats_a_grid_and_keeps_the_limit():
     assert len(trials) == best.trials
     assert trials.loc[best.case_id, "hours_over_limit"] == 0
     assert (best.no_layer_is_best, best.on_bounds) == (False, {})
+    assert best.limited_by
+
+
+def test_it_names_the_limit_that_stops_it_short_of_a_bound(pvte):
+    wet = MADINAH | {"designs": ["pv-wet"]}
+    [best] = pipelines.optimize(**wet, bounds={"sink.wet_share": (0.1, 1)}).optima
+    assert (best.values, best.on_bounds) == ({"sink.wet_share": pytest.approx(0.9, abs=1e-3)}, {})
+    assert "sink.wet_share" in best.limited_by
+    assert best.limited_by in pvte("rerun", "--direct").said
+    [free] = pipelines.optimize(**wet, bounds={"sink.wet_share": (0.1, 0.8)}).optima
+    assert (free.on_bounds, free.limited_by) == ({"sink.wet_share": "upper"}, None)
 
 
 def test_it_says_when_no_layer_is_best_and_is_seeded(pvte):
