@@ -101,7 +101,8 @@ def add_ons(rows: pd.DataFrame, verdicts: Sequence[Verdict], prices: Economics) 
         "design's DC energy less that of PV with the heat sink only. The add-on is the heat sink "
         "and the thermoelectric (TE) layer together, and its columns are the design less its "
         "reference PV module: AC energy, capital cost (CAPEX), and net present value (NPV). It "
-        'breaks even at the CAPEX in "Pays if under", and "never" if it loses energy.'
+        'breaks even at the CAPEX in "Pays if under", and "never" if it loses energy, or if its '
+        "water costs more than its gain earns."
     )
     layer_only = [
         each.design for each in own if each and each.rival == "sink_only" and each.addon.layer

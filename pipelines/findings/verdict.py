@@ -341,7 +341,12 @@ def _about_ageing(verdict: Verdict) -> Iterator[str]:
 
 
 def _about_ceiling(verdict: Verdict) -> Iterator[str]:
-    if verdict.ceiling_ac_kwh and (verdict.ceiling_share or 0) > 0:
+    if verdict.ceiling_ac_kwh and (verdict.ceiling_share or 0) > 1:
+        yield (
+            f"The gain is more than the {total(verdict.ceiling_ac_kwh)} kWh a year that cooling to "
+            "the air's temperature would give."
+        )
+    elif verdict.ceiling_ac_kwh and (verdict.ceiling_share or 0) > 0:
         yield (
             f"The gain is {percent(verdict.ceiling_share or 0).lstrip('+')} % of the "
             f"{total(verdict.ceiling_ac_kwh)} kWh a year that perfect cooling would give."

@@ -1,5 +1,6 @@
 """Ageing, the ceiling and water, each worked again from the hourly rows."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +92,12 @@ def test_each_mount_has_its_ceiling_and_a_verdict_its_share():
     assert on_roof.gains[0] > 1.3 * rack.gains[0]
     verdict, row = results.verdicts[0], results.table.iloc[0]
     assert verdict.ceiling_share == pytest.approx(row["addon_ac_kwh_m2"] / row["ceiling_ac_kwh_m2"])
+
+
+def test_a_gain_above_the_ceiling_is_not_called_a_share_of_it():
+    [verdict] = pvte.evaluate("madinah", "pv-fins").verdicts
+    assert "is 60 % of the" in str(replace(verdict, ceiling_share=0.6))
+    assert "is more than the" in str(replace(verdict, ceiling_share=1.2))
 
 
 def test_water_is_counted_and_priced(madinah):
