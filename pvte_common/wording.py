@@ -1,6 +1,6 @@
 """Lists, counts and values as they stand in a sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 def listed(words: Iterable[str], conjunction: str = "and") -> str:
@@ -15,6 +15,12 @@ def first_few(words: Iterable[str], most: int, conjunction: str = "and") -> str:
     if len(shown) > most:
         shown[most:] = [f"{len(shown) - most} more"]
     return listed(shown, conjunction) if shown else ""
+
+
+def unused_name(name: str, taken: Collection[str], ending: str = "") -> str:
+    """Return a name, numbered before its ending if it is taken: "roof-2.csv"."""
+    numbered = (f"{name}-{number}{ending}" for number in range(2, len(taken) + 3))
+    return next(each for each in (name + ending, *numbered) if each not in taken)
 
 
 def counted(count: float, noun: str) -> str:

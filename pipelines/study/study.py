@@ -1,7 +1,7 @@
 """A study as an object, and sites and designs that are given as objects in place of names."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -13,6 +13,7 @@ from pipelines.study.economics import Economics, changed_prices, given_values
 from pipelines.study.run_options import PathLike
 from pipelines.study.site import is_weather
 from pvte_common.errors import InputError
+from pvte_common.wording import unused_name
 from pvte_core import Design, load_design, preset_names
 from weather.sources.bundled_sites import bundled_sites
 
@@ -186,7 +187,7 @@ def _by_name(
             found[item] = None
         elif is_object(item):
             taken = [*found, *(each for each in items if isinstance(each, str))]
-            found[_unused(name_of(item), taken)] = item
+            found[unused_name(name_of(item), taken)] = item
         else:
             raise _wrong_type(argument, item)
     return found
@@ -215,11 +216,6 @@ def _name_of_weather(weather: "Weather") -> str:
 
 def _name_of_design(design: Design) -> str:
     return next((name for name in preset_names() if load_design(name) == design), "design")
-
-
-def _unused(name: str, taken: Sequence[str]) -> str:
-    numbered = (f"{name}-{number}" for number in range(2, len(taken) + 3))
-    return name if name not in taken else next(each for each in numbered if each not in taken)
 
 
 def _wrong_type(argument: str, value: object) -> InputError:

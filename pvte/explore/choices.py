@@ -150,7 +150,7 @@ def _why_unread(part: Part) -> dict[str, str]:
 
 def _require_read(part: Part) -> None:
     for key, reason in _why_unread(part).items():
-        raise InputError(f'"{every_field()[key].name}" is not read. {reason}')
+        raise InputError(f'"{every_field()[key].name}" cannot be read. {reason}')
 
 
 @lru_cache(_MOST_SITES_SHOWN)

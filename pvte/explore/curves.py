@@ -11,6 +11,7 @@ from pipelines.figures.curve_chart import Point, best_of
 from pipelines.figures.style import label, title_for
 from pipelines.findings.verdict import Verdict, basis
 from pipelines.in_memory import evaluate
+from pipelines.money.capex import or_none
 from pipelines.reports.template import drawn
 from pipelines.results import Results
 from pipelines.study.bounds import Bounds
@@ -18,12 +19,11 @@ from pipelines.study.economics import values_in_use
 from pipelines.study.plan import variant_of
 from pipelines.study.quotes import hardware_keys
 from pvte.explore.choices import Choices
-from pvte.explore.draft import unused_name
 from pvte.explore.fields import QUOTE, Field, every_field
 from pvte_common.doubts import labelled
 from pvte_common.errors import InputError, about, raise_refusals
 from pvte_common.number_formats import total
-from pvte_common.wording import counted
+from pvte_common.wording import counted, unused_name
 from pvte_core import Design
 from pvte_core.design.design_doubts import design_doubts
 
@@ -65,7 +65,7 @@ def curve(results: Results, choices: Choices, settings: Mapping[str, str]) -> li
     remarks: list[str] = []
     if field.key in VARIED_PRICES:
         assert verdict
-        present = _price_in_use(field, choices, verdict)
+        present = _price_in_use(field, choices, results, verdict)
         usual = (
             field.bounds[0],
             _TIMES_THE_PRICE * (present or field.default or choices.prices.price or 1),
@@ -118,14 +118,22 @@ def _about_best(points: list[Point], x_unit: str, y_unit: str) -> str:
     return text
 
 
-def _price_in_use(field: Field, choices: Choices, verdict: Verdict) -> float | None:
+def _price_in_use(
+    field: Field, choices: Choices, results: Results, verdict: Verdict
+) -> float | None:
     if verdict.extra_capex is None:
         raise InputError("This design's add-on has no price, so it has no NPV to draw.")
     if field.key != QUOTE:
         price: float | None = values_in_use(choices.prices)[field.key.removeprefix("economics.")]
         return price
-    quote = choices.draft.quote_of(verdict.design)
-    return abs(verdict.extra_capex) if quote is None else quote
+    if (quote := choices.draft.quote_of(verdict.design)) is not None:
+        return quote
+    if not verdict.against:
+        return verdict.extra_capex
+    # Against another design, the verdict has only the difference of the two prices.
+    case = results.best_at(verdict.site, verdict.design).iloc[0]
+    per_m2 = case["capital_per_m2"] - case["plain_pv_capital_per_m2"]
+    return or_none(per_m2 * case["array_m2"])
 
 
 def _at_prices(
@@ -181,7 +189,8 @@ def _of_variants(
         not np.isclose(each.area_m2 or 1, each.rival_area_m2 or 1) for each in found.verdicts
     ):
         remarks.append(
-            f"The aperture differs from that of {against}, so more or less plant counts too."
+            f"The array's area differs from that of {against}, so the curve compares plants of "
+            "different sizes."
         )
     points = []
     for case in found.best[found.best["design"].isin(list(designs))].to_dict("records"):

@@ -1,6 +1,7 @@
 """Changing the designs of the page's study. What is typed stays, or the page says what went."""
 
-from pipelines.study.quotes import has_addon
+from pipelines.study.economics import Economics
+from pipelines.study.quotes import quote_taken
 from pipelines.study.site import require_short_names
 from pvte.explore.draft import (
     Draft,
@@ -8,13 +9,12 @@ from pvte.explore.draft import (
     SetAside,
     Values,
     is_bundled_material,
-    unused_name,
 )
 from pvte.explore.fields import ARRAY_SECTIONS, QUOTE, every_field
 from pvte.explore.site_edits import named_file
 from pvte.explore.uploads import Uploads
 from pvte_common.errors import InputError
-from pvte_common.wording import first_few, listed
+from pvte_common.wording import first_few, listed, unused_name
 from pvte_core import load_design, preset_names
 from pvte_core.design.overrides import keys_of, keys_reset_by
 from pvte_core.design.unused_keys import is_used
@@ -44,12 +44,9 @@ def _require(draft: Draft, name: str) -> str:
 
 def set_value(draft: Draft, key: str, text: str, uploads: Uploads) -> str | None:
     own, field = draft.designs[draft.design], every_field()[key]
-    own.unread.pop(key, None)
     typed = {name: value for name, value in (own.idle | own.values).items() if name != key}
-    try:
-        value = field.value_of(text)
-    except InputError:
-        own.unread[key] = text
+    value = own.read(key, text)
+    if key in own.unread:
         own.values.pop(key, None)
         return None
     if key == "te.material" and not is_bundled_material(value):
@@ -65,7 +62,7 @@ def set_value(draft: Draft, key: str, text: str, uploads: Uploads) -> str | None
         typed[key] = value
     remarks = [f"That resets {_in_words(reset)}."] if reset else []
     remarks += _settle(draft, draft.design, typed, uploads)
-    return " ".join([*remarks, *_settle_heirs(draft, uploads)]) or None
+    return " ".join([*remarks, *_settle_derived(draft, uploads)]) or None
 
 
 def add_material(draft: Draft, token: str, uploads: Uploads) -> str | None:
@@ -82,14 +79,14 @@ def _settle(draft: Draft, name: str, typed: Values, uploads: Uploads) -> list[st
     own.idle = {key: value for key, value in typed.items() if key not in used}
     own.unread = {key: text for key, text in own.unread.items() if key in used}
     subject = "This design" if name == draft.design else name
-    text = f"{subject} has no use for {_in_words(newly_idle)}, which is kept."
+    text = f"{subject} has no use for {_in_words(newly_idle)}. That comes back when it has."
     return [text] if newly_idle else []
 
 
-def _settle_heirs(draft: Draft, uploads: Uploads) -> list[str]:
-    heirs = sorted(_heirs(draft), key=lambda name: len(draft.lineage(name)))
-    remarks = [f"This is the base of {listed(heirs)}, which changes with it."] if heirs else []
-    for name in heirs:
+def _settle_derived(draft: Draft, uploads: Uploads) -> list[str]:
+    derived = sorted(_derived_designs(draft), key=lambda name: len(draft.lineage(name)))
+    remarks = [f"This is the base of {listed(derived)}, which changes with it."] if derived else []
+    for name in derived:
         own = draft.designs[name]
         remarks += _settle(draft, name, own.idle | own.values, uploads)
     return remarks
@@ -111,20 +108,20 @@ def change_kind(draft: Draft, kind: str, uploads: Uploads) -> str | None:
     array, remarks = _leave_kind(draft)
     of_its_own = _set_by(kind)
     if newly := {key: array[key] for key in array if key in of_its_own - own.displaced.keys()}:
-        remarks.append(f"This kind has its own in place of {_in_words(newly)}, which is kept.")
+        remarks.append(f"{kind} replaces your {_in_words(newly)} for as long as it is chosen.")
     own.displaced = {key: array.pop(key) for key in list(array) if key in of_its_own}
 
     back = own.set_aside.pop(kind, SetAside())
     typed, own.base = array | back.values, kind
     if (
-        back.base in draft.designs.keys() - {name, *_heirs(draft)}
+        back.base in draft.designs.keys() - {name, *_derived_designs(draft)}
         and draft.kind_of(back.base) == kind
     ):
         own.base = back.base
         typed = {key: typed[key] for key in typed if typed[key] != back.inherited.get(key)}
     if back.quote is not None:
         draft.quotes[name] = back.quote
-    remarks += [*_settle(draft, name, typed, uploads), *_settle_heirs(draft, uploads)]
+    remarks += [*_settle(draft, name, typed, uploads), *_settle_derived(draft, uploads)]
     if own.is_named_by_page:
         _rename(draft, unused_name(kind, draft.designs.keys() - {name}))
     elif name in preset_names() and name != kind:
@@ -169,21 +166,21 @@ def _set_by(kind: str) -> set[str]:
 def set_quote(draft: Draft, text: str, uploads: Uploads) -> None:
     _give_each_its_quote(draft, uploads)
     draft.quotes.pop(draft.design, None)
-    draft.prices.unread.pop(QUOTE, None)
-    try:
-        quote = every_field()[QUOTE].value_of(text)
-    except InputError:
-        draft.prices.unread[QUOTE] = text
-    else:
-        if quote != "auto":
-            draft.quotes[draft.design] = quote
+    if (quote := draft.prices.read(QUOTE, text)) != "auto":
+        draft.quotes[draft.design] = quote
 
 
 def _give_each_its_quote(draft: Draft, uploads: Uploads) -> None:
     """Turn the quote that a study gives for all its designs into a quote for each."""
     shared = draft.prices.values.pop("addon_quote", None)
-    for name in draft.designs if shared is not None else ():
-        if has_addon(draft.nearest_design(name, uploads)) or draft.against not in (None, name):
+    if shared is None:
+        return
+    prices = Economics(addon_quote=shared)
+    for name in draft.designs:
+        if (
+            quote_taken(prices, name, draft.nearest_design(name, uploads), draft.against)
+            is not None
+        ):
             draft.quotes.setdefault(name, shared)
 
 
@@ -210,8 +207,8 @@ def remove(draft: Draft, _: str, __: Uploads) -> str:
     name = draft.design
     if len(draft.designs) == 1:
         raise InputError("A study needs one design. Change this one instead.")
-    if heirs := _heirs(draft):
-        raise InputError(f"This is the base of {listed(heirs)}. Remove that first.")
+    if derived := _derived_designs(draft):
+        raise InputError(f"This is the base of {listed(derived)}. Remove that first.")
     del draft.designs[name]
     draft.quotes.pop(name, None)
     draft.design = draft.against or ""
@@ -229,7 +226,7 @@ def rename(draft: Draft, text: str, _: Uploads) -> None:
     require_short_names([name])
     if not name or name in draft.designs:
         raise InputError("Give a name that no other design has." if name else "Give it a name.")
-    if name in preset_names() and _heirs(draft):
+    if name in preset_names() and _derived_designs(draft):
         raise InputError(f"{name} is a preset, from which other designs would then start.")
     draft.designs[draft.design].is_named_by_page = False
     _rename(draft, name)
@@ -250,7 +247,7 @@ def _rename(draft: Draft, new: str) -> None:
     draft.design = new
 
 
-def _heirs(draft: Draft) -> list[str]:
+def _derived_designs(draft: Draft) -> list[str]:
     return [name for name in draft.designs if draft.design in draft.lineage(name)[:-1]]
 
 

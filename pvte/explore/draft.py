@@ -1,13 +1,13 @@
 """The study that the page holds. The browser keeps it as text, so it outlasts the server."""
 
 import json
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Self
 
 from pydantic import BaseModel
 
 from pipelines.study.design_tables import designs_in
+from pvte.explore.fields import every_field
 from pvte.explore.uploads import Uploads
 from pvte_common.errors import InputError
 from pvte_core import Design, load_design, preset_names
@@ -25,6 +25,15 @@ class Part(BaseModel):
 
     values: Values = {}
     unread: dict[str, str] = {}  # text that is no value, by its field
+
+    def read(self, key: str, text: str) -> Any:
+        """Return a field's value. Text that is none is kept for its message, and gives "auto"."""
+        self.unread.pop(key, None)
+        try:
+            return every_field()[key].value_of(text)
+        except InputError:
+            self.unread[key] = text
+            return "auto"
 
 
 class SetAside(BaseModel):
@@ -142,8 +151,3 @@ class Draft(BaseModel):
 
 def is_bundled_material(name: object) -> bool:
     return str(name).lower() in (*bundled_materials(), "auto")
-
-
-def unused_name(name: str, taken: Collection[str], ending: str = "") -> str:
-    numbered = (f"{name}-{number}{ending}" for number in range(2, len(taken) + 3))
-    return next(each for each in (name + ending, *numbered) if each not in taken)

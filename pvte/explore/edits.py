@@ -65,11 +65,5 @@ def _change(draft: Draft, key: str, text: str, uploads: Uploads) -> str | None:
 def _set(part: Part, key: str, text: str) -> None:
     name = key.partition(".")[2]
     part.values.pop(name, None)
-    part.unread.pop(key, None)
-    try:
-        value = every_field()[key].value_of(text)
-    except InputError:
-        part.unread[key] = text
-    else:
-        if value != "auto":
-            part.values[name] = value
+    if (value := part.read(key, text)) != "auto":
+        part.values[name] = value

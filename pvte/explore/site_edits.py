@@ -4,9 +4,10 @@ import json
 import re
 from pathlib import PurePath
 
-from pvte.explore.draft import FIRST_SITE, Draft, Part, unused_name
+from pvte.explore.draft import FIRST_SITE, Draft, Part
 from pvte.explore.uploads import Uploads
 from pvte_common.errors import InputError
+from pvte_common.wording import unused_name
 from weather.sources.bundled_sites import bundled_sites
 from weather.sources.services import SERVICES
 

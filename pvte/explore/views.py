@@ -15,9 +15,9 @@ from pipelines.results import Results
 from pvte.explore.answer import Answer, part
 from pvte.explore.choices import Choices
 from pvte.explore.curves import curve
-from pvte.explore.draft import unused_name
 from pvte_common.doubts import labelled
 from pvte_common.errors import InputError, RunError
+from pvte_common.wording import unused_name
 from pvte_core import baselines
 
 Settings = Mapping[str, str]

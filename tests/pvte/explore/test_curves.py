@@ -68,7 +68,17 @@ def test_the_curve_is_against_a_pinned_design(user, drawn):
 
 def test_a_curve_over_the_arrays_size_says_that_the_plant_grows(user, drawn):
     user.types(("pin", ""), ("te.leg_length", "1"))
-    assert "more or less plant" in drawn("system.size_kw", "npv")[2]
+    assert "plants of different sizes" in drawn("system.size_kw", "npv")[2]
+
+
+def test_the_quote_in_use_beside_a_pinned_design_is_the_add_ons_own_price(user, drawn):
+    [alone] = user.types(("te.leg_length", "1")).answer.results.verdicts
+    user.types(("te.leg_length", "4"), ("pin", ""), ("te.leg_length", "1"))
+    points, marks, _ = drawn("economics.addon_quote")
+    [in_use] = marks["The value in use"]
+    assert (in_use, points[in_use]) == pytest.approx(
+        (alone.extra_capex, user.answer.results.verdicts[0].npv)
+    )
 
 
 def test_the_range_is_around_the_value_and_can_be_changed(user, drawn):
