@@ -10,7 +10,7 @@ from pipelines.analyses.trials import Trial, Trials, require_priceable
 from pipelines.findings.optimum import Optimum
 from pipelines.money.appraisal import appraise, gain_over_flat_silicon
 from pipelines.money.capex import or_none, share
-from pipelines.money.ranking import best_position, merit_score, score
+from pipelines.money.ranking import best_position, objective_score, score
 from pipelines.simulation.batch_solver import Solved
 from pipelines.simulation.cases import Batch, SearchTask
 from pipelines.simulation.columns import SINK_ONLY
@@ -112,16 +112,16 @@ def _optimum(batch: Batch, task: SearchTask, settings: Search, tried: list[_Scor
         gain_over_flat_silicon=or_none(gain_over_flat_silicon(figures)),
         flat_silicon_cost_per_kwh=money["flat_silicon_cost_per_kwh"],
         npv_per_m2=money["npv_per_m2"],
-        limited_by=_limit_met(best, [each.trial for each in tried], task, settings.objective),
+        limited_by=_limit_met(tried, position, task, settings.objective),
         **best.validity.columns(),
     )
 
 
-def _limit_met(best: Trial, trials: list[Trial], task: SearchTask, objective: str) -> str | None:
-    """Say what rules out the nearest of the trials that do better than the best one."""
-
-    def merit(trial: Trial) -> float:
-        return float(merit_score(trial.figures, objective, task.economics))
-
-    better = [each for each in trials if merit(each) < merit(best) - _SAME_SCORE]
-    return max(better, key=merit).validity.exclusion_reason if better else None
+def _limit_met(tried: list[_Scored], best: int, task: SearchTask, objective: str) -> str | None:
+    """Say what rules out the nearest of the trials that do better than the one at `best`."""
+    scores = [objective_score(each.trial.figures, objective, task.economics) for each in tried]
+    better = [row for row, each in enumerate(scores) if each < scores[best] - _SAME_SCORE]
+    if not better:
+        return None
+    nearest = max(better, key=lambda row: scores[row])
+    return tried[nearest].trial.validity.exclusion_reason

@@ -80,7 +80,7 @@ class BestTrial(OfCase):
         if self.reservation:
             yield f"No trial can be recommended. {self.reservation}"
         elif self.limited_by:
-            yield f"The trials that do better cannot be recommended. {self.limited_by}"
+            yield f"Other trials would do better, but are ruled out. {self.limited_by}"
 
     def _about_layer(self) -> str:
         if self.no_layer_is_best:

@@ -40,7 +40,7 @@ class Optimum:
     npv_per_m2 : float or None
         The whole plant's NPV, for each m² of aperture. None unless `valid`.
     limited_by : str or None
-        Where some trials do better but are ruled out: why the nearest of them is.
+        The limit that rules out better trials, such as the cell's highest temperature.
 
     Examples
     --------

@@ -309,7 +309,7 @@ def _about_price(verdict: Verdict, npv: float) -> Iterator[str]:
             yield "It would not pay even if the water were free."
         else:
             price = total(verdict.break_even_water_price)
-            yield f"It pays with water at up to {price} {currency}/m³."
+            yield f"The break-even price of water is {price} {currency}/m³."
         if break_even is None:
             return
     pays = "would pay only" if npv <= 0 else "would still pay"
@@ -341,16 +341,15 @@ def _about_ageing(verdict: Verdict) -> Iterator[str]:
 
 
 def _about_ceiling(verdict: Verdict) -> Iterator[str]:
-    if verdict.ceiling_ac_kwh and (verdict.ceiling_share or 0) > 1:
-        yield (
-            f"The gain is more than the {total(verdict.ceiling_ac_kwh)} kWh a year that cooling to "
-            "the air's temperature would give."
-        )
-    elif verdict.ceiling_ac_kwh and (verdict.ceiling_share or 0) > 0:
-        yield (
-            f"The gain is {percent(verdict.ceiling_share or 0).lstrip('+')} % of the "
-            f"{total(verdict.ceiling_ac_kwh)} kWh a year that perfect cooling would give."
-        )
+    share = verdict.ceiling_share or 0
+    if not verdict.ceiling_ac_kwh or share <= 0:
+        return
+    ceiling = f"the {total(verdict.ceiling_ac_kwh)} kWh a year"
+    if share > 1:
+        yield f"The gain is more than {ceiling} that cooling to the air's temperature would give."
+    else:
+        size = percent(share).lstrip("+")
+        yield f"The gain is {size} % of {ceiling} that perfect cooling would give."
 
 
 def _energy(verdict: Verdict, extra_ac_kwh: float) -> str:

@@ -22,13 +22,13 @@ def score(case: Case, objective: str, prices: Economics, build: str = HYBRID) ->
     which leads a search back to the limit.
     """
     tier = 4.0 - 2 * case[f"{build}valid"] - 2 * case[f"{build}recommendable"]
-    by_objective = tier * _TIER + merit_score(case, objective, prices, build)
+    by_objective = tier * _TIER + objective_score(case, objective, prices, build)
     is_too_hot = (case["hours_over_limit"] > 0) & (build == HYBRID)
     hottest = case["temp_cell_max_c"] + np.nan_to_num(case["temp_absorber_max_c"])
     return np.where(is_too_hot, (tier + 1) * _TIER + hottest, by_objective)
 
 
-def merit_score(case: Case, objective: str, prices: Economics, build: str = HYBRID) -> Any:
+def objective_score(case: Case, objective: str, prices: Economics, build: str = HYBRID) -> Any:
     """Score a case by the objective alone, valid or not. Lower is better."""
     if objective == "cost":  # in thousandths, to be of a size with the yields
         return 1e3 * np.fmin(appraise(case, prices)[f"{build}cost_per_kwh"], _HIGHEST_LCOE)

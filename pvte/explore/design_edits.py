@@ -79,7 +79,7 @@ def _settle(draft: Draft, name: str, typed: Values, uploads: Uploads) -> list[st
     own.idle = {key: value for key, value in typed.items() if key not in used}
     own.unread = {key: text for key, text in own.unread.items() if key in used}
     subject = "This design" if name == draft.design else name
-    text = f"{subject} has no use for {_in_words(newly_idle)}. That comes back when it has."
+    text = f"{subject} has no use for {_in_words(newly_idle)}. What you typed is kept."
     return [text] if newly_idle else []
 
 

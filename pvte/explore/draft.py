@@ -27,7 +27,7 @@ class Part(BaseModel):
     unread: dict[str, str] = {}  # text that is no value, by its field
 
     def read(self, key: str, text: str) -> Any:
-        """Return a field's value. Text that is none is kept for its message, and gives "auto"."""
+        """Return a field's value. Unreadable text is kept for its message, and gives "auto"."""
         self.unread.pop(key, None)
         try:
             return every_field()[key].value_of(text)

@@ -112,6 +112,7 @@ def test_water_is_counted_and_priced(madinah):
     free, bought = verdict(water_price=0), verdict()
     assert free.npv - bought.npv == pytest.approx(1.5 * litres / 1000 * ANNUITY)
     assert (free.answer, bought.answer) == ("yes", "no")
+    assert "The break-even price of water is" in str(bought)
     assert verdict(water_price=bought.break_even_water_price).npv == pytest.approx(0, abs=1e-9)
 
 
