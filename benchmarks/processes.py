@@ -123,7 +123,7 @@ def uncertainty(folder, pvwatts_s):
     taken, megabytes = measure_command("uncertainty", *chosen)
     runs = taken / pvwatts_s
     show(
-        "ten uncertain inputs, in PVWatts runs",
+        "eleven uncertain inputs, in PVWatts runs",
         f"{taken:.1f} s",
         "",
         f"{runs:.0f} runs",
@@ -132,4 +132,4 @@ def uncertainty(folder, pvwatts_s):
     )
     show("  memory", f"{megabytes:.0f} MB", "", "", "1 GB", megabytes < 1000)
     sql = "SELECT len(json_keys(sensitivity)) FROM uncertainties"
-    agree("Inputs", query(sql, folder / "uncertain").iloc[0, 0], 10, 0)
+    agree("Inputs", query(sql, folder / "uncertain").iloc[0, 0], 11, 0)
